@@ -1,0 +1,72 @@
+"""The two kinds of array in the core, and the ways between them.
+
+*Pixels* are an image as stored: (height, width) or (height, width, channels), in uint8, uint16,
+or float32 from 0 to 1. One or two channels are gray, three or four are RGB, and an even count
+ends in alpha. *Planes* are what methods compute on: float32 from 0 to 255, (height, width) for
+one and (count, height, width) for several.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels = NDArray[Any]
+Planes = NDArray[Any]
+Indices = NDArray[Any]
+Shape = tuple[int, ...]
+
+
+def full_scale(pixels: Pixels) -> int:
+    """Return the stored value that means white."""
+    return int(np.iinfo(pixels.dtype).max) if pixels.dtype.kind == "u" else 1
+
+
+def to_levels(pixels: Pixels) -> Planes:
+    """Copy stored values to float32 from 0 to 255, keeping the shape."""
+    levels = pixels.astype(np.float32, order="C")
+    if pixels.dtype == np.uint16:
+        levels /= 257
+    elif pixels.dtype != np.uint8:
+        levels *= 255
+    return levels
+
+
+def from_levels(levels: Planes, depth: int) -> Pixels:
+    """Round values from 0 to 255 to integers of 8 or 16 bits."""
+    if depth == 8:
+        return np.rint(levels).astype(np.uint8)
+    return np.rint(levels * 257).astype(np.uint16)
+
+
+def is_gray(pixels: Pixels) -> bool:
+    """Tell whether the image is stored without color channels."""
+    return pixels.ndim == 2 or pixels.shape[2] < 3
+
+
+def alpha_of(pixels: Pixels) -> Pixels | None:
+    """Return the stored alpha channel, if there is one."""
+    return pixels[..., -1] if pixels.ndim == 3 and pixels.shape[2] % 2 == 0 else None
+
+
+def gray_plane(pixels: Pixels) -> Planes:
+    """Return the plane of an image that is stored as gray."""
+    return to_levels(pixels if pixels.ndim == 2 else pixels[..., 0])
+
+
+def rgb_planes(pixels: Pixels) -> Planes:
+    """Return the R, G and B planes of any image."""
+    if is_gray(pixels):
+        return np.stack([gray_plane(pixels)] * 3)
+    return to_levels(pixels[..., :3].transpose(2, 0, 1))
+
+
+def opacity(pixels: Pixels) -> Planes:
+    """Return alpha from 0 to 1; it is 1 throughout for an image without alpha."""
+    alpha = alpha_of(pixels)
+    return np.ones(pixels.shape[:2], np.float32) if alpha is None else to_levels(alpha) / 255
+
+
+def size_text(shape: Shape) -> str:
+    """Write a (height, width, ...) shape the way people read sizes."""
+    return f"{shape[1]}x{shape[0]}"

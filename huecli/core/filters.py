@@ -1,0 +1,96 @@
+"""Small neighborhood filters on planes, in plain NumPy so that `specify` needs no compiler."""
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.threads import each_strip
+
+
+def padded(planes: Planes, radius: int) -> Planes:
+    """Mirror the borders outward."""
+    return np.pad(planes, [(0, 0)] * (planes.ndim - 2) + [(radius, radius)] * 2, "symmetric")
+
+
+def _convolve(planes: Planes, taps: list[float]) -> Planes:
+    """Apply a symmetric filter, given from its center outward, along both axes."""
+    radius = len(taps) - 1
+    height, width = planes.shape[-2:]
+    wide = padded(planes, radius)
+    result = np.empty(planes.shape, np.float32)
+
+    def along_rows(part: Planes, size: int) -> Planes:
+        total = part[radius : radius + size] * taps[0]
+        pair = np.empty_like(total)
+        for step in range(1, radius + 1):
+            np.add(part[radius - step :][:size], part[radius + step :][:size], out=pair)
+            pair *= taps[step]
+            total += pair
+        return total
+
+    def fill(rows: slice) -> None:
+        for plane in np.ndindex(planes.shape[:-2]):
+            part = along_rows(wide[plane][rows.start :], rows.stop - rows.start)
+            result[plane][rows] = along_rows(part.T, width).T
+
+    each_strip(fill, (height, width))
+    return result
+
+
+def blur(planes: Planes, sigma: float) -> Planes:
+    """Return the Gaussian blur."""
+    taps = np.exp(-0.5 * (np.arange(max(1, round(2.5 * sigma)) + 1) / sigma) ** 2)
+    return _convolve(planes, (taps / (2 * taps.sum() - taps[0])).tolist())
+
+
+def box(planes: Planes, radius: int) -> Planes:
+    """Return the mean over the square of side 2 radius + 1."""
+    return _convolve(planes, [1 / (2 * radius + 1)] * (radius + 1))
+
+
+def deviation(plane: Planes, sigma: float) -> Planes:
+    """Return the standard deviation in a Gaussian window."""
+    centered = plane - 128
+    mean, square = blur(np.stack([centered, centered * centered]), sigma)
+    return np.sqrt(np.maximum(square - mean * mean, 0))
+
+
+def dilate(plane: Planes, radius: int) -> Planes:
+    """Return the maximum over the square of side 2 radius + 1."""
+    result, span, side = padded(plane, radius), 1, 2 * radius + 1
+    while span < side:
+        step = min(span, side - span)
+        result = np.maximum(result[step:], result[:-step])
+        result = np.maximum(result[:, step:], result[:, :-step])
+        span += step
+    return result
+
+
+def shifts(planes: Planes, offsets: list[tuple[int, int]]) -> list[Planes]:
+    """Return, for each (down, right) offset, the planes as seen from that far away."""
+    radius = max(abs(step) for offset in offsets for step in offset)
+    height, width = planes.shape[-2:]
+    wide = padded(planes, radius)
+    return [wide[..., radius + y :, radius + x :][..., :height, :width] for y, x in offsets]
+
+
+def smoothstep(values: Planes, low: float, high: float) -> Planes:
+    """Rise gently from 0 at `low` to 1 at `high`."""
+    t = np.clip((values - low) / (high - low), 0, 1)
+    return t * t * (3 - 2 * t)
+
+
+def fit_lines(moments: Planes, ridge: float) -> tuple[Planes, Planes]:
+    """Return slopes and intercepts of values against a guide, from local means of `line_moments`.
+
+    Where the guide's variance is small beside `ridge`, the slope fades to zero.
+    """
+    guide, square = moments[:2]
+    values, products = np.split(moments[2:], 2)
+    slopes = (products - values * guide) / (np.maximum(square - guide * guide, 0) + ridge)
+    return slopes, values - slopes * (guide + 128)
+
+
+def line_moments(values: Planes, gray: Planes) -> Planes:
+    """Return the planes whose local means `fit_lines` needs."""
+    guide = gray[None] - 128
+    return np.concatenate([guide, guide * guide, values, values * guide])

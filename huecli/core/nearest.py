@@ -1,0 +1,48 @@
+"""Find each pixel's nearest marked pixel."""
+
+import numpy as np
+
+from huecli.core.arrays import Indices
+from huecli.core.jit import kernel
+
+_FAR = 1 << 29
+
+
+@kernel
+def _nearest(marked: Indices, rows: Indices, columns: Indices) -> None:
+    """The exact distance transform: down the columns, then the lower envelope along each row."""
+    height, width = marked.shape
+    for y in range(height):
+        for x in range(width):
+            rows[y, x] = y if marked[y, x] else rows[y - 1, x] if y else -_FAR
+    for y in range(height - 2, -1, -1):
+        for x in range(width):
+            if abs(rows[y + 1, x] - y) < abs(rows[y, x] - y):
+                rows[y, x] = rows[y + 1, x]
+    sites, site_rows = np.empty(width, np.int64), np.empty(width, np.int64)
+    starts, costs = np.empty(width, np.float64), np.empty(width, np.float64)
+    for y in range(height):
+        last = -1
+        for x in range(width):
+            if rows[y, x] < 0:
+                continue
+            cost, start = float(rows[y, x] - y) ** 2 + float(x) ** 2, -1.0
+            while last >= 0:
+                start = (cost - costs[last]) / (2 * (x - sites[last]))
+                if start > starts[last]:
+                    break
+                last -= 1
+            last += 1
+            sites[last], site_rows[last], costs[last] = x, rows[y, x], cost
+            starts[last] = start if last else -1.0
+        for x in range(width - 1, -1, -1):
+            while starts[last] > x:
+                last -= 1
+            rows[y, x], columns[y, x] = site_rows[last], sites[last]
+
+
+def nearest_marked(marked: Indices) -> tuple[Indices, Indices]:
+    """Return the row and column of the nearest True, of which there must be at least one."""
+    rows, columns = np.empty(marked.shape, np.int32), np.empty(marked.shape, np.int32)
+    _nearest(np.ascontiguousarray(marked), rows, columns)
+    return rows, columns

@@ -1,0 +1,74 @@
+"""The last step of every method: saturation, projection and rounding, strip by strip."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from huecli.core import projection
+from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, to_levels
+from huecli.core.color import REC601, Weights, from_chroma, luminance
+from huecli.core.resample import BILINEAR, resize
+from huecli.core.threads import each_strip
+from huecli.keys import Settings
+
+Colors = Callable[[slice], Planes]
+"""Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
+
+
+@dataclass
+class Colored:
+    """What a method chose, and what it has to tell."""
+
+    colors: Colors
+    gray: Planes  # the luminance that the result must have
+    alpha: Planes | None = None
+    weights: Weights = REC601
+    iterations: int = 0
+    converged: bool = True
+    marks: Pixels | None = None  # the scribbles as understood, in RGBA
+    measured: dict[str, Any] = field(default_factory=dict)  # settings chosen from the image
+
+    @classmethod
+    def of_chroma(cls, chroma: Planes, gray: Planes) -> "Colored":
+        """Wrap full-size chroma planes."""
+        return cls(lambda rows: from_chroma(chroma[:, rows], gray[rows]), gray)
+
+    def keep_alpha(self, *images: Pixels | None) -> "Colored":
+        """Make the result transparent wherever one of these inputs is."""
+        for image in images:
+            if image is not None and (stored := alpha_of(image)) is not None:
+                alpha = resize(to_levels(stored), self.gray.shape, BILINEAR).clip(0, 255)
+                self.alpha = alpha if self.alpha is None else np.minimum(self.alpha, alpha)
+        return self
+
+    def cap_notice(self) -> str | None:
+        """Return what to say if the solver was stopped before it settled."""
+        if self.converged:
+            return None
+        return (
+            f"stopped at the cap of {self.iterations} iterations before reaching the tolerance; "
+            "raise iterations to go on"
+        )
+
+
+def render(colored: Colored, settings: Settings, depth: int) -> Pixels:
+    """Return the finished RGB or RGBA pixels."""
+    project, saturation = projection.BY_NAME[settings["projection"]], settings["saturation"]
+    channels = 3 if colored.alpha is None else 4
+    result = np.empty((*colored.gray.shape, channels), f"uint{depth}")
+
+    def fill(rows: slice) -> None:
+        rgb = colored.colors(rows)
+        if saturation != 1:
+            own = luminance(rgb, colored.weights)
+            rgb = own + saturation * (rgb - own)
+        planes = [*project(rgb, colored.gray[rows], colored.weights)]
+        if colored.alpha is not None:
+            planes.append(colored.alpha[rows])
+        for channel, plane in enumerate(planes):
+            result[rows, :, channel] = from_levels(plane, depth)
+
+    each_strip(fill, result.shape)
+    return result

@@ -1,0 +1,96 @@
+"""Change the size of planes: plainly, or following the edges of a luminance plane."""
+
+import numpy as np
+from PIL import Image
+
+from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, opacity, rgb_planes, size_text
+from huecli.core.filters import blur, fit_lines, line_moments
+from huecli.core.threads import each_strip, parallel_map
+from huecli.errors import InputError
+
+BOX, BILINEAR, BICUBIC = Image.Resampling.BOX, Image.Resampling.BILINEAR, Image.Resampling.BICUBIC
+RIDGE = 20.0  # luminance variance below which color is not thought to follow luminance
+
+
+def shape_with(shape: Shape, pixels: float) -> Shape:
+    """Return the (height, width) of the same proportions with about this many pixels."""
+    scale = (pixels / (shape[0] * shape[1])) ** 0.5
+    return max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
+
+
+def working_shape(shape: Shape, megapixels: float) -> Shape:
+    """Return the size to solve at: the image's own, unless that is well above `megapixels`."""
+    pixels = megapixels * 1e6
+    return shape[:2] if shape[0] * shape[1] <= 1.2 * pixels else shape_with(shape, pixels)
+
+
+def require_same_frame(role: str, shape: Shape, other: Shape) -> None:
+    """Refuse two sizes that cannot be one picture scaled and rounded."""
+    if abs(shape[0] * other[1] - shape[1] * other[0]) >= max(*shape[:2], *other[:2]):
+        raise InputError(
+            role,
+            f"its size, {size_text(shape)}, has another aspect ratio than the image's "
+            f"{size_text(other)}; crop them to the same frame",
+        )
+
+
+def resize(planes: Planes, shape: Shape, kernel: Image.Resampling = BICUBIC) -> Planes:
+    """Resample a plane or a stack of planes; what already has the size is returned as it is."""
+    if planes.shape[-2:] == shape:
+        return planes
+    if planes.ndim == 3:
+        return np.stack(parallel_map(lambda plane: resize(plane, shape, kernel), planes))
+    image = Image.fromarray(planes.astype(np.float32, copy=False))
+    return np.array(image.resize((shape[1], shape[0]), kernel, reducing_gap=2))
+
+
+def resize_colors(pixels: Pixels, shape: Shape) -> tuple[Planes, Planes]:
+    """Return a stored image's R, G, B planes and opacity at a new size; hidden colors stay out."""
+    factor = max(1, min(pixels.shape[0] // shape[0], pixels.shape[1] // shape[1]) // 2)
+    has_alpha = alpha_of(pixels) is not None
+
+    def reduced(rows: slice) -> Planes:
+        part = pixels[rows.start * factor : rows.stop * factor]
+        planes = rgb_planes(part)
+        if has_alpha:
+            alpha = opacity(part)[None]
+            planes = np.concatenate([planes * alpha, alpha])
+        if factor == 1:
+            return planes
+        return np.stack([np.asarray(Image.fromarray(plane).reduce(factor)) for plane in planes])
+
+    grid = -(-pixels.shape[0] // factor), pixels.shape[1] * factor
+    planes = resize(np.concatenate(each_strip(reduced, grid, 1 << 18), axis=1), shape)
+    if not has_alpha:
+        return planes, np.ones(shape, np.float32)
+    return np.clip(planes[:3] / np.maximum(planes[3], 1e-3), 0, 255), np.clip(planes[3], 0, 1)
+
+
+def enlarge(planes: Planes, gray: Planes, small_gray: Planes | None = None) -> Planes:
+    """Bring planes to the size of `gray`, adding the detail that its luminance implies.
+
+    Each plane is fitted locally as a line in the reduced luminance. The result is the bicubic
+    enlargement plus that line's slope times the luminance detail that reducing lost.
+    """
+    shape = planes.shape[1:]
+    if shape[0] * shape[1] >= gray.size:
+        return resize(planes, gray.shape)
+    small_gray = resize(gray, shape) if small_gray is None else small_gray
+    slopes, _ = fit_lines(blur(line_moments(planes, small_gray), 1), RIDGE)
+    images = [Image.fromarray(plane) for plane in (small_gray, *planes, *slopes)]
+    result = np.empty((len(planes), *gray.shape), np.float32)
+
+    def fill(rows: slice) -> None:
+        top, bottom = (row * shape[0] / len(gray) for row in (rows.start, rows.stop))
+
+        def part(index: int, kernel: Image.Resampling) -> Planes:
+            size = gray.shape[1], rows.stop - rows.start
+            return np.asarray(images[index].resize(size, kernel, (0, top, shape[1], bottom)))
+
+        detail = gray[rows] - part(0, BICUBIC)
+        for index, out in enumerate(result[:, rows], 1):
+            np.multiply(part(index + len(planes), BILINEAR), detail, out=out)
+            out += part(index, BICUBIC)
+
+    each_strip(fill, gray.shape, 1 << 19)
+    return result

@@ -1,0 +1,1 @@
+"""Colorizing from marks that a person drew."""

@@ -1,0 +1,33 @@
+"""The colorize-scribbles command on arrays: find the marks, then run the chosen method."""
+
+from huecli.core.arrays import Pixels, rgb_planes
+from huecli.core.color import luminance_of
+from huecli.core.progress import Progress, silent
+from huecli.core.render import Colored
+from huecli.core.scribbles.auto import spread_marks
+from huecli.core.scribbles.layer import gather
+from huecli.core.scribbles.marks import find_marks
+from huecli.core.scribbles.recolor import recolor as recolor_objects
+from huecli.core.tv.solver import diffuse
+from huecli.keys import Settings
+
+
+def colorize_scribbles(
+    image: Pixels,
+    scribbles: Pixels,
+    settings: Settings,
+    recolor: bool = False,
+    progress: Progress = silent,
+) -> Colored:
+    """Color the image's luminance from the marks, or with `recolor` change the marked objects."""
+    gray, layer = luminance_of(image), find_marks(scribbles, image, settings["seed"])
+    if recolor:
+        original = Colored(lambda rows: rgb_planes(image[rows]), gray)
+        colored = recolor_objects(original, layer, settings["megapixels"], white_keeps=True)
+    elif settings["method"] == "tv":
+        colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
+    else:
+        chroma = spread_marks(gray, layer, settings["megapixels"], settings["refine"], progress)
+        colored = Colored.of_chroma(chroma, gray)
+    colored.marks = layer
+    return colored.keep_alpha(image)

@@ -1,0 +1,55 @@
+"""Keep color from crossing dark lines that are too thin to survive the working size."""
+
+from itertools import pairwise, product
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.filters import blur, dilate, smoothstep
+from huecli.core.resample import BILINEAR, resize
+from huecli.core.spread import Spreader
+from huecli.core.threads import parallel_map
+
+GRAIN = 20.0  # a pixel no darker than this below its surroundings is grain, not a line
+TILE = 48  # working pixels along the side of the pieces that are mended
+MARGIN = 6
+
+
+def lost_lines(gray: Planes, small: Planes) -> Planes:
+    """Return how much darker than `small` the lines are that reducing `gray` to it washed out."""
+    rows, columns = (np.arange(n + 1) * m // n for n, m in zip(small.shape, gray.shape, strict=True))
+    darkest = np.stack([gray[top:bottom].min(axis=0) for top, bottom in pairwise(rows)])
+    darkest = np.minimum.reduceat(darkest, columns[:-1], axis=1)
+    # A step between two regions is as dark as its darker side; a line is darker than both sides.
+    closed = -dilate(-dilate(darkest, 1), 1)
+    depth = np.minimum(closed, small) - darkest
+    return np.maximum(2 * (depth - GRAIN), 0)
+
+
+def seal(chroma: Planes, gray: Planes, small_chroma: Planes, lines: Planes) -> None:
+    """Where a lost line parts two colors, refill `chroma` from each side up to the line itself."""
+    jump = np.maximum.reduce([dilate(plane, 1) + dilate(-plane, 1) for plane in small_chroma])
+    doubt = smoothstep(lines, 0, GRAIN) * smoothstep(jump, 10, 30)
+    doubt = blur(dilate(doubt, 2), 0.5)
+    scale = np.divide(gray.shape, doubt.shape)
+
+    def window(top: int, left: int, margin: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+        """Return a tile's bounds at the working size and at full size."""
+        bounds = np.clip([[top - margin, left - margin], [top + TILE + margin, left + TILE + margin]], 0, doubt.shape)
+        small, full = (tuple(map(slice, *part)) for part in (bounds, np.rint(bounds * scale).astype(int)))
+        return small, full
+
+    def mend(corner: tuple[int, int]) -> tuple[tuple[slice, ...], Planes] | None:
+        inner_small, inner = window(*corner, 0)
+        if doubt[inner_small].max() < 0.5:
+            return None
+        small, full = window(*corner, MARGIN)
+        old, share = chroma[:, *full], resize(doubt[small], gray[full].shape, BILINEAR)
+        trust = np.square(np.maximum(1 - share, 0)) + 1e-6
+        new = Spreader(gray[full], 6).fill(old, trust, 3 * scale[0])
+        cut = (slice(a.start - b.start, a.stop - b.start) for a, b in zip(inner, full, strict=True))
+        return inner, (old + share * (new - old))[:, *cut]
+
+    corners = product(range(0, doubt.shape[0], TILE), range(0, doubt.shape[1], TILE))
+    for where, mended in filter(None, parallel_map(mend, corners)):
+        chroma[:, *where] = mended

@@ -1,0 +1,42 @@
+"""New luminance planes made from an image's own (Nikolova and Steidl; 2015 paper, section 2.3)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from huecli.core.arrays import Indices, Planes
+from huecli.core.filters import box
+from huecli.core.resample import BILINEAR, resize
+
+
+def curve(gray: Planes, gamma: float) -> Planes:
+    """Return 255 (Y / 255)^(1 / gamma): above 1 brightens, below 1 darkens."""
+    return 255 * (gray / 255) ** (1 / gamma)
+
+
+def _order(gray: Planes, visible: Indices) -> Indices:
+    """Return the visible pixels' flat positions, darkest first, ties settled by wider means."""
+    wide = (resize(gray, (-(-gray.shape[0] // n), -(-gray.shape[1] // n)), BILINEAR) for n in (4, 32))
+    key = np.rint(gray * 1000).astype(np.uint64)
+    for mean in box(gray, 1), *(resize(small, gray.shape, BILINEAR) for small in wide):
+        key = key << np.uint64(15) | np.rint(mean.clip(0, 255) * 128).astype(np.uint64)
+    positions = np.flatnonzero(visible)
+    return positions[np.argsort(key.ravel()[positions], kind="stable")]
+
+
+def _specify(gray: Planes, visible: Indices, quantile: Callable[[Planes], Planes]) -> Planes:
+    order = _order(gray, visible)
+    result = gray.copy()
+    result.ravel()[order] = quantile((np.arange(len(order)) + 0.5) / max(1, len(order)))
+    return result
+
+
+def equalize(gray: Planes, visible: Indices) -> Planes:
+    """Return the luminance with an exactly flat histogram over the visible pixels."""
+    return _specify(gray, visible, lambda share: np.clip(256 * share - 0.5, 0, 255))
+
+
+def match_histogram(gray: Planes, visible: Indices, levels: Planes) -> Planes:
+    """Return the luminance with exactly the histogram of `levels` over the visible pixels."""
+    ranked = np.sort(levels, axis=None)
+    return _specify(gray, visible, lambda share: ranked[(share * ranked.size).astype(np.intp)])

@@ -1,0 +1,1 @@
+"""Images, presets and tables on disk."""

@@ -1,0 +1,150 @@
+"""Find, read and merge presets."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from huecli.errors import FileError, UsageError
+from huecli.files.text import read_text
+from huecli.keys import KEYS, Settings, checked, suggestion
+
+MOST_DEPTH = 6
+MOST_EVENTS = 2000  # several times what a preset that sets every key needs
+MOST_ALIASES = 50
+
+Preset = dict[str, dict[str, Any]]
+
+
+def built_in() -> dict[str, Path]:
+    """Return the presets that ship with huecli: inside an installed package, or beside it."""
+    package = Path(__file__).resolve().parents[1]
+    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def locate(name: str | os.PathLike[str]) -> Path:
+    """Return the file of a built-in preset's name, or else the path as given."""
+    known = built_in()
+    if isinstance(name, str) and name in known:
+        return known[name]
+    if not os.path.exists(name):
+        advice = suggestion(Path(name).stem, known)
+        raise UsageError(f"{os.fspath(name)}: no such preset or file; {advice}")
+    return Path(name)
+
+
+class _Reader:
+    """Walks YAML's nodes itself, to know each value's line and to read `1e-5` as a number."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._visits = 0
+
+    def _fail(self, line: int, cause: str) -> UsageError:
+        return UsageError(f"{self._path}, line {line + 1}: {cause}")
+
+    def _compose(self, text: str) -> Any:
+        depth = aliases = 0
+        try:
+            for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
+                depth += isinstance(event, yaml.CollectionStartEvent)
+                depth -= isinstance(event, yaml.CollectionEndEvent)
+                aliases += isinstance(event, yaml.AliasEvent)
+                if depth > MOST_DEPTH or aliases > MOST_ALIASES or count > MOST_EVENTS:
+                    cause = "too long, nested or aliased for a preset; list plain keys by command"
+                    raise self._fail(event.start_mark.line, cause)
+            return yaml.compose(text, yaml.BaseLoader)
+        except yaml.MarkedYAMLError as error:
+            line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
+            if "\t" in text.split("\n")[line]:
+                raise self._fail(line, "YAML allows no tab here; use spaces") from None
+            raise self._fail(line, f"not valid YAML: {error.problem}") from None
+        except yaml.reader.ReaderError as error:
+            line = text.count("\n", 0, error.position)
+            raise self._fail(line, "holds a control character; remove it") from None
+
+    def _entries(self, node: Any, example: str) -> dict[str, tuple[int, Any]]:
+        """Return a mapping's line and value node by key, with `<<` merges applied."""
+        if node is None or node.value in ("", "~", "null"):
+            return {}
+        self._visits += 1
+        if self._visits > MOST_ALIASES:
+            raise self._fail(node.start_mark.line, "too many aliases, or one that contains itself")
+        if not isinstance(node, yaml.MappingNode):
+            raise self._fail(node.start_mark.line, f"expected lines such as '{example}'")
+        merged: dict[str, tuple[int, Any]] = {}
+        own: dict[str, tuple[int, Any]] = {}
+        for key, value in node.value:
+            line = key.start_mark.line
+            if not isinstance(key, yaml.ScalarNode):
+                raise self._fail(line, "a key must be a plain word")
+            if key.value in own:
+                first = own[key.value][0] + 1
+                raise self._fail(line, f"duplicate key '{key.value}', also on line {first}; keep one")
+            if key.value == "<<":
+                for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    merged = self._entries(part, example) | merged
+            else:
+                own[key.value] = line, value
+        return merged | own
+
+    def _section(self, command: str, node: Any) -> dict[str, Any]:
+        section = {}
+        for key, (line, item) in self._entries(node, "saturation: 1.2").items():
+            parts = item.value if isinstance(item, yaml.SequenceNode) else [item]
+            words = [part.value if isinstance(part, yaml.ScalarNode) else "..." for part in parts]
+            try:
+                section[key] = checked(command, key, words if parts is item.value else words[0])
+            except ValueError as error:
+                raise self._fail(line, str(error)) from None
+        return section
+
+    def read(self) -> Preset:
+        """Return the checked keys of every section."""
+        try:
+            root = self._compose(read_text(self._path, 1))
+        except FileError as error:
+            raise UsageError(str(error)) from None
+        preset = {}
+        for command, (line, node) in self._entries(root, "regularize:").items():
+            if command not in KEYS:
+                is_key = any(command in keys for keys in KEYS.values())
+                advice = "indent it under a command" if is_key else suggestion(command, KEYS)
+                raise self._fail(line, f"'{command}' is not a command; {advice}")
+            preset[command] = self._section(command, node)
+        return preset
+
+
+@cache
+def _built_in_preset(name: str) -> Preset:
+    return _Reader(built_in()[name]).read()
+
+
+def _require_stable(settings: Settings, origin: object) -> None:
+    """The gradient's squared norm is 8, so the primal-dual steps need sigma * tau < 1/8."""
+    if settings.get("sigma", 0) * settings.get("tau", 0) >= 1 / 8:
+        product = f"{settings['sigma']:g} * {settings['tau']:g}"
+        raise UsageError(f"{origin}: sigma * tau = {product} is unstable; keep it below 0.125")
+
+
+def load(name: str | os.PathLike[str]) -> Preset:
+    """Return a preset in full: its own keys over those of `default`."""
+    own = _built_in_preset(str(name)) if name in built_in() else _Reader(locate(name)).read()
+    full = {command: keys | own.get(command, {}) for command, keys in _built_in_preset("default").items()}
+    for command, settings in full.items():
+        _require_stable(settings, f"{os.fspath(name)}, {command}")
+    return full
+
+
+def resolve(command: str, preset: str | os.PathLike[str], overrides: Settings) -> dict[str, Any]:
+    """Return a command's settings: the overrides beat the preset, which beats `default`."""
+    settings = load(preset)[command]
+    try:
+        settings |= {key: checked(command, key, value) for key, value in overrides.items()}
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    _require_stable(settings, command)
+    return settings

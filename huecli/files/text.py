@@ -1,0 +1,45 @@
+"""Read small text files however an editor or a spreadsheet saved them."""
+
+import codecs
+from pathlib import Path
+
+from huecli.errors import FileError, reason
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if data.count(0) > len(data) / 4:
+        return data.decode("utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII, so a wrong code page can only misspell a comment or a label.
+        return data.decode("cp1252", errors="replace")
+
+
+def read_text(path: Path, most_megabytes: int) -> str:
+    """Return the file's text with plain newlines and no byte-order mark."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_megabytes * 10**6 + 1)
+    except OSError as error:
+        raise FileError(path, f"cannot be read: {reason(error)}; check the path") from None
+    if len(data) > most_megabytes * 10**6:
+        raise FileError(path, f"larger than the limit of {most_megabytes} MB; is it the right file?")
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise FileError(path, "not a text file; save it as UTF-8 text")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

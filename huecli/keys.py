@@ -1,0 +1,137 @@
+"""The preset keys: which command has which, and what each accepts. Defaults live in configs/."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+Settings = Mapping[str, Any]
+Check = Callable[[Any], Any]
+
+PROJECTIONS = ("oblique", "orthogonal", "clip")
+
+
+def _number(low: float, high: float, *, whole: bool = False) -> Check:
+    def check(value: Any) -> float:
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not low <= number <= high or (whole and number % 1):
+            kind = "a whole number" if whole else "a number"
+            raise ValueError(f"{kind} from {low:.10g} to {high:.10g}")
+        return int(number) if whole else number
+
+    return check
+
+
+def _choice(*words: str) -> Check:
+    def check(value: Any) -> str:
+        if not isinstance(value, str) or value.lower() not in words:
+            raise ValueError(f"{', '.join(words[:-1])} or {words[-1]}")
+        return value.lower()
+
+    return check
+
+
+def _switch(value: Any) -> bool:
+    word = str(value).lower()
+    if word not in ("true", "yes", "on", "false", "no", "off"):
+        raise ValueError("true or false")
+    return word in ("true", "yes", "on")
+
+
+def _patch(value: Any) -> int:
+    size = int(_number(3, 51, whole=True)(value))
+    if size % 2 == 0:
+        raise ValueError("an odd number")
+    return size
+
+
+def _noise(value: Any) -> str | float:
+    try:
+        return "auto" if str(value).lower() == "auto" else _number(0, 255)(value)
+    except ValueError as error:
+        raise ValueError(f"auto or {error}") from None
+
+
+def _weights(value: Any) -> str | tuple[float, ...]:
+    if isinstance(value, str) and value.lower() in ("rec601", "rec709", "mean"):
+        return value.lower()
+    try:
+        parts = value.strip("[]").replace(",", " ").split() if isinstance(value, str) else value
+        red, green, blue = map(_number(1e-3, 1e6), parts)
+    except (TypeError, ValueError):
+        raise ValueError("rec601, rec709, mean or three positive numbers") from None
+    return red, green, blue
+
+
+_COMMON = {
+    "projection": _choice(*PROJECTIONS),
+    "saturation": _number(0, 100),
+    "seed": _number(0, 2**32 - 1, whole=True),
+}
+_SOLVER = {
+    "regularizer": _choice("rgb", "chrominance", "vectorial"),
+    "lambda": _number(1e-12, 1e12),
+    "gamma": _number(0, 1e6),
+    "sigma": _number(1e-9, 1e6),
+    "tau": _number(1e-9, 1e6),
+    "iterations": _number(1, 10**9, whole=True),
+    "tolerance": _number(0, 255),
+}
+_SIZE = {"megapixels": _number(0.001, 250)}
+_PASSES = {"passes": _number(1, 1000, whole=True)}
+
+METHODS: dict[str, dict[str, dict[str, Check]]] = {
+    "colorize-scribbles": {"auto": {**_SIZE, "refine": _switch}, "tv": _SOLVER},
+    "colorize-exemplar": {
+        "auto": {**_SIZE, **_PASSES},
+        "patchmatch": {**_PASSES, "patch": _patch},
+        "candidates": {
+            "samples": _number(1, 100_000, whole=True),
+            "rho": _number(1e-9, 1e6),
+            "nonconvex": _number(0, 1e6),
+            **_SOLVER,
+        },
+    },
+    "regularize": {"auto": {"noise": _noise, **_SIZE}, "tv": _SOLVER},
+}
+"""For each command with a choice of methods, the keys that belong to each method."""
+
+KEYS: dict[str, dict[str, Check]] = {
+    "specify": {**_COMMON, "gain": _choice("additive", "multiplicative"), "weights": _weights},
+    **{
+        command: {"method": _choice(*methods), **_COMMON}
+        | {key: check for keys in methods.values() for key, check in keys.items()}
+        for command, methods in METHODS.items()
+    },
+}
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Point from an unknown word to the nearest right one, or else list them all."""
+    import difflib
+
+    known = list(known)
+    nearest = difflib.get_close_matches(word.lower(), known, 1, 0.5)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
+
+
+def checked(command: str, key: str, value: Any) -> Any:
+    """Return the value in its key's type, or raise ValueError saying what is accepted."""
+    if key not in KEYS[command]:
+        raise ValueError(f"{command} has no key '{key}'; {suggestion(key, KEYS[command])}")
+    try:
+        return KEYS[command][key](value)
+    except ValueError as error:
+        comma = isinstance(value, str) and value.count(",") == 1
+        hint = "; write decimals with a point, not a comma" if comma else ""
+        raise ValueError(f"{key} must be {error}, not {value!r:.60}{hint}") from None
+
+
+def in_use(command: str, settings: Settings) -> dict[str, Any]:
+    """Drop the keys that belong only to methods that were not chosen."""
+    methods = METHODS.get(command, {})
+    idle = {key for keys in methods.values() for key in keys}
+    idle -= set(methods.get(settings.get("method", ""), ()))
+    return {key: value for key, value in settings.items() if key not in idle}
