@@ -1,0 +1,24 @@
+"""Color and relight photographs with exact luminance, unchanged hue and no clipping.
+
+The four functions in `__all__` are the public interface. Everything else may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from huecli.api import colorize_exemplar, colorize_scribbles, regularize, specify
+
+__all__ = ["colorize_exemplar", "colorize_scribbles", "regularize", "specify"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import NumPy only when a function is asked for, so that the command line starts fast."""
+    if name not in __all__:
+        raise AttributeError(f"module 'huecli' has no attribute {name!r}")
+    from huecli import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

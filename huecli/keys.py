@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from huecli.errors import UsageError
+
 Settings = Mapping[str, Any]
 Check = Callable[[Any], Any]
 
@@ -135,3 +137,23 @@ def in_use(command: str, settings: Settings) -> dict[str, Any]:
     idle = {key for keys in methods.values() for key in keys}
     idle -= set(methods.get(settings.get("method", ""), ()))
     return {key: value for key, value in settings.items() if key not in idle}
+
+
+def require_recolor_method(settings: Settings) -> None:
+    """Refuse to recolor with a method that cannot."""
+    if settings["method"] != "auto":
+        raise UsageError(f"recoloring needs method auto, not {settings['method']}")
+
+
+def require_level(level: float) -> float:
+    """Refuse a constant luminance that no color has."""
+    if not 0 <= level <= 255:
+        raise UsageError(f"a luminance must be a number from 0 to 255, not {level:g}")
+    return level
+
+
+def require_curve(gamma: float) -> float:
+    """Refuse a gamma that is no curve."""
+    if not 0.01 <= gamma <= 100:
+        raise UsageError(f"a curve must be a gamma from 0.01 to 100, not {gamma:g}")
+    return float(gamma)

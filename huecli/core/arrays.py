@@ -9,12 +9,36 @@ one and (count, height, width) for several.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from huecli.errors import InputError
 
 Pixels = NDArray[Any]
 Planes = NDArray[Any]
 Indices = NDArray[Any]
 Shape = tuple[int, ...]
+
+
+def as_pixels(role: str, array: ArrayLike) -> Pixels:
+    """Check an array from outside and return it as pixels, or say why it is no image."""
+    pixels = np.asarray(array)
+    if pixels.ndim not in (2, 3) or not pixels.size or pixels.shape[2:] > (4,):
+        cause = f"shape {pixels.shape} is not (height, width) or (height, width, 1 to 4 channels)"
+        raise InputError(role, cause)
+    if pixels.dtype.kind == "b":
+        return np.where(pixels, np.uint8(255), np.uint8(0))
+    if pixels.dtype.kind == "u" and pixels.itemsize <= 2:
+        return pixels.astype(f"=u{pixels.itemsize}", copy=False)
+    if pixels.dtype.kind != "f":
+        raise InputError(role, f"{pixels.dtype} has no known white; use uint8, uint16 or float")
+    low, high = float(pixels.min()), float(pixels.max())
+    if not -1 <= low <= high <= 2:  # a little overshoot is usual; NaN fails too
+        cause = f"float values run from {low:g} to {high:g}; scale them to lie between 0 and 1"
+        raise InputError(role, cause)
+    pixels = pixels.astype(np.float32)
+    if (alpha := alpha_of(pixels)) is not None:
+        np.clip(alpha, 0, 1, out=alpha)
+    return pixels
 
 
 def full_scale(pixels: Pixels) -> int:

@@ -17,7 +17,7 @@ from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import lost_lines, seal
 from huecli.core.spread import Spreader
 
-LEEWAY = 6  # kriging may stray this many deviations from the colors that reach a pixel
+LEEWAY = 4  # kriging may stray this many deviations from the colors that reach a pixel
 
 
 def mark_spacing(trust: Planes) -> float:

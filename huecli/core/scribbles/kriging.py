@@ -1,7 +1,7 @@
 """Interpolate colors between hints by ordinary kriging in a space of features.
 
 Each node of a coarse grid gets its own model, fitted to the hints around it with a linear
-variogram. A pixel blends the four models at the corners of its tile.
+variogram, and may not leave the range of their colors. A pixel blends the four models at the corners of its tile.
 """
 
 from typing import NamedTuple
@@ -78,7 +78,7 @@ def _pose(places: Planes, features: Planes, y: int, tile: int, chosen: Indices, 
 
 @kernel
 def _blend(
-    features: Planes, hint_features: Planes, chosen: Indices, weights: Planes,
+    features: Planes, hint_features: Planes, chosen: Indices, weights: Planes, bounds: Planes,
     top: int, tile: int, out: Planes,
 ) -> None:  # fmt: skip
     """Fill one row of tiles from the models of the two rows of nodes that bound it."""
@@ -110,6 +110,10 @@ def _blend(
                     distance = np.sqrt(square[at])
                     first[at] += a * distance
                     second[at] += b * distance
+            low, high = bounds[lower, left // tile + right]
+            for at in range(size):
+                first[at] = min(max(first[at], low[0]), high[0])
+                second[at] = min(max(second[at], low[1]), high[1])
             for y in range(rows):
                 for x in range(columns):
                     share = (1 - abs(y / tile - lower)) * (1 - abs(x / tile - right))
@@ -135,11 +139,12 @@ def krige(features: Planes, hints: Hints, tile: int) -> Planes:
 
     models = parallel_map(fit, range(0, height + tile, tile))
     chosen, weights = (np.ascontiguousarray(part) for part in zip(*models, strict=True))
+    bounds = np.stack([hints.chroma[chosen].min(axis=2), hints.chroma[chosen].max(axis=2)], axis=2)
     out = np.zeros((2, height, width), np.float32)
 
     def fill(row: int) -> None:
         pair = slice(row, row + 2)
-        _blend(features, hints.features, chosen[pair], weights[pair], row * tile, tile, out)
+        _blend(features, hints.features, chosen[pair], weights[pair], bounds[pair], row * tile, tile, out)
 
     parallel_map(fill, range(len(models) - 1))
     return out

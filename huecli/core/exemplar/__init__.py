@@ -1,0 +1,1 @@
+"""Colorizing from photographs that have the wanted colors."""

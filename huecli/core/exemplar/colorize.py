@@ -1,0 +1,53 @@
+"""The colorize-exemplar command on arrays: run the chosen method, then let scribbles override."""
+
+from collections.abc import Sequence
+from functools import lru_cache, partial
+
+from huecli.core.arrays import Pixels, opacity
+from huecli.core.color import luminance_of
+from huecli.core.exemplar import auto
+from huecli.core.exemplar.candidates import draw_samples, find_candidates
+from huecli.core.exemplar.deviation import match_deviations
+from huecli.core.exemplar.selection import select
+from huecli.core.exemplar.sources import require_color
+from huecli.core.progress import Progress, silent
+from huecli.core.render import Colored
+from huecli.core.scribbles.marks import find_marks
+from huecli.core.scribbles.recolor import recolor
+from huecli.keys import Settings
+
+
+class Exemplar:
+    """Checked sources, which remember their preparation from one target to the next."""
+
+    def __init__(self, sources: Sequence[Pixels]) -> None:
+        require_color(sources)
+        self.sources = sources
+        self.atlas = lru_cache(2)(partial(auto.prepare, sources))
+
+
+def colorize_exemplar(
+    image: Pixels,
+    exemplar: Exemplar,
+    settings: Settings,
+    scribbles: Pixels | None = None,
+    progress: Progress = silent,
+) -> Colored:
+    """Color the image's luminance like the exemplar, except for objects that are scribbled on."""
+    gray = luminance_of(image)
+    layer = None if scribbles is None else find_marks(scribbles, image, settings["seed"])
+    if settings["method"] == "patchmatch":
+        colored = match_deviations(gray, exemplar.sources, settings, progress)
+    elif settings["method"] == "candidates":
+        patches, colors = draw_samples(gray, exemplar.sources, settings["samples"], settings["seed"])
+        colored = select(gray, colors, find_candidates(gray, patches, progress), settings, progress)
+    else:
+        progress("coloring", 0, 4)
+        atlas = exemplar.atlas(auto.working_pixels(gray.shape, settings["megapixels"]))
+        step = 1 + min(gray.shape) // 500
+        visible = opacity(image[::step, ::step])
+        colored = Colored.of_chroma(auto.transfer(gray, visible, atlas, settings, progress), gray)
+    if layer is not None:
+        colored = recolor(colored, layer, settings["megapixels"], white_keeps=False)
+        colored.marks = layer
+    return colored.keep_alpha(image)

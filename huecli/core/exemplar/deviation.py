@@ -1,0 +1,40 @@
+"""The 2015 paper's section 2.4: copy the color of the source patch with the nearest deviation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from huecli.core.arrays import Indices, Pixels, Planes, opacity, rgb_planes
+from huecli.core.color import luminance
+from huecli.core.exemplar.patchmatch import search
+from huecli.core.exemplar.sources import remap, stacked, usable_pixels
+from huecli.core.filters import box
+from huecli.core.progress import Progress
+from huecli.core.render import Colored
+from huecli.keys import Settings
+
+
+def _deviations(gray: Planes, patch: int) -> Indices:
+    """Return patch deviations in 64ths of a level, as descriptors of depth 1."""
+    centered = gray - float(gray.mean())
+    mean, square = box(np.stack([centered, centered * centered]), patch // 2)
+    deviation = np.sqrt(np.maximum(square - mean * mean, 0))
+    return np.rint(64 * np.minimum(deviation, 500)).astype(np.int16)[..., None]
+
+
+def match_deviations(
+    gray: Planes, sources: Sequence[Pixels], settings: Settings, progress: Progress
+) -> Colored:
+    """Find each pixel's color by PatchMatch; rendering then applies Algorithm 1."""
+    parts = []
+    for source in sources:
+        rgb, usable = rgb_planes(source), usable_pixels(opacity(source))
+        even = remap(luminance(rgb), usable, float(gray.mean()), float(gray.std()))
+        parts.append((_deviations(even, settings["patch"]), usable, rgb.transpose(1, 2, 0)))
+    theirs, usable, colors = map(stacked, zip(*parts, strict=True))
+    places = search(
+        _deviations(gray, settings["patch"]), theirs, usable,
+        passes=settings["passes"], seed=settings["seed"], radius=max(usable.shape), progress=progress,
+    ).places[..., 0]  # fmt: skip
+    flat = colors.reshape(-1, 3).T
+    return Colored(lambda rows: flat[:, places[rows]], gray, iterations=settings["passes"])

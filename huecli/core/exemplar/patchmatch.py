@@ -1,0 +1,125 @@
+"""PatchMatch (Barnes et al., 2009) for the k nearest descriptors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Indices
+from huecli.core.jit import inline, kernel
+from huecli.core.progress import Progress, silent
+from huecli.core.threads import parallel_map
+
+WORST = 2**31 - 1
+
+
+class Matches(NamedTuple):
+    """Both are (height, width, k), best first. A place is row * width + column in the source."""
+
+    places: Indices
+    costs: Indices  # squared distances; WORST where there is no match
+
+
+@inline
+def _next(state: np.uint64) -> np.uint64:
+    return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+
+
+@inline
+def _below(state: np.uint64, limit: int) -> int:
+    return int((state >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
+
+
+@kernel
+def _improve(
+    target: Indices, source: Indices, usable: Indices, choices: Indices, places: Indices,
+    costs: Indices, source_width: int, stride: int, radius: int, darts: int, sense: int, seed: int,
+) -> None:  # fmt: skip
+    """Make one pass, forward if `sense` is 1 and backward if it is -1.
+
+    A pixel tries its own best match if that has no cost yet, the matches of the two neighbors just
+    visited, `darts` places anywhere, then places ever closer around its best.
+    """
+    height, width, depth = target.shape
+    count, state = places.shape[2], np.uint64(seed)
+    for row in range(height):
+        y = row if sense > 0 else height - 1 - row
+        for column in range(width):
+            x = column if sense > 0 else width - 1 - column
+            turn, window = -1, radius
+            while window:
+                if turn < 0:
+                    place = places[y, x, 0] if costs[y, x, 0] == WORST else -1
+                elif turn < count:
+                    place = places[y, x - sense, turn] + sense * stride if column else -1
+                elif turn < 2 * count:
+                    down = sense * stride * source_width
+                    place = places[y - sense, x, turn - count] + down if row else -1
+                elif turn < 2 * count + darts:
+                    state = _next(state)
+                    place = choices[_below(state, len(choices))]
+                else:
+                    state = _next(state)
+                    place = places[y, x, 0] + (_below(state, 2 * window + 1) - window) * source_width
+                    state = _next(state)
+                    place += _below(state, 2 * window + 1) - window
+                    window //= 2
+                turn += 1
+                if place < 0 or place >= len(usable) or not usable[place]:
+                    continue
+                known = False
+                for rank in range(count):
+                    known |= places[y, x, rank] == place and costs[y, x, rank] < WORST
+                if known:
+                    continue
+                cost = np.int32(0)
+                for k in range(depth):
+                    gap = np.int32(np.int16(target[y, x, k] - source[place, k]))
+                    cost = np.int32(cost + np.int32(gap * gap))
+                rank = count - 1
+                if cost < costs[y, x, rank]:
+                    while rank and costs[y, x, rank - 1] > cost:
+                        costs[y, x, rank] = costs[y, x, rank - 1]
+                        places[y, x, rank] = places[y, x, rank - 1]
+                        rank -= 1
+                    costs[y, x, rank], places[y, x, rank] = cost, place
+
+
+def search(
+    target: Indices,
+    source: Indices,
+    usable: Indices,
+    *,
+    passes: int,
+    seed: int,
+    radius: int,
+    count: int = 1,
+    stride: int = 1,
+    start: Indices | None = None,
+    progress: Progress = silent,
+) -> Matches:
+    """Match every `stride`th descriptor of `target` to the `usable` ones of `source`.
+
+    Descriptors are int16 arrays of shape (height, width, depth). The search begins at random
+    places, or refines the places in `start`, and looks within `radius` pixels of each best match.
+    """
+    target = np.ascontiguousarray(target[::stride, ::stride])
+    flat, choices = source.reshape(-1, source.shape[2]), np.flatnonzero(usable)
+    random, shape = np.random.default_rng(seed), (*target.shape[:2], count)
+    places = random.choice(choices, shape) if start is None else start.reshape(shape)
+    matches = Matches(places.astype(np.int32), np.full(shape, WORST, np.int32))
+    darts = 3 if start is None else 0
+
+    def improve(job: tuple[slice, int, int]) -> None:
+        rows, sense, band_seed = job
+        _improve(
+            target[rows], flat, usable.ravel(), choices, matches.places[rows], matches.costs[rows],
+            source.shape[1], stride, radius, darts, sense, band_seed,
+        )  # fmt: skip
+
+    for done in range(passes):
+        bands = 4 + 2 * (done % 2)  # the seams move, so that good matches cross them
+        cuts = [len(target) * band // bands for band in range(bands + 1)]
+        seeds = random.integers(2**62, size=bands).tolist()
+        parallel_map(improve, [(slice(*cuts[n : n + 2]), (-1) ** done, seeds[n]) for n in range(bands)])
+        progress("matching", done + 1, passes)
+    return matches

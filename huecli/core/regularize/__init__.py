@@ -1,0 +1,1 @@
+"""Cleaning and filling in the color of an image that has some."""

@@ -1,0 +1,46 @@
+"""The default way to clean color: fit it as a line in the luminance over each region."""
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.filters import blur, fit_lines, line_moments
+from huecli.core.resample import BILINEAR, enlarge, resize
+from huecli.core.spread import Spreader
+from huecli.core.threads import each_strip
+
+LARGE = 2e6  # above this many pixels the fit is made at half size
+STANDS_OUT = 1.4  # detail this many times stronger than the noise is put back
+
+
+def _fit(chroma: Planes, gray: Planes, noise: float) -> Planes:
+    """Regions are bounded by edges of the luminance and of the blurred color."""
+    guide = np.concatenate([blur(gray[None], 0.9) / 5, blur(chroma, 0.6 * noise**0.5)])
+    moments = Spreader(guide, 2).smooth(line_moments(chroma, gray), 1.4 * noise**0.5)
+    slopes, intercepts = fit_lines(moments, 15 * noise)
+    return slopes * gray + intercepts
+
+
+def denoise(chroma: Planes, gray: Planes, noise: float) -> Planes:
+    """Return the chroma planes without color noise of this deviation, which must be positive."""
+    if gray.size > LARGE:
+        half = tuple(-(-size // 2) for size in gray.shape)
+        small = resize(gray, half)
+        smooth = enlarge(_fit(resize(chroma, half), small, noise / 1.5), gray, small)
+    else:
+        smooth = _fit(chroma, gray, noise)
+    energy = np.empty_like(gray)
+
+    def measure(rows: slice) -> None:
+        energy[rows] = np.square(chroma[:, rows] - smooth[:, rows]).mean(axis=0)
+
+    each_strip(measure, gray.shape)
+    thirds = tuple(-(-size // 3) for size in gray.shape)
+    local = blur(resize(energy, thirds, BILINEAR), 1)
+    kept = np.maximum(1 - (STANDS_OUT * noise) ** 2 / (local + 1e-6), 0)
+    kept = resize(kept, gray.shape, BILINEAR)
+
+    def restore(rows: slice) -> None:
+        smooth[:, rows] += kept[rows] * (chroma[:, rows] - smooth[:, rows])
+
+    each_strip(restore, gray.shape)
+    return smooth

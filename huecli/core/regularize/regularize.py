@@ -1,0 +1,72 @@
+"""The regularize command on arrays."""
+
+import numpy as np
+
+from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, opacity
+from huecli.core.color import from_chroma, luminance_of, to_chroma
+from huecli.core.progress import Progress, silent
+from huecli.core.projection import oblique
+from huecli.core.regularize.auto import denoise
+from huecli.core.regularize.mask import trust_of
+from huecli.core.regularize.noise import color_noise
+from huecli.core.render import Colored, Colors
+from huecli.core.resample import BOX, resize
+from huecli.core.scribbles.auto import spread_marks
+from huecli.core.specify import colors_at_size
+from huecli.core.threads import each_strip
+from huecli.core.tv.solver import diffuse
+from huecli.keys import Settings
+
+
+def _fill(chroma: Planes, gray: Planes, trust: Planes, megapixels: float) -> None:
+    """Replace untrusted chroma by treating the trusted pixels as scribbles."""
+    layer = np.empty((*gray.shape, 4), np.uint16)
+
+    def draw(rows: slice) -> None:
+        rgb = oblique(from_chroma(chroma[:, rows], gray[rows]), gray[rows])
+        for channel, plane in enumerate([*rgb, 255 * trust[rows]]):
+            layer[rows, :, channel] = from_levels(plane, 16)
+
+    each_strip(draw, gray.shape)
+    if layer[..., 3].any():
+        filled = spread_marks(gray, layer, megapixels)
+        chroma += (1 - trust) * (filled - chroma)
+
+
+def _clean(colors: Colors, gray: Planes, trust: Planes, settings: Settings, progress: Progress) -> Colored:
+    progress("cleaning", 0, 2)
+    chroma = np.empty((2, *gray.shape), np.float32)
+    each_strip(lambda rows: np.copyto(chroma[:, rows], to_chroma(colors(rows))), gray.shape)
+    noise = color_noise(chroma, trust) if settings["noise"] == "auto" else settings["noise"]
+    if trust.min() < 1:
+        _fill(chroma, gray, trust, settings["megapixels"])
+    progress("cleaning", 1, 2)
+    colored = Colored.of_chroma(denoise(chroma, gray, noise) if noise > 0.1 else chroma, gray)
+    colored.measured["noise"] = round(noise, 2)
+    progress("cleaning", 2, 2)
+    return colored
+
+
+def regularize(
+    image: Pixels,
+    settings: Settings,
+    luminance: Pixels | float | None = None,
+    mask: Pixels | None = None,
+    progress: Progress = silent,
+) -> Colored:
+    """Smooth the image's color under its own or another luminance, and fill the mask's holes."""
+    given = luminance if isinstance(luminance, np.ndarray) else None
+    if given is None and luminance is not None:
+        gray = np.full(image.shape[:2], luminance, np.float32)
+    else:
+        gray = luminance_of(image if given is None else given)
+    colors = colors_at_size(image, gray)
+    trust = np.broadcast_to(np.float32(1), gray.shape) if mask is None else trust_of(mask, gray.shape)
+    if alpha_of(image) is not None:  # colors hidden by transparency must not bleed out
+        shown = trust * (resize(opacity(image), gray.shape, BOX) > 0)
+        trust = shown if shown.any() else trust
+    if settings["method"] == "tv":
+        colored = diffuse(colors(slice(None)), trust, gray, settings, progress)
+    else:
+        colored = _clean(colors, gray, trust, settings, progress)
+    return colored.keep_alpha(image, given)

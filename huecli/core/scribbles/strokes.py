@@ -1,0 +1,64 @@
+"""Tell strokes from their fringes and from JPEG's ringing, given the backdrop they are on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
+from huecli.core.filters import blur, dilate
+from huecli.core.projection import oblique
+
+RINGING = 10  # pixels over which JPEG scatters a stroke's color
+MARGIN = 16  # rows beyond a strip that the filters here look at, besides the brush radius
+CORE = 0.85  # the share of the nearby peak that a pixel needs to count as full paint
+FAINTEST_COLOR, FAINTEST_SHADE = 3.0, 7.0  # levels that a stroke must differ by
+
+
+class Noise(NamedTuple):
+    """How far unpainted pixels typically stray from the backdrop, in levels."""
+
+    shade: float
+    color: float
+
+    @classmethod
+    def of(cls, error: Planes) -> "Noise":
+        """Measure it on a sample of the error, of which most is unpainted."""
+        shade, color = np.abs(luminance(error)), magnitude(to_chroma(error))
+        return cls(float(np.quantile(shade, 0.5)), float(np.quantile(color, 0.4)))
+
+
+def _restored(copy: Planes, trust: Planes) -> Planes:
+    """Give back the chroma that compression drained from thin strokes, and even out its ripple."""
+    chroma, gray = to_chroma(copy), luminance(copy)
+    chroma += 0.3 * (chroma - blur(chroma, 1.5))
+    sums = blur(np.stack([*chroma * trust, trust]), 4)
+    return oblique(from_chroma(sums[:2] / (sums[2] + 1e-9), gray), gray)
+
+
+def find_strokes(copy: Planes, backdrop: Planes, noise: Noise, radius: int) -> tuple[Planes, Planes]:
+    """Return the strokes' R, G, B planes and their trust, which is 0 off the strokes.
+
+    Soft brushes, antialiasing and JPEG surround a stroke with weaker color, so only pixels near the
+    peak within `radius` count. White, black and gray strokes show in luminance alone.
+    """
+    error = copy - backdrop
+    size = magnitude(error)
+    if size.max() < FAINTEST_COLOR:
+        return copy, np.zeros_like(size)
+    lossy = noise.shade > 0.6 or np.count_nonzero(size > 1.5) > 1.3 * np.count_nonzero(size > 8)
+    chroma, shade = to_chroma(error), luminance(error)
+    if lossy:
+        chroma, shade = blur(chroma, 1), blur(shade, 0.5)
+    color, shade = magnitude(chroma), np.abs(shade)
+    color_floor = FAINTEST_COLOR + 1.5 * noise.color
+    shade_floor: float | Planes = FAINTEST_SHADE + 4 * noise.shade
+    peak = dilate(color, radius)
+    trust = ((color > color_floor) & (color >= CORE * peak)).astype(np.float32)
+    if lossy:
+        strongest, tone = dilate(color, RINGING), luminance(backdrop)
+        trust *= (color >= 0.3 * strongest) * np.square(color / (strongest + 2 * color_floor))
+        shade_floor += 0.2 * (dilate(tone, 2) + dilate(-tone, 2) + strongest)
+    neutral = (shade > shade_floor) & (shade >= 0.4 * dilate(shade, radius))
+    trust[neutral & (peak <= np.maximum(color_floor, 0.1 * shade))] = 1
+    return _restored(copy, trust) if lossy else copy, trust
