@@ -98,7 +98,9 @@ def colorize_scribbles(
     if recolor:
         require_recolor_method(settings)
     marks = as_pixels("scribbles", scribbles)
-    return _finish(run(as_pixels("gray", gray), marks, settings, recolor, progress), settings, depth)
+    return _finish(
+        run(as_pixels("gray", gray), marks, settings, recolor, progress), settings, depth
+    )
 
 
 def colorize_exemplar(
@@ -122,7 +124,9 @@ def colorize_exemplar(
         raise UsageError("give at least one source")
     exemplar = Exemplar([as_pixels(source_role(n), each) for n, each in enumerate(sources)])
     marks = _optional("scribbles", scribbles)
-    return _finish(run(as_pixels("gray", gray), exemplar, settings, marks, progress), settings, depth)
+    return _finish(
+        run(as_pixels("gray", gray), exemplar, settings, marks, progress), settings, depth
+    )
 
 
 def regularize(

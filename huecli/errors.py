@@ -1,5 +1,7 @@
 """The errors that a user can mend."""
 
+OUT_OF_MEMORY = "out of memory; close other programs, lower --jobs or reduce the image"
+
 
 class UsageError(ValueError):
     """Options or a preset are wrong, so no work starts (exit status 2)."""
@@ -28,4 +30,6 @@ def reason(error: BaseException) -> str:
 
 def needs_extra(what: str, extra: str) -> str:
     """Say how to install an optional part."""
-    return f"{what} needs the optional extra '{extra}': run pip install '.[{extra}]' in the checkout"
+    return (
+        f"{what} needs the optional extra '{extra}': run pip install '.[{extra}]' in the checkout"
+    )

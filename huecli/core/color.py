@@ -50,7 +50,9 @@ def to_chroma(rgb: Planes) -> Planes:
 
 def from_chroma(chroma: Planes, gray: Planes) -> Planes:
     """Return the color of this chroma and luminance, which may lie outside the cube."""
-    return np.stack([gray + first * chroma[0] + second * chroma[1] for first, second in _FROM_CHROMA])
+    return np.stack(
+        [gray + first * chroma[0] + second * chroma[1] for first, second in _FROM_CHROMA]
+    )
 
 
 def magnitude(planes: Planes) -> Planes:

@@ -77,20 +77,3 @@ def smoothstep(values: Planes, low: float, high: float) -> Planes:
     """Rise gently from 0 at `low` to 1 at `high`."""
     t = np.clip((values - low) / (high - low), 0, 1)
     return t * t * (3 - 2 * t)
-
-
-def fit_lines(moments: Planes, ridge: float) -> tuple[Planes, Planes]:
-    """Return slopes and intercepts of values against a guide, from local means of `line_moments`.
-
-    Where the guide's variance is small beside `ridge`, the slope fades to zero.
-    """
-    guide, square = moments[:2]
-    values, products = np.split(moments[2:], 2)
-    slopes = (products - values * guide) / (np.maximum(square - guide * guide, 0) + ridge)
-    return slopes, values - slopes * (guide + 128)
-
-
-def line_moments(values: Planes, gray: Planes) -> Planes:
-    """Return the planes whose local means `fit_lines` needs."""
-    guide = gray[None] - 128
-    return np.concatenate([guide, guide * guide, values, values * guide])

@@ -22,7 +22,7 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-class _CompileNotice(event.Listener):
+class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Numba sends this event only when its cache had nothing to offer."""
 
     def on_start(self, started: Any) -> None:
@@ -55,9 +55,9 @@ def kernel(function: Function) -> Function:
     Numba caches beside the source or under the home folder. Where neither can be written the
     cache goes among the temporary files, and failing that each run compiles for itself.
 
-    Two rules keep the cache sound. It notices edits to the kernel's own file only, so a kernel calls
-    no other file's code. And processes that compile different argument types at the same moment can
-    mix up their entries, so a kernel is always called with the same types and memory layout.
+    Two rules keep the cache sound. It notices edits to the kernel's own file only, so a kernel
+    calls no other file's code. And processes that compile different argument types at one moment
+    can mix up their entries, so a kernel is always called with the same types and memory layout.
     """
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))

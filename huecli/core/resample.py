@@ -4,12 +4,12 @@ import numpy as np
 from PIL import Image
 
 from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, opacity, rgb_planes, size_text
-from huecli.core.filters import blur, fit_lines, line_moments
+from huecli.core.filters import blur
 from huecli.core.threads import each_strip, parallel_map
 from huecli.errors import InputError
 
 BOX, BILINEAR, BICUBIC = Image.Resampling.BOX, Image.Resampling.BILINEAR, Image.Resampling.BICUBIC
-RIDGE = 20.0  # luminance variance below which color is not thought to follow luminance
+RIDGE = 4.0  # energy of luminance detail below which color is not thought to follow luminance
 
 
 def shape_with(shape: Shape, pixels: float) -> Shape:
@@ -66,17 +66,27 @@ def resize_colors(pixels: Pixels, shape: Shape) -> tuple[Planes, Planes]:
     return np.clip(planes[:3] / np.maximum(planes[3], 1e-3), 0, 255), np.clip(planes[3], 0, 1)
 
 
+def _slopes(planes: Planes, gray: Planes) -> Planes:
+    """Regress the planes' finest detail on the luminance's, and discount a poor fit."""
+    detail = np.concatenate([gray[None], planes])
+    detail -= blur(detail, 0.7)
+    energy = np.square(detail[1:]).sum(axis=0, keepdims=True)
+    means = blur(np.concatenate([energy, detail * detail[0]]), 1.5)
+    explained = np.square(means[2:]).sum(axis=0) / (means[0] * means[1] + 1e-6)
+    return means[2:] * ((0.35 + 0.6 * explained**3) / (means[1] + RIDGE))
+
+
 def enlarge(planes: Planes, gray: Planes, small_gray: Planes | None = None) -> Planes:
     """Bring planes to the size of `gray`, adding the detail that its luminance implies.
 
-    Each plane is fitted locally as a line in the reduced luminance. The result is the bicubic
-    enlargement plus that line's slope times the luminance detail that reducing lost.
+    The result is the bicubic enlargement plus the luminance detail that reducing loses, times the
+    rate at which each plane follows the luminance nearby.
     """
     shape = planes.shape[1:]
     if shape[0] * shape[1] >= gray.size:
         return resize(planes, gray.shape)
     small_gray = resize(gray, shape) if small_gray is None else small_gray
-    slopes, _ = fit_lines(blur(line_moments(planes, small_gray), 1), RIDGE)
+    slopes = _slopes(planes, small_gray)
     images = [Image.fromarray(plane) for plane in (small_gray, *planes, *slopes)]
     result = np.empty((len(planes), *gray.shape), np.float32)
 

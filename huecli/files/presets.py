@@ -55,7 +55,7 @@ class _Reader:
                 aliases += isinstance(event, yaml.AliasEvent)
                 if depth > MOST_DEPTH or aliases > MOST_ALIASES or count > MOST_EVENTS:
                     cause = "too long, nested or aliased for a preset; list plain keys by command"
-                    raise self._fail(event.start_mark.line, cause)
+                    raise self._fail(event.start_mark.line if event.start_mark else 0, cause)
             return yaml.compose(text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
             line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
@@ -83,7 +83,9 @@ class _Reader:
                 raise self._fail(line, "a key must be a plain word")
             if key.value in own:
                 first = own[key.value][0] + 1
-                raise self._fail(line, f"duplicate key '{key.value}', also on line {first}; keep one")
+                raise self._fail(
+                    line, f"duplicate key '{key.value}', also on line {first}; keep one"
+                )
             if key.value == "<<":
                 for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:
                     merged = self._entries(part, example) | merged
@@ -133,7 +135,10 @@ def _require_stable(settings: Settings, origin: object) -> None:
 def load(name: str | os.PathLike[str]) -> Preset:
     """Return a preset in full: its own keys over those of `default`."""
     own = _built_in_preset(str(name)) if name in built_in() else _Reader(locate(name)).read()
-    full = {command: keys | own.get(command, {}) for command, keys in _built_in_preset("default").items()}
+    full = {
+        command: keys | own.get(command, {})
+        for command, keys in _built_in_preset("default").items()
+    }
     for command, settings in full.items():
         _require_stable(settings, f"{os.fspath(name)}, {command}")
     return full

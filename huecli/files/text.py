@@ -34,7 +34,9 @@ def read_text(path: Path, most_megabytes: int) -> str:
     except OSError as error:
         raise FileError(path, f"cannot be read: {reason(error)}; check the path") from None
     if len(data) > most_megabytes * 10**6:
-        raise FileError(path, f"larger than the limit of {most_megabytes} MB; is it the right file?")
+        raise FileError(
+            path, f"larger than the limit of {most_megabytes} MB; is it the right file?"
+        )
     try:
         text = _decode(data)
     except UnicodeDecodeError:

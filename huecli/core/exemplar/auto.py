@@ -111,13 +111,20 @@ def _refine(even: Planes, atlas: Atlas, coarse: Indices, seed: int) -> tuple[Pla
     return _colors_at(fine, places[..., 0]), (costs[..., 0] < WORST) / (1 + misfit * misfit)
 
 
-def transfer(gray: Planes, visible: Planes, atlas: Atlas, settings: Settings, progress: Progress) -> Planes:
+def transfer(
+    gray: Planes, visible: Planes, atlas: Atlas, settings: Settings, progress: Progress
+) -> Planes:
     """Return full-size chroma planes for a luminance plane whose opacity is `visible`."""
     half, shape = _shapes(gray.shape, working_pixels(gray.shape, settings["megapixels"]))
     small = resize(gray, shape)
     even = remap(small, usable_pixels(resize(visible, shape, BOX)), *EXPOSURE)
     mine, coarse = descriptors.context(resize(even, half)), atlas.coarse
-    options = {"passes": settings["passes"], "seed": settings["seed"], "radius": 32, "stride": STRIDE}
+    options = {
+        "passes": settings["passes"],
+        "seed": settings["seed"],
+        "radius": 32,
+        "stride": STRIDE,
+    }
     progress("coloring", 1, 4)
     matches = search(mine, coarse.descriptors, coarse.usable, count=VOTERS, **options)
     back = search(coarse.descriptors, mine, np.ones(half, bool), **options)
@@ -131,8 +138,10 @@ def transfer(gray: Planes, visible: Planes, atlas: Atlas, settings: Settings, pr
     sure = np.minimum(blur(votes[4], 2), 1) * fit
     near = spreader.smooth(np.stack([*copied * sure, sure]), 1.5)
     colors = (near[:3] + 0.03 * voted) / (near[3] + 0.03)
+    colors += sure**2 * fit**30 * (copied - colors)  # a perfect match needs no smoothing
     # Chroma grows with exposure, so a source darker or lighter than the target is made up for.
-    exposure = (blur(small, 2).clip(0) + 30) / (blur(colors[2], 2).clip(0) + 30)
-    chroma = enlarge(colors[:2] * np.sqrt(exposure), gray, small)
+    exposure = (blur(small, 2).clip(0) + 20) / (blur(colors[2], 2).clip(0) + 20)
+    overall = (float(small.mean()) + 20) / (max(float(colors[2].mean()), 0) + 20)
+    chroma = enlarge(colors[:2] * np.sqrt(np.minimum(exposure * overall, 9)), gray, small)
     progress("coloring", 4, 4)
     return chroma

@@ -56,7 +56,12 @@ def _spectra(plane: Planes, cosines: Planes, sines: Planes, out: Planes) -> None
                 for x in range(width):
                     first[x], second[x] = 0, 0
                 for step in range(size):
-                    a, b, c, s = real[step:], imaginary[step:], cosines[across, step], sines[across, step]
+                    a, b, c, s = (
+                        real[step:],
+                        imaginary[step:],
+                        cosines[across, step],
+                        sines[across, step],
+                    )
                     for x in range(out.shape[1]):
                         first[x] += c * a[x] - s * b[x]
                         second[x] += s * a[x] + c * b[x]
@@ -103,7 +108,9 @@ def _nearest(features: Planes, samples: Planes, out: Indices) -> None:
         out[pixel] = best
 
 
-def draw_samples(gray: Planes, sources: Sequence[Pixels], count: int, seed: int) -> tuple[Planes, Planes]:
+def draw_samples(
+    gray: Planes, sources: Sequence[Pixels], count: int, seed: int
+) -> tuple[Planes, Planes]:
     """Return random source pixels' remapped luminance patches, and their colors as (3, count)."""
     random, patches, colors = np.random.default_rng(seed), [], []
     for index, source in enumerate(sources):

@@ -39,7 +39,9 @@ def colorize_exemplar(
     if settings["method"] == "patchmatch":
         colored = match_deviations(gray, exemplar.sources, settings, progress)
     elif settings["method"] == "candidates":
-        patches, colors = draw_samples(gray, exemplar.sources, settings["samples"], settings["seed"])
+        patches, colors = draw_samples(
+            gray, exemplar.sources, settings["samples"], settings["seed"]
+        )
         colored = select(gray, colors, find_candidates(gray, patches, progress), settings, progress)
     else:
         progress("coloring", 0, 4)

@@ -34,7 +34,8 @@ def match_deviations(
     theirs, usable, colors = map(stacked, zip(*parts, strict=True))
     places = search(
         _deviations(gray, settings["patch"]), theirs, usable,
-        passes=settings["passes"], seed=settings["seed"], radius=max(usable.shape), progress=progress,
+        passes=settings["passes"], seed=settings["seed"], radius=max(usable.shape),
+        progress=progress,
     ).places[..., 0]  # fmt: skip
     flat = colors.reshape(-1, 3).T
     return Colored(lambda rows: flat[:, places[rows]], gray, iterations=settings["passes"])

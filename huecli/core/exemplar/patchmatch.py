@@ -59,7 +59,9 @@ def _improve(
                     place = choices[_below(state, len(choices))]
                 else:
                     state = _next(state)
-                    place = places[y, x, 0] + (_below(state, 2 * window + 1) - window) * source_width
+                    place = (
+                        places[y, x, 0] + (_below(state, 2 * window + 1) - window) * source_width
+                    )
                     state = _next(state)
                     place += _below(state, 2 * window + 1) - window
                     window //= 2
@@ -120,6 +122,8 @@ def search(
         bands = 4 + 2 * (done % 2)  # the seams move, so that good matches cross them
         cuts = [len(target) * band // bands for band in range(bands + 1)]
         seeds = random.integers(2**62, size=bands).tolist()
-        parallel_map(improve, [(slice(*cuts[n : n + 2]), (-1) ** done, seeds[n]) for n in range(bands)])
+        parallel_map(
+            improve, [(slice(*cuts[n : n + 2]), (-1) ** done, seeds[n]) for n in range(bands)]
+        )
         progress("matching", done + 1, passes)
     return matches

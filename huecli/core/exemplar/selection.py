@@ -20,7 +20,12 @@ def reweigh(
     `weights` is (height, count, width) and `candidates` is (height, count, 3, width).
     """
     count, width = weights.shape[1:]
-    fit, push, zero, one = np.float32(fit_step), np.float32(nonconvex_step), np.float32(0), np.float32(1)
+    fit, push, zero, one = (
+        np.float32(fit_step),
+        np.float32(nonconvex_step),
+        np.float32(0),
+        np.float32(1),
+    )
     cost, cut, total, active = np.empty((4, width), np.float32)
     for y in range(top, bottom):
         for channel in range(3):
@@ -78,11 +83,16 @@ def select(
     Candidate c_i of a pixel is `colors[:, chosen[i]]`, w lies on the simplex, and α is the key
     `nonconvex`, which the paper sets to zero (its eq. 6 and Algorithm 1).
     """
-    candidates = np.ascontiguousarray(to_unknowns(colors, settings)[:, chosen].transpose(2, 1, 0, 3))
+    candidates = np.ascontiguousarray(
+        to_unknowns(colors, settings)[:, chosen].transpose(2, 1, 0, 3)
+    )
     weights = np.full((len(gray), len(chosen), gray.shape[1]), 1 / len(chosen), np.float32)
     start = np.ascontiguousarray(candidates.mean(axis=1).transpose(1, 0, 2))
     data = np.empty_like(start)
-    steps = float(settings["rho"] * settings["lambda"]), float(settings["rho"] * settings["nonconvex"])
+    steps = (
+        float(settings["rho"] * settings["lambda"]),
+        float(settings["rho"] * settings["nonconvex"]),
+    )
 
     def refresh(bar: Planes, rows: slice) -> None:
         reweigh(weights, candidates, bar, data, rows.start, rows.stop, *steps)

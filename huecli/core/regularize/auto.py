@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.filters import blur, fit_lines, line_moments
+from huecli.core.filters import blur
 from huecli.core.resample import BILINEAR, enlarge, resize
 from huecli.core.spread import Spreader
 from huecli.core.threads import each_strip
@@ -15,9 +15,12 @@ STANDS_OUT = 1.4  # detail this many times stronger than the noise is put back
 def _fit(chroma: Planes, gray: Planes, noise: float) -> Planes:
     """Regions are bounded by edges of the luminance and of the blurred color."""
     guide = np.concatenate([blur(gray[None], 0.9) / 5, blur(chroma, 0.6 * noise**0.5)])
-    moments = Spreader(guide, 2).smooth(line_moments(chroma, gray), 1.4 * noise**0.5)
-    slopes, intercepts = fit_lines(moments, 15 * noise)
-    return slopes * gray + intercepts
+    tone = gray[None] - 128
+    moments = np.concatenate([tone, tone * tone, chroma, chroma * tone])
+    moments = Spreader(guide, 2).smooth(moments, 1.4 * noise**0.5)
+    mean_tone, square, mean, product = np.split(moments, [1, 2, 4])
+    slopes = (product - mean * mean_tone) / (np.maximum(square - mean_tone**2, 0) + 15 * noise)
+    return mean + slopes * (tone - mean_tone)
 
 
 def denoise(chroma: Planes, gray: Planes, noise: float) -> Planes:

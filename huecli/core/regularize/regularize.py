@@ -33,11 +33,13 @@ def _fill(chroma: Planes, gray: Planes, trust: Planes, megapixels: float) -> Non
         chroma += (1 - trust) * (filled - chroma)
 
 
-def _clean(colors: Colors, gray: Planes, trust: Planes, settings: Settings, progress: Progress) -> Colored:
+def _clean(
+    colors: Colors, gray: Planes, trust: Planes, settings: Settings, progress: Progress
+) -> Colored:
     progress("cleaning", 0, 2)
     chroma = np.empty((2, *gray.shape), np.float32)
     each_strip(lambda rows: np.copyto(chroma[:, rows], to_chroma(colors(rows))), gray.shape)
-    noise = color_noise(chroma, trust) if settings["noise"] == "auto" else settings["noise"]
+    noise = color_noise(chroma, gray, trust) if settings["noise"] == "auto" else settings["noise"]
     if trust.min() < 1:
         _fill(chroma, gray, trust, settings["megapixels"])
     progress("cleaning", 1, 2)
@@ -61,7 +63,9 @@ def regularize(
     else:
         gray = luminance_of(image if given is None else given)
     colors = colors_at_size(image, gray)
-    trust = np.broadcast_to(np.float32(1), gray.shape) if mask is None else trust_of(mask, gray.shape)
+    trust = (
+        np.broadcast_to(np.float32(1), gray.shape) if mask is None else trust_of(mask, gray.shape)
+    )
     if alpha_of(image) is not None:  # colors hidden by transparency must not bleed out
         shown = trust * (resize(opacity(image), gray.shape, BOX) > 0)
         trust = shown if shown.any() else trust

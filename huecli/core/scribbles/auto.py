@@ -17,7 +17,9 @@ from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import lost_lines, seal
 from huecli.core.spread import Spreader
 
-LEEWAY = 4  # kriging may stray this many deviations from the colors that reach a pixel
+# Kriging may move a pixel from the mean of the colors that reach it by their deviation plus
+# SLACK levels, and never by more than LEEWAY deviations: where they all agree, not at all.
+SLACK, LEEWAY = 8, 6
 
 
 def mark_spacing(trust: Planes) -> float:
@@ -28,7 +30,7 @@ def mark_spacing(trust: Planes) -> float:
     rows, columns = nearest_marked(marked)
     y, x = np.ogrid[: len(marked), : marked.shape[1]]
     distances = np.sqrt((rows - y) ** 2 + (columns - x) ** 2, dtype=np.float32)
-    return max(2.0, 2 * float(distances.sum()) / max(1, np.count_nonzero(~marked)))
+    return max(2.0, 2 * float(distances.sum()) / max(1, int(np.count_nonzero(~marked))))
 
 
 def _features(gray: Planes, spreader: Spreader, spacing: float) -> Planes:
@@ -43,7 +45,9 @@ def _features(gray: Planes, spreader: Spreader, spacing: float) -> Planes:
     return np.concatenate([regional, 0.3 * local, [gray / 170, blur(gray, 1.5) / 60]])
 
 
-def _choose(gray: Planes, guide: Planes, chroma: Planes, trust: Planes, progress: Progress) -> Planes:
+def _choose(
+    gray: Planes, guide: Planes, chroma: Planes, trust: Planes, progress: Progress
+) -> Planes:
     spacing = mark_spacing(trust)
     spreader = Spreader(guide, 3)
     reaching = spreader.fill(np.stack([*chroma, np.square(chroma).sum(axis=0)]), trust, 5 * spacing)
@@ -54,7 +58,8 @@ def _choose(gray: Planes, guide: Planes, chroma: Planes, trust: Planes, progress
     progress("coloring", 2, 4)
     hints = find_hints(features, chroma, trust, int(np.clip(0.7 * spacing, 4, 16)))
     change = krige(features, hints, 16 if spacing < 8 else 32) - mean
-    return mean + change * np.minimum(1, LEEWAY * scatter / (magnitude(change) + 1e-6))
+    allowed = np.minimum(scatter + SLACK, LEEWAY * scatter)
+    return mean + change * np.minimum(1, allowed / (magnitude(change) + 1e-6))
 
 
 def spread_marks(

@@ -1,7 +1,8 @@
 """Interpolate colors between hints by ordinary kriging in a space of features.
 
 Each node of a coarse grid gets its own model, fitted to the hints around it with a linear
-variogram, and may not leave the range of their colors. A pixel blends the four models at the corners of its tile.
+variogram, and may not leave the range of their colors. A pixel blends the four models at the
+corners of its tile.
 """
 
 from typing import NamedTuple
@@ -52,7 +53,9 @@ def find_hints(features: Planes, chroma: Planes, trust: Planes, cell: int) -> Hi
 
 
 @kernel
-def _pose(places: Planes, features: Planes, y: int, tile: int, chosen: Indices, systems: Planes) -> None:
+def _pose(
+    places: Planes, features: Planes, y: int, tile: int, chosen: Indices, systems: Planes
+) -> None:
     """For each node of row y, choose the nearest hints and write the variogram between them."""
     nodes, count = chosen.shape
     distances = np.empty(count, np.float32)
@@ -144,7 +147,16 @@ def krige(features: Planes, hints: Hints, tile: int) -> Planes:
 
     def fill(row: int) -> None:
         pair = slice(row, row + 2)
-        _blend(features, hints.features, chosen[pair], weights[pair], bounds[pair], row * tile, tile, out)
+        _blend(
+            features,
+            hints.features,
+            chosen[pair],
+            weights[pair],
+            bounds[pair],
+            row * tile,
+            tile,
+            out,
+        )
 
     parallel_map(fill, range(len(models) - 1))
     return out

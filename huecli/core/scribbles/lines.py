@@ -17,7 +17,9 @@ MARGIN = 6
 
 def lost_lines(gray: Planes, small: Planes) -> Planes:
     """Return how much darker than `small` the lines are that reducing `gray` to it washed out."""
-    rows, columns = (np.arange(n + 1) * m // n for n, m in zip(small.shape, gray.shape, strict=True))
+    rows, columns = (
+        np.arange(n + 1) * m // n for n, m in zip(small.shape, gray.shape, strict=True)
+    )
     darkest = np.stack([gray[top:bottom].min(axis=0) for top, bottom in pairwise(rows)])
     darkest = np.minimum.reduceat(darkest, columns[:-1], axis=1)
     # A step between two regions is as dark as its darker side; a line is darker than both sides.
@@ -35,8 +37,14 @@ def seal(chroma: Planes, gray: Planes, small_chroma: Planes, lines: Planes) -> N
 
     def window(top: int, left: int, margin: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
         """Return a tile's bounds at the working size and at full size."""
-        bounds = np.clip([[top - margin, left - margin], [top + TILE + margin, left + TILE + margin]], 0, doubt.shape)
-        small, full = (tuple(map(slice, *part)) for part in (bounds, np.rint(bounds * scale).astype(int)))
+        bounds = np.clip(
+            [[top - margin, left - margin], [top + TILE + margin, left + TILE + margin]],
+            0,
+            doubt.shape,
+        )
+        small, full = (
+            tuple(map(slice, *part)) for part in (bounds, np.rint(bounds * scale).astype(int))
+        )
         return small, full
 
     def mend(corner: tuple[int, int]) -> tuple[tuple[slice, ...], Planes] | None:

@@ -36,7 +36,9 @@ def _restored(copy: Planes, trust: Planes) -> Planes:
     return oblique(from_chroma(sums[:2] / (sums[2] + 1e-9), gray), gray)
 
 
-def find_strokes(copy: Planes, backdrop: Planes, noise: Noise, radius: int) -> tuple[Planes, Planes]:
+def find_strokes(
+    copy: Planes, backdrop: Planes, noise: Noise, radius: int
+) -> tuple[Planes, Planes]:
     """Return the strokes' R, G, B planes and their trust, which is 0 off the strokes.
 
     Soft brushes, antialiasing and JPEG surround a stroke with weaker color, so only pixels near the

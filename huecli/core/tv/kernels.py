@@ -119,7 +119,11 @@ def sweep(
         has_above = ONE if y else ZERO
         share = pull[y]
         for channel in range(3):
-            px, py, above = p[2 * channel, y], p[2 * channel + 1, y], p[2 * channel + 1, max(y - 1, 0)]
+            px, py, above = (
+                p[2 * channel, y],
+                p[2 * channel + 1, y],
+                p[2 * channel + 1, max(y - 1, 0)],
+            )
             new, old, wanted = work[channel], u[channel, y], data[channel, y]
             new[0] = px[0]
             for x in range(width - 1):

@@ -1,0 +1,46 @@
+"""Lay out the results of `make demo` as the README's pictures: make figures"""
+
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps
+
+import huecli
+from huecli.core.sheet import contact_sheet
+
+SAMPLES, RESULTS, IMAGES = Path("sample_images"), Path("out"), Path("docs/images")
+
+
+def panel(path: Path, marks: Path | None = None, size: tuple[int, int] = (300, 300)) -> np.ndarray:
+    image = Image.open(path).convert("RGBA")
+    if marks:
+        image.alpha_composite(Image.open(marks))
+    return np.asarray(ImageOps.fit(image.convert("RGB"), size))
+
+
+def main() -> None:
+    marks = SAMPLES / "astronaut_scribbles.png"
+    panels = [
+        ("gray with scribbles", panel(SAMPLES / "astronaut_gray.png", marks)),
+        ("gray (a mirrored part is the source)", panel(SAMPLES / "chelsea_gray.png")),
+        ("color noise", panel(SAMPLES / "coffee_noisy.png")),
+        *(
+            (name, panel(RESULTS / f"{name}.png"))
+            for name in ("colorize-scribbles", "colorize-exemplar", "regularize")
+        ),
+    ]
+    Image.fromarray(contact_sheet(panels, 3)).save(
+        IMAGES / "before-after.jpg", quality=90, subsampling=0
+    )
+    photo = panel(SAMPLES / "coffee.png", size=(300, 220))
+    panels = [("original", photo)] + [
+        (f"{name}, darkened", huecli.specify(photo, curve=0.4, projection=name))
+        for name in ("oblique", "orthogonal", "clip")
+    ]
+    Image.fromarray(contact_sheet(panels, 4)).save(
+        IMAGES / "projections.jpg", quality=90, subsampling=0
+    )
+
+
+if __name__ == "__main__":
+    main()

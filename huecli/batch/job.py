@@ -1,0 +1,45 @@
+"""One input's work and its outcome, as plain data that can travel to a worker and back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from huecli.files.origin import Origin
+from huecli.keys import Settings
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What all jobs of a run have in common."""
+
+    command: str
+    settings: Settings
+    options: dict[str, Any]  # the command's own flags that name no file
+    depth: int
+    max_pixels: int
+    run: str  # marks this run's temporary files
+
+
+@dataclass(frozen=True)
+class Job:
+    """An input with its companions, by the name of their option."""
+
+    recipe: Recipe
+    input: Origin
+    output: str
+    companions: dict[str, tuple[Origin, ...]] = field(default_factory=dict)
+    shared: frozenset[Origin] = frozenset()  # the companions that other jobs use too
+    marks_output: str | None = None
+    problem: str | None = None  # why it cannot run, if that is known beforehand
+
+
+@dataclass
+class Report:
+    """How a job ended: its status is `ok`, `skipped` or `failed`."""
+
+    status: str
+    error: str | None = None
+    notes: list[str] = field(default_factory=list)
+    measured: dict[str, Any] = field(default_factory=dict)
+    iterations: int = 0
+    converged: bool | None = None
+    seconds: float = 0

@@ -1,0 +1,42 @@
+"""Decide how many jobs this machine can run at once."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from huecli.batch.job import Job
+from huecli.core.threads import available_cores
+from huecli.files.reading import pixel_count
+
+WORKER_BYTES = 400e6  # the libraries, and a method's arrays at the working size
+BYTES_PER_PIXEL = {"tv": 130, "candidates": 330}
+USUAL_BYTES_PER_PIXEL = 60
+
+
+def available_memory() -> float:
+    """Return the bytes that can be used, within a container's limit; infinite where unknown."""
+    limits = [float("inf")]
+    with suppress(OSError):
+        if found := re.search(r"MemAvailable:\s+(\d+)", Path("/proc/meminfo").read_text()):
+            limits.append(1024 * int(found[1]))
+    for name in "memory.max", "memory/memory.limit_in_bytes":
+        with suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    if len(limits) == 1:
+        with suppress(AttributeError, OSError, ValueError):
+            limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2)
+    return min(limits)
+
+
+def default_workers(jobs: Sequence[Job]) -> int:
+    """Return one worker per core, or fewer if that many of the largest image would not fit."""
+    most = min(available_cores(), len(jobs))
+    if most < 2:
+        return 1
+    recipe = jobs[0].recipe
+    frames = {o for job in jobs for o in (job.input, *job.companions.get("luminance", ()))}
+    largest = max((n for n in map(pixel_count, frames) if n <= recipe.max_pixels), default=0)
+    per_pixel = BYTES_PER_PIXEL.get(recipe.settings.get("method", ""), USUAL_BYTES_PER_PIXEL)
+    return max(1, int(min(most, available_memory() / (WORKER_BYTES + largest * per_pixel))))

@@ -1,0 +1,116 @@
+"""`huecli compare`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from huecli.cli import options
+from huecli.cli.terminal import as_text, printable, say
+from huecli.errors import FileError, InputError
+
+if TYPE_CHECKING:
+    from huecli.core.metrics import Comparison
+
+ROWS = {
+    "psnr": ("PSNR", "{:.2f} dB"),
+    "max_luminance_error": ("largest luminance error", "{:.3f}"),
+    "mean_luminance_error": ("mean luminance error", "{:.3f}"),
+    "hue_error": ("hue error", "{:.3f} degrees"),
+    "chroma_ratio": ("chroma ratio", "{:.3f}"),
+}
+
+
+def _limit(word: str) -> float:
+    if not float(word) >= 0:
+        raise ValueError(f"{word} is not a number from 0 up.")
+    return float(word)
+
+
+def _measure(image: str, reference: str, sheet: str | None, max_pixels: int) -> "Comparison":
+    from huecli.batch.plan import require_separate
+    from huecli.core.metrics import compare
+    from huecli.core.sheet import comparison_sheet
+    from huecli.files import writing
+    from huecli.files.metadata import Metadata
+    from huecli.files.origin import origin_of
+    from huecli.files.reading import read_picture
+
+    if sheet is not None:
+        writing.require_writable_kind(sheet, writing.IMAGE_SUFFIXES)
+        require_separate([(sheet, image)], [image, reference])
+    mine, theirs = (read_picture(origin_of(word), max_pixels) for word in (image, reference))
+    for note in mine.notes + theirs.notes:
+        say(f"note: {note}")
+    try:
+        result = compare(mine.pixels, theirs.pixels)
+    except InputError as error:
+        raise FileError(f"{mine.name} against {theirs.name}", error.cause) from None
+    if sheet is not None:
+        names = [printable(Path(picture.name).name) for picture in (mine, theirs)]
+        writing.write_image(
+            sheet, comparison_sheet(mine.pixels, theirs.pixels, names, result), Metadata()
+        )
+    return result
+
+
+@click.command(
+    "compare",
+    short_help="Measure an image against a reference.",
+    epilog=options.example(
+        "huecli compare sample_images/coffee_noisy.png sample_images/coffee.png",
+        "--min-psnr 20 -o out/sheet.png",
+    ),
+)
+@click.argument("image", type=options.PATH)
+@click.argument("reference", type=options.PATH)
+@click.option(
+    "-o", "--output", type=options.PATH, help="Write a sheet: both images and error maps."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
+@click.option(
+    "--max-luminance-error", type=_limit, metavar="LEVELS", help="Fail if any pixel's is larger."
+)
+@click.option("--max-hue-error", type=_limit, metavar="DEGREES", help="Fail if the mean is larger.")
+@click.option("--min-psnr", type=_limit, metavar="DB", help="Fail if the PSNR is lower.")
+@options.max_pixels
+def command(
+    image: str,
+    reference: str,
+    output: str | None,
+    as_json: bool,
+    max_pixels: int,
+    **limits: float | None,
+) -> int:
+    """Measure IMAGE against REFERENCE, on their stored values. Exit with 1 if a limit is broken."""
+    import json
+
+    if image == reference == "-" or (as_json and output == "-"):
+        raise click.UsageError("Standard input and output can each carry one thing only.")
+    figures = _measure(image, reference, output, max_pixels)._asdict()
+    broken = []
+    for flag, key, sign in (
+        ("max_luminance_error", "max_luminance_error", 1),
+        ("max_hue_error", "hue_error", 1),
+        ("min_psnr", "psnr", -1),
+    ):
+        if (limit := limits[flag]) is not None and sign * figures[key] > sign * limit + 1e-9:
+            label, form = ROWS[key]
+            broken.append(
+                f"{label} {form.format(figures[key])} breaks --{flag.replace('_', '-')} {limit:g}"
+            )
+    if as_json:
+        finite = {key: value if math.isfinite(value) else None for key, value in figures.items()}
+        paths = {"image": as_text(image), "reference": as_text(reference)}
+        click.echo(
+            json.dumps(
+                {**paths, **finite, "identical": finite["psnr"] is None, "passed": not broken}
+            )
+        )
+    else:
+        for key, (label, form) in ROWS.items():
+            click.echo(f"{label:25}{form.format(figures[key])}", err=output == "-")
+    if broken:
+        say(f"error: {image}: {'; '.join(broken)}")
+    return 1 if broken else 0

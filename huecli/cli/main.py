@@ -1,0 +1,95 @@
+"""The `huecli` program: its commands, and how each kind of ending becomes an exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from huecli.cli import compare, exemplar, hue, presets, regularize, scribbles, sensors, specify
+from huecli.cli.terminal import say
+from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
+
+COMMANDS = (
+    specify.command,
+    scribbles.command,
+    exemplar.command,
+    regularize.command,
+    presets.command,
+    compare.command,
+    hue.command,
+    sensors.command,
+)
+
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # the image commands first
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            raise click.Abort from None  # Click itself would print an empty line
+
+
+@click.group(
+    "huecli",
+    _Program,
+    commands=list(COMMANDS),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Run 'huecli COMMAND --help' for a command's options and an example.",
+)
+@click.version_option(package_name="huecli")
+def program() -> None:
+    """Color and relight photographs with exact luminance, unchanged hue and no clipping."""
+
+
+def run(words: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        return program.main(words, "huecli", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "huecli"
+        say(f"error: {' '.join(error.format_message().split())} See '{path} --help'.")
+        return 2
+    except (UsageError, FileError) as error:
+        say(f"error: {error}")
+        return 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        say(f"error: {OUT_OF_MEMORY}")
+        return 1
+    except OSError as error:
+        say(f"error: {error.filename or 'standard output'}: {reason(error)}")
+        return 1
+    except (click.Abort, KeyboardInterrupt):
+        return 130
+
+
+def _interrupted() -> NoReturn:
+    """Leave at once: a helper thread may be in the middle of a long compilation."""
+    say("interrupted")
+    os._exit(130)
+
+
+def _unraisable(event: Any) -> None:
+    """Catch a Ctrl-C that fell into one of the compiler's callbacks, where it would be dropped."""
+    if isinstance(event.exc_value, KeyboardInterrupt):
+        _interrupted()
+    sys.__unraisablehook__(event)
+
+
+def main() -> NoReturn:
+    """Run as a process."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # huecli shares out the cores itself
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.unraisablehook = _unraisable
+    status = run()
+    if status == 130:
+        _interrupted()
+    sys.exit(status)

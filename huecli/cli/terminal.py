@@ -1,0 +1,71 @@
+"""Messages and progress bars, all on standard error."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+_bars: list[Any] = []  # those on show, which a message must not tear
+
+
+def as_text(text: str) -> str:
+    """Spell out the bytes of a file name that are not valid UTF-8."""
+    return os.fsencode(text).decode("utf-8", "backslashreplace") if _has_raw_bytes(text) else text
+
+
+def _has_raw_bytes(text: str) -> bool:
+    return any("\udc80" <= letter <= "\udcff" for letter in text)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters too, so that a file name cannot command the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in as_text(text))
+
+
+def say(message: str) -> None:
+    """Print one line."""
+    for bar in _bars:
+        bar.clear()
+    click.echo(f"huecli: {printable(message)}", err=True)
+
+
+def announce_compiling() -> None:
+    """Explain the first run's pause."""
+    say("note: compiling kernels for this machine; this takes some seconds and happens once")
+
+
+class Bars:
+    """Shows a tqdm bar for each stage that the core reports, if bars are wanted."""
+
+    def __init__(self, wanted: bool | None, quiet: bool) -> None:
+        self._shown = not quiet and sys.stderr.isatty() if wanted is None else wanted and not quiet
+        self._stage: str | None = None
+        self._bar: Any = None
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        """Move the bar of this stage, replacing that of the stage before."""
+        if not self._shown:
+            return
+        if stage != self._stage:
+            from tqdm import tqdm
+
+            self._close()
+            tqdm.monitor_interval = 0  # no thread, which forking workers would not survive
+            self._stage, self._bar = (
+                stage,
+                tqdm(desc=stage, total=total, unit="", unit_scale=total > 9999),
+            )
+            _bars.append(self._bar)
+        self._bar.update(done - self._bar.n)
+
+    def _close(self) -> None:
+        if self._bar is not None:
+            _bars.remove(self._bar)
+            self._bar.close()
+
+    def __enter__(self) -> "Bars":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self._close()

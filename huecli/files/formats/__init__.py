@@ -1,0 +1,71 @@
+"""One module per family of image formats, and how a file's content chooses among them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import BinaryIO
+
+import numpy as np
+
+from huecli.core.arrays import Pixels
+from huecli.files.metadata import Metadata
+
+_SIGNATURES = {
+    "png": rb"\x89PNG\r\n\x1a\n",
+    "tiff": rb"II[*+]\0|MM\0[*+]",
+    "pnm": rb"P[1-6]\s+(#|\d+\s+\d)|P7\s+(#|WIDTH|HEIGHT)",
+    "common": rb"\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM.{12}[\x0c-\x7c]\0\0\0"
+    rb"|....ftyp(....){0,8}avi[fs]",
+    "heic": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
+}
+SIGNATURE_BYTES = 64
+
+
+class Unsupported(Exception):
+    """The file may be sound, but it is of a kind that cannot be read right; says what to do."""
+
+
+@dataclass
+class Stored:
+    """An image whose header has been read. `decode` gives the pixels as they lie in the file."""
+
+    shape: tuple[int, int]
+    decode: Callable[[], Pixels]
+    metadata: Metadata = field(default_factory=Metadata)
+    orientation: int = 1
+    frames: int = 1
+    cmyk: bool = False
+
+
+def family_of(start: bytes) -> str | None:
+    """Name the module that reads a file with these first bytes."""
+    return next((name for name, sign in _SIGNATURES.items() if re.match(sign, start, re.S)), None)
+
+
+def open_stored(file: BinaryIO) -> Stored:
+    """Read the header of a seekable file."""
+    start = file.read(SIGNATURE_BYTES)
+    family = family_of(start)
+    if family is None:
+        what = "not an image in a known format" if start else "the file is empty"
+        raise Unsupported(f"{what}; use PNG, JPEG, TIFF, BMP, PNM, GIF, WebP, AVIF or HEIC")
+    file.seek(0)
+    return import_module(f"{__name__}.{family}").open_image(file)
+
+
+def widened(values: Pixels, white: int) -> Pixels:
+    """Scale integers that run from 0 to `white` to the full range of 8 or 16 bits."""
+    if (white, values.dtype.name) in ((255, "uint8"), (65535, "uint16")):
+        return values
+    kind = np.uint8 if 255 % white == 0 else np.uint16
+    scaled = values * np.float32(np.iinfo(kind).max / white)
+    return np.rint(scaled, out=scaled).clip(0, np.iinfo(kind).max).astype(kind)
+
+
+def straightened(pixels: Pixels, white: float) -> Pixels:
+    """Undo the multiplication of colors by the alpha in the last channel."""
+    colors = pixels[..., :-1] * (np.float32(white) / np.maximum(pixels[..., -1:], np.float32(1e-6)))
+    colors = np.minimum(colors, white)
+    colors = colors if pixels.dtype.kind == "f" else np.rint(colors)
+    return np.concatenate([colors.astype(pixels.dtype), pixels[..., -1:]], axis=2)
