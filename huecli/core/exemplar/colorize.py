@@ -13,7 +13,7 @@ from huecli.core.exemplar.sources import require_color
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
-from huecli.core.scribbles.recolor import recolor
+from huecli.core.scribbles.recolor import override
 from huecli.keys import Settings
 
 
@@ -50,6 +50,6 @@ def colorize_exemplar(
         visible = opacity(image[::step, ::step])
         colored = Colored.of_chroma(auto.transfer(gray, visible, atlas, settings, progress), gray)
     if layer is not None:
-        colored = recolor(colored, layer, settings["megapixels"], white_keeps=False)
+        colored = override(colored, layer, settings["megapixels"])
         colored.marks = layer
     return colored.keep_alpha(image)

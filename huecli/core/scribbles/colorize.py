@@ -1,6 +1,6 @@
 """The colorize-scribbles command on arrays: find the marks, then run the chosen method."""
 
-from huecli.core.arrays import Pixels, rgb_planes
+from huecli.core.arrays import Pixels
 from huecli.core.color import luminance_of
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
@@ -22,8 +22,7 @@ def colorize_scribbles(
     """Color the image's luminance from the marks, or with `recolor` change the marked objects."""
     gray, layer = luminance_of(image), find_marks(scribbles, image, settings["seed"])
     if recolor:
-        original = Colored(lambda rows: rgb_planes(image[rows]), gray)
-        colored = recolor_objects(original, layer, settings["megapixels"], white_keeps=True)
+        colored = recolor_objects(image, gray, layer, settings["megapixels"])
     elif settings["method"] == "tv":
         colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
     else:

@@ -1,0 +1,1 @@
+"""huecli beside its peers. Run with `make bench`."""

@@ -1,0 +1,48 @@
+"""python -m benchmarks [FOLDER] [--only PART,...]"""
+
+import platform
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks import cases, commands, kernels, quality, speed
+from huecli.core.threads import available_cores
+from huecli.files.folders import images_in
+
+PARTS = {
+    "quality": quality.report,
+    "speed": speed.report,
+    "scaling": speed.report_scaling,
+    "kernels": kernels.report,
+    "compiling": speed.report_compiling,
+}
+
+
+@click.command()
+@click.argument(
+    "folder", type=click.Path(exists=True, file_okay=False, path_type=Path), default="sample_images"
+)
+@click.option("--only", default=",".join(PARTS), show_default=True, help="The parts to run.")
+def main(folder: Path, only: str) -> None:
+    """Run huecli and its peers on the color photographs in FOLDER."""
+    if unknown := set(only.split(",")) - set(PARTS):
+        raise click.UsageError(
+            f"No part is called {unknown.pop()}; choose from {', '.join(PARTS)}."
+        )
+    paths = list(images_in(folder))
+    stems = {path.stem for path in paths}  # NAME_gray and the like are made from NAME
+    photos = [cases.read(path) for path in paths if path.stem.rpartition("_")[0] not in stems]
+    photos = [photo for photo in photos if (photo != photo[..., :1]).any()]
+    if not photos:
+        raise click.UsageError(f"{folder} has no color photographs.")
+    print(f"{len(photos)} photographs, {available_cores()} cores, {platform.machine()}")
+    for name in commands.missing():
+        print(f"{name} is not installed, so its rows are skipped.")
+    for part in only.split(","):
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[part](photos, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""The compiled solvers against the plain NumPy transcriptions that the tests keep."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import cases
+from benchmarks.measure import heading, row, seconds
+from huecli.core.arrays import rgb_planes
+from huecli.core.exemplar.candidates import draw_samples
+from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
+from huecli.core.tv.solver import diffuse
+from huecli.files.presets import resolve
+from tests import oracles
+
+SLOW_ITERATIONS = 20  # the transcriptions' iterations all cost the same, so a few are timed
+
+
+def _line(job: str, ours: float, theirs: float, target: int) -> None:
+    verdict = "met" if theirs / ours >= target else "missed"
+    row(job, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.0f}", target, verdict)
+
+
+def report(photos: Sequence[np.ndarray], folder: Path) -> None:
+    """Print both comparisons at the 2014 paper's size, 680x512."""
+    heading("job, 680x512", "huecli", "NumPy", "times as fast", "at least", "target")
+    color = cases.sized(photos[0], (680, 512))
+    gray, mask, start = (
+        cases.gray(color).astype(float),
+        cases.dots(color)[..., 3] / 255,
+        color * 1.0,
+    )
+    fixed, few = {"iterations": 600, "tolerance": 0}, {"iterations": SLOW_ITERATIONS}
+
+    keys = resolve("colorize-scribbles", "paper", fixed)
+    ours = seconds(lambda: diffuse(rgb_planes(color), mask, gray, keys)) / 600
+    theirs = seconds(lambda: oracles.primal_dual(start, start, mask, gray, keys | few))
+    _line("one primal-dual iteration", ours, theirs / SLOW_ITERATIONS, 20)
+
+    keys, source = resolve("colorize-exemplar", "paper", fixed), cases.other_view(color)
+    ours = seconds(lambda: colorize_exemplar(cases.gray(color), Exemplar([source]), keys))
+    patches, colors = draw_samples(gray, [source], keys["samples"], 0)
+    chosen = []
+
+    def search() -> None:
+        for criterion in oracles.CRITERIA:
+            rows = oracles.candidate_distances(gray, patches.round().clip(0, 255), *criterion)
+            chosen.append([distances.argmin(axis=1) for distances in rows])
+
+    searching = seconds(search, 1)
+    candidates = colors.T.astype(float)[np.stack(chosen, axis=2)]
+    solving = seconds(lambda: oracles.select(candidates, gray, keys | few), 1)
+    _line("candidates, 600 iterations", ours, searching + solving * 600 / SLOW_ITERATIONS, 15)
