@@ -61,7 +61,7 @@ def guided(image: np.ndarray, gray: np.ndarray) -> np.ndarray:
 
 
 def welsh(gray: np.ndarray, source: np.ndarray) -> np.ndarray:
-    """Welsh, Ashikhmin and Mueller (2002): match lαβ's l and its 5x5 deviation among 200 samples."""
+    """Welsh et al. (2002): match lαβ's l and its 5x5 deviation among 200 samples."""
     from scipy.ndimage import uniform_filter
     from scipy.spatial import KDTree
 

@@ -56,13 +56,23 @@ def deviation(plane: Planes, sigma: float) -> Planes:
 
 def dilate(plane: Planes, radius: int) -> Planes:
     """Return the maximum over the square of side 2 radius + 1."""
-    result, span, side = padded(plane, radius), 1, 2 * radius + 1
-    while span < side:
-        step = min(span, side - span)
+    result, done, side = padded(plane, radius), 1, 2 * radius + 1
+    while done < side:
+        step = min(done, side - done)
         result = np.maximum(result[step:], result[:-step])
         result = np.maximum(result[:, step:], result[:, :-step])
-        span += step
+        done += step
     return result
+
+
+def close(plane: Planes, radius: int) -> Planes:
+    """Fill the dips that are narrower than the square of side 2 radius + 1."""
+    return -dilate(-dilate(plane, radius), radius)
+
+
+def span(plane: Planes, radius: int) -> Planes:
+    """Return the maximum less the minimum over that square."""
+    return dilate(plane, radius) + dilate(-plane, radius)
 
 
 def shifts(planes: Planes, offsets: list[tuple[int, int]]) -> list[Planes]:

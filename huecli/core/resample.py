@@ -18,6 +18,11 @@ def shape_with(shape: Shape, pixels: float) -> Shape:
     return max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
 
 
+def divided(shape: Shape, factor: int) -> Shape:
+    """Return a (height, width) that is `factor` times smaller, rounded up."""
+    return -(-shape[0] // factor), -(-shape[1] // factor)
+
+
 def working_shape(shape: Shape, megapixels: float) -> Shape:
     """Return the size to solve at: the image's own, unless that is well above `megapixels`."""
     pixels = megapixels * 1e6
@@ -59,7 +64,7 @@ def resize_colors(pixels: Pixels, shape: Shape) -> tuple[Planes, Planes]:
             return planes
         return np.stack([np.asarray(Image.fromarray(plane).reduce(factor)) for plane in planes])
 
-    grid = -(-pixels.shape[0] // factor), pixels.shape[1] * factor
+    grid = divided(pixels.shape, factor)[0], pixels.shape[1] * factor
     planes = resize(np.concatenate(each_strip(reduced, grid, 1 << 18), axis=1), shape)
     if not has_alpha:
         return planes, np.ones(shape, np.float32)

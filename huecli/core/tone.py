@@ -6,7 +6,7 @@ import numpy as np
 
 from huecli.core.arrays import Indices, Planes
 from huecli.core.filters import box
-from huecli.core.resample import BILINEAR, resize
+from huecli.core.resample import BILINEAR, divided, resize
 
 
 def curve(gray: Planes, gamma: float) -> Planes:
@@ -16,9 +16,7 @@ def curve(gray: Planes, gamma: float) -> Planes:
 
 def _order(gray: Planes, visible: Indices) -> Indices:
     """Return the visible pixels' flat positions, darkest first, ties settled by wider means."""
-    wide = (
-        resize(gray, (-(-gray.shape[0] // n), -(-gray.shape[1] // n)), BILINEAR) for n in (4, 32)
-    )
+    wide = (resize(gray, divided(gray.shape, n), BILINEAR) for n in (4, 32))
     key = np.rint(gray * 1000).astype(np.uint64)
     for mean in box(gray, 1), *(resize(small, gray.shape, BILINEAR) for small in wide):
         key = key << np.uint64(15) | np.rint(mean.clip(0, 255) * 128).astype(np.uint64)

@@ -4,7 +4,7 @@ import numpy as np
 
 from huecli.core.arrays import Indices, Planes
 from huecli.core.filters import blur, deviation, shifts
-from huecli.core.resample import BILINEAR, resize
+from huecli.core.resample import BILINEAR, divided, resize
 from huecli.core.threads import each_strip
 
 DIRECTIONS = 6
@@ -31,7 +31,7 @@ def _whole(planes: Planes) -> Indices:
 def _wide_blur(planes: Planes, sigma: float) -> Planes:
     """Blur at a reduced size, where a wide Gaussian is cheap."""
     shape = planes.shape[-2:]
-    small = resize(planes, tuple(-(-size // 3) for size in shape), BILINEAR)
+    small = resize(planes, divided(shape, 3), BILINEAR)
     return resize(blur(small, sigma / 3), shape, BILINEAR)
 
 

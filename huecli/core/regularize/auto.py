@@ -4,11 +4,11 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.filters import blur
-from huecli.core.resample import BILINEAR, enlarge, resize
+from huecli.core.resample import BILINEAR, BOX, divided, enlarge, resize
 from huecli.core.spread import Spreader
 from huecli.core.threads import each_strip
 
-LARGE = 2e6  # above this many pixels the fit is made at half size
+LARGE = 2e6, 4e6  # above these pixel counts the fit is made at a half and at a third of the size
 STANDS_OUT = 1.4  # detail this many times stronger than the noise is put back
 
 
@@ -25,10 +25,11 @@ def _fit(chroma: Planes, gray: Planes, noise: float) -> Planes:
 
 def denoise(chroma: Planes, gray: Planes, noise: float) -> Planes:
     """Return the chroma planes without color noise of this deviation, which must be positive."""
-    if gray.size > LARGE:
-        half = tuple(-(-size // 2) for size in gray.shape)
-        small = resize(gray, half)
-        smooth = enlarge(_fit(resize(chroma, half), small, noise / 1.5), gray, small)
+    factor = 1 + sum(gray.size > count for count in LARGE)
+    if factor > 1:
+        shape = divided(gray.shape, factor)
+        small, colors = resize(gray, shape), resize(chroma, shape)
+        smooth = enlarge(_fit(colors, small, noise / (0.75 * factor)), gray, small)
     else:
         smooth = _fit(chroma, gray, noise)
     energy = np.empty_like(gray)
@@ -37,9 +38,10 @@ def denoise(chroma: Planes, gray: Planes, noise: float) -> Planes:
         energy[rows] = np.square(chroma[:, rows] - smooth[:, rows]).mean(axis=0)
 
     each_strip(measure, gray.shape)
-    thirds = tuple(-(-size // 3) for size in gray.shape)
-    local = blur(resize(energy, thirds, BILINEAR), 1)
+    local = blur(resize(energy, divided(gray.shape, 3), BOX), 1)
     kept = np.maximum(1 - (STANDS_OUT * noise) ** 2 / (local + 1e-6), 0)
+    if not kept.any():
+        return smooth
     kept = resize(kept, gray.shape, BILINEAR)
 
     def restore(rows: slice) -> None:

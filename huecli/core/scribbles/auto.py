@@ -14,7 +14,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.resample import enlarge, resize, working_shape
 from huecli.core.scribbles.kriging import find_hints, krige
 from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.lines import lost_lines, seal
+from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.spread import Spreader
 
 # Kriging may move a pixel from the mean of the colors that reach it by their deviation plus
@@ -69,15 +69,15 @@ def spread_marks(
     progress("coloring", 0, 4)
     small = resize(gray, working_shape(gray.shape, megapixels))
     rgb, trust = gather(layer, small.shape)
-    lines = None if small is gray else lost_lines(gray, small)
-    guide = blur(small if lines is None else small - lines, 0.65)
+    lines = thin_lines(gray, small.shape)
+    guide = blur(small, 0.65) - lines
     if refine:
         chroma = _choose(small, guide, to_chroma(rgb), trust, progress)
     else:
         chroma = Spreader(guide, 6).fill(to_chroma(rgb), trust, 1.8 * mark_spacing(trust))
     progress("coloring", 3, 4)
     full = enlarge(chroma, gray, small)
-    if lines is not None:
+    if small is not gray:
         seal(full, gray, chroma, lines)
     progress("coloring", 4, 4)
     return full

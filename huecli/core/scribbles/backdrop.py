@@ -32,9 +32,12 @@ class Backdrop(NamedTuple):
         return np.clip(result, 0, 255, out=result)
 
 
+UNCHANGED = Backdrop(1, np.zeros((3, 4)))
+
+
 def _guesses(picture: Planes, copy: Planes, seed: int) -> list[Backdrop]:
     """Return the unchanged picture, then backdrops that pass through random pairs of pixels."""
-    guesses = [Backdrop(1, np.zeros((3, 4)))]
+    guesses = [UNCHANGED]
     tone, copy_tone = luminance(picture) / 255, luminance(copy) / 255
     for first, second in np.random.default_rng(seed).integers(len(tone), size=(TRIALS, 2)):
         rise = float(tone[second] - tone[first])
@@ -50,6 +53,9 @@ def _guesses(picture: Planes, copy: Planes, seed: int) -> list[Backdrop]:
 
 def fit_backdrop(picture: Planes, copy: Planes, seed: int) -> Backdrop:
     """Return the backdrop that explains most of these pixels, both of shape (3, count)."""
+    same, tone = magnitude(copy - picture) < 1, luminance(picture)
+    if same.mean() > 0.2 and tone[same].std() >= 0.7 * tone.std():
+        return UNCHANGED  # bare picture shows in all its tones, however much else is painted
     tint = magnitude(to_chroma(picture)).mean() + MOST_TINT
 
     def misfit(backdrop: Backdrop) -> float:
@@ -59,7 +65,7 @@ def fit_backdrop(picture: Planes, copy: Planes, seed: int) -> Backdrop:
         return float(np.minimum(magnitude(copy - predicted), 2 * NEAR).mean())
 
     best = min(_guesses(picture, copy, seed), key=misfit)
-    powers = np.vander(luminance(picture).astype(float) / 255, 4, increasing=True)
+    powers = np.vander(tone.astype(float) / 255, 4, increasing=True)
     for _ in range(6):  # bend the line into a curve while that explains more
         error = copy - best(picture)
         near = magnitude(error) < 2 * NEAR

@@ -1,11 +1,11 @@
-"""Keep color from crossing dark lines that are too thin to survive the working size."""
+"""Keep color from crossing dark lines, which blurring and reducing would wash out."""
 
 from itertools import pairwise, product
 
 import numpy as np
 
-from huecli.core.arrays import Planes
-from huecli.core.filters import blur, dilate, smoothstep
+from huecli.core.arrays import Planes, Shape
+from huecli.core.filters import blur, close, dilate, smoothstep, span
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.spread import Spreader
 from huecli.core.threads import parallel_map
@@ -15,22 +15,20 @@ TILE = 48  # working pixels along the side of the pieces that are mended
 MARGIN = 6
 
 
-def lost_lines(gray: Planes, small: Planes) -> Planes:
-    """Return how much darker than `small` the lines are that reducing `gray` to it washed out."""
-    rows, columns = (
-        np.arange(n + 1) * m // n for n, m in zip(small.shape, gray.shape, strict=True)
-    )
-    darkest = np.stack([gray[top:bottom].min(axis=0) for top, bottom in pairwise(rows)])
-    darkest = np.minimum.reduceat(darkest, columns[:-1], axis=1)
-    # A step between two regions is as dark as its darker side; a line is darker than both sides.
-    closed = -dilate(-dilate(darkest, 1), 1)
-    depth = np.minimum(closed, small) - darkest
-    return np.maximum(2 * (depth - GRAIN), 0)
+def thin_lines(gray: Planes, shape: Shape) -> Planes:
+    """Return, at the working size, how far dark lines lie below an otherwise even surround."""
+    darkest = gray
+    if shape != gray.shape:
+        rows, columns = (np.arange(n + 1) * m // n for n, m in zip(shape, gray.shape, strict=True))
+        darkest = np.stack([gray[top:bottom].min(axis=0) for top, bottom in pairwise(rows)])
+        darkest = np.minimum.reduceat(darkest, columns[:-1], axis=1)
+    surround = close(darkest, 2)  # a step between two regions stays; a line goes
+    return 3 * np.maximum(surround - darkest - GRAIN - 4 * span(surround, 2), 0)
 
 
 def seal(chroma: Planes, gray: Planes, small_chroma: Planes, lines: Planes) -> None:
-    """Where a lost line parts two colors, refill `chroma` from each side up to the line itself."""
-    jump = np.maximum.reduce([dilate(plane, 1) + dilate(-plane, 1) for plane in small_chroma])
+    """Where a thin line parts two colors, refill `chroma` from each side up to the line itself."""
+    jump = np.maximum.reduce([span(plane, 1) for plane in small_chroma])
     doubt = smoothstep(lines, 0, GRAIN) * smoothstep(jump, 10, 30)
     doubt = blur(dilate(doubt, 2), 0.5)
     scale = np.divide(gray.shape, doubt.shape)

@@ -4,7 +4,7 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import luminance, magnitude, to_chroma
-from huecli.core.filters import blur, dilate, smoothstep
+from huecli.core.filters import blur, close, dilate, smoothstep
 from huecli.core.jit import kernel
 from huecli.core.spread import Spreader
 
@@ -64,12 +64,12 @@ def marked_objects(material: Planes, change: Planes, keep: Planes, gentle: float
     distance = unlikeness(change)
     alike = 1 - smoothstep(distance, ALIKE, UNLIKE)
     if keep.any():
-        nearer = spreader.fill((change > 0)[None].astype(np.float32), change + keep, size)[0]
+        nearer = spreader.fill((change > 0)[None].astype(np.float32), change + keep, 0.1 * size)[0]
         lead = unlikeness(keep) - distance + ALIKE * (nearer - 0.5)
         alike *= smoothstep(lead, -4, 4) * (keep == 0)
     share = np.where(change > 0, alike, np.float32(0))
     while _flood(share, alike, material, gentle) > 0.01:
         pass
-    share = smoothstep(-dilate(-dilate(share, 1), 1), 0.1, 0.6)
+    share = smoothstep(close(share, 1), 0.1, 0.6)
     share[(change > 0) & (dilate(share, 2) < 1)] = 1  # a stroke over a jumble still colors itself
     return share

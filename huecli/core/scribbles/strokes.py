@@ -6,13 +6,14 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
-from huecli.core.filters import blur, dilate
+from huecli.core.filters import blur, dilate, smoothstep, span
 from huecli.core.projection import oblique
 
-RINGING = 10  # pixels over which JPEG scatters a stroke's color
-MARGIN = 16  # rows beyond a strip that the filters here look at, besides the brush radius
+RINGING, FAINT_RINGING = 10, 16  # pixels over which JPEG scatters a stroke's color
+MARGIN = 20  # rows beyond a strip that the filters here look at, besides the brush radius
 CORE = 0.85  # the share of the nearby peak that a pixel needs to count as full paint
 FAINTEST_COLOR, FAINTEST_SHADE = 3.0, 7.0  # levels that a stroke must differ by
+BOLD = 40.0  # levels by which no fringe that is flat differs
 
 
 class Noise(NamedTuple):
@@ -23,15 +24,18 @@ class Noise(NamedTuple):
 
     @classmethod
     def of(cls, error: Planes) -> "Noise":
-        """Measure it on a sample of the error, of which most is unpainted."""
+        """Measure it on a sample of the error, leaving out what is plainly paint."""
+        error = error[:, magnitude(error) < 16]
+        if not error.size:
+            return cls(0, 0)
         shade, color = np.abs(luminance(error)), magnitude(to_chroma(error))
         return cls(float(np.quantile(shade, 0.5)), float(np.quantile(color, 0.4)))
 
 
-def _restored(copy: Planes, trust: Planes) -> Planes:
-    """Give back the chroma that compression drained from thin strokes, and even out its ripple."""
+def _restored(copy: Planes, shortfall: Planes, trust: Planes) -> Planes:
+    """Give back the chroma that a soft edge or compression drained, and even out its ripple."""
     chroma, gray = to_chroma(copy), luminance(copy)
-    chroma += 0.3 * (chroma - blur(chroma, 1.5))
+    chroma += shortfall + 0.2 * (chroma - blur(chroma, 1.5))
     sums = blur(np.stack([*chroma * trust, trust]), 4)
     return oblique(from_chroma(sums[:2] / (sums[2] + 1e-9), gray), gray)
 
@@ -51,16 +55,23 @@ def find_strokes(
     lossy = noise.shade > 0.6 or np.count_nonzero(size > 1.5) > 1.3 * np.count_nonzero(size > 8)
     chroma, shade = to_chroma(error), luminance(error)
     if lossy:
-        chroma, shade = blur(chroma, 1), blur(shade, 0.5)
+        chroma, shade = blur(chroma, 1), blur(shade, 0.8)
     color, shade = magnitude(chroma), np.abs(shade)
     color_floor = FAINTEST_COLOR + 1.5 * noise.color
     shade_floor: float | Planes = FAINTEST_SHADE + 4 * noise.shade
     peak = dilate(color, radius)
     trust = ((color > color_floor) & (color >= CORE * peak)).astype(np.float32)
     if lossy:
-        strongest, tone = dilate(color, RINGING), luminance(backdrop)
+        strongest = dilate(color, RINGING)
         trust *= (color >= 0.3 * strongest) * np.square(color / (strongest + 2 * color_floor))
-        shade_floor += 0.2 * (dilate(tone, 2) + dilate(-tone, 2) + strongest)
+        trust *= color >= 0.12 * dilate(color, FAINT_RINGING)
+        shade_floor += 0.2 * (span(luminance(backdrop), 2) + strongest)
+    else:
+        trust *= smoothstep(color / (peak + 1e-6), CORE, 1)
+        trust[(size > BOLD) & (span(luminance(copy), 1) == 0)] = 1  # flat paint on anything
     neutral = (shade > shade_floor) & (shade >= 0.4 * dilate(shade, radius))
     trust[neutral & (peak <= np.maximum(color_floor, 0.1 * shade))] = 1
-    return _restored(copy, trust) if lossy else copy, trust
+    if not lossy:
+        return copy, trust
+    shortfall = chroma * np.minimum(peak / (color + 1e-6) - 1, 1 / CORE - 1)
+    return _restored(copy, shortfall, trust), trust

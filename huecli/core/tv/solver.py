@@ -22,10 +22,10 @@ Refresh = Callable[[Planes, slice], None]
 
 def to_unknowns(rgb: Planes, settings: Settings) -> Planes:
     """Return the three planes that the solver works on: R, G, B, or else U, V and zeros."""
-    if settings["regularizer"] != "chrominance":
-        return np.array(rgb, np.float32, order="C")
-    gray = luminance(rgb)
-    return np.stack([_U * (rgb[2] - gray), _V * (rgb[0] - gray), np.zeros_like(gray)])
+    if settings["regularizer"] == "chrominance":
+        gray = luminance(rgb)
+        rgb = np.stack([_U * (rgb[2] - gray), _V * (rgb[0] - gray), np.zeros_like(gray)])
+    return np.array(rgb, np.float32, order="C")
 
 
 def _from_chrominance(planes: Planes, gray: Planes) -> Planes:

@@ -17,6 +17,8 @@ from huecli.files.metadata import Metadata, from_pillow
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 HEADER_END = len(SIGNATURE) + 25
 METADATA = (b"IHDR", b"iCCP", b"pHYs", b"eXIf", b"tEXt", b"zTXt", b"iTXt", b"acTL")
+# zlib's level and strategy with PNG's filter, and the handicap in size that a slower way carries.
+WAYS = {(1, "RLE", "PAETH"): 1, (2, "DEFAULT", "UP"): 1, (3, "DEFAULT", "UP"): 1.04}
 
 PngImagePlugin.MAX_TEXT_CHUNK = 32 << 20  # scanners' profiles and editors' XMP outgrow 1 MB
 
@@ -45,15 +47,24 @@ def open_image(file: BinaryIO) -> Stored:
         file.seek(0)
         return imagecodecs.png_decode(file.read())
 
-    return Stored((image.height, image.width), decode, *from_pillow(image), image.n_frames)
+    frames = image.n_frames - bool(image.default_image)  # the empty IDAT is no frame
+    return Stored((image.height, image.width), decode, *from_pillow(image), frames)
+
+
+def _compress(pixels: Pixels, way: tuple[int, str, str]) -> bytes:
+    level, strategy, predictor = way
+    return imagecodecs.png_encode(
+        np.ascontiguousarray(pixels),
+        level,
+        strategy=imagecodecs.PNG.STRATEGY[strategy],
+        filter=imagecodecs.PNG.FILTER[predictor],
+    )
 
 
 def encode(pixels: Pixels, metadata: Metadata) -> bytes:
-    """Return a PNG. Run-length coding after Paeth's filter is fast and suits photographs."""
-    codes = imagecodecs.PNG
-    data = imagecodecs.png_encode(
-        np.ascontiguousarray(pixels), 1, strategy=codes.STRATEGY.RLE, filter=codes.FILTER.PAETH
-    )
+    """Return a PNG, compressed in the quick way that does best on a sample of its rows."""
+    sample = pixels[np.arange(len(pixels)) % 400 < 12]
+    data = _compress(pixels, min(WAYS, key=lambda way: len(_compress(sample, way)) * WAYS[way]))
     chunks = []
     if metadata.profile:
         chunks.append(_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.profile)))

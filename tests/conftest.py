@@ -1,0 +1,41 @@
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from huecli.cli.main import run
+from tests.support import gray_of, grid_hints, sample, save, scaled
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=150, database=None
+)
+settings.load_profile("seeded")
+
+
+class Ending(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Run a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *more):
+        status = run([*line.split(), *map(str, more)])
+        out, err = capfd.readouterr()
+        lines = [line for line in err.splitlines(keepends=True) if "compiling kernels" not in line]
+        return Ending(status, out, "".join(lines))
+
+    return call
+
+
+@pytest.fixture
+def photo(tmp_path):
+    """A small photograph, also saved as color.png with its gray.png and marks.png."""
+    color = scaled(sample("coffee"), 90, 60)
+    for name, pixels in ("color", color), ("gray", gray_of(color)), ("marks", grid_hints(color)):
+        save(tmp_path / f"{name}.png", pixels)
+    return color

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+import huecli
+from tests.support import (
+    OUTSIDE_DATA,
+    chroma_of,
+    gap,
+    gray_of,
+    layer_of,
+    load,
+    needs_outside_data,
+    psnr,
+    rounded,
+    sample,
+    scaled,
+)
+
+CAT = scaled(sample("chelsea"), 226, 150)
+
+
+@pytest.mark.parametrize("name", ["chelsea", "coffee", "astronaut"])
+def test_its_own_original_is_copied(name):
+    assert psnr(huecli.colorize_exemplar(gray_of(sample(name)), sample(name)), sample(name)) > 45
+
+
+def test_another_view_colors_without_fading():
+    result = huecli.colorize_exemplar(sample("chelsea_gray"), sample("chelsea_source"))
+    assert psnr(result, sample("chelsea")) > 28
+    assert chroma_of(result).mean() > 0.85 * chroma_of(sample("chelsea")).mean()
+
+
+@pytest.mark.parametrize(
+    "source", [rounded(0.5 * CAT), scaled(CAT, 904, 600), scaled(CAT, 113, 75)]
+)
+def test_a_source_may_have_any_exposure_or_size(source):
+    assert psnr(huecli.colorize_exemplar(gray_of(CAT), source), CAT) > 36
+
+
+def test_each_part_takes_color_from_the_source_that_shows_it():
+    cup = scaled(sample("coffee"), 226, 150)[..., ::-1]
+    both = np.hstack([CAT, cup])
+    assert psnr(huecli.colorize_exemplar(gray_of(both), [cup, CAT]), both) > 29
+
+
+@pytest.mark.filterwarnings("ignore:stopped at the cap")
+@pytest.mark.parametrize("method", ["auto", "patchmatch", "candidates"])
+def test_transparent_pixels_give_no_color(method):
+    source = np.dstack([CAT, np.full(CAT.shape[:2], 255, np.uint8)])
+    source[:, 100:] = 0, 0, 255, 0
+    result = huecli.colorize_exemplar(gray_of(CAT), source, method=method, iterations=20)
+    bluest = [(rgb[..., 2] - rgb[..., 0].astype(int)).max() for rgb in (result, CAT)]
+    assert bluest[0] <= bluest[1] + 5
+
+
+@pytest.mark.parametrize(
+    "source", [gray_of(CAT), np.dstack([gray_of(CAT)] * 3), np.dstack([CAT, 0 * gray_of(CAT)])]
+)
+def test_a_source_without_color_is_refused(source):
+    with pytest.raises(ValueError, match="source 2: the source has no color"):
+        huecli.colorize_exemplar(gray_of(CAT), [CAT, source])
+
+
+def test_scribbles_override_their_object_only():
+    gray = gray_of(CAT)
+    gray[20:70, 20:70] = 200
+    marks = layer_of(gray.shape, (np.s_[40:43, 30:60], (170, 205, 255)))
+    plain, marked = (huecli.colorize_exemplar(gray, CAT, layer) for layer in (None, marks))
+    assert gap(marked[24:66, 24:66], (170, 205, 255)) < 4
+    assert (marked[:, 90:] == plain[:, 90:]).all()
+
+
+@needs_outside_data
+def test_the_evaluation_pairs():
+    scores, chromas = [], []
+    for path in sorted(OUTSIDE_DATA.glob("pairs/*_truth.png")):
+        truth, source = load(path), load(str(path).replace("_truth", "_source"))
+        result = huecli.colorize_exemplar(gray_of(truth), source)
+        scores.append(psnr(result, truth))
+        if path.name < "18":
+            chromas.append(chroma_of(result).mean() / chroma_of(truth).mean())
+    assert np.mean(scores) > 28.2
+    assert np.mean(chromas) > 0.85

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.ndimage import gaussian_filter
+
+import huecli
+from huecli.core.scribbles.marks import find_marks
+from tests.support import as_jpeg, gap, layer_of, noise_image, psnr, rounded, sample, scaled
+
+GRAY, LAYER = sample("astronaut_gray"), sample("astronaut_scribbles")
+PLAIN = np.dstack([GRAY] * 3)
+SEPIA = rounded(PLAIN * (1, 0.88, 0.7))
+
+
+def painted(backdrop, layer=LAYER):
+    return np.where(layer[..., 3:] > 0, layer[..., :3], backdrop).astype(np.uint8)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return huecli.colorize_scribbles(GRAY, LAYER)
+
+
+WAYS = {
+    "copy": lambda: painted(PLAIN),
+    "opaque RGBA copy": lambda: np.dstack([painted(PLAIN), np.full_like(GRAY, 255)]),
+    "16-bit copy": lambda: painted(PLAIN) * np.uint16(257),
+    "darkened": lambda: painted(rounded(0.8 * PLAIN)),
+    "another gamma": lambda: painted(rounded(255 * (PLAIN / 255) ** 1.2)),
+    "sepia": lambda: painted(SEPIA),
+    "white canvas": lambda: painted(255),
+    "black canvas": lambda: painted(0),
+    "JPEG": lambda: as_jpeg(painted(PLAIN), 85),
+    "JPEG canvas": lambda: as_jpeg(painted(255), 85),
+    "larger copy": lambda: scaled(painted(PLAIN), 800, 800),
+    "smaller copy": lambda: scaled(painted(PLAIN), 384, 384),
+    "larger layer": lambda: scaled(LAYER, 1100, 1100),
+    "smaller layer": lambda: scaled(LAYER, 256, 256, Image.NEAREST),
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_every_way_of_drawing_gives_the_layers_colors(way, expected):
+    assert psnr(huecli.colorize_scribbles(GRAY, WAYS[way]()), expected) > 29
+
+
+def test_colors_hidden_under_alpha_0_are_ignored(expected):
+    layer = np.dstack([painted(noise_image(512, 512, 3)), LAYER[..., 3]])
+    assert (huecli.colorize_scribbles(GRAY, layer) == expected).all()
+
+
+@pytest.mark.parametrize("picture", [PLAIN, SEPIA])
+@pytest.mark.parametrize("level", [0, 128, 255])
+def test_white_black_and_gray_strokes_count(picture, level):
+    layer = layer_of(
+        GRAY.shape, (np.s_[30:150, 310:315], (level,) * 3), (np.s_[300:305, 60:200], (200, 90, 50))
+    )
+    found = find_marks(painted(picture, layer), picture, 0)
+    assert ((found[..., 3] > 0) & (layer[..., 3] == 0)).sum() == 0
+    assert (found[30:150, 310:315, 3] > 0).mean() > 0.8
+
+
+def test_a_soft_brush_gives_its_full_color():
+    cover = np.zeros((120, 160))
+    cover[52:68, 30:130] = 1
+    cover = gaussian_filter(cover, 4)[..., None]
+    copy = rounded(114 + cover / cover.max() * (np.array([200, 80, 60]) - 114))
+    assert (
+        gap(huecli.colorize_scribbles(np.full((120, 160), 114, np.uint8), copy), (200, 80, 60)) < 9
+    )
+
+
+def test_paint_over_most_of_the_picture_is_still_paint():
+    copy = np.full((40, 40, 3), 128, np.uint8)
+    copy[:, 12:] = 140, 125, 112
+    assert (find_marks(copy, np.full((40, 40), 128, np.uint8), 0)[:, 20:, 3] == 255).all()
+
+
+def test_a_painted_copy_of_a_cutout_is_not_taken_for_a_layer():
+    alpha = np.where(np.arange(512) < 400, 255, 0).astype(np.uint8) + 0 * GRAY
+    found = find_marks(np.dstack([painted(PLAIN), alpha]), np.dstack([GRAY, alpha]), 0)
+    assert found[..., 3].any()
+    assert not found[LAYER[..., 3] == 0, 3].any()
+
+
+@pytest.mark.parametrize("marks", [0 * LAYER, GRAY, SEPIA, as_jpeg(PLAIN, 80), 0 * PLAIN])
+def test_no_marks_is_an_error(marks):
+    with pytest.raises(ValueError, match="no marks found"):
+        huecli.colorize_scribbles(GRAY, marks)

@@ -1,0 +1,155 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+import huecli
+from huecli.core.scribbles import kriging
+from huecli.core.spread import ROUND_SHARES, Spreader
+from tests.support import (
+    OUTSIDE_DATA,
+    gap,
+    gray_of,
+    grid_hints,
+    layer_of,
+    load,
+    needs_outside_data,
+    noise_image,
+    psnr,
+    sample,
+    scaled,
+)
+
+RED, BLUE = (200, 100, 80), (80, 130, 220)
+presets = pytest.mark.parametrize("preset", ["default", "fast"])
+
+
+def at_level(color, level):
+    return huecli.specify(np.uint8([[color]]), level)[0, 0]
+
+
+def test_spreading_matches_dense_solves():
+    guide, values = noise_image(9, 70).astype(np.float32) / 8, noise_image(1, 9, 70, seed=1)
+    expected = values[0].T * 1.0
+    for share in ROUND_SHARES:
+        for lines in guide.T, guide:
+            steps = np.diff(np.eye(lines.shape[1]), axis=0)
+            for line, row in zip(lines, expected, strict=True):
+                links = share * 7**2 * np.exp(-np.abs(np.diff(line)) / 5)
+                row[:] = np.linalg.solve(np.eye(len(line)) + steps.T * links @ steps, row)
+            expected = expected.T
+    assert gap(Spreader(guide, 5).smooth(values, 7)[0], expected.T) < 0.01
+
+
+def test_kriging_matches_one_dense_model():
+    random = np.random.default_rng(0)
+    features, chroma = (random.normal(0, 3, (n, 20, 37)).astype(np.float32) for n in (3, 2))
+    hints = kriging.find_hints(features, chroma, np.float32(random.random((20, 37)) < 0.03), 1)
+
+    def variogram(points):
+        squares = ((points[:, None] - hints.features) ** 2).sum(axis=2)
+        return np.column_stack([np.sqrt(squares + kriging.ROUNDING), np.ones(len(points))])
+
+    count = len(hints.chroma)
+    system = np.vstack([variogram(hints.features), [1] * count + [0]]) - np.diag(
+        [*hints.nuggets, 0]
+    )
+    weights = np.linalg.solve(system, np.vstack([hints.chroma, [0, 0]]))
+    expected = variogram(features.reshape(3, -1).T) @ weights
+    expected = expected.clip(hints.chroma.min(axis=0), hints.chroma.max(axis=0))
+    assert gap(kriging.krige(features, hints, 16).reshape(2, -1).T, expected) < 0.01
+
+
+def test_the_default_beats_fast_and_the_paper():
+    cat = sample("chelsea")
+    default, fast, paper = (
+        psnr(huecli.colorize_scribbles(gray_of(cat), grid_hints(cat), preset=preset), cat)
+        for preset in ("default", "fast", "paper")
+    )
+    assert default > fast + 0.5 > paper + 0.5
+
+
+@presets
+def test_one_small_mark_colors_the_far_corner_exactly(preset):
+    marks = layer_of((1024, 1024), (np.s_[:3, :3], (200, 80, 60)))
+    result = huecli.colorize_scribbles(np.full((1024, 1024), 114, np.uint8), marks, preset=preset)
+    assert gap(result, (200, 80, 60)) <= 1
+
+
+@presets
+@pytest.mark.parametrize(
+    ("size", "dark", "slant"), [(200, 0, 0), (200, 70, 0), (300, 20, 1), (1800, 40, 0)]
+)
+def test_color_does_not_cross_a_thin_dark_line(preset, size, dark, slant):
+    y, x = np.indices((size, size))
+    side = x - (y if slant else size // 2)
+    gray = np.where(side == 0, dark, 128).astype(np.uint8)
+    near = np.s_[size // 2 : size // 2 + 9, size // 2 - 14 : size // 2 - 8]
+    marks = layer_of(gray.shape, (near, RED), (np.s_[5:8, -8:-5], BLUE))
+    result = huecli.colorize_scribbles(gray, marks, preset=preset)
+    assert gap(result[side < 0], at_level(RED, 128)) <= 2
+    assert gap(result[side > 0], at_level(BLUE, 128)) <= 2
+
+
+@presets
+def test_an_enclosed_region_takes_the_color_around_it(preset):
+    gray = np.full((100, 100), 128, np.uint8)
+    for inset in range(20, 40, 4):
+        gray[inset:-inset, inset:-inset] = 0
+        gray[inset + 2 : -inset - 2, inset + 2 : -inset - 2] = 128
+    result = huecli.colorize_scribbles(
+        gray, layer_of(gray.shape, (np.s_[:3, :3], RED)), preset=preset
+    )
+    assert gap(result[50, 50], at_level(RED, 128)) <= 1
+
+
+@presets
+def test_partial_alpha_is_confidence(preset):
+    def redness(alpha):
+        marks = layer_of((40, 90), (np.s_[:, 10:13], (*RED, alpha)), (np.s_[:, 77:80], BLUE))
+        result = huecli.colorize_scribbles(np.full((40, 90), 128, np.uint8), marks, preset=preset)
+        return int(result[20, 45, 0])
+
+    assert redness(255) > redness(100) + 3 > redness(20) + 6
+
+
+def test_a_large_picture_gets_the_same_colors():
+    gray, marks = (
+        scaled(sample(f"astronaut_{n}"), 632, 632, Image.NEAREST) for n in ("gray", "scribbles")
+    )
+    small = huecli.colorize_scribbles(gray, marks)
+    large = huecli.colorize_scribbles(
+        scaled(gray, 2528, 2528), scaled(marks, 2528, 2528, Image.NEAREST)
+    )
+    assert psnr(huecli.specify(large, gray), small) > 38
+
+
+def test_recoloring_changes_one_object_and_white_protects():
+    picture = np.full((90, 150, 3), (60, 140, 70), np.uint8)
+    picture[20:70, 10:60] = picture[20:70, 90:140] = RED
+    stroke = np.s_[40:43, 15:25], BLUE
+    result = huecli.colorize_scribbles(picture, layer_of(picture.shape, stroke), recolor=True)
+    assert gap(result[22:68, 12:58], at_level(BLUE, 128)) <= 2
+    assert (result[:, 63:] == picture[:, 63:]).all()
+    marks = layer_of(picture.shape, stroke, (np.s_[40:43, 48:58], (255, 255, 255)))
+    result = huecli.colorize_scribbles(picture, marks, recolor=True)
+    assert (result[25:65, 50:] == picture[25:65, 50:]).all()
+    assert gap(result[25:65, 12:20], at_level(BLUE, 128)) <= 2
+
+
+def test_recoloring_follows_an_object_through_its_shading():
+    photo = sample("astronaut")
+    result = huecli.colorize_scribbles(
+        photo, layer_of(photo.shape, (np.s_[290:294, 110:220], BLUE)), recolor=True
+    )
+    sleeve = result[400:440, 50:90].mean(axis=(0, 1))
+    assert sleeve[2] > sleeve[0] + 40
+    assert (result[:170] == photo[:170]).all()
+
+
+@needs_outside_data
+@pytest.mark.parametrize("name", ["cats", "hair"])
+def test_agrees_with_levins_published_results(name):
+    gray, marks, published = (
+        load(OUTSIDE_DATA / f"scribbles/{name}{part}.bmp") for part in ("", "_marked", "_res")
+    )
+    assert psnr(huecli.colorize_scribbles(gray, marks), published) > 30
