@@ -6,6 +6,7 @@ import json
 import math
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -80,10 +81,13 @@ def read_hue_lines(path: Path) -> tuple[HueLines, list[str]]:
             continue  # two tables were joined
         if len(cells) <= max(columns) or any(cells[len(header) :]):
             counts = f"{len(cells)} cells under {len(header)} headings"
-            raise FileError(path, f"line {line}: {counts}; with decimal commas, separate by ';'")
+            advice = (
+                "with decimal commas use ';'" if len(cells) > len(header) else "complete the row"
+            )
+            raise FileError(path, f"line {line}: {counts}; {advice}")
         if not cells[columns[0]]:
             raise FileError(path, f"line {line}: the hue is not named; name it on every row")
-        labels.append(" ".join(cells[columns[0]].casefold().split()))
+        labels.append(" ".join(unicodedata.normalize("NFKC", cells[columns[0]]).casefold().split()))
         names.setdefault(labels[-1], cells[columns[0]])
         xyz.append([_number(path, line, cells[column]) for column in columns[1:]])
     if len(names) < 2 or len(names) == len(labels):
@@ -92,6 +96,13 @@ def read_hue_lines(path: Path) -> tuple[HueLines, list[str]]:
     unit_scale = np.max(xyz) <= 2
     notes = [f"{path}: no value is above 2, so white is taken as Y = 1, not 100"] * bool(unit_scale)
     hue = np.array([numbers[label] for label in labels], np.int64)
+    if "hue" not in (heading := header[columns[0]]).lower():
+        notes.append(f"{path}: no column is headed 'hue', so '{heading}' is taken to name it")
+    for name, count in zip(names.values(), np.bincount(hue), strict=True):
+        if count == 1:
+            notes.append(
+                f"{path}: the hue '{name}' has one color, which fits any line; misspelled?"
+            )
     return HueLines(np.array(xyz) / (1 if unit_scale else 100), hue, list(names.values())), notes
 
 

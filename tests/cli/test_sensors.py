@@ -91,3 +91,9 @@ def test_bad_data_is_explained(cli, text, options, message):
     Path("data.csv").write_text(text)
     status, out, err = cli(f"sensors evaluate data.csv {options}")
     assert (status, out, message in err) == (2 if options else 1, "", True)
+
+
+def test_doubtful_labels_are_pointed_out(cli):
+    Path("data.csv").write_text(TEXT.replace("hue", "name").replace("\n30,", "\n3O,", 1))
+    status, _, err = cli("sensors evaluate data.csv")
+    assert (status, "'name' is taken" in err, "'3O' has one color" in err) == (0, True, True)

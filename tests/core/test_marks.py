@@ -5,7 +5,17 @@ from scipy.ndimage import gaussian_filter
 
 import huecli
 from huecli.core.scribbles.marks import find_marks
-from tests.support import as_jpeg, gap, layer_of, noise_image, psnr, rounded, sample, scaled
+from tests.support import (
+    as_jpeg,
+    gap,
+    grid_hints,
+    layer_of,
+    noise_image,
+    psnr,
+    rounded,
+    sample,
+    scaled,
+)
 
 GRAY, LAYER = sample("astronaut_gray"), sample("astronaut_scribbles")
 PLAIN = np.dstack([GRAY] * 3)
@@ -87,3 +97,11 @@ def test_a_painted_copy_of_a_cutout_is_not_taken_for_a_layer():
 def test_no_marks_is_an_error(marks):
     with pytest.raises(ValueError, match="no marks found"):
         huecli.colorize_scribbles(GRAY, marks)
+
+
+def test_faint_single_pixels_are_not_taken_for_compression():
+    layer = grid_hints(rounded(PLAIN + (sample("astronaut") - PLAIN.astype(float)) / 8))
+    found = find_marks(painted(PLAIN, layer), GRAY, 0)
+    shown = found[..., 3] > 0
+    assert shown.sum() > 1000
+    assert (found[shown] == layer[shown]).all()

@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 
 import huecli
 from huecli.core.scribbles import kriging
 from huecli.core.spread import ROUND_SHARES, Spreader
 from tests.support import (
     OUTSIDE_DATA,
+    as_jpeg,
     gap,
     gray_of,
     grid_hints,
@@ -153,3 +155,12 @@ def test_agrees_with_levins_published_results(name):
         load(OUTSIDE_DATA / f"scribbles/{name}{part}.bmp") for part in ("", "_marked", "_res")
     )
     assert psnr(huecli.colorize_scribbles(gray, marks), published) > 30
+
+
+@pytest.mark.parametrize("saved", [np.asarray, lambda pixels: as_jpeg(pixels, 90)])
+def test_the_soft_edge_of_a_painted_white_stroke_changes_nothing(saved):
+    photo, cover = sample("astronaut"), np.zeros((512, 512))
+    cover[286:294, 110:220] = cover[60:68, 170:280] = 1
+    cover = gaussian_filter(cover, 1)[..., None]
+    copy = saved(np.uint8(np.rint(photo + cover * (255 - photo))))
+    assert (huecli.colorize_scribbles(photo, copy, recolor=True) == photo).all()

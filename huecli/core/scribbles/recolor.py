@@ -4,13 +4,15 @@ from dataclasses import replace
 
 from huecli.core.arrays import Pixels, Planes, rgb_planes
 from huecli.core.color import from_chroma, to_chroma
+from huecli.core.filters import dilate
 from huecli.core.render import Colored
 from huecli.core.resample import BILINEAR, enlarge, resize, resize_colors, working_shape
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.objects import marked_objects, material_of_colors, material_of_gray
 from huecli.core.spread import Spreader
 
-WHITE = 240  # a stroke with every channel above this says "leave this alone"
+WHITE = 235  # a stroke with every channel above this says "leave this alone"
+FRINGE = 120  # and so does a paler edge that a soft brush or JPEG gave it
 
 
 def _repaint(
@@ -35,7 +37,8 @@ def recolor(image: Pixels, gray: Planes, layer: Pixels, megapixels: float) -> Co
     """Recolor a photograph, whose own colors tell its objects apart. White strokes protect."""
     shape = working_shape(gray.shape, megapixels)
     paint, trust = gather(layer, shape)
-    white = paint.min(axis=0) >= WHITE
+    lightness = paint.min(axis=0)
+    white = (lightness >= FRINGE) & (dilate(lightness, 6) >= WHITE)
     material = material_of_colors(resize_colors(image, shape)[0])
     original = Colored(lambda rows: rgb_planes(image[rows]), gray)
     return _repaint(original, material, paint, trust * ~white, trust * white, gentle=2.0)

@@ -32,6 +32,13 @@ class Noise(NamedTuple):
         return cls(float(np.quantile(shade, 0.5)), float(np.quantile(color, 0.4)))
 
 
+def _has_fringes(copy: Planes, size: Planes) -> bool:
+    """Tell whether much of the error is faint and varying, unlike dots or flat paint."""
+    faint = (size > 1.5) & (size <= 8)
+    varying = faint[:, 1:] & (size[:, :-1] > 0) & (copy[..., 1:] != copy[..., :-1]).any(axis=0)
+    return bool(np.count_nonzero(varying) > 0.25 * np.count_nonzero(size > 8))
+
+
 def _restored(copy: Planes, shortfall: Planes, trust: Planes) -> Planes:
     """Give back the chroma that a soft edge or compression drained, and even out its ripple."""
     chroma, gray = to_chroma(copy), luminance(copy)
@@ -52,12 +59,16 @@ def find_strokes(
     size = magnitude(error)
     if size.max() < FAINTEST_COLOR:
         return copy, np.zeros_like(size)
-    lossy = noise.shade > 0.6 or np.count_nonzero(size > 1.5) > 1.3 * np.count_nonzero(size > 8)
+    lossy = noise.shade > 0.6 or _has_fringes(copy, size)
     chroma, shade = to_chroma(error), luminance(error)
     if lossy:
         chroma, shade = blur(chroma, 1), blur(shade, 0.8)
     color, shade = magnitude(chroma), np.abs(shade)
-    color_floor = FAINTEST_COLOR + 1.5 * noise.color
+    color_floor: float | Planes = FAINTEST_COLOR + 1.5 * noise.color
+    if lossy and (own := to_chroma(backdrop)).any():  # compression smears the picture's colors too
+        color_floor += 2 * noise.color + 0.5 * dilate(
+            magnitude(np.stack([span(plane, 2) for plane in own])), 3
+        )
     shade_floor: float | Planes = FAINTEST_SHADE + 4 * noise.shade
     peak = dilate(color, radius)
     trust = ((color > color_floor) & (color >= CORE * peak)).astype(np.float32)
