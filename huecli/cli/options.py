@@ -94,7 +94,10 @@ def image_options(command: str) -> Callable[[Command], Command]:
             "--preset", type=PATH, default="default", metavar="NAME|FILE",
             help="default, fast, paper or a YAML file.",
         ),
-        click.option("--set", "pairs", multiple=True, metavar="KEY=VALUE", help="Set a key."),
+        click.option(
+            "--set", "pairs", multiple=True, metavar="KEY=VALUE",
+            help="Set any key that 'huecli presets default' shows.",
+        ),
         *(
             click.option(f"--{key}", metavar=metavar or methods, help=text)
             for key, (metavar, text) in FLAGGED_KEYS.items()

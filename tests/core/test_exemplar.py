@@ -81,3 +81,9 @@ def test_the_evaluation_pairs():
             chromas.append(chroma_of(result).mean() / chroma_of(truth).mean())
     assert np.mean(scores) > 28.2
     assert np.mean(chromas) > 0.85
+
+
+def test_a_closer_shot_serves_as_a_source():
+    photo = sample("astronaut")
+    result = huecli.colorize_exemplar(gray_of(photo), photo[:360, 60:420])
+    assert psnr(result[20:340, 80:400], photo[20:340, 80:400]) > 30

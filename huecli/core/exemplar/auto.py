@@ -6,7 +6,7 @@ also hold both ways and move together, the two pictures show the same thing. The
 to the pixel, and the source's own color is copied.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +18,12 @@ from huecli.core.exemplar.patchmatch import WORST, Matches, search
 from huecli.core.exemplar.sources import remap, stacked, usable_pixels
 from huecli.core.filters import blur, deviation, shifts
 from huecli.core.progress import Progress
-from huecli.core.resample import BILINEAR, BOX, enlarge, resize, resize_colors, shape_with
+from huecli.core.resample import BILINEAR, BOX, divided, enlarge, resize, resize_colors, shape_with
 from huecli.core.spread import Spreader
+from huecli.core.threads import parallel_map
 from huecli.keys import Settings
 
+FARTHER = 0.5, 0.25  # each source is also searched at these shares of its pixels
 VOTERS = 4
 STRIDE = 2  # every second half-size pixel votes, so one vote covers 4x4 working pixels
 BLOCK = 2 * STRIDE
@@ -53,10 +55,8 @@ def _shapes(shape: Shape, pixels: float) -> tuple[Shape, Shape]:
     return (height, width), (2 * height, 2 * width)
 
 
-def _levels(source: Pixels, pixels: float) -> tuple[Level, Level]:
-    half, shape = _shapes(source.shape, pixels)
-    rgb, alpha = resize_colors(source, shape)
-    usable, gray = usable_pixels(alpha), luminance(rgb)
+def _levels(rgb: Planes, alpha: Planes) -> tuple[Level, Level]:
+    usable, gray, half = usable_pixels(alpha), luminance(rgb), divided(alpha.shape, 2)
     even = remap(gray, usable, *EXPOSURE)
     colors = np.stack([*to_chroma(rgb), gray])
     cover = resize(usable.astype(np.float32), half, BOX)
@@ -67,9 +67,19 @@ def _levels(source: Pixels, pixels: float) -> tuple[Level, Level]:
     )
 
 
+def _views(source: Pixels, pixels: float) -> Iterator[tuple[Planes, Planes]]:
+    """Yield colors and opacity at several sizes, since the source may be a closer shot."""
+    rgb, alpha = resize_colors(source, _shapes(source.shape, pixels)[1])
+    yield rgb, alpha
+    smaller = np.dstack([*rgb / 255, alpha])
+    for share in FARTHER:
+        yield resize_colors(smaller, _shapes(source.shape, share * pixels)[1])
+
+
 def prepare(sources: Sequence[Pixels], pixels: float) -> Atlas:
-    """Describe the sources, each at about this many pixels."""
-    by_size = zip(*(_levels(source, pixels) for source in sources), strict=True)
+    """Describe the sources, each at up to about this many pixels."""
+    views = [view for source in sources for view in _views(source, pixels)]
+    by_size = zip(*parallel_map(lambda view: _levels(*view), views), strict=True)
     return Atlas(*(Level(*map(stacked, zip(*levels, strict=True))) for levels in by_size))
 
 

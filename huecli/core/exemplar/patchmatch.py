@@ -10,6 +10,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.threads import parallel_map
 
 WORST = 2**31 - 1
+BAND_PIXELS = 100_000  # few enough that one call of the kernel does not hold up Ctrl-C
 
 
 class Matches(NamedTuple):
@@ -109,6 +110,7 @@ def search(
     random, shape = np.random.default_rng(seed), (*target.shape[:2], count)
     places = random.choice(choices, shape) if start is None else start.reshape(shape)
     matches = Matches(places.astype(np.int32), np.full(shape, WORST, np.int32))
+    least_bands = max(4, shape[0] * shape[1] // BAND_PIXELS)
     darts = 3 if start is None else 0
 
     def improve(job: tuple[slice, int, int]) -> None:
@@ -119,7 +121,7 @@ def search(
         )  # fmt: skip
 
     for done in range(passes):
-        bands = 4 + 2 * (done % 2)  # the seams move, so that good matches cross them
+        bands = least_bands + 2 * (done % 2)  # the seams move, so that good matches cross them
         cuts = [len(target) * band // bands for band in range(bands + 1)]
         seeds = random.integers(2**62, size=bands).tolist()
         parallel_map(

@@ -10,7 +10,7 @@ from huecli.core.resample import BILINEAR, resize
 from huecli.core.spread import Spreader
 from huecli.core.threads import parallel_map
 
-GRAIN = 20.0  # a pixel no darker than this below its surroundings is grain, not a line
+GRAIN = 20  # a pixel no darker than this below its surroundings is grain, not a line
 TILE = 48  # working pixels along the side of the pieces that are mended
 MARGIN = 6
 
@@ -22,8 +22,10 @@ def thin_lines(gray: Planes, shape: Shape) -> Planes:
         rows, columns = (np.arange(n + 1) * m // n for n, m in zip(shape, gray.shape, strict=True))
         darkest = np.stack([gray[top:bottom].min(axis=0) for top, bottom in pairwise(rows)])
         darkest = np.minimum.reduceat(darkest, columns[:-1], axis=1)
+    darkest = darkest.astype(np.int16)  # whole levels are enough, and much quicker
     surround = close(darkest, 2)  # a step between two regions stays; a line goes
-    return 3 * np.maximum(surround - darkest - GRAIN - 4 * span(surround, 2), 0)
+    depth = surround - darkest - GRAIN - 4 * span(surround, 2)
+    return np.maximum(depth, 0) * np.float32(3)
 
 
 def seal(chroma: Planes, gray: Planes, small_chroma: Planes, lines: Planes) -> None:

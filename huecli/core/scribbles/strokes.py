@@ -16,6 +16,13 @@ FAINTEST_COLOR, FAINTEST_SHADE = 3.0, 7.0  # levels that a stroke must differ by
 BOLD = 40.0  # levels by which no fringe that is flat differs
 
 
+class Floors(NamedTuple):
+    """The errors in luminance and in chroma that a stroke must exceed."""
+
+    shade: float | Planes
+    color: float | Planes
+
+
 class Noise(NamedTuple):
     """How far unpainted pixels typically stray from the backdrop, in levels."""
 
@@ -30,6 +37,10 @@ class Noise(NamedTuple):
             return cls(0, 0)
         shade, color = np.abs(luminance(error)), magnitude(to_chroma(error))
         return cls(float(np.quantile(shade, 0.5)), float(np.quantile(color, 0.4)))
+
+    def floors(self) -> Floors:
+        """Return floors safely above this noise."""
+        return Floors(FAINTEST_SHADE + 4 * self.shade, FAINTEST_COLOR + 1.5 * self.color)
 
 
 def _has_fringes(copy: Planes, size: Planes) -> bool:
@@ -47,42 +58,54 @@ def _restored(copy: Planes, shortfall: Planes, trust: Planes) -> Planes:
     return oblique(from_chroma(sums[:2] / (sums[2] + 1e-9), gray), gray)
 
 
+def _neutral(shade: Planes, peak: Planes, floors: Floors, radius: int) -> Planes:
+    """Find white, black and gray strokes, which show in luminance alone."""
+    shade = np.abs(shade)
+    strong = (shade > floors.shade) & (shade >= 0.4 * dilate(shade, radius))
+    return strong & (peak <= np.maximum(floors.color, 0.1 * shade))
+
+
+def _in_clean_copy(copy: Planes, error: Planes, floors: Floors, radius: int) -> Planes:
+    color = magnitude(to_chroma(error))
+    peak = dilate(color, radius)
+    trust = (color > floors.color) * smoothstep(color / (peak + 1e-6), CORE, 1)
+    flat_paint = (magnitude(error) > BOLD) & (span(luminance(copy), 1) == 0)
+    trust[flat_paint | _neutral(luminance(error), peak, floors, radius)] = 1
+    return trust
+
+
+def _in_lossy_copy(
+    copy: Planes, backdrop: Planes, noise: Noise, radius: int
+) -> tuple[Planes, Planes]:
+    error = copy - backdrop
+    chroma = blur(to_chroma(error), 1)
+    color = magnitude(chroma)
+    peak, strongest = dilate(color, radius), dilate(color, RINGING)
+    shade_floor, color_floor = noise.floors()
+    shade_floor += 0.2 * (span(luminance(backdrop), 2) + strongest)
+    if (own := to_chroma(backdrop)).any():  # compression smears the picture's own colors too
+        contrast = magnitude(np.stack([span(plane, 2) for plane in own]))
+        color_floor += 2 * noise.color + 0.5 * dilate(contrast, 3)
+    ringing = np.maximum(0.3 * strongest, 0.12 * dilate(color, FAINT_RINGING))
+    is_core = (color > color_floor) & (color >= CORE * peak) & (color >= ringing)
+    trust = is_core * np.square(color / (strongest + 2 * color_floor))
+    trust[_neutral(blur(luminance(error), 0.8), peak, Floors(shade_floor, color_floor), radius)] = 1
+    shortfall = chroma * np.minimum(peak / (color + 1e-6) - 1, 1 / CORE - 1)
+    return _restored(copy, shortfall, trust), trust
+
+
 def find_strokes(
     copy: Planes, backdrop: Planes, noise: Noise, radius: int
 ) -> tuple[Planes, Planes]:
     """Return the strokes' R, G, B planes and their trust, which is 0 off the strokes.
 
     Soft brushes, antialiasing and JPEG surround a stroke with weaker color, so only pixels near the
-    peak within `radius` count. White, black and gray strokes show in luminance alone.
+    peak within `radius` count.
     """
     error = copy - backdrop
     size = magnitude(error)
     if size.max() < FAINTEST_COLOR:
         return copy, np.zeros_like(size)
-    lossy = noise.shade > 0.6 or _has_fringes(copy, size)
-    chroma, shade = to_chroma(error), luminance(error)
-    if lossy:
-        chroma, shade = blur(chroma, 1), blur(shade, 0.8)
-    color, shade = magnitude(chroma), np.abs(shade)
-    color_floor: float | Planes = FAINTEST_COLOR + 1.5 * noise.color
-    if lossy and (own := to_chroma(backdrop)).any():  # compression smears the picture's colors too
-        color_floor += 2 * noise.color + 0.5 * dilate(
-            magnitude(np.stack([span(plane, 2) for plane in own])), 3
-        )
-    shade_floor: float | Planes = FAINTEST_SHADE + 4 * noise.shade
-    peak = dilate(color, radius)
-    trust = ((color > color_floor) & (color >= CORE * peak)).astype(np.float32)
-    if lossy:
-        strongest = dilate(color, RINGING)
-        trust *= (color >= 0.3 * strongest) * np.square(color / (strongest + 2 * color_floor))
-        trust *= color >= 0.12 * dilate(color, FAINT_RINGING)
-        shade_floor += 0.2 * (span(luminance(backdrop), 2) + strongest)
-    else:
-        trust *= smoothstep(color / (peak + 1e-6), CORE, 1)
-        trust[(size > BOLD) & (span(luminance(copy), 1) == 0)] = 1  # flat paint on anything
-    neutral = (shade > shade_floor) & (shade >= 0.4 * dilate(shade, radius))
-    trust[neutral & (peak <= np.maximum(color_floor, 0.1 * shade))] = 1
-    if not lossy:
-        return copy, trust
-    shortfall = chroma * np.minimum(peak / (color + 1e-6) - 1, 1 / CORE - 1)
-    return _restored(copy, shortfall, trust), trust
+    if noise.shade > 0.6 or _has_fringes(copy, size):
+        return _in_lossy_copy(copy, backdrop, noise, radius)
+    return copy, _in_clean_copy(copy, error, noise.floors(), radius)
