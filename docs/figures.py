@@ -18,16 +18,21 @@ def panel(path: Path, marks: Path | None = None, size: tuple[int, int] = (300, 3
     return np.asarray(ImageOps.fit(image.convert("RGB"), size))
 
 
+def detail(path: Path) -> np.ndarray:
+    """Return a piece at twice its size, where noise can be seen."""
+    piece = Image.open(path).crop((150, 150, 300, 300))
+    return np.asarray(piece.resize((300, 300), Image.Resampling.NEAREST))
+
+
 def main() -> None:
     marks = SAMPLES / "astronaut_scribbles.png"
     panels = [
         ("gray with scribbles", panel(SAMPLES / "astronaut_gray.png", marks)),
         ("gray (a mirrored part is the source)", panel(SAMPLES / "chelsea_gray.png")),
-        ("color noise", panel(SAMPLES / "coffee_noisy.png")),
-        *(
-            (name, panel(RESULTS / f"{name}.png"))
-            for name in ("colorize-scribbles", "colorize-exemplar", "regularize")
-        ),
+        ("color noise, magnified", detail(SAMPLES / "coffee_noisy.png")),
+        ("colorize-scribbles", panel(RESULTS / "colorize-scribbles.png")),
+        ("colorize-exemplar", panel(RESULTS / "colorize-exemplar.png")),
+        ("regularize", detail(RESULTS / "regularize.png")),
     ]
     Image.fromarray(contact_sheet(panels, 3)).save(
         IMAGES / "before-after.jpg", quality=90, subsampling=0
