@@ -105,3 +105,9 @@ def test_faint_single_pixels_are_not_taken_for_compression():
     shown = found[..., 3] > 0
     assert shown.sum() > 1000
     assert (found[shown] == layer[shown]).all()
+
+
+def test_flat_colors_over_the_whole_canvas_are_all_marks():
+    flats = np.repeat(np.uint8([[(140, 125, 112), (90, 140, 200), (70, 160, 80)]]), 40, axis=1)
+    found = find_marks(np.repeat(flats, 90, axis=0), GRAY[:90, :120], 0)
+    assert (found[..., 3] == 255).all()

@@ -1,3 +1,4 @@
+import io
 import struct
 import sys
 import zlib
@@ -7,7 +8,7 @@ import numpy as np
 import pillow_heif
 import pytest
 import tifffile
-from PIL import Image, ImageOps
+from PIL import Image, ImageCms, ImageOps
 
 from huecli.core.arrays import opacity, rgb_planes
 from huecli.errors import FileError
@@ -203,3 +204,13 @@ def test_the_small_evaluation_files_serve_as_input_luminance_and_mask(cli):
                 == 0
             )
             assert read("out.tif").pixels.shape[:2] == read(path).pixels.shape[:2]
+
+
+@needs_outside_data
+def test_cmyk_goes_through_its_profile():
+    path = OUTSIDE_DATA / "formats/cmyk_icc_fogra27.tif"
+    with Image.open(path) as image:
+        profiles = io.BytesIO(image.info["icc_profile"]), ImageCms.createProfile("sRGB")
+        expected = ImageCms.profileToProfile(image, *profiles, outputMode="RGB")
+    assert psnr(levels(path), np.asarray(expected)) > 40
+    assert (read(path).metadata.profile, read(path).notes) == (None, ())

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, alpha_of, from_levels, is_gray, opacity, rgb_planes
+from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, is_gray, opacity, rgb_planes
+from huecli.core.color import magnitude, to_chroma
 from huecli.core.resample import require_same_frame, resize_colors
-from huecli.core.scribbles.backdrop import fit_backdrop
+from huecli.core.scribbles.backdrop import NEAR, fit_backdrop
 from huecli.core.scribbles.strokes import MARGIN, Noise, find_strokes
 from huecli.core.threads import each_strip
 from huecli.errors import InputError
@@ -20,6 +21,13 @@ def _is_layer(scribbles: Pixels, picture: Pixels) -> bool:
     return mine <= 0.98 * theirs
 
 
+def _is_all_paint(picture: Planes, copy: Planes, backdrop: Planes) -> bool:
+    """Tell from a sample that color covers the copy, leaving neither gray nor a toned backdrop."""
+    before, after, unexplained = (magnitude(to_chroma(c)) for c in (picture, copy, copy - backdrop))
+    bare = np.mean(after < 2) > 0.2 or np.mean(unexplained < NEAR) > 0.5
+    return bool(not bare and after.mean() > 2 * before.mean())
+
+
 def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
     """Return the paint on a copy of the picture as a layer."""
     shape = copy.shape[:2]
@@ -30,7 +38,7 @@ def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
     shown = sample_opacity >= sample_opacity.max() / 2
     under, over = (rgb_planes(image[y[shown], x[shown]][None])[:, 0] for image in (picture, copy))
     backdrop = fit_backdrop(under, over, seed)
-    noise = Noise.of(over - backdrop(under))
+    noise, all_paint = Noise.of(over - backdrop(under)), _is_all_paint(under, over, backdrop(under))
     radius = max(3, round((shape[0] * shape[1]) ** 0.5 / 400))
     margin, depth = radius + MARGIN, 8 if copy.dtype == np.uint8 else 16
     layer = np.empty((*shape, 4), f"uint{depth}")
@@ -41,7 +49,9 @@ def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
         expected, seen = backdrop(rgb_planes(picture[wide])), rgb_planes(copy[wide])
         if alpha_of(copy) is not None:
             seen = np.where(opacity(copy[wide]) > 0, seen, expected)
-        rgb, trust = find_strokes(seen.clip(0, 255), expected, noise, radius)
+        rgb, trust = seen.clip(0, 255), opacity(copy[wide])
+        if not all_paint:
+            rgb, trust = find_strokes(rgb, expected, noise, radius)
         for channel, plane in enumerate([*rgb, 255 * trust]):
             layer[rows, :, channel] = from_levels(plane[rows.start - top : rows.stop - top], depth)
 
