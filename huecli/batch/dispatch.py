@@ -100,5 +100,5 @@ def dispatch(
             for index, job in enumerate(jobs):
                 deliver(index, run_job(job, progress))
     finally:
-        outputs = (path for job in jobs for path in (job.output, job.marks_output) if path)
+        outputs = (path for job in jobs for path in job.outputs)
         remove_partial_files(outputs, jobs[0].recipe.run)

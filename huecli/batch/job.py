@@ -31,6 +31,11 @@ class Job:
     marks_output: str | None = None
     problem: str | None = None  # why it cannot run, if that is known beforehand
 
+    @property
+    def outputs(self) -> list[str]:
+        """Every path that the job writes."""
+        return [path for path in (self.output, self.marks_output) if path]
+
 
 @dataclass
 class Report:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from huecli.batch.job import Job, Recipe
 from huecli.errors import FileError, UsageError
-from huecli.files.folders import CompanionFolder, images_in
+from huecli.files.folders import CompanionFolder, images_in, stem_within
 from huecli.files.origin import STREAM, Origin, origin_of
 from huecli.files.writing import (
     DEEP_SUFFIXES,
@@ -35,7 +35,7 @@ def _inputs(
             advice = "check the path" if recursive else "--recursive looks in subfolders too"
             raise FileError(word, f"the folder has no images; {advice}")
         for path in paths:
-            yield Origin(str(path)), path.relative_to(word).with_name(path.stem)
+            yield Origin(str(path)), stem_within(Path(word), path)
 
 
 def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:

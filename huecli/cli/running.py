@@ -91,9 +91,9 @@ class _Teller:
 
 
 def _is_done(job: Job) -> bool:
-    paths = [path for path in (job.output, job.marks_output) if path]
     return all(
-        os.path.isfile(path) and not is_stream(path) and os.path.getsize(path) for path in paths
+        os.path.isfile(path) and not is_stream(path) and os.path.getsize(path)
+        for path in job.outputs
     )
 
 

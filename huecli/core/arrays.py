@@ -6,6 +6,7 @@ ends in alpha. *Planes* are what methods compute on: float32 from 0 to 255, (hei
 one and (count, height, width) for several.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,17 @@ def from_levels(levels: Planes, depth: int) -> Pixels:
     if depth == 8:
         return np.rint(levels).astype(np.uint8)
     return np.rint(levels * 257).astype(np.uint16)
+
+
+def store_planes(planes: Iterable[Planes], pixels: Pixels) -> None:
+    """Round planes into the channels of an integer image."""
+    for channel, plane in enumerate(planes):
+        pixels[..., channel] = from_levels(plane, 8 * pixels.itemsize)
+
+
+def as_integers(pixels: Pixels) -> Pixels:
+    """Return float pixels in 16 bits, and integer ones as they are."""
+    return from_levels(to_levels(pixels).clip(0, 255), 16) if pixels.dtype.kind == "f" else pixels
 
 
 def is_gray(pixels: Pixels) -> bool:

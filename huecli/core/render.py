@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from huecli.core import projection
-from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, to_levels
+from huecli.core.arrays import Pixels, Planes, alpha_of, store_planes, to_levels
 from huecli.core.color import REC601, Weights, from_chroma, luminance
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.threads import each_strip
@@ -67,8 +67,7 @@ def render(colored: Colored, settings: Settings, depth: int) -> Pixels:
         planes = [*project(rgb, colored.gray[rows], colored.weights)]
         if colored.alpha is not None:
             planes.append(colored.alpha[rows])
-        for channel, plane in enumerate(planes):
-            result[rows, :, channel] = from_levels(plane, depth)
+        store_planes(planes, result[rows])
 
     each_strip(fill, result.shape)
     return result

@@ -48,9 +48,7 @@ def comparison_sheet(
 
     def maps(rows: slice) -> Pixels:
         errors = pixel_errors(image[rows], reference[rows])
-        hue = errors.hue * np.minimum(
-            errors.hue_weight / 20, 1
-        )  # faded where there is little color
+        hue = errors.hue * np.minimum(errors.hue_weight / 20, 1)  # faded where color is faint
         chroma = np.abs(errors.chroma - errors.reference_chroma)
         return _heat(
             np.stack([np.sqrt(errors.square) / 50, errors.luminance / 20, hue / 30, chroma / 50])

@@ -42,6 +42,11 @@ def images_in(folder: Path, recursive: bool = False, skip: Collection[Path] = ()
             yield from images_in(path, recursive, skip)
 
 
+def stem_within(folder: Path, path: Path) -> Path:
+    """Return what inputs and companions are paired by: the subfolders and the stem."""
+    return path.relative_to(folder).with_name(path.stem)
+
+
 def _spelling(text: str) -> str:
     """Make an accent typed as one character equal to the same accent typed as two."""
     return unicodedata.normalize("NFC", text)
@@ -55,7 +60,7 @@ class CompanionFolder:
         self._by_stem: dict[str, list[Path]] = defaultdict(list)
         self.paths = list(images_in(folder, recursive))
         for path in self.paths:
-            stem = path.relative_to(folder).with_name(path.stem)
+            stem = stem_within(folder, path)
             self._by_stem[_spelling(str(stem)).casefold()].append(path)
 
     def find(self, stem: Path) -> Path:

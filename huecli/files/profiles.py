@@ -5,7 +5,7 @@ from functools import cache
 import imagecodecs
 import numpy as np
 
-from huecli.core.arrays import Pixels, from_levels, full_scale, is_gray, to_levels
+from huecli.core.arrays import Pixels, as_integers, full_scale, is_gray
 
 RELATIVE_COLORIMETRIC, BLACK_POINT_COMPENSATION = 1, 0x2000
 
@@ -28,8 +28,7 @@ def space_of(profile: bytes | None) -> str | None:
 
 def _transform(pixels: Pixels, space: str, source: bytes, target: bytes) -> Pixels:
     """Convert the color channels and pass alpha through."""
-    if pixels.dtype.kind == "f":
-        pixels = from_levels(to_levels(pixels).clip(0, 255), 16)
+    pixels = as_integers(pixels)
     rgb = imagecodecs.cms_transform(
         np.ascontiguousarray(pixels[..., : len(space)]),
         source,

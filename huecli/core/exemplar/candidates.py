@@ -10,9 +10,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from huecli.core.arrays import Indices, Pixels, Planes, opacity, rgb_planes
-from huecli.core.color import luminance
-from huecli.core.exemplar.sources import remap, usable_pixels
+from huecli.core.arrays import Indices, Pixels, Planes
+from huecli.core.exemplar.sources import exposed_like
 from huecli.core.filters import padded
 from huecli.core.jit import kernel
 from huecli.core.progress import Progress, silent
@@ -113,9 +112,7 @@ def draw_samples(
 ) -> tuple[Planes, Planes]:
     """Return random source pixels' remapped luminance patches, and their colors as (3, count)."""
     random, patches, colors = np.random.default_rng(seed), [], []
-    for index, source in enumerate(sources):
-        rgb, usable = rgb_planes(source), usable_pixels(opacity(source))
-        even = remap(luminance(rgb), usable, float(gray.mean()), float(gray.std()))
+    for index, (rgb, even, usable) in enumerate(exposed_like(gray, sources)):
         places = np.flatnonzero(usable)
         share = min(len(places), len(range(index, count, len(sources))))
         y, x = np.divmod(random.choice(places, share, replace=False), usable.shape[1])

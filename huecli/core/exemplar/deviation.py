@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, opacity, rgb_planes
-from huecli.core.color import luminance
+from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.exemplar.patchmatch import search
-from huecli.core.exemplar.sources import remap, stacked, usable_pixels
+from huecli.core.exemplar.sources import exposed_like, stacked
 from huecli.core.filters import box
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
@@ -27,9 +26,7 @@ def match_deviations(
 ) -> Colored:
     """Find each pixel's color by PatchMatch; rendering then applies Algorithm 1."""
     parts = []
-    for source in sources:
-        rgb, usable = rgb_planes(source), usable_pixels(opacity(source))
-        even = remap(luminance(rgb), usable, float(gray.mean()), float(gray.std()))
+    for rgb, even, usable in exposed_like(gray, sources):
         parts.append((_deviations(even, settings["patch"]), usable, rgb.transpose(1, 2, 0)))
     theirs, usable, colors = map(stacked, zip(*parts, strict=True))
     places = search(

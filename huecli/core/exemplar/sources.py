@@ -1,10 +1,11 @@
 """Color sources: checking them, matching their exposure, and laying several out as one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes, opacity, rgb_planes
+from huecli.core.color import luminance
 from huecli.core.threads import strips
 from huecli.errors import InputError
 
@@ -38,6 +39,16 @@ def remap(gray: Planes, usable: Indices, mean: float, spread: float) -> Planes:
     values = gray[usable]
     scale = spread / max(float(values.std()), 1)
     return np.where(usable, (gray - float(values.mean())) * scale + mean, np.float32(mean))
+
+
+def exposed_like(
+    gray: Planes, sources: Sequence[Pixels]
+) -> Iterator[tuple[Planes, Planes, Indices]]:
+    """Yield each source's R, G, B planes, its luminance remapped to `gray`, and what is usable."""
+    exposure = float(gray.mean()), float(gray.std())
+    for source in sources:
+        rgb, usable = rgb_planes(source), usable_pixels(opacity(source))
+        yield rgb, remap(luminance(rgb), usable, *exposure), usable
 
 
 def stacked(arrays: Sequence[Planes]) -> Planes:

@@ -44,9 +44,8 @@ def _seams(chroma: Planes) -> float:
         return 0
     by_phase = steps[: len(steps) // 8 * 8].reshape(-1, 8)
     excess = by_phase - np.roll(by_phase, 4, axis=1)
-    doubt = (
-        excess.std(axis=0) / np.sqrt(len(excess)) + 0.07 * steps.mean()
-    )  # busy color hides seams
+    # Busy color hides seams, so they must stand out of it as well as out of chance.
+    doubt = excess.std(axis=0) / np.sqrt(len(excess)) + 0.07 * steps.mean()
     return float((excess.mean(axis=0) - doubt).max())
 
 

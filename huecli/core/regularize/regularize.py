@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, opacity
+from huecli.core.arrays import Pixels, Planes, alpha_of, opacity, store_planes
 from huecli.core.color import from_chroma, luminance_of, to_chroma
 from huecli.core.progress import Progress, silent
 from huecli.core.projection import oblique
@@ -24,8 +24,7 @@ def _fill(chroma: Planes, gray: Planes, trust: Planes, megapixels: float) -> Non
 
     def draw(rows: slice) -> None:
         rgb = oblique(from_chroma(chroma[:, rows], gray[rows]), gray[rows])
-        for channel, plane in enumerate([*rgb, 255 * trust[rows]]):
-            layer[rows, :, channel] = from_levels(plane, 16)
+        store_planes([*rgb, 255 * trust[rows]], layer[rows])
 
     each_strip(draw, gray.shape)
     if layer[..., 3].any():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, Shape, from_levels, to_levels
+from huecli.core.arrays import Pixels, Planes, Shape, as_integers, to_levels
 from huecli.core.threads import each_strip
 
 
@@ -37,6 +37,5 @@ def gather(layer: Pixels, shape: Shape) -> tuple[Planes, Planes]:
 
 def for_editing(layer: Pixels) -> Pixels:
     """Return the layer in integers, without the colors hidden where it is transparent."""
-    if layer.dtype.kind == "f":
-        layer = from_levels(to_levels(layer).clip(0, 255), 16)
+    layer = as_integers(layer)
     return layer * (layer[..., 3:] > 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, is_gray, opacity, rgb_planes
+from huecli.core.arrays import Pixels, Planes, alpha_of, is_gray, opacity, rgb_planes, store_planes
 from huecli.core.color import magnitude, to_chroma
 from huecli.core.resample import require_same_frame, resize_colors
 from huecli.core.scribbles.backdrop import NEAR, fit_backdrop
@@ -21,9 +21,9 @@ def _is_layer(scribbles: Pixels, picture: Pixels) -> bool:
     return mine <= 0.98 * theirs
 
 
-def _is_all_paint(picture: Planes, copy: Planes, backdrop: Planes) -> bool:
+def _is_all_paint(picture: Planes, copy: Planes, error: Planes) -> bool:
     """Tell from a sample that color covers the copy, leaving neither gray nor a toned backdrop."""
-    before, after, unexplained = (magnitude(to_chroma(c)) for c in (picture, copy, copy - backdrop))
+    before, after, unexplained = (magnitude(to_chroma(c)) for c in (picture, copy, error))
     bare = np.mean(after < 2) > 0.2 or np.mean(unexplained < NEAR) > 0.5
     return bool(not bare and after.mean() > 2 * before.mean())
 
@@ -38,7 +38,8 @@ def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
     shown = sample_opacity >= sample_opacity.max() / 2
     under, over = (rgb_planes(image[y[shown], x[shown]][None])[:, 0] for image in (picture, copy))
     backdrop = fit_backdrop(under, over, seed)
-    noise, all_paint = Noise.of(over - backdrop(under)), _is_all_paint(under, over, backdrop(under))
+    error = over - backdrop(under)
+    noise, all_paint = Noise.of(error), _is_all_paint(under, over, error)
     radius = max(3, round((shape[0] * shape[1]) ** 0.5 / 400))
     margin, depth = radius + MARGIN, 8 if copy.dtype == np.uint8 else 16
     layer = np.empty((*shape, 4), f"uint{depth}")
@@ -47,13 +48,14 @@ def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
         top = max(0, rows.start - margin)
         wide = slice(top, rows.stop + margin)
         expected, seen = backdrop(rgb_planes(picture[wide])), rgb_planes(copy[wide])
+        alpha = opacity(copy[wide])
         if alpha_of(copy) is not None:
-            seen = np.where(opacity(copy[wide]) > 0, seen, expected)
-        rgb, trust = seen.clip(0, 255), opacity(copy[wide])
+            seen = np.where(alpha > 0, seen, expected)
+        rgb, trust = seen.clip(0, 255), alpha
         if not all_paint:
             rgb, trust = find_strokes(rgb, expected, noise, radius)
-        for channel, plane in enumerate([*rgb, 255 * trust]):
-            layer[rows, :, channel] = from_levels(plane[rows.start - top : rows.stop - top], depth)
+        inner = slice(rows.start - top, rows.stop - top)
+        store_planes([*rgb[:, inner], 255 * trust[inner]], layer[rows])
 
     each_strip(fill, shape, 10 * margin * shape[1])
     return layer

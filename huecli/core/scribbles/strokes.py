@@ -75,9 +75,8 @@ def _in_clean_copy(copy: Planes, error: Planes, floors: Floors, radius: int) -> 
 
 
 def _in_lossy_copy(
-    copy: Planes, backdrop: Planes, noise: Noise, radius: int
+    copy: Planes, backdrop: Planes, error: Planes, noise: Noise, radius: int
 ) -> tuple[Planes, Planes]:
-    error = copy - backdrop
     chroma = blur(to_chroma(error), 1)
     color = magnitude(chroma)
     peak, strongest = dilate(color, radius), dilate(color, RINGING)
@@ -107,5 +106,5 @@ def find_strokes(
     if size.max() < FAINTEST_COLOR:
         return copy, np.zeros_like(size)
     if noise.shade > 0.6 or _has_fringes(copy, size):
-        return _in_lossy_copy(copy, backdrop, noise, radius)
+        return _in_lossy_copy(copy, backdrop, error, noise, radius)
     return copy, _in_clean_copy(copy, error, noise.floors(), radius)

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from huecli.core.arrays import Pixels
+from huecli.core.arrays import Pixels, full_scale
 from huecli.files.metadata import Metadata
 
 _SIGNATURES = {
@@ -63,8 +63,9 @@ def widened(values: Pixels, white: int) -> Pixels:
     return np.rint(scaled, out=scaled).clip(0, np.iinfo(kind).max).astype(kind)
 
 
-def straightened(pixels: Pixels, white: float) -> Pixels:
+def straightened(pixels: Pixels) -> Pixels:
     """Undo the multiplication of colors by the alpha in the last channel."""
+    white = full_scale(pixels)
     colors = pixels[..., :-1] * (np.float32(white) / np.maximum(pixels[..., -1:], np.float32(1e-6)))
     colors = np.minimum(colors, white)
     colors = colors if pixels.dtype.kind == "f" else np.rint(colors)

@@ -5,7 +5,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from huecli.core.arrays import Pixels, full_scale
+from huecli.core.arrays import Pixels
 from huecli.errors import needs_extra
 from huecli.files.formats import Stored, Unsupported, straightened, widened
 from huecli.files.metadata import from_pillow
@@ -23,6 +23,6 @@ def open_image(file: BinaryIO) -> Stored:
 
     def decode() -> Pixels:
         pixels = widened(np.array(heif), 2 ** heif.info["bit_depth"] - 1)
-        return straightened(pixels, full_scale(pixels)) if heif.premultiplied_alpha else pixels
+        return straightened(pixels) if heif.premultiplied_alpha else pixels
 
     return Stored(heif.size[::-1], decode, from_pillow(carrier)[0], frames=len(heif))

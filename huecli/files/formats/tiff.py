@@ -63,7 +63,7 @@ def _decode(page: Any, file_size: int) -> Pixels:
             if alpha.dtype != colors.dtype:
                 alpha, colors = (a.astype("u2") * (65535 // full_scale(a)) for a in (alpha, colors))
             colors = np.concatenate([colors, alpha], axis=2)
-            return straightened(colors, full_scale(colors)) if kind == PREMULTIPLIED else colors
+            return straightened(colors) if kind == PREMULTIPLIED else colors
     return colors
 
 
