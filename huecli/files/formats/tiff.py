@@ -16,6 +16,11 @@ _CHANNELS = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBC
 PREMULTIPLIED, STRAIGHT = 1, 2
 JPEG_COMPRESSIONS = (6, 7)
 DNG_VERSION = 50706
+_EXIF_NAMES = {
+    "DateTimeOriginal": tags.DATE_TAKEN,
+    "DateTimeDigitized": tags.DATE_DIGITIZED,
+    "OffsetTimeOriginal": tags.ZONE_TAKEN,
+}
 
 
 def _require_supported(page: Any, start: bytes) -> None:
@@ -71,9 +76,7 @@ def _metadata(page: Any) -> Metadata:
     values = {tag: page.tags.valueof(tag) for tag in tags.KEPT}
     exif = page.tags.valueof(tags.EXIF_DIRECTORY)
     if isinstance(exif, dict):
-        values[tags.DATE_TAKEN] = exif.get("DateTimeOriginal")
-        values[tags.DATE_DIGITIZED] = exif.get("DateTimeDigitized")
-        values[tags.ZONE_TAKEN] = exif.get("OffsetTimeOriginal")
+        values |= {tag: exif[name] for name, tag in _EXIF_NAMES.items() if name in exif}
     dpi = tags.sensible_dpi(page.resolution[0], page.resolution[1], page.resolutionunit)
     return Metadata(page.iccprofile, dpi, tags.kept_texts(values, "utf-8"))
 
