@@ -86,7 +86,9 @@ def command(
     """Measure IMAGE against REFERENCE, on their stored values. Exit with 1 if a limit is broken."""
     import json
 
-    if image == reference == "-" or (as_json and output == "-"):
+    from huecli.files.origin import STANDARD_OUTPUT, STREAM
+
+    if image == reference == STREAM or (as_json and output in STANDARD_OUTPUT):
         raise click.UsageError("Standard input and output can each carry one thing only.")
     figures = _measure(image, reference, output, max_pixels)._asdict()
     broken = []
@@ -110,7 +112,7 @@ def command(
         )
     else:
         for key, (label, form) in ROWS.items():
-            click.echo(f"{label:25}{form.format(figures[key])}", err=output == "-")
+            click.echo(f"{label:25}{form.format(figures[key])}", err=output in STANDARD_OUTPUT)
     if broken:
         say(f"error: {image}: {'; '.join(broken)}")
     return 1 if broken else 0

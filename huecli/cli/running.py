@@ -15,7 +15,7 @@ from huecli.cli.options import FLAGGED_KEYS
 from huecli.cli.terminal import Bars, announce_compiling, as_text, say
 from huecli.core import progress
 from huecli.errors import UsageError
-from huecli.files.origin import STREAM
+from huecli.files.origin import STANDARD_OUTPUT
 from huecli.files.presets import resolve
 from huecli.files.writing import is_stream
 from huecli.keys import KEYS, Settings, in_use, require_recolor_method
@@ -132,7 +132,7 @@ def run_images(
     if options.get("recolor"):
         require_recolor_method(settings)
     outputs = given["output"], given.get("save_marks")
-    if given["as_json"] and {STREAM, "/dev/stdout"}.intersection(outputs):
+    if given["as_json"] and any(path in STANDARD_OUTPUT for path in outputs):
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if given["scheduler"] and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from huecli.errors import UsageError
 
 STREAM = "-"
+STANDARD_OUTPUT = (STREAM, "/dev/stdout")
 
 
 @dataclass(frozen=True)

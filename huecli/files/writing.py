@@ -13,7 +13,7 @@ import numpy as np
 from huecli.core.arrays import Pixels
 from huecli.errors import FileError, UsageError, reason
 from huecli.files.metadata import Metadata
-from huecli.files.origin import STREAM
+from huecli.files.origin import STANDARD_OUTPUT, STREAM
 
 IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".webp")
 DEEP_SUFFIXES = (".png", ".tif", ".tiff")
@@ -21,7 +21,7 @@ DEEP_SUFFIXES = (".png", ".tif", ".tiff")
 
 def is_stream(path: str) -> bool:
     """Tell standard output, a device or a named pipe from a file that can be replaced."""
-    if path in (STREAM, "/dev/stdout") or path.startswith("/dev/fd/"):
+    if path in STANDARD_OUTPUT or path.startswith("/dev/fd/"):
         return True
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
@@ -35,7 +35,7 @@ def require_writable_kind(path: str, suffixes: tuple[str, ...]) -> None:
     """Refuse a name of an unknown format, and image bytes on a terminal."""
     if suffix_of(path) not in suffixes:
         raise UsageError(f"{path}: this format cannot be written here; use {', '.join(suffixes)}")
-    terminal = path in (STREAM, "/dev/stdout") and (sys.stdout is None or sys.stdout.isatty())
+    terminal = path in STANDARD_OUTPUT and (sys.stdout is None or sys.stdout.isatty())
     if terminal or path.startswith(("/dev/tty", "/dev/pts/")):
         raise UsageError("will not write image bytes to a terminal; redirect them or name a file")
 

@@ -39,6 +39,7 @@ from tests.support import layer_of, load, save
             "method auto",
         ),
         ("compare color.png gray.png -o gray.png", "would overwrite"),
+        ("compare color.png gray.png --json -o /dev/stdout", "one thing only"),
         ("presets nothing", "no such preset"),
     ],
 )
