@@ -219,5 +219,5 @@ def test_cmyk_goes_through_its_profile():
 def test_a_tiffs_main_date_survives_an_exif_directory_without_one():
     exif = Image.Exif()
     exif.update({36867: "1931:05:06 07:08:09", 34665: {36881: "+01:00"}})
-    texts = read(encoded(RGB, "TIFF", exif=exif)).metadata.texts
+    texts = read(encoded(RGB, "TIFF", exif=exif.tobytes())).metadata.texts
     assert texts == {36867: b"1931:05:06 07:08:09", 36881: b"+01:00"}
