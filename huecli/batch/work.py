@@ -128,6 +128,7 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     report.measured = colored.measured
     if notice := colored.cap_notice():
         report.notes.append(f"{job.input}: {notice}")
+    report.notes += [f"{job.input}: {note}" for note in colored.notes]
     deep = [p for p in (inputs.main, *inputs.all("luminance")) if p.pixels.dtype != np.uint8]
     if deep and recipe.depth == 8:
         report.notes.append(f"{deep[0].name}: reduced to 8 bits; --depth 16 keeps 16 bits")

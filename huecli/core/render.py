@@ -29,6 +29,7 @@ class Colored:
     converged: bool = True
     marks: Pixels | None = None  # the scribbles as understood, in RGBA
     measured: dict[str, Any] = field(default_factory=dict)  # settings chosen from the image
+    notes: list[str] = field(default_factory=list)  # what the user might not expect of the result
 
     @classmethod
     def of_chroma(cls, chroma: Planes, gray: Planes) -> "Colored":

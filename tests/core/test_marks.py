@@ -65,7 +65,7 @@ def test_white_black_and_gray_strokes_count(picture, level):
     layer = layer_of(
         GRAY.shape, (np.s_[30:150, 310:315], (level,) * 3), (np.s_[300:305, 60:200], (200, 90, 50))
     )
-    found = find_marks(painted(picture, layer), picture, 0)
+    found = find_marks(painted(picture, layer), picture, 0).layer
     assert ((found[..., 3] > 0) & (layer[..., 3] == 0)).sum() == 0
     assert (found[30:150, 310:315, 3] > 0).mean() > 0.8
 
@@ -83,12 +83,12 @@ def test_a_soft_brush_gives_its_full_color():
 def test_paint_over_most_of_the_picture_is_still_paint():
     copy = np.full((40, 40, 3), 128, np.uint8)
     copy[:, 12:] = 140, 125, 112
-    assert (find_marks(copy, np.full((40, 40), 128, np.uint8), 0)[:, 20:, 3] == 255).all()
+    assert (find_marks(copy, np.full((40, 40), 128, np.uint8), 0).layer[:, 20:, 3] == 255).all()
 
 
 def test_a_painted_copy_of_a_cutout_is_not_taken_for_a_layer():
     alpha = np.where(np.arange(512) < 400, 255, 0).astype(np.uint8) + 0 * GRAY
-    found = find_marks(np.dstack([painted(PLAIN), alpha]), np.dstack([GRAY, alpha]), 0)
+    found = find_marks(np.dstack([painted(PLAIN), alpha]), np.dstack([GRAY, alpha]), 0).layer
     assert found[..., 3].any()
     assert not found[LAYER[..., 3] == 0, 3].any()
 
@@ -101,7 +101,7 @@ def test_no_marks_is_an_error(marks):
 
 def test_faint_single_pixels_are_not_taken_for_compression():
     layer = grid_hints(rounded(PLAIN + (sample("astronaut") - PLAIN.astype(float)) / 8))
-    found = find_marks(painted(PLAIN, layer), GRAY, 0)
+    found = find_marks(painted(PLAIN, layer), GRAY, 0).layer
     shown = found[..., 3] > 0
     assert shown.sum() > 1000
     assert (found[shown] == layer[shown]).all()
@@ -109,5 +109,5 @@ def test_faint_single_pixels_are_not_taken_for_compression():
 
 def test_flat_colors_over_the_whole_canvas_are_all_marks():
     flats = np.repeat(np.uint8([[(140, 125, 112), (90, 140, 200), (70, 160, 80)]]), 40, axis=1)
-    found = find_marks(np.repeat(flats, 90, axis=0), GRAY[:90, :120], 0)
+    found = find_marks(np.repeat(flats, 90, axis=0), GRAY[:90, :120], 0).layer
     assert (found[..., 3] == 255).all()

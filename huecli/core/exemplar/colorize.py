@@ -35,7 +35,7 @@ def colorize_exemplar(
 ) -> Colored:
     """Color the image's luminance like the exemplar, except for objects that are scribbled on."""
     gray = luminance_of(image)
-    layer = None if scribbles is None else find_marks(scribbles, image, settings["seed"])
+    marks = None if scribbles is None else find_marks(scribbles, image, settings["seed"])
     if settings["method"] == "patchmatch":
         colored = match_deviations(gray, exemplar.sources, settings, progress)
     elif settings["method"] == "candidates":
@@ -49,7 +49,8 @@ def colorize_exemplar(
         step = 1 + min(gray.shape) // 500
         visible = opacity(image[::step, ::step])
         colored = Colored.of_chroma(auto.transfer(gray, visible, atlas, settings, progress), gray)
-    if layer is not None:
-        colored = override(colored, layer, settings["megapixels"])
-        colored.marks = layer
+    if marks is not None:
+        colored = override(colored, marks.layer, settings["megapixels"])
+        colored.marks = marks.layer
+        colored.notes += marks.notes
     return colored.keep_alpha(image)

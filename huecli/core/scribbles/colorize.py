@@ -20,7 +20,8 @@ def colorize_scribbles(
     progress: Progress = silent,
 ) -> Colored:
     """Color the image's luminance from the marks, or with `recolor` change the marked objects."""
-    gray, layer = luminance_of(image), find_marks(scribbles, image, settings["seed"])
+    gray = luminance_of(image)
+    layer, notes = find_marks(scribbles, image, settings["seed"])
     if recolor:
         colored = recolor_objects(image, gray, layer, settings["megapixels"])
     elif settings["method"] == "tv":
@@ -29,4 +30,5 @@ def colorize_scribbles(
         chroma = spread_marks(gray, layer, settings["megapixels"], settings["refine"], progress)
         colored = Colored.of_chroma(chroma, gray)
     colored.marks = layer
+    colored.notes += notes
     return colored.keep_alpha(image)

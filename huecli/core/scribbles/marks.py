@@ -1,5 +1,7 @@
 """Find the marks in a scribble image: a transparent layer, or paint on some copy of the picture."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, alpha_of, is_gray, opacity, rgb_planes, store_planes
@@ -11,6 +13,13 @@ from huecli.core.threads import each_strip
 from huecli.errors import InputError
 
 SAMPLES = 3000  # pixels that the backdrop is fitted to
+
+
+class Marks(NamedTuple):
+    """The marks as understood, and any doubts about that to tell the user."""
+
+    layer: Pixels  # RGBA, covering the picture at any resolution; alpha is trust
+    notes: list[str]
 
 
 def _is_layer(scribbles: Pixels, picture: Pixels) -> bool:
@@ -61,8 +70,8 @@ def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
     return layer
 
 
-def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Pixels:
-    """Return the marks as an RGBA layer of the scribble image's own size; alpha is trust."""
+def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Marks:
+    """Return the marks that a scribble image puts on the picture."""
     require_same_frame("scribbles", scribbles.shape, picture.shape)
     if alpha_of(scribbles) is not None and _is_layer(scribbles, picture):
         layer = scribbles[..., [0, 0, 0, 1]] if is_gray(scribbles) else scribbles
@@ -71,4 +80,4 @@ def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Pixels:
         layer, problem = _lift_paint(scribbles, picture, seed), "nothing is painted on it"
     if not layer[..., 3].any():
         raise InputError("scribbles", f"no marks found: {problem}; draw at least one stroke")
-    return layer
+    return Marks(layer, [])
