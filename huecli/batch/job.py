@@ -17,6 +17,7 @@ class Recipe:
     depth: int
     max_pixels: int
     run: str  # marks this run's temporary files
+    white_level: int | None = None  # the stored value that means white, if not the type's largest
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,12 @@ max_pixels = click.option(
     metavar="N",
     help="Refuse larger images: a count, or such as 400MP.  [default: 250MP]",
 )
+white_level = click.option(
+    "--white-level",
+    type=click.IntRange(1, 65535),
+    metavar="N",
+    help="The stored value of white, such as 4095 for 12 bits in 16.",
+)
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
 progress = click.option(
     "--progress/--no-progress", default=None, help="Show bars.  [default: on a terminal]"
@@ -74,6 +80,7 @@ batch_options = combined(
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
     max_pixels,
+    white_level,
     click.option("--json", "as_json", is_flag=True, help="Print one JSON line per input."),
     quiet,
     progress,

@@ -137,7 +137,9 @@ def run_images(
     if given["scheduler"] and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
     depth, run = given.get("depth", 8), os.urandom(6).hex()
-    recipe = Recipe(command, settings, options, depth, given["max_pixels"], run)
+    recipe = Recipe(
+        command, settings, options, depth, given["max_pixels"], run, given["white_level"]
+    )
     paths = {
         role: [words] if isinstance(words, str) else words
         for role, words in companions.items()
