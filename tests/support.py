@@ -1,6 +1,8 @@
 """Pictures and measures that tests share."""
 
 import io
+import os
+import shutil
 import sys
 from functools import cache
 from pathlib import Path
@@ -17,6 +19,12 @@ OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 PROGRAM = [sys.executable, "-m", "huecli"]
 
 needs_outside_data = pytest.mark.skipif(not OUTSIDE_DATA.is_dir(), reason="no evaluation data")
+
+
+def needs_program(name):
+    """Skip a test without this system program, except in CI, where the test must fail."""
+    missing = shutil.which(name) is None and os.environ.get("CI") != "true"
+    return pytest.mark.skipif(missing, reason=f"{name} is not installed")
 
 
 def load(path):
