@@ -15,6 +15,7 @@ colorize-scribbles:
   seed: 0
   # Method auto:
   megapixels: 0.4       # color is solved at this size at most, then enlarged along edges
+  features: network     # network compares places by what they show; plain by tone and texture
   refine: true          # also weigh tone and texture; false only spreads along edges
   # Method tv:
   regularizer: rgb      # rgb, chrominance or vectorial
@@ -34,6 +35,7 @@ colorize-exemplar:
   passes: 4             # of PatchMatch over the image
   # Method auto:
   megapixels: 0.4
+  features: network
   # Method patchmatch:
   patch: 5              # side of the patches whose deviations are compared
   # Method candidates:

@@ -1,9 +1,11 @@
 # Quick previews and long runs of frames, at a small cost in quality.
 
 colorize-scribbles:
+  features: plain
   refine: false
 
 colorize-exemplar:
+  features: plain
   megapixels: 0.15
   passes: 3
 

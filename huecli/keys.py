@@ -82,12 +82,13 @@ _SOLVER = {
     "tolerance": _number(0, 255),
 }
 _SIZE = {"megapixels": _number(0.001, 250)}
+_FEATURES = {"features": _choice("network", "plain")}
 _PASSES = {"passes": _number(1, 1000, whole=True)}
 
 METHODS: dict[str, dict[str, dict[str, Check]]] = {
-    "colorize-scribbles": {"auto": {**_SIZE, "refine": _switch}, "tv": _SOLVER},
+    "colorize-scribbles": {"auto": {**_SIZE, **_FEATURES, "refine": _switch}, "tv": _SOLVER},
     "colorize-exemplar": {
-        "auto": {**_SIZE, **_PASSES},
+        "auto": {**_SIZE, **_FEATURES, **_PASSES},
         "patchmatch": {**_PASSES, "patch": _patch},
         "candidates": {
             "samples": _number(1, 100_000, whole=True),

@@ -6,10 +6,11 @@ kernels all release the GIL, so plain threads are enough.
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -18,6 +19,7 @@ STRIP_PIXELS = 1 << 16  # a few float32 planes of this size stay in the processo
 
 _limit: int | None = None
 _inside = threading.local()
+_blas_lock, _blas_limit, _blas_users = threading.Lock(), ExitStack(), 0
 
 
 def available_cores() -> int:
@@ -93,3 +95,30 @@ def each_strip(
 ) -> list[Result]:
     """Call `work(rows)` on every strip of an image."""
     return parallel_map(work, strips(shape, pixels))
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep matrix products on the calling thread, since BLAS rounds by how it splits them.
+
+    The limit is the whole process's, so it lasts until the last thread that needs it is done.
+    """
+    global _blas_users
+    with _blas_lock:
+        if not _blas_users:
+            _blas_limit.enter_context(_blas().limit(limits=1, user_api="blas"))
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if not _blas_users:
+                _blas_limit.close()

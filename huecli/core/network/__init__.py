@@ -1,0 +1,1 @@
+"""One small image network, used only to tell which places show the same kind of thing."""
