@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from huecli.core.arrays import Pixels, as_pixels, size_text
 from huecli.errors import FileError, InputError, reason
@@ -47,7 +48,7 @@ def _opened(origin: Origin) -> Iterator[Stored]:
         raise FileError(origin, f"cannot be read: {reason(error)}; check the path") from None
     try:
         with file:
-            yield open_stored(file)
+            yield open_stored(file, Path(origin.path).suffix)
     except (FileError, MemoryError):
         raise
     except Unsupported as error:

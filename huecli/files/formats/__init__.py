@@ -1,6 +1,5 @@
 """One module per family of image formats, and how a file's content chooses among them."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -9,17 +8,10 @@ from typing import BinaryIO
 import numpy as np
 
 from huecli.core.arrays import Pixels, full_scale
+from huecli.files.formats.kinds import KINDS, SIGNATURE_BYTES, Kind, kind_of
 from huecli.files.metadata import Metadata
 
-_SIGNATURES = {
-    "png": rb"\x89PNG\r\n\x1a\n",
-    "tiff": rb"II[*+]\0|MM\0[*+]",
-    "pnm": rb"P[1-6]\s+(#|\d+\s+\d)|P7\s+(#|WIDTH|HEIGHT)",
-    "common": rb"\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM.{12}[\x0c-\x7c]\0\0\0"
-    rb"|....ftyp(....){0,8}avi[fs]",
-    "heic": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)",
-}
-SIGNATURE_BYTES = 64
+__all__ = ["SIGNATURE_BYTES", "Kind", "kind_of"]
 
 
 class Unsupported(Exception):
@@ -40,18 +32,21 @@ class Stored:
 
 def family_of(start: bytes) -> str | None:
     """Name the module that reads a file with these first bytes."""
-    return next((name for name, sign in _SIGNATURES.items() if re.match(sign, start, re.S)), None)
+    kind = kind_of(start, "")
+    return kind.module if kind and kind.readable and not kind.recent else None
 
 
-def open_stored(file: BinaryIO) -> Stored:
+def open_stored(file: BinaryIO, suffix: str) -> Stored:
     """Read the header of a seekable file."""
     start = file.read(SIGNATURE_BYTES)
-    family = family_of(start)
-    if family is None:
+    kind = kind_of(start, suffix) if start else None
+    if kind and not kind.readable:
+        raise Unsupported(f"{kind.name} files are not supported; {kind.advice}")
+    if not kind or not kind.matches(start):
         what = "not an image in a known format" if start else "the file is empty"
-        raise Unsupported(f"{what}; use PNG, JPEG, TIFF, BMP, PNM, GIF, WebP, AVIF or HEIC")
+        raise Unsupported(f"{what}; use {', '.join(k.name for k in KINDS if k.readable)}")
     file.seek(0)
-    return import_module(f"{__name__}.{family}").open_image(file)
+    return import_module(f"{__name__}.{kind.module}").open_image(file)
 
 
 def widened(values: Pixels, white: int) -> Pixels:
