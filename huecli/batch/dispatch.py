@@ -13,7 +13,7 @@ from huecli.batch.work import run_job
 from huecli.core.progress import Progress
 from huecli.core.threads import limit_threads
 from huecli.errors import reason
-from huecli.files.writing import remove_partial_files
+from huecli.files.replacing import remove_partial_files
 
 Deliver = Callable[[int, Report], None]
 """Receives a job's position in the list and its report, in the order that jobs end."""

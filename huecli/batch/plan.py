@@ -8,7 +8,8 @@ from pathlib import Path
 from huecli.batch.job import Job, Recipe
 from huecli.errors import FileError, UsageError
 from huecli.files.folders import CompanionFolder, images_in, stem_within
-from huecli.files.origin import STREAM, Origin, origin_of
+from huecli.files.origin import Origin, origin_of
+from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
 from huecli.files.writing import (
     DEEP_SUFFIXES,
     IMAGE_SUFFIXES,
@@ -23,12 +24,12 @@ def _is_folder(word: str) -> bool:
 
 
 def _inputs(
-    words: Sequence[str], recursive: bool, skip: set[Path]
+    words: Sequence[str], recursive: bool, skip: set[Path], max_pixels: int
 ) -> Iterator[tuple[Origin, Path]]:
     """Yield each input with its stem, which under a folder includes the subfolders."""
     for word in words:
         if not _is_folder(word):
-            yield origin_of(word), Path("stdin" if word == STREAM else Path(word).stem)
+            yield origin_of(word, max_pixels), Path("stdin" if word == STREAM else Path(word).stem)
             continue
         paths = list(images_in(Path(word), recursive, skip))
         if not paths:
@@ -73,7 +74,7 @@ def require_separate(outputs: Sequence[tuple[str, object]], inputs: Sequence[str
     read = {_identity(path): path for path in set(inputs) - {STREAM}}
     written: dict[object, object] = {}
     for path, maker in outputs:
-        identity = path if is_stream(path) else _identity(path)
+        identity = (descriptor_of(path, OUTPUT) or path) if is_stream(path) else _identity(path)
         if identity in read:
             raise UsageError(f"{path}: would overwrite the input {read[identity]}; write elsewhere")
         if identity in written:
@@ -92,14 +93,16 @@ def plan(
 ) -> list[Job]:
     """Return a job for every input. Nothing is written."""
     companion_words = [word for given in companions.values() for word in given]
-    if [*words, *companion_words].count(STREAM) > 1:
+    if [descriptor_of(word, INPUT) for word in (*words, *companion_words)].count(INPUT) > 1:
         raise UsageError("'-' can stand for one input only; name files for the others")
     many = len(words) > 1 or _is_folder(words[0])
     suffixes = DEEP_SUFFIXES if recipe.depth == 16 else IMAGE_SUFFIXES
     into_folder = _names_folder(output, many, suffixes + (".npy",) * (recipe.command == "hue"))
     marks_folder = marks_output is not None and _names_folder(marks_output, many, DEEP_SUFFIXES)
     folders = {w: CompanionFolder(Path(w), recursive) for w in companion_words if _is_folder(w)}
-    files = {word: origin_of(word) for word in companion_words if word not in folders}
+    files = {
+        word: origin_of(word, recipe.max_pixels) for word in companion_words if word not in folders
+    }
     skip = {Path(word).resolve() for word in (output, marks_output, *folders) if word}
     shared = frozenset(files.values() if many else ())
 
@@ -115,7 +118,7 @@ def plan(
             return Job(recipe, origin, target, problem=f"{origin}: {error}")
         return Job(recipe, origin, target, paired, shared, marks)
 
-    jobs = [job_for(*entry) for entry in _inputs(words, recursive, skip)]
+    jobs = [job_for(*entry) for entry in _inputs(words, recursive, skip, recipe.max_pixels)]
     outputs: list[tuple[str, object]] = [(job.output, job.input) for job in jobs]
     outputs += [(job.marks_output, f"the marks of {job.input}") for job in jobs if job.marks_output]
     inputs = [job.input.path for job in jobs] + list(files)

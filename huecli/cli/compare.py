@@ -36,11 +36,15 @@ def _measure(image: str, reference: str, sheet: str | None, max_pixels: int) -> 
     from huecli.files.metadata import Metadata
     from huecli.files.origin import origin_of
     from huecli.files.reading import read_picture
+    from huecli.files.replacing import remove_partial_files
 
     if sheet is not None:
         writing.require_writable_kind(sheet, writing.IMAGE_SUFFIXES)
         require_separate([(sheet, image)], [image, reference])
-    mine, theirs = (read_picture(origin_of(word), max_pixels) for word in (image, reference))
+        remove_partial_files([sheet])
+    mine, theirs = (
+        read_picture(origin_of(word, max_pixels), max_pixels) for word in (image, reference)
+    )
     for note in mine.notes + theirs.notes:
         say(f"note: {note}")
     try:
@@ -86,9 +90,9 @@ def command(
     """Measure IMAGE against REFERENCE, on their stored values. Exit with 1 if a limit is broken."""
     import json
 
-    from huecli.files.origin import STANDARD_OUTPUT, STREAM
+    from huecli.files.streams import STREAM, is_standard_output
 
-    if image == reference == STREAM or (as_json and output in STANDARD_OUTPUT):
+    if image == reference == STREAM or (as_json and is_standard_output(output)):
         raise click.UsageError("Standard input and output can each carry one thing only.")
     figures = _measure(image, reference, output, max_pixels)._asdict()
     broken = []
@@ -112,7 +116,7 @@ def command(
         )
     else:
         for key, (label, form) in ROWS.items():
-            click.echo(f"{label:25}{form.format(figures[key])}", err=output in STANDARD_OUTPUT)
+            click.echo(f"{label:25}{form.format(figures[key])}", err=is_standard_output(output))
     if broken:
         say(f"error: {image}: {'; '.join(broken)}")
     return 1 if broken else 0

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import click
 
 from huecli.cli import compare, exemplar, hue, presets, regularize, scribbles, sensors, specify
-from huecli.cli.terminal import say
+from huecli.cli.terminal import guard_standard_streams, say
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 
 COMMANDS = (
@@ -87,6 +87,7 @@ def _unraisable(event: Any) -> None:
 def main() -> NoReturn:
     """Run as a process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # huecli shares out the cores itself
+    guard_standard_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.unraisablehook = _unraisable
     status = run()

@@ -15,8 +15,9 @@ from huecli.cli.options import FLAGGED_KEYS
 from huecli.cli.terminal import Bars, announce_compiling, as_text, say
 from huecli.core import progress
 from huecli.errors import UsageError
-from huecli.files.origin import STANDARD_OUTPUT
 from huecli.files.presets import resolve
+from huecli.files.replacing import remove_partial_files
+from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_stream
 from huecli.keys import KEYS, Settings, in_use, require_recolor_method
 
@@ -132,7 +133,7 @@ def run_images(
     if options.get("recolor"):
         require_recolor_method(settings)
     outputs = given["output"], given.get("save_marks")
-    if given["as_json"] and any(path in STANDARD_OUTPUT for path in outputs):
+    if given["as_json"] and any(map(is_standard_output, outputs)):
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if given["scheduler"] and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
@@ -146,6 +147,7 @@ def run_images(
         if words is not None
     }
     jobs = plan(recipe, given["words"], outputs[0], paths, outputs[1], given["recursive"])
+    remove_partial_files(path for job in jobs for path in job.outputs)
     counts = _carry_out(jobs, given)
     if len(jobs) > 1 and (counts["failed"] or not given["quiet"]):
         say(f"{counts['ok']} done, {counts['skipped']} skipped, {counts['failed']} failed")

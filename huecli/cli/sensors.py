@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import click
 
@@ -62,6 +62,7 @@ def _loaded(
     from huecli.batch.plan import require_separate
     from huecli.core.sensors.evaluate import adapt_to_d65
     from huecli.files.hue_tables import read_hue_lines
+    from huecli.files.origin import Origin
 
     if plot is not None:
         if Path(plot).suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -70,14 +71,14 @@ def _loaded(
             raise UsageError(needs_extra("--plot", "plot"))
         require_separate([(plot, data)], [data])
     white_point = _white(white)
-    lines, notes = read_hue_lines(Path("/dev/stdin" if data == "-" else data))
+    lines, notes = read_hue_lines(cast(Path, Origin(data)))  # it is only opened and named
     for note in notes:
         say(f"note: {note}")
     try:
         yield adapt_to_d65(lines, white_point)
     except InputError as error:
         if error.role == "data":
-            raise FileError(data, error.cause) from None
+            raise FileError(Origin(data), error.cause) from None
         word = white if error.role == "white" else matrix
         raise UsageError(f"--{error.role} {word}: {error.cause}") from None
 
@@ -85,8 +86,10 @@ def _loaded(
 def _draw(plot: str | None, lines: "HueLines", sets: Mapping[str, "Planes"], offset: float) -> None:
     if plot is not None:
         from huecli.files.plots import hue_line_plot
+        from huecli.files.replacing import remove_partial_files
         from huecli.files.writing import write_bytes
 
+        remove_partial_files([plot])
         write_bytes(plot, hue_line_plot(lines, sets, offset, Path(plot).suffix.lower()[1:]))
 
 

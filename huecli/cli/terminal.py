@@ -1,5 +1,6 @@
 """Messages and progress bars, all on standard error."""
 
+import io
 import os
 import sys
 from typing import Any
@@ -7,6 +8,28 @@ from typing import Any
 import click
 
 _bars: list[Any] = []  # those on show, which a message must not tear
+
+
+class _Optional(io.FileIO):
+    """Drops what cannot be written."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data) or len(data)
+        except OSError:
+            return len(data)
+
+
+def guard_standard_streams() -> None:
+    """Keep a closed, full or unread standard error from failing the run."""
+    # A free standard descriptor would go to the next file opened, and messages would land in it.
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
+    if sys.stderr is None or not sys.stderr.isatty():
+        encoding = sys.stderr.encoding if sys.stderr else "utf-8"
+        buffer = io.BufferedWriter(_Optional(2, "w", closefd=False))
+        sys.stderr = io.TextIOWrapper(buffer, encoding, "backslashreplace", line_buffering=True)
 
 
 def as_text(text: str) -> str:

@@ -1,0 +1,83 @@
+"""Replace files so that a name never holds a partial one, even after a power cut.
+
+The bytes go to a hidden partial file, which its writer keeps locked. The system drops the lock
+when the writer dies, and that tells a dead run's partial files from a live one's.
+"""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+if sys.platform != "win32":
+    import fcntl
+
+
+def _fill(file: BinaryIO, data: bytes, mode: int | None) -> None:
+    if sys.platform != "win32":
+        with suppress(OSError):  # some file systems have no locks, or no modes
+            fcntl.flock(file, fcntl.LOCK_EX)
+        if mode is not None:
+            with suppress(OSError):
+                os.fchmod(file.fileno(), mode)  # gives back what the umask took
+    file.write(data)
+    file.flush()
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):
+            raise
+
+
+def _write_and_rename(path: Path, data: bytes, run: str) -> None:
+    temporary = path.with_name(f".huecli-{run}-{os.urandom(6).hex()}.part")
+    mode = stat.S_IMODE(path.stat().st_mode) if path.exists() else None
+    create = partial(os.open, mode=0o666 if mode is None else mode)
+    try:
+        with open(temporary, "xb", opener=create) as file:
+            _fill(file, data, mode)
+            if sys.platform == "win32":
+                file.close()  # Windows renames no open file
+            temporary.replace(path)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def replace_file(path: str, data: bytes, run: str) -> None:
+    """Write through a partial file named after `run`, keeping links and an earlier file's mode."""
+    real = Path(os.path.realpath(path))
+    real.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        _write_and_rename(real, data, run)
+    except FileNotFoundError:
+        # Another run removed the partial file in the instant before it was locked.
+        _write_and_rename(real, data, run)
+
+
+def _remove_unless_in_use(leftover: Path) -> None:
+    if sys.platform == "win32":
+        leftover.unlink()  # fails while the writer has it open
+    elif leftover.is_file():
+        with leftover.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            leftover.unlink()
+
+
+def remove_partial_files(outputs: Iterable[str], run: str | None = None) -> None:
+    """Remove what dead writers left beside these outputs. Those of `run` need no lock to tell."""
+    for folder in {Path(os.path.realpath(path)).parent for path in outputs}:
+        leftovers = []
+        with suppress(OSError):
+            leftovers = list(folder.glob(".huecli-*-*.part"))
+        for leftover in leftovers:
+            with suppress(OSError):
+                if leftover.name.startswith(f".huecli-{run}-"):
+                    leftover.unlink()
+                else:
+                    _remove_unless_in_use(leftover)

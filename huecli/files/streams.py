@@ -1,0 +1,65 @@
+"""Use the descriptors that a process was given as they are: appending files, pipes or sockets.
+
+Opening /dev/stdout by name would empty a file that the shell opened for appending, and it fails
+for a socket.
+"""
+
+import io
+import os
+import re
+import select
+from typing import Any, BinaryIO
+
+STREAM = "-"
+INPUT, OUTPUT = 0, 1
+
+_MOST_LINKS = 40  # as in Linux, which takes more for a loop
+
+
+def descriptor_of(path: str, dash: int) -> int | None:
+    """Return the descriptor that a name such as /dev/stdout stands for; `dash` is that of '-'."""
+    if path == STREAM:
+        return dash
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        path = os.path.join(os.path.realpath(folder), name)
+        if found := re.fullmatch(rf"(?:/dev|/proc/{os.getpid()})/fd/([0-9]{{1,9}})", path):
+            return int(found[1])
+        try:
+            path = os.path.join(os.path.dirname(path), os.readlink(path))
+        except OSError:
+            break
+    return None
+
+
+def is_standard_output(path: str | None) -> bool:
+    """Tell whether an output name is '-' or another name for it."""
+    return path is not None and descriptor_of(path, OUTPUT) == OUTPUT
+
+
+class _Patient(io.FileIO):
+    """Waits for the other end, even if that end has made the descriptor non-blocking."""
+
+    def readinto(self, buffer: Any) -> int:
+        while (count := super().readinto(buffer)) is None:
+            select.select([self], [], [])
+        return count
+
+    def write(self, data: Any) -> int:
+        while (count := super().write(data)) is None:
+            select.select([], [self], [])
+        return count
+
+
+def open_input(path: str) -> BinaryIO:
+    """Open a file or a descriptor for reads of a stated size."""
+    if (descriptor := descriptor_of(path, INPUT)) is None:
+        return open(path, "rb")
+    return io.BufferedReader(_Patient(descriptor, "r", closefd=False))
+
+
+def open_output(path: str) -> BinaryIO:
+    """Open a device, a named pipe or a descriptor for writing."""
+    if (descriptor := descriptor_of(path, OUTPUT)) is None:
+        return open(path, "wb")
+    return io.BufferedWriter(_Patient(descriptor, "w", closefd=False))
