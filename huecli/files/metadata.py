@@ -25,7 +25,9 @@ class Metadata:
         """Return an EXIF block with no orientation, or nothing if there is nothing to say."""
         exif = Image.Exif()
         exif.update({tag: text for tag, text in self.texts.items() if tag < EXIF_DIRECTORY})
-        if taken := {tag: text for tag, text in self.texts.items() if tag > EXIF_DIRECTORY}:
+        # Pillow knows no types in this directory, and writes only a str as text.
+        taken = {t: text.decode("latin-1") for t, text in self.texts.items() if t > EXIF_DIRECTORY}
+        if taken:
             exif[EXIF_DIRECTORY] = taken
         if self.dpi:
             exif.update({X_RESOLUTION: self.dpi[0], Y_RESOLUTION: self.dpi[1], RESOLUTION_UNIT: 2})
