@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from huecli.batch.job import Job, Report
-from huecli.core.arrays import Pixels, is_gray
+from huecli.core.arrays import Pixels
 from huecli.core.hue_map import hue_angles, hue_picture
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored, render
@@ -18,7 +18,7 @@ from huecli.core.threads import parallel_map
 from huecli.errors import OUT_OF_MEMORY, FileError, InputError, reason
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin
-from huecli.files.reading import Picture, read_picture
+from huecli.files.reading import Picture, read_picture, result_profile
 from huecli.files.writing import suffix_of, write_image
 
 Value = TypeVar("Value")
@@ -68,20 +68,25 @@ class _Inputs:
         return next((picture.pixels for picture in self.all(role)), None)
 
 
-def _output_profile(job: Job, main: Picture) -> bytes | None:
-    """Colors that come from the input keep its profile. Colors that are brought in are sRGB."""
-    brought_in = job.recipe.command not in ("specify", "regularize")
-    if is_gray(main.pixels) or (brought_in and not job.recipe.options.get("recolor")):
+def _output_profile(job: Job, inputs: _Inputs) -> bytes | None:
+    """Return the result's profile, going by the pictures that give its colors and luminance."""
+    if job.recipe.command == "hue":
         return None
-    return main.metadata.profile
+    own_colors = job.recipe.command in ("specify", "regularize") or job.recipe.options.get(
+        "recolor"
+    )
+    luminance, *_ = *inputs.all("luminance"), *inputs.all("histogram"), inputs.main
+    return result_profile(inputs.main if own_colors else None, luminance)
 
 
 def _color(job: Job, inputs: _Inputs, progress: Progress) -> Colored:
     """Run the command's method. Compiled ones are imported late, as `specify` needs none."""
     command, settings, options = job.recipe.command, job.recipe.settings, job.recipe.options
-    image, profile = inputs.main.pixels, _output_profile(job, inputs.main)
+    image, profile = inputs.main.pixels, _output_profile(job, inputs)
     target = options.get("level", inputs.pixels("luminance"))
     marks = [picture.in_profile(profile) for picture in inputs.all("scribbles")]
+    if inputs.all("luminance") or inputs.all("histogram"):
+        image = inputs.main.in_profile(profile)
     if command == "specify":
         histogram = inputs.pixels("histogram")
         return specify(image, settings, target, options["equalize"], histogram, options["curve"])
@@ -96,15 +101,15 @@ def _color(job: Job, inputs: _Inputs, progress: Progress) -> Colored:
     from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
 
     def prepare() -> Exemplar:
-        return Exemplar([picture.in_profile(None) for picture in inputs.all("source")])
+        return Exemplar([picture.in_profile(profile) for picture in inputs.all("source")])
 
-    exemplar = _once(job, job.companions["source"], "exemplar", prepare)
+    exemplar = _once(job, job.companions["source"], f"exemplar in {hash(profile)}", prepare)
     return colorize_exemplar(image, exemplar, settings, marks[0] if marks else None, progress)
 
 
 def _metadata(job: Job, inputs: _Inputs) -> Metadata:
     """Return the input's metadata; an image that gives the size gives the resolution too."""
-    metadata = replace(inputs.main.metadata, profile=_output_profile(job, inputs.main))
+    metadata = replace(inputs.main.metadata, profile=_output_profile(job, inputs))
     for frame in inputs.all("luminance"):
         scale = frame.pixels.shape[1] / inputs.main.pixels.shape[1]
         scaled = metadata.dpi and (metadata.dpi[0] * scale, metadata.dpi[1] * scale)
@@ -170,6 +175,6 @@ def run_job(job: Job, progress: Progress = silent) -> Report:
     except Exception as error:
         if os.environ.get("HUECLI_DEBUG"):
             raise
-        report = Report("failed", _explain(job, error))
+        report = Report("failed", _explain(job, error), report.notes)
     report.seconds = time.perf_counter() - start
     return report

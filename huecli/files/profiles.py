@@ -1,13 +1,37 @@
-"""ICC color management, by Little CMS."""
+"""ICC color management, by Little CMS. Where a profile may be None, that means sRGB."""
 
-from functools import cache
+import io
+from collections.abc import Sequence
+from functools import cache, lru_cache
 
 import imagecodecs
 import numpy as np
+from PIL import Image, ImageCms, ImageFilter
 
-from huecli.core.arrays import Pixels, as_integers, full_scale, is_gray
+from huecli.core.arrays import (
+    Pixels,
+    Planes,
+    as_integers,
+    from_levels,
+    full_scale,
+    is_gray,
+    to_levels,
+)
+from huecli.core.color import NAMED_WEIGHTS
+from huecli.core.threads import each_strip
 
-RELATIVE_COLORIMETRIC, BLACK_POINT_COMPENSATION = 1, 0x2000
+RELATIVE_COLORIMETRIC, BLACK_POINT_COMPENSATION, NO_OPTIMIZATION = 1, 0x2000, 0x100
+D50, D65 = (0.3457, 0.3585), (0.3127, 0.3290)
+SRGB_PRIMARIES = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06)  # x and y of red, green and blue
+RAMP = np.linspace(0, 1, 1024, dtype=np.float32)  # the stored values at which a tone curve is given
+# Tone curves count as one if their grays look this many levels apart on average. Gamma 2.2 is 2
+# levels from sRGB, and gamma 2.0 is 6. Raising it leaves more results without a profile.
+SAME_TONE = 3.0
+
+
+def undated(profile: bytes) -> bytes:
+    """Replace the time at which a profile was made, so that results are the same on every run."""
+    return profile[:24] + np.array([2000, 1, 1, 0, 0, 0], ">u2").tobytes() + profile[36:]
 
 
 @cache
@@ -15,45 +39,130 @@ def _srgb() -> bytes:
     return imagecodecs.cms_profile("srgb")
 
 
-def space_of(profile: bytes | None) -> str | None:
-    """Return 'RGB', 'GRAY' or 'CMYK', or None for what is no readable profile."""
-    if profile is None:
-        return None
-    try:
-        imagecodecs.cms_profile_validate(profile)
-    except imagecodecs.CmsError:
-        return None
-    return profile[16:20].decode("latin-1").strip()
+def rgb_profile(
+    curve: Planes, primaries: Sequence[float] = SRGB_PRIMARIES, white: Sequence[float] = D65
+) -> bytes:
+    """Make a profile from the light, from 0 to 1, that each value of RAMP stands for."""
+    table = np.rint(np.maximum.accumulate(curve).clip(0, 1) * 65535).astype(np.uint16)
+    return undated(
+        imagecodecs.cms_profile(
+            "rgb", whitepoint=white, primaries=primaries, transferfunction=table
+        )
+    )
 
 
-def _transform(pixels: Pixels, space: str, source: bytes, target: bytes) -> Pixels:
-    """Convert the color channels and pass alpha through."""
-    pixels = as_integers(pixels)
-    rgb = imagecodecs.cms_transform(
-        np.ascontiguousarray(pixels[..., : len(space)]),
+def _to_rgb(colors: Pixels, space: str, source: bytes, target: bytes) -> Pixels:
+    # The tables by which Little CMS speeds up deep RGB are too coarse for the shadows.
+    exact = space != "CMYK" and colors.dtype != np.uint8
+    return imagecodecs.cms_transform(
+        np.ascontiguousarray(colors[..., 0] if space == "GRAY" else colors),
         source,
         target,
-        colorspace=space,
+        colorspace=space.lower(),
         outcolorspace="rgb",
         planar=False,
         outplanar=False,
         intent=RELATIVE_COLORIMETRIC,
-        flags=BLACK_POINT_COMPENSATION,
+        flags=BLACK_POINT_COMPENSATION | NO_OPTIMIZATION * exact,
     )
-    return np.concatenate([rgb, pixels[..., len(space) :]], axis=2)
+
+
+@lru_cache(16)
+def space_of(profile: bytes | None) -> str | None:
+    """Return 'RGB', 'GRAY' or 'CMYK', or None for what is no usable profile."""
+    space = (profile or b"")[16:20].decode("latin-1").strip()
+    if not profile or space not in ("RGB", "GRAY", "CMYK"):
+        return None
+    try:
+        channels = 1 if space == "GRAY" else len(space)
+        _to_rgb(np.zeros((2, 2, channels), np.uint16), space, profile, _srgb())
+    except imagecodecs.CmsError:
+        return None
+    return space
+
+
+@lru_cache(16)
+def tone_curve(profile: bytes | None) -> Planes:
+    """Return the light, from 0 to 1, of the grays in RAMP under a gray or RGB profile."""
+    space = space_of(profile) or "RGB"
+    grays = np.repeat(RAMP[None, :, None], 1 if space == "GRAY" else 3, axis=2)
+    linear = _to_rgb(grays, space, profile or _srgb(), rgb_profile(RAMP))[0]
+    return np.nan_to_num((linear * NAMED_WEIGHTS["rec709"]).sum(axis=1)).clip(0, 1)
+
+
+def same_tone(first: Planes, second: Planes) -> bool:
+    """Tell whether the same stored grays look about as bright under two tone curves."""
+    one, other = (np.interp(curve, tone_curve(None), RAMP) for curve in (first, second))
+    return bool(255 * np.abs(one - other).mean() <= SAME_TONE)
+
+
+def _adapted_primaries(profile: bytes) -> list[float] | None:
+    """Return the primaries under D50, unless the profile has only tables or senseless ones."""
+    try:
+        parsed = ImageCms.ImageCmsProfile(io.BytesIO(profile)).profile
+    except OSError:
+        return None
+    colorants = parsed.red_colorant, parsed.green_colorant, parsed.blue_colorant
+    chromaticities = [colorant[1][:2] for colorant in colorants if colorant]
+    if len(chromaticities) < 3 or not abs(np.linalg.det(np.c_[chromaticities, [1] * 3])) > 0.01:
+        return None
+    return [value for pair in chromaticities for value in pair]
+
+
+def with_tone(colors: bytes | None, tone: bytes | None) -> bytes | None:
+    """Return an RGB profile with the primaries of `colors` and the tone curve of `tone`.
+
+    It is `colors` itself where that has the curve already.
+    """
+    if colors == tone or same_tone(tone_curve(colors), tone_curve(tone)):
+        return colors
+    if colors and (primaries := _adapted_primaries(colors)):
+        return rgb_profile(tone_curve(tone), primaries, D50)
+    return None if same_tone(tone_curve(None), tone_curve(tone)) else rgb_profile(tone_curve(tone))
+
+
+def _transform(pixels: Pixels, space: str, source: bytes, target: bytes) -> Pixels:
+    """Convert the color channels and pass alpha through."""
+
+    def part(rows: slice) -> Pixels:
+        colors, alpha = np.split(as_integers(pixels[rows]), [len(space)], axis=2)
+        return np.concatenate([_to_rgb(colors, space, source, target), alpha], axis=2)
+
+    return np.concatenate(each_strip(part, pixels.shape, 1 << 21))
+
+
+def _into_input_profile(pixels: Pixels, source: bytes, target: bytes) -> Pixels:
+    """Convert into a scanner's profile, which only tells what color each stored value is.
+
+    A grid of stored values is corrected until it shows the colors wanted, and then interpolated.
+    """
+    side, steps, damping = 33, 30, 0.5
+    similar = rgb_profile(tone_curve(target))
+    grid = np.mgrid[:side, :side, :side][::-1].reshape(3, -1).T[None] / np.float32(side - 1)
+    stored = wanted = _to_rgb(grid.astype(np.float32), "RGB", source, similar).clip(0, 1)
+    for _ in range(steps):
+        stored = (stored + damping * (wanted - _to_rgb(stored, "RGB", target, similar))).clip(0, 1)
+    image = Image.fromarray(from_levels(to_levels(pixels).clip(0, 255), 8))
+    return np.array(image.filter(ImageFilter.Color3DLUT(side, stored.ravel().tolist())))
 
 
 def convert(pixels: Pixels, source: bytes | None, target: bytes | None) -> Pixels:
-    """Convert between two RGB profiles, where None is sRGB."""
+    """Convert between two RGB profiles. A gray image has no colors to convert."""
     if source == target or is_gray(pixels):
         return pixels
-    return _transform(pixels, "rgb", source or _srgb(), target or _srgb())
+    if pixels.dtype == np.uint8 and target and not same_tone(*map(tone_curve, (source, target))):
+        pixels = pixels * np.uint16(257)  # 8 bits of linear light would lose the shadows' colors
+    source, target = source or _srgb(), target or _srgb()
+    try:
+        return _transform(pixels, "RGB", source, target)
+    except imagecodecs.CmsError:
+        return _into_input_profile(pixels, source, target)
 
 
 def from_cmyk(pixels: Pixels, profile: bytes | None) -> Pixels:
     """Convert inks to sRGB through their profile, or without one as ideal filters."""
     if profile:
-        return _transform(pixels, "cmyk", profile, _srgb())
+        return _transform(pixels, "CMYK", profile, _srgb())
     white = full_scale(pixels)
     clear = white - pixels[..., :4].astype(np.float32)
     rgb = clear[..., :3] * clear[..., 3:] / white

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from huecli.core.arrays import Pixels, as_pixels, size_text
+from huecli.core.arrays import Pixels, as_pixels, is_gray, size_text
 from huecli.errors import FileError, InputError, reason
 from huecli.files import profiles
 from huecli.files.formats import Stored, Unsupported, open_stored
@@ -32,11 +32,17 @@ class Picture:
 
     def in_profile(self, profile: bytes | None) -> Pixels:
         """Return the pixels converted to an RGB profile, or for None to sRGB."""
-        try:
-            return profiles.convert(self.pixels, self.metadata.profile, profile)
-        except RuntimeError as error:
-            cause = f"its color profile cannot be applied ({reason(error)}); convert it to sRGB"
-            raise FileError(self.name, cause) from None
+        return profiles.convert(self.pixels, self.metadata.profile, profile)
+
+
+def result_profile(colors: Picture | None, luminance: Picture) -> bytes | None:
+    """Return the profile under which a result looks as bright as its `luminance` picture.
+
+    `colors` is the picture whose own colors the result keeps, if there is one; they keep their
+    primaries. Whatever gives colors is to be converted to this profile.
+    """
+    own = colors.metadata.profile if colors and not is_gray(colors.pixels) else None
+    return profiles.with_tone(own, luminance.metadata.profile)
 
 
 @contextmanager
@@ -99,8 +105,10 @@ def read_picture(origin: Origin, max_pixels: int) -> Picture:
         pixels = _upright(as_pixels("image", pixels), stored.orientation)
     if stored.frames > 1:
         notes.append(f"has {stored.frames} pages or frames; using the first")
-    if space != "RGB" or stored.cmyk:
+    if space not in ("RGB", "GRAY") or stored.cmyk:
         metadata = replace(metadata, profile=None)
+    elif space == "GRAY":
+        metadata = replace(metadata, profile=profiles.with_tone(None, metadata.profile))
     if metadata.dpi and stored.orientation in (5, 6, 7, 8):
         metadata = replace(metadata, dpi=metadata.dpi[::-1])
     return Picture(str(origin), pixels, metadata, tuple(f"{origin}: {note}" for note in notes))
