@@ -11,7 +11,10 @@ class FileError(Exception):
     """A file cannot be read or written (exit status 1)."""
 
     def __init__(self, name: object, cause: str) -> None:
-        super().__init__(f"{name}: {cause}")
+        super().__init__(str(name), cause)  # as arguments, they survive the trip from a worker
+
+    def __str__(self) -> str:
+        return ": ".join(self.args)
 
 
 class InputError(ValueError):

@@ -1,82 +1,46 @@
-"""Hand jobs to an executor, and carry on when a worker dies."""
+"""Hand jobs to local workers or a cluster, and carry on when a worker dies."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from functools import partial
 
-from huecli.batch import executors
+from huecli.batch import cluster
 from huecli.batch.job import Job, Report
 from huecli.batch.resources import default_workers
 from huecli.batch.work import run_job
+from huecli.batch.workers import Death, run_calls
 from huecli.core.progress import Progress
-from huecli.core.threads import limit_threads
-from huecli.errors import reason
 from huecli.files.replacing import remove_partial_files
+
+CLUSTER_WINDOW = 1000  # jobs under way on a cluster; more of them burden its scheduler
 
 Deliver = Callable[[int, Report], None]
 """Receives a job's position in the list and its report, in the order that jobs end."""
 
-
-def _run_on_cluster(job: Job) -> Report:
-    limit_threads(1)  # Dask runs a job on each of a worker's threads
-    return run_job(job)
+Runner = Callable[[deque[int], int], Generator[tuple[int, Report | Death], None, None]]
+"""Takes positions from a queue, runs so many jobs at once, and yields how each ended."""
 
 
-def _lost(job: Job, cause: str) -> Report:
-    return Report("failed", f"{job.input}: {cause}")
+def _run_all(run: Runner, jobs: Sequence[Job], count: int, deliver: Deliver) -> None:
+    """A job whose worker died gets one more try, alone, since another job may be to blame."""
 
+    def attempt(queue: deque[int], count: int, last: bool) -> None:
+        suspects = []
+        with closing(run(queue, count)) as outcomes:
+            for index, outcome in outcomes:
+                if isinstance(outcome, Report):
+                    deliver(index, outcome)
+                elif last:
+                    deliver(index, Report("failed", f"{jobs[index].input}: {outcome.cause}"))
+                else:
+                    suspects.append(index)
+        for index in suspects:
+            attempt(deque([index]), 1, last=True)
 
-def _feed(
-    executor: Executor,
-    work: Callable[[Job], Report],
-    queue: deque[tuple[int, Job]],
-    window: int,
-    deliver: Deliver,
-) -> deque[tuple[int, Job]]:
-    """Keep `window` jobs under way. If the executor breaks, stop and return those it took along."""
-    running: dict[Future[Report], tuple[int, Job]] = {}
-    lost: deque[tuple[int, Job]] = deque()
-    while running or (queue and not lost):
-        while queue and not lost and len(running) < window:
-            entry = queue.popleft()
-            try:
-                running[executor.submit(work, entry[1])] = entry
-            except BrokenExecutor:
-                lost.append(entry)
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            index, job = running.pop(future)
-            try:
-                report = future.result()
-            except BrokenExecutor:
-                lost.append((index, job))
-                continue
-            except Exception as error:
-                report = _lost(job, f"its worker failed ({reason(error):.200}); run it again")
-            deliver(index, report)
-    return lost
-
-
-def _run_all(
-    start: Callable[[], AbstractContextManager[Executor]],
-    work: Callable[[Job], Report],
-    jobs: Sequence[Job],
-    window: int,
-    deliver: Deliver,
-) -> None:
-    """After a worker's death, each job that was under way gets one more try, alone."""
-    queue = deque(enumerate(jobs))
+    queue = deque(range(len(jobs)))
     while queue:
-        with start() as executor:
-            suspects = _feed(executor, work, queue, window, deliver)
-        while suspects:
-            with start() as executor:
-                for index, job in _feed(executor, work, suspects, 1, deliver):
-                    cause = (
-                        "its worker was killed, perhaps for lack of memory; free some or reduce it"
-                    )
-                    deliver(index, _lost(job, cause))
+        attempt(queue, count, last=len(jobs) == 1)
 
 
 def dispatch(
@@ -86,19 +50,18 @@ def dispatch(
     deliver: Deliver,
     progress: Progress,
 ) -> None:
-    """Run the jobs on a cluster, in local workers, or in this process if one worker is enough."""
+    """Run the jobs on a cluster or in local workers."""
     if not jobs:
         return
     try:
         if scheduler:
-            portable = [executors.with_absolute_paths(job) for job in jobs]
-            start = partial(executors.cluster, scheduler)
-            _run_all(start, _run_on_cluster, portable, workers or 1000, deliver)
-        elif (count := min(workers or default_workers(jobs), len(jobs))) > 1:
-            _run_all(partial(executors.local_pool, count), run_job, jobs, count + 1, deliver)
+            with cluster.connect(scheduler) as connected:
+                run = partial(connected.run_jobs, jobs)
+                _run_all(run, jobs, workers or CLUSTER_WINDOW, deliver)
         else:
-            for index, job in enumerate(jobs):
-                deliver(index, run_job(job, progress))
+            calls = [partial(run_job, job) for job in jobs]
+            count = workers or default_workers(jobs)
+            _run_all(partial(run_calls, calls, report=progress), jobs, count, deliver)
     finally:
         outputs = (path for job in jobs for path in job.outputs)
         remove_partial_files(outputs, jobs[0].recipe.run)

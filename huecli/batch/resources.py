@@ -4,10 +4,14 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from huecli.batch.job import Job
+from huecli.batch.workers import run_in_turn
+from huecli.core.progress import Progress
 from huecli.core.threads import available_cores
+from huecli.files.origin import Origin
 from huecli.files.reading import pixel_count
 
 WORKER_BYTES = 400e6  # the libraries, and a method's arrays at the working size
@@ -30,6 +34,10 @@ def available_memory() -> float:
     return min(limits)
 
 
+def _pixel_count(origin: Origin, progress: Progress) -> int:
+    return pixel_count(origin)
+
+
 def default_workers(jobs: Sequence[Job]) -> int:
     """Return one worker per core, or fewer if that many of the largest image would not fit."""
     most = min(available_cores(), len(jobs))
@@ -37,6 +45,7 @@ def default_workers(jobs: Sequence[Job]) -> int:
         return 1
     recipe = jobs[0].recipe
     frames = {o for job in jobs for o in (job.input, *job.companions.get("luminance", ()))}
-    largest = max((n for n in map(pixel_count, frames) if n <= recipe.max_pixels), default=0)
+    counts = run_in_turn([partial(_pixel_count, frame) for frame in frames])  # a header can crash
+    largest = max((n for n in counts if isinstance(n, int) and n <= recipe.max_pixels), default=0)
     per_pixel = BYTES_PER_PIXEL.get(recipe.settings.get("method", ""), USUAL_BYTES_PER_PIXEL)
     return max(1, int(min(most, available_memory() / (WORKER_BYTES + largest * per_pixel))))

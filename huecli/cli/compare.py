@@ -1,6 +1,7 @@
 """`huecli compare`."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,8 @@ from huecli.errors import FileError, InputError
 
 if TYPE_CHECKING:
     from huecli.core.metrics import Comparison
+    from huecli.core.progress import Progress
+    from huecli.files.origin import Origin
 
 ROWS = {
     "psnr": ("PSNR", "{:.2f} dB"),
@@ -28,23 +31,16 @@ def _limit(word: str) -> float:
     return float(word)
 
 
-def _measure(image: str, reference: str, sheet: str | None, max_pixels: int) -> "Comparison":
-    from huecli.batch.plan import require_separate
+def _measure(
+    origins: list["Origin"], sheet: str | None, max_pixels: int, progress: "Progress"
+) -> "Comparison":
     from huecli.core.metrics import compare
     from huecli.core.sheet import comparison_sheet
     from huecli.files import writing
     from huecli.files.metadata import Metadata
-    from huecli.files.origin import origin_of
     from huecli.files.reading import read_picture
-    from huecli.files.replacing import remove_partial_files
 
-    if sheet is not None:
-        writing.require_writable_kind(sheet, writing.IMAGE_SUFFIXES)
-        require_separate([(sheet, image)], [image, reference])
-        remove_partial_files([sheet])
-    mine, theirs = (
-        read_picture(origin_of(word, max_pixels), max_pixels) for word in (image, reference)
-    )
+    mine, theirs = (read_picture(origin, max_pixels) for origin in origins)
     for note in mine.notes + theirs.notes:
         say(f"note: {note}")
     try:
@@ -56,6 +52,25 @@ def _measure(image: str, reference: str, sheet: str | None, max_pixels: int) -> 
         writing.write_image(
             sheet, comparison_sheet(mine.pixels, theirs.pixels, names, result), Metadata()
         )
+    return result
+
+
+def _compare(image: str, reference: str, sheet: str | None, max_pixels: int) -> "Comparison":
+    """Check the paths, and measure in a worker, since a decoder may crash."""
+    from huecli.batch.plan import require_separate
+    from huecli.batch.workers import Death, run_in_turn
+    from huecli.files import writing
+    from huecli.files.origin import origin_of
+    from huecli.files.replacing import remove_partial_files
+
+    if sheet is not None:
+        writing.require_writable_kind(sheet, writing.IMAGE_SUFFIXES)
+        require_separate([(sheet, image)], [image, reference])
+        remove_partial_files([sheet])
+    origins = [origin_of(word, max_pixels) for word in (image, reference)]
+    [result] = run_in_turn([partial(_measure, origins, sheet, max_pixels)])
+    if isinstance(result, Death):
+        raise FileError(f"{origins[0]} against {origins[1]}", result.cause)
     return result
 
 
@@ -94,7 +109,7 @@ def command(
 
     if image == reference == STREAM or (as_json and is_standard_output(output)):
         raise click.UsageError("Standard input and output can each carry one thing only.")
-    figures = _measure(image, reference, output, max_pixels)._asdict()
+    figures = _compare(image, reference, output, max_pixels)._asdict()
     broken = []
     for flag, key, sign in (
         ("max_luminance_error", "max_luminance_error", 1),

@@ -8,11 +8,12 @@ from typing import Any
 
 import click
 
+from huecli.batch.cluster import ClusterLost
 from huecli.batch.dispatch import dispatch
 from huecli.batch.job import Job, Recipe, Report
 from huecli.batch.plan import plan
 from huecli.cli.options import FLAGGED_KEYS
-from huecli.cli.terminal import Bars, announce_compiling, as_text, say
+from huecli.cli.terminal import Bars, Notes, as_text, say
 from huecli.core import progress
 from huecli.errors import UsageError
 from huecli.files.presets import resolve
@@ -22,7 +23,7 @@ from huecli.files.writing import is_stream
 from huecli.keys import KEYS, Settings, in_use, require_recolor_method
 
 
-def _settings(command: str, given: Mapping[str, Any]) -> Settings:
+def _settings(command: str, given: Mapping[str, Any], note: Notes) -> Settings:
     overrides = {}
     for pair in given["pairs"]:
         key, equals, value = pair.partition("=")
@@ -32,8 +33,8 @@ def _settings(command: str, given: Mapping[str, Any]) -> Settings:
     overrides |= {key: given[key] for key in FLAGGED_KEYS if given.get(key) is not None}
     settings = resolve(command, given["preset"], overrides)
     idle = sorted(overrides.keys() - in_use(command, settings).keys())
-    if idle and not given["quiet"]:
-        say(f"note: method {settings['method']} does not use {', '.join(idle)}; see --method")
+    if idle:
+        note(f"method {settings['method']} does not use {', '.join(idle)}; see --method")
     return settings
 
 
@@ -63,12 +64,11 @@ def _json_line(job: Job, report: Report) -> str:
 class _Teller:
     """Tells of jobs in the order of their inputs, whichever ends first."""
 
-    def __init__(self, jobs: Sequence[Job], bars: Bars, quiet: bool, as_json: bool) -> None:
+    def __init__(self, jobs: Sequence[Job], bars: Bars, note: Notes, as_json: bool) -> None:
         self.counts: Counter[str] = Counter()
-        self._jobs, self._bars, self._quiet, self._as_json = jobs, bars, quiet, as_json
+        self._jobs, self._bars, self._note, self._as_json = jobs, bars, note, as_json
         self._waiting: dict[int, Report] = {}
         self._told = 0
-        self._said: set[str] = set()
 
     def receive(self, index: int, report: Report) -> None:
         """Take one job's report."""
@@ -80,11 +80,17 @@ class _Teller:
         if len(self._jobs) > 1:
             self._bars("images", self.counts.total(), len(self._jobs))
 
+    def give_up(self, cause: str) -> None:
+        """Tell of the jobs that ended out of turn. The others fail with no message of their own."""
+        for index, job in enumerate(self._jobs[self._told :], self._told):
+            if index in self._waiting:
+                self._tell(job, self._waiting[index])
+            elif self._as_json:
+                click.echo(_json_line(job, Report("failed", f"{job.input}: {cause}")))
+
     def _tell(self, job: Job, report: Report) -> None:
         for note in report.notes:
-            if not self._quiet and note not in self._said:
-                self._said.add(note)
-                say(f"note: {note}")
+            self._note(note)
         if report.error:
             say(f"error: {report.error}")
         if self._as_json:
@@ -98,10 +104,10 @@ def _is_done(job: Job) -> bool:
     )
 
 
-def _carry_out(jobs: Sequence[Job], given: Mapping[str, Any]) -> Counter[str]:
-    progress.on_compile[:] = [] if given["quiet"] else [announce_compiling]
+def _carry_out(jobs: Sequence[Job], given: Mapping[str, Any], note: Notes) -> Counter[str]:
+    progress.listeners[:] = [note]
     with Bars(given["progress"], given["quiet"]) as bars:
-        teller, open_indices = _Teller(jobs, bars, given["quiet"], given["as_json"]), []
+        teller, open_indices = _Teller(jobs, bars, note, given["as_json"]), []
         if len(jobs) > 1:
             bars("images", 0, len(jobs))
         for index, job in enumerate(jobs):
@@ -109,13 +115,17 @@ def _carry_out(jobs: Sequence[Job], given: Mapping[str, Any]) -> Counter[str]:
                 teller.receive(index, Report("skipped"))
             else:
                 open_indices.append(index)
-        dispatch(
-            [jobs[index] for index in open_indices],
-            given["jobs"],
-            given["scheduler"],
-            lambda position, report: teller.receive(open_indices[position], report),
-            bars if len(jobs) == 1 else progress.silent,
-        )
+        try:
+            dispatch(
+                [jobs[index] for index in open_indices],
+                given["jobs"],
+                given["scheduler"],
+                lambda position, report: teller.receive(open_indices[position], report),
+                bars if bars.shown and len(jobs) == 1 else progress.silent,
+            )
+        except ClusterLost as error:
+            teller.give_up(str(error))
+            raise
     return teller.counts
 
 
@@ -129,7 +139,8 @@ def run_images(
 
     `given` holds the shared options, `companions` the paths by role, `options` the other flags.
     """
-    settings = _settings(command, given) if command in KEYS else {}
+    note = Notes(given["quiet"])
+    settings = _settings(command, given, note) if command in KEYS else {}
     if options.get("recolor"):
         require_recolor_method(settings)
     outputs = given["output"], given.get("save_marks")
@@ -148,7 +159,7 @@ def run_images(
     }
     jobs = plan(recipe, given["words"], outputs[0], paths, outputs[1], given["recursive"])
     remove_partial_files(path for job in jobs for path in job.outputs)
-    counts = _carry_out(jobs, given)
+    counts = _carry_out(jobs, given, note)
     if len(jobs) > 1 and (counts["failed"] or not given["quiet"]):
         say(f"{counts['ok']} done, {counts['skipped']} skipped, {counts['failed']} failed")
     return 1 if counts["failed"] else 0

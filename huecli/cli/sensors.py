@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 import click
 
 from huecli.cli import options
-from huecli.cli.terminal import Bars, announce_compiling, say
+from huecli.cli.terminal import Bars, Notes, say
 from huecli.errors import FileError, InputError, UsageError, needs_extra
 
 if TYPE_CHECKING:
@@ -142,11 +142,11 @@ def optimize(
     """Search within 30 degrees of the BT.709 and ROMM sensors for the best set."""
     import json
 
-    from huecli.core.progress import on_compile
+    from huecli.core.progress import listeners
     from huecli.core.sensors import search
     from huecli.core.sensors.evaluate import residual
 
-    on_compile[:] = [] if quiet else [announce_compiling]
+    listeners[:] = [Notes(quiet)]
     with _loaded(data, white, plot) as lines, Bars(progress, quiet) as bars:
         matrix, tried = search.optimize(lines, offset, round(sets ** (1 / 3)), bars)
         error = residual(lines, matrix, offset)

@@ -53,22 +53,31 @@ def say(message: str) -> None:
     click.echo(f"huecli: {printable(message)}", err=True)
 
 
-def announce_compiling() -> None:
-    """Explain the first run's pause."""
-    say("note: compiling kernels for this machine; this takes some seconds and happens once")
+class Notes:
+    """Prints each note once, unless told to be quiet."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+        self._said: set[str] = set()
+
+    def __call__(self, note: str) -> None:
+        """Print the note if it is new."""
+        if not self._quiet and note not in self._said:
+            self._said.add(note)
+            say(f"note: {note}")
 
 
 class Bars:
     """Shows a tqdm bar for each stage that the core reports, if bars are wanted."""
 
     def __init__(self, wanted: bool | None, quiet: bool) -> None:
-        self._shown = not quiet and sys.stderr.isatty() if wanted is None else wanted and not quiet
+        self.shown = not quiet and sys.stderr.isatty() if wanted is None else wanted and not quiet
         self._stage: str | None = None
         self._bar: Any = None
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         """Move the bar of this stage, replacing that of the stage before."""
-        if not self._shown:
+        if not self.shown:
             return
         if stage != self._stage:
             from tqdm import tqdm

@@ -10,6 +10,7 @@ import numba
 from numba.core import event
 
 from huecli.core import progress
+from huecli.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +28,9 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"].py_func.__module__.startswith("huecli."):
-            progress.compiling()
+            progress.announce(
+                "compiling kernels for this machine; this takes some seconds and happens once"
+            )
 
     def on_end(self, ended: Any) -> None:
         """Say nothing: the work simply goes on."""
@@ -49,6 +52,17 @@ def _private_folder() -> str | None:
     return str(folder) if status.st_uid == os.getuid() and not status.st_mode & 0o077 else None
 
 
+def _cache_for(function: Callable[..., Any]) -> KernelCache | None:
+    try:
+        return KernelCache(function)
+    except RuntimeError:
+        folder = _private_folder()
+        if folder is None or folder == vars(numba.config)["CACHE_DIR"]:
+            return None
+        os.environ["NUMBA_CACHE_DIR"] = vars(numba.config)["CACHE_DIR"] = folder
+        return _cache_for(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on first use.
 
@@ -57,16 +71,13 @@ def kernel(function: Function) -> Function:
 
     Two rules keep the cache sound. It notices edits to the kernel's own file only, so a kernel
     calls no other file's code. And processes that compile different argument types at one moment
-    can mix up their entries, so a kernel is always called with the same types and memory layout.
+    can overwrite each other's entries, so a kernel is always called with the same types and
+    memory layout.
     """
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        folder = _private_folder()
-        if folder is None or folder == vars(numba.config)["CACHE_DIR"]:
-            return cast(Function, numba.njit(**_OPTIONS)(function))
-        os.environ["NUMBA_CACHE_DIR"] = vars(numba.config)["CACHE_DIR"] = folder
-        return kernel(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    if cache := _cache_for(function):
+        compiled._cache = cache  # what cache=True does, with Numba's own class
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:

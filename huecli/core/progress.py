@@ -10,11 +10,11 @@ def silent(stage: str, done: int, total: int) -> None:
     """Ignore progress."""
 
 
-on_compile: list[Callable[[], None]] = []
-"""Functions to call, once each, when a kernel has to be compiled."""
+listeners: list[Callable[[str], None]] = []
+"""Functions that receive notes on the process rather than on an image. A note may come often."""
 
 
-def compiling() -> None:
-    """Tell those who asked that a compile pause begins."""
-    while on_compile:
-        on_compile.pop()()
+def announce(note: str) -> None:
+    """Pass a note to those who listen."""
+    for listener in listeners:
+        listener(note)

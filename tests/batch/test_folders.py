@@ -8,7 +8,7 @@ import pytest
 from huecli.batch import resources
 from huecli.batch.job import Recipe
 from huecli.batch.plan import plan
-from huecli.core.exemplar import auto
+from huecli.core.exemplar import colorize
 from tests.support import load, save
 
 
@@ -96,12 +96,15 @@ def test_an_empty_folder_is_an_error(cli):
 
 
 def test_a_shared_exemplar_is_prepared_once_and_there_is_one_bar(cli, photo, monkeypatch):
-    calls, prepare = [], auto.prepare
-    monkeypatch.setattr(auto, "prepare", lambda *given: calls.append(1) or prepare(*given))
+    def counted(*given, make=colorize.Exemplar):
+        os.write(1, b"prepared")
+        return make(*given)
+
+    monkeypatch.setattr(colorize, "Exemplar", counted)
     for name in "abc":
         save(f"in/{name}.png", photo[::-1])
-    status, _, err = cli("colorize-exemplar in --source color.png --jobs 1 --progress -o out")
-    assert (status, len(calls), "3/3" in err, "coloring" in err) == (0, 1, True, False)
+    status, out, err = cli("colorize-exemplar in --source color.png --jobs 1 --progress -o out")
+    assert (status, out, "3/3" in err, "coloring" in err) == (0, "prepared", True, False)
 
 
 @pytest.mark.parametrize(("memory", "workers"), [(1e12, 4), (1e9, 2), (1e6, 1)])

@@ -1,0 +1,172 @@
+"""Call a function in worker processes, so that a crash in a decoder ends only that call."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import traceback
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from multiprocessing.connection import wait
+from typing import Any, TypeVar, cast
+
+from huecli.core import progress
+from huecli.core.threads import available_cores, limit_threads
+from huecli.errors import FileError, reason
+
+Result = TypeVar("Result")
+Call = Callable[[progress.Progress], Result]
+
+_FORKS = sys.platform == "linux"  # elsewhere a worker has to import the libraries anew
+
+_STOPPING = {signal.SIGINT, signal.SIGTERM}
+
+
+@dataclass(frozen=True)
+class Death:
+    """Stands for the result of a call whose process ended."""
+
+    cause: str
+
+
+def _death(exit_code: int) -> Death:
+    if sys.platform != "win32" and -exit_code in (signal.SIGKILL, signal.SIGTERM):
+        return Death("its worker was killed, perhaps for lack of memory; free some or reduce it")
+    how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
+    return Death(
+        f"its worker crashed ({how}), most likely in a decoder; "
+        "save it and its companions again as PNG or TIFF"
+    )
+
+
+@contextmanager
+def _stopping_deferred() -> Iterator[None]:
+    """Hold Ctrl-C back, so that it meets no worker that is half set up."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: bool) -> None:
+    """A worker's life: receive the position of a call, and send back what comes of it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    limit_threads(threads)
+    sending = threading.Lock()
+
+    def send(kind: str, content: object) -> None:
+        with sending:
+            pipe.send((kind, content))
+
+    progress.listeners[:] = [lambda note: send("note", note)]
+    report = (lambda *step: send("progress", step)) if with_progress else progress.silent
+    with suppress(EOFError, ConnectionError):  # the parent is gone
+        while True:
+            call = calls[pipe.recv()]
+            try:
+                send("result", call(report))
+            except Exception as error:
+                error.add_note(f"In the worker:\n{traceback.format_exc()}")
+                send("error", error)
+
+
+def _start(*setup: object) -> tuple[Any, Any]:
+    """Return the pipe to a new worker, and its process."""
+    context: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
+    try:
+        ours, theirs = context.Pipe()
+        with theirs:
+            worker = context.Process(target=_serve, args=(theirs, *setup), daemon=True)
+            worker.start()
+    except OSError as error:
+        cause = f"cannot be started: {reason(error)}; close other programs or lower --jobs"
+        raise FileError("a worker process", cause) from None
+    return ours, worker
+
+
+def run_calls(
+    calls: Sequence[Call[Result]],
+    queue: deque[int],
+    count: int,
+    report: progress.Progress = progress.silent,
+) -> Generator[tuple[int, Result | Death], None, None]:
+    """Make the calls whose positions are queued in `count` workers, and yield each as it ends.
+
+    After a death no further call starts, and the rest stay in the queue. What a call raises is
+    raised here. Closing the generator kills the workers.
+
+    No worker is used for debugging, or for a lone call where starting one would be slow.
+    """
+    if os.environ.get("HUECLI_DEBUG") or (len(calls) == 1 and not _FORKS):
+        while queue:
+            position = queue.popleft()
+            yield position, calls[position](report)
+        return
+    count = min(count, len(queue))
+    setup = calls, max(1, available_cores() // count), report is not progress.silent
+    workers: dict[Any, Any] = {}  # by the pipe that leads to each
+    busy: dict[Any, int] = {}
+    died = False
+
+    def hand_out(pipe: Any) -> None:
+        if queue and not died:
+            busy[pipe] = queue.popleft()
+            with suppress(ConnectionError):  # receiving will show that it died
+                pipe.send(busy[pipe])
+
+    try:
+        for _ in range(count):
+            with _stopping_deferred():
+                pipe, worker = _start(*setup)
+                workers[pipe] = worker
+            hand_out(pipe)
+        while busy:
+            pipe = cast(Any, wait(list(busy))[0])
+            try:
+                kind, content = pipe.recv()
+            except (EOFError, OSError):
+                workers[pipe].join()
+                kind, content, died = "result", _death(workers[pipe].exitcode), True
+            if kind == "error":
+                raise content
+            if kind == "note":
+                progress.announce(content)
+            elif kind == "progress":
+                report(*content)
+            else:
+                position = busy.pop(pipe)
+                hand_out(pipe)
+                yield position, content
+    finally:
+        for worker in workers.values():
+            worker.kill()
+        for pipe, worker in workers.items():
+            worker.join()
+            pipe.close()
+
+
+def run_in_turn(calls: Sequence[Call[Result]]) -> list[Result | Death]:
+    """Return what comes of each call, making them one by one in a worker."""
+    queue = deque(range(len(calls)))
+    results: list[Result | Death] = []
+    while queue:
+        with closing(run_calls(calls, queue, 1)) as outcomes:
+            results += [result for _, result in outcomes]
+    return results
