@@ -1,13 +1,13 @@
 """Pair inputs with companions and outputs, and refuse a plan that would destroy something."""
 
 import os
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from huecli.batch.job import Job, Recipe
+from huecli.batch.pairing import CompanionFolder, Input, without_layers
 from huecli.errors import FileError, UsageError
-from huecli.files.folders import CompanionFolder, images_in, stem_within
+from huecli.files.folders import Note, identity, images_in, stem_within, unheard
 from huecli.files.origin import Origin, origin_of
 from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
 from huecli.files.writing import (
@@ -23,20 +23,20 @@ def _is_folder(word: str) -> bool:
     return word != STREAM and os.path.isdir(word)
 
 
-def _inputs(
-    words: Sequence[str], recursive: bool, skip: set[Path], max_pixels: int
-) -> Iterator[tuple[Origin, Path]]:
-    """Yield each input with its stem, which under a folder includes the subfolders."""
-    for word in words:
-        if not _is_folder(word):
-            yield origin_of(word, max_pixels), Path("stdin" if word == STREAM else Path(word).stem)
-            continue
-        paths = list(images_in(Path(word), recursive, skip))
-        if not paths:
-            advice = "check the path" if recursive else "--recursive looks in subfolders too"
-            raise FileError(word, f"the folder has no images; {advice}")
-        for path in paths:
-            yield Origin(str(path)), stem_within(Path(word), path)
+def _named_input(word: str, max_pixels: int) -> Input:
+    stem = Path("stdin" if word == STREAM else Path(word).stem)
+    try:
+        return Input(origin_of(word, max_pixels), stem)
+    except FileError as error:
+        return Input(Origin(word, b""), stem, str(error))
+
+
+def _inputs_in(folder: Path, recursive: bool, skip: set[Path], note: Note) -> list[Input]:
+    paths = list(images_in(folder, recursive, skip, note))
+    if not paths:
+        advice = "check the path" if recursive else "--recursive looks in subfolders too"
+        raise FileError(folder, f"the folder has no images; {advice}")
+    return [Input(Origin(str(path)), stem_within(folder, path)) for path in paths]
 
 
 def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:
@@ -57,30 +57,18 @@ def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:
     return False
 
 
-def _identity(path: str) -> object:
-    """Return what two names of one file have in common, whether or not it exists yet."""
-    try:
-        status = os.stat(path)
-        if status.st_ino:
-            return status.st_dev, status.st_ino
-    except OSError:
-        pass
-    real = os.path.realpath(path)
-    return real.casefold() if sys.platform in ("darwin", "win32") else real
-
-
 def require_separate(outputs: Sequence[tuple[str, object]], inputs: Sequence[str]) -> None:
     """Refuse outputs, each given with what it is made from, that hit an input or one another."""
-    read = {_identity(path): path for path in set(inputs) - {STREAM}}
+    read = {identity(path): path for path in set(inputs) - {STREAM}}
     written: dict[object, object] = {}
     for path, maker in outputs:
-        identity = (descriptor_of(path, OUTPUT) or path) if is_stream(path) else _identity(path)
-        if identity in read:
-            raise UsageError(f"{path}: would overwrite the input {read[identity]}; write elsewhere")
-        if identity in written:
-            both = f"{written[identity]} and {maker}"
+        file = (descriptor_of(path, OUTPUT) or path) if is_stream(path) else identity(path)
+        if file in read:
+            raise UsageError(f"{path}: would overwrite the input {read[file]}; write elsewhere")
+        if file in written:
+            both = f"{written[file]} and {maker}"
             raise UsageError(f"{both} would both be written to {path}; rename one")
-        written[identity] = maker
+        written[file] = maker
 
 
 def plan(
@@ -90,6 +78,8 @@ def plan(
     companions: Mapping[str, Sequence[str]],
     marks_output: str | None = None,
     recursive: bool = False,
+    by_order: bool = False,
+    note: Note = unheard,
 ) -> list[Job]:
     """Return a job for every input. Nothing is written."""
     companion_words = [word for given in companions.values() for word in given]
@@ -99,30 +89,46 @@ def plan(
     suffixes = DEEP_SUFFIXES if recipe.depth == 16 else IMAGE_SUFFIXES
     into_folder = _names_folder(output, many, suffixes + (".npy",) * (recipe.command == "hue"))
     marks_folder = marks_output is not None and _names_folder(marks_output, many, DEEP_SUFFIXES)
-    folders = {w: CompanionFolder(Path(w), recursive) for w in companion_words if _is_folder(w)}
-    files = {
-        word: origin_of(word, recipe.max_pixels) for word in companion_words if word not in folders
-    }
-    skip = {Path(word).resolve() for word in (output, marks_output, *folders) if word}
+    results = {Path(word).resolve() for word in (output, marks_output) if word}
+    scans = {Path(word).resolve() for word in words if _is_folder(word)}
+    folders: dict[tuple[str, str], CompanionFolder] = {}
+    files: dict[str, Origin] = {}
+    for role, word in ((role, word) for role, given in companions.items() for word in given):
+        if _is_folder(word):
+            skip = results if Path(word).resolve() in scans else set()
+            paths = list(images_in(Path(word), recursive, skip, note))
+            folders[role, word] = CompanionFolder(Path(word), paths, role, note)
+        elif word not in files:
+            files[word] = origin_of(word, recipe.max_pixels)
+    skip = results | {Path(word).resolve() for _, word in folders}
+    inputs: list[Input] = []
+    for word in words:
+        if _is_folder(word):
+            inputs += _inputs_in(Path(word), recursive, skip, note)
+        else:
+            inputs.append(_named_input(word, recipe.max_pixels))
+    inputs = without_layers(inputs, folders.values(), unheard if by_order else note)
+    pair = CompanionFolder.by_order if by_order else CompanionFolder.by_stem
+    found = {key: pair(folder, inputs) for key, folder in folders.items()}
     shared = frozenset(files.values() if many else ())
 
-    def job_for(origin: Origin, stem: Path) -> Job:
-        target = os.path.join(output, f"{stem}.png") if into_folder else output
-        marks = os.path.join(str(marks_output), f"{stem}.png") if marks_folder else marks_output
-        try:
-            paired = {
-                role: tuple(files.get(w) or Origin(str(folders[w].find(stem))) for w in given)
-                for role, given in companions.items()
-            }
-        except FileError as error:
-            return Job(recipe, origin, target, problem=f"{origin}: {error}")
-        return Job(recipe, origin, target, paired, shared, marks)
+    def job_for(place: int, entry: Input) -> Job:
+        name = f"{entry.stem}.png"
+        target = os.path.join(output, name) if into_folder else output
+        marks = os.path.join(str(marks_output), name) if marks_folder else marks_output
+        own = {key: paths[place] for key, paths in found.items()}
+        faults = (f"{entry.origin}: {one}" for one in own.values() if isinstance(one, FileError))
+        if problem := entry.problem or next(faults, None):
+            return Job(recipe, entry.origin, target, problem=problem)
+        paired = {
+            role: tuple(files.get(word) or Origin(str(own[role, word])) for word in given)
+            for role, given in companions.items()
+        }
+        return Job(recipe, entry.origin, target, paired, shared, marks)
 
-    jobs = [job_for(*entry) for entry in _inputs(words, recursive, skip, recipe.max_pixels)]
+    jobs = [job_for(place, entry) for place, entry in enumerate(inputs)]
     outputs: list[tuple[str, object]] = [(job.output, job.input) for job in jobs]
     outputs += [(job.marks_output, f"the marks of {job.input}") for job in jobs if job.marks_output]
-    inputs = [job.input.path for job in jobs] + list(files)
-    require_separate(
-        outputs, inputs + [str(p) for folder in folders.values() for p in folder.paths]
-    )
+    listed = [str(path) for folder in folders.values() for path in folder.paths]
+    require_separate(outputs, [*(job.input.path for job in jobs), *files, *listed])
     return jobs

@@ -114,6 +114,10 @@ def image_options(command: str) -> Callable[[Command], Command]:
             "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
             help="Bits per channel.  [default: 8]",
         ),
+        click.option(
+            "--pair", type=click.Choice(["stem", "order"]), default="stem",
+            help="How a folder of companions goes with the inputs.  [default: stem]",
+        ),
         batch_options,
     )  # fmt: skip
 

@@ -157,7 +157,8 @@ def run_images(
         for role, words in companions.items()
         if words is not None
     }
-    jobs = plan(recipe, given["words"], outputs[0], paths, outputs[1], given["recursive"])
+    recursive, by_order = given["recursive"], given.get("pair") == "order"
+    jobs = plan(recipe, given["words"], outputs[0], paths, outputs[1], recursive, by_order, note)
     remove_partial_files(path for job in jobs for path in job.outputs)
     counts = _carry_out(jobs, given, note)
     if len(jobs) > 1 and (counts["failed"] or not given["quiet"]):

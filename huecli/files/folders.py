@@ -1,74 +1,126 @@
-"""List a folder's images, and find the companion that shares an input's stem."""
+"""List the images of a folder as people keep it: among backups, raw files and working files."""
 
 import os
+import re
+import sys
 import unicodedata
-from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from huecli.errors import FileError, reason
-from huecli.files.formats import SIGNATURE_BYTES, family_of
+from huecli.files.formats import SIGNATURE_BYTES, Kind, kind_of
 
-_SUFFIXES = {".png", ".jpg", ".jpeg", ".mpo", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".avif"}
-_SUFFIXES |= {".heic", ".heif", ".pbm", ".pgm", ".ppm", ".pnm", ".pam"}
+Note = Callable[[str], None]
+
+# As editors, exiftool, cp and people name them.
+_BACKUP = re.compile(r"(~|\.\w+_original|\.(bak|backup|old|orig|original))$", re.I)
+_RAW = kind_of(b"", ".dng")
 
 
-def _is_image(path: Path) -> bool:
-    """A damaged file with an image's name counts, so that it is reported and not lost sight of."""
-    if path.suffix.lower() in _SUFFIXES:
-        return path.is_file() or not path.exists()
+def unheard(note: str) -> None:
+    """Drop a note."""
+
+
+def identity(path: str | Path) -> object:
+    """Return what two names of one file have in common, whether or not it exists yet."""
+    try:
+        status = os.stat(path)
+        if status.st_ino:
+            return status.st_dev, status.st_ino
+    except OSError:
+        pass
+    real = os.path.realpath(path)
+    return real.casefold() if sys.platform in ("darwin", "win32") else real
+
+
+def composed(text: str) -> str:
+    """Make an accent typed as one character equal to the same accent typed as two."""
+    return unicodedata.normalize("NFC", text)
+
+
+def folded(name: str | Path) -> str:
+    """Return what spellings of a name have in common, whatever their letter case."""
+    return composed(str(name)).casefold()
+
+
+def natural_order(path: str | Path) -> list[list[str | int]]:
+    """Return a sorting key that puts 2.png before 10.png, and a.png before a2.png."""
+    path = Path(path)
+    return [
+        [int(piece) if piece.isdecimal() else piece for piece in re.split(r"(\d+)", folded(part))]
+        for part in (*path.parent.parts, path.stem, path.suffix)
+    ]
+
+
+def _kind_of_file(path: Path) -> tuple[Kind | None, str | None]:
+    """Return a file's kind, with the reason if it is a picture that cannot be taken."""
+    named = kind_of(b"", path.suffix)
+    if named and not named.recent:
+        # Damaged or not, it is taken, so that it is reported and not lost sight of.
+        return named if path.is_file() or not path.exists() else None, None
     if not path.is_file():
-        return False
+        return None, None
     try:
         with path.open("rb") as file:
-            return family_of(file.read(SIGNATURE_BYTES)) is not None
-    except OSError:
-        return False
-
-
-def images_in(folder: Path, recursive: bool = False, skip: Collection[Path] = ()) -> Iterator[Path]:
-    """Yield the images by name, passing over hidden entries, linked folders and those in `skip`."""
-    try:
-        names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
+            start = file.read(SIGNATURE_BYTES)
     except OSError as error:
-        raise FileError(
-            folder, f"cannot be listed: {reason(error)}; check its permissions"
-        ) from None
-    for path in (folder / name for name in names):
-        if not path.is_dir():
-            if _is_image(path):
-                yield path
-        elif recursive and not path.is_symlink() and path.resolve() not in skip:
-            yield from images_in(path, recursive, skip)
+        return named, f"it cannot be read ({reason(error)})"
+    kind = kind_of(start, path.suffix)
+    if kind and not kind.readable:
+        return kind, f"{kind.name} files are not supported; {kind.advice}"
+    if kind and not kind.matches(start):
+        return kind, f"it does not begin as {kind.name} files do"
+    return kind, None
+
+
+def _images_among(files: list[Path], note: Note) -> set[Path]:
+    """Choose from one folder's files. A recent format yields to another file of the same stem."""
+    found = {path: _kind_of_file(path) for path in files if not _BACKUP.search(path.name)}
+    usable = {path: kind for path, (kind, fault) in found.items() if kind and not fault}
+    first: dict[str, Path] = {}
+    for path in sorted(usable, key=lambda path: usable[path].recent):
+        first.setdefault(folded(path.stem), path)
+    images = set()
+    for path, (kind, fault) in found.items():
+        twin = first.get(folded(path.stem))
+        if kind is None or (kind is _RAW and twin):
+            continue
+        if fault:
+            note(f"{path}: passed over, as {fault}")
+        elif kind.recent and twin and twin != path:
+            note(f"{path}: passed over for {twin.name}, which has the same stem")
+        else:
+            images.add(path)
+    return images
+
+
+def images_in(
+    folder: Path, recursive: bool = False, skip: Collection[Path] = (), note: Note = unheard
+) -> Iterator[Path]:
+    """Yield the images by name, and tell `note` of the pictures that are passed over.
+
+    Hidden entries, backups, a raw file beside its image, linked folders and the folders in `skip`
+    get no note.
+    """
+    try:
+        paths = [folder / name for name in sorted(os.listdir(folder)) if not name.startswith(".")]
+        subfolders = {path for path in paths if os.path.isdir(path)}
+        images = _images_among([path for path in paths if path not in subfolders], note)
+    except OSError as error:
+        cause = f"cannot be listed: {reason(error)}; check its permissions"
+        raise FileError(folder, cause) from None
+    for path in paths:
+        if path in images:
+            yield path
+        elif (
+            recursive
+            and path in subfolders
+            and not path.is_symlink()
+            and path.resolve() not in skip
+        ):
+            yield from images_in(path, recursive, skip, note)
 
 
 def stem_within(folder: Path, path: Path) -> Path:
     """Return what inputs and companions are paired by: the subfolders and the stem."""
     return path.relative_to(folder).with_name(path.stem)
-
-
-def _spelling(text: str) -> str:
-    """Make an accent typed as one character equal to the same accent typed as two."""
-    return unicodedata.normalize("NFC", text)
-
-
-class CompanionFolder:
-    """A folder whose images go with inputs of the same stem in the same subfolder."""
-
-    def __init__(self, folder: Path, recursive: bool) -> None:
-        self._folder = folder
-        self._by_stem: dict[str, list[Path]] = defaultdict(list)
-        self.paths = list(images_in(folder, recursive))
-        for path in self.paths:
-            stem = stem_within(folder, path)
-            self._by_stem[_spelling(str(stem)).casefold()].append(path)
-
-    def find(self, stem: Path) -> Path:
-        """Return the one image for this stem, preferring the same letter case."""
-        found = self._by_stem.get(_spelling(str(stem)).casefold(), [])
-        found = [path for path in found if _spelling(path.stem) == _spelling(stem.name)] or found
-        if not found:
-            raise FileError(self._folder, f"has no image named {stem}.*; add one")
-        if len(found) > 1:
-            raise FileError(self._folder, f"has both {found[0].name} and {found[1].name}; keep one")
-        return found[0]

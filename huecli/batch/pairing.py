@@ -1,0 +1,130 @@
+"""Find each input's companion in a folder, by stem or by order."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from huecli.errors import FileError, UsageError
+from huecli.files.folders import Note, composed, folded, identity, natural_order, stem_within
+from huecli.files.origin import Origin
+
+LAYER_ENDINGS = {"scribbles": "_marks", "mask": "_mask"}
+"""By role: what a layer's stem adds to the stem of its picture."""
+
+
+class Input(NamedTuple):
+    """An input with its stem, which under a folder includes the subfolders."""
+
+    origin: Origin
+    stem: Path
+    problem: str | None = None
+
+
+def _number_ranges(stems: Iterable[Path]) -> dict[Path, tuple[int, int]]:
+    """Return the lowest and highest number of each subfolder that has several numbered stems."""
+    numbers = defaultdict(list)
+    for stem in stems:
+        if digits := re.findall(r"\d+", stem.name):
+            numbers[stem.parent].append(int(digits[-1]))
+    return {folder: (min(run), max(run)) for folder, run in numbers.items() if len(set(run)) > 1}
+
+
+class CompanionFolder:
+    """A folder whose images serve the inputs in one role."""
+
+    def __init__(self, folder: Path, paths: list[Path], role: str, note: Note) -> None:
+        self.paths = paths
+        self.ending = LAYER_ENDINGS.get(role, "")
+        self._folder, self._note = folder, note
+        self._by_stem: dict[str, list[Path]] = defaultdict(list)
+        for path in paths:
+            self._by_stem[folded(stem_within(folder, path))].append(path)
+
+    def named(self, stem: str, besides: Origin) -> list[Path]:
+        """Return the images with this stem, other than an input, preferring its letter case."""
+        itself = identity(besides.path)
+        found = [path for path in self._by_stem.get(folded(stem), []) if identity(path) != itself]
+        return [path for path in found if composed(path.stem) == composed(Path(stem).name)] or found
+
+    def _find(self, entry: Input) -> Path | FileError:
+        plain = self.named(str(entry.stem), entry.origin)
+        layers = self.named(f"{entry.stem}{self.ending}", entry.origin) if self.ending else []
+        found = layers or plain
+        if not found:
+            names = f"{entry.stem}.*" + (f" or {entry.stem}{self.ending}.*" if self.ending else "")
+            but = " but the input itself" if folded(entry.stem) in self._by_stem else ""
+            return FileError(self._folder, f"has no image named {names}{but}; add one")
+        if len(found) > 1:
+            return FileError(
+                self._folder, f"has both {found[0].name} and {found[1].name}; keep one"
+            )
+        if layers and plain:
+            self._note(f"{plain[0]}: passed over as a companion for {layers[0].name}")
+        return found[0]
+
+    def _note_shift(self, inputs: Sequence[Input]) -> None:
+        """Point out numbers that are shifted, as they pair nearly every input, and wrongly."""
+        others = self._besides(inputs)
+        theirs = _number_ranges(stem_within(self._folder, path) for path in others)
+        for subfolder, (low, high) in _number_ranges(entry.stem for entry in inputs).items():
+            first, last = theirs.get(subfolder, (low, high))
+            if (first - low) * (last - high) > 0:
+                self._note(
+                    f"{self._folder / subfolder}: its images are numbered {first}-{last} but the "
+                    f"inputs {low}-{high}; they are paired by stem, unless you give --pair order"
+                )
+
+    def _besides(self, inputs: Sequence[Input]) -> list[Path]:
+        taken = {identity(entry.origin.path) for entry in inputs}
+        return [path for path in self.paths if identity(path) not in taken]
+
+    def by_stem(self, inputs: Sequence[Input]) -> list[Path | FileError]:
+        """Return for each input the one image of its stem and subfolder, or why there is none."""
+        found = [self._find(entry) for entry in inputs]
+        if any(isinstance(companion, FileError) for companion in found):
+            self._note_shift(inputs)
+        return found
+
+    def by_order(self, inputs: Sequence[Input]) -> list[Path | FileError]:
+        """Return for each input the image that has its place in natural order."""
+        paths = self._besides(inputs)
+        layers = [path for path in paths if folded(path.stem).endswith(self.ending)]
+        paths = layers if len(layers) == len(inputs) else paths
+        if len(paths) != len(inputs):
+            counts = f"has {len(paths)} for {len(inputs)}"
+            raise UsageError(
+                f"{self._folder}: --pair order needs one image per input, but it {counts}"
+            )
+        places = sorted(range(len(inputs)), key=lambda n: natural_order(inputs[n].origin.path))
+        paired = dict(zip(places, sorted(paths, key=natural_order), strict=True))
+        return [paired[place] for place in range(len(inputs))]
+
+
+def without_layers(
+    inputs: Sequence[Input], folders: Iterable[CompanionFolder], note: Note
+) -> list[Input]:
+    """Leave out the marks and masks that lie among their pictures, in a folder given for layers."""
+    folders = [folder for folder in folders if folder.ending]
+    listed = {identity(path) for folder in folders for path in folder.paths}
+    stems = {folded(entry.stem) for entry in inputs}
+    pictures, strays = [], []
+    for entry in inputs:
+        stem = folded(entry.stem)
+        is_layer = (
+            stem.endswith(tuple(LAYER_ENDINGS.values()))
+            and identity(entry.origin.path) in listed
+            and not any(f.named(f"{entry.stem}{f.ending}", entry.origin) for f in folders)
+        )
+        if not is_layer:
+            pictures.append(entry)
+        elif stem.rpartition("_")[0] not in stems:
+            strays.append(entry)
+    if not pictures:
+        return list(inputs)  # each will be told that it has no companion
+    for entry in strays:
+        note(
+            f"{entry.origin}: not an input, as it is named like a layer, but no input has its name"
+        )
+    return pictures
