@@ -54,6 +54,7 @@ def specify(
     equalize: bool = False,
     match_histogram: ArrayLike | None = None,
     curve: float | None = None,
+    stretch: bool = False,
     preset: PresetName = "default",
     depth: int = 8,
     **keys: Any,
@@ -61,7 +62,8 @@ def specify(
     """Return the image's hues with a new luminance.
 
     Give one of: `luminance`, an image or a number from 0 to 255; `equalize`; `match_histogram`, an
-    image; `curve`, a gamma that brightens when above 1.
+    image; `curve`, a gamma that brightens when above 1. With `stretch`, a luminance image may have
+    another aspect ratio.
     """
     settings = _settings("specify", preset, depth, keys)
     if sum(way is not None for way in (luminance, match_histogram, curve)) + bool(equalize) != 1:
@@ -73,6 +75,7 @@ def specify(
         equalize,
         _optional("histogram", match_histogram),
         None if curve is None else require_curve(curve),
+        stretch,
     )
     return _finish(colored, settings, depth)
 

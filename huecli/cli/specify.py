@@ -28,12 +28,14 @@ from huecli.keys import require_curve
     "--match-histogram", type=options.PATH, metavar="IMAGE", help="Give it this image's histogram."
 )
 @click.option("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
+@click.option("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
 @options.image_options("specify")
 def command(
     luminance: str | None,
     equalize: bool,
     match_histogram: str | None,
     curve: float | None,
+    stretch: bool,
     **given: Any,
 ) -> int:
     """Give IMAGE a new luminance and keep its hues.
@@ -49,4 +51,6 @@ def command(
     path, level = options.split_luminance(luminance)
     companions = {"luminance": path, "histogram": match_histogram}
     curve = None if curve is None else require_curve(curve)
-    return run_images("specify", given, companions, equalize=equalize, curve=curve, **level)
+    return run_images(
+        "specify", given, companions, equalize=equalize, curve=curve, stretch=stretch, **level
+    )

@@ -10,6 +10,7 @@ from huecli.errors import InputError
 
 BOX, BILINEAR, BICUBIC = Image.Resampling.BOX, Image.Resampling.BILINEAR, Image.Resampling.BICUBIC
 RIDGE = 4.0  # energy of luminance detail below which color is not thought to follow luminance
+SLACK = 2  # pixels by which a side may be off; more accepts frames that are further apart
 
 
 def shape_with(shape: Shape, pixels: float) -> Shape:
@@ -29,13 +30,24 @@ def working_shape(shape: Shape, megapixels: float) -> Shape:
     return shape[:2] if shape[0] * shape[1] <= 1.2 * pixels else shape_with(shape, pixels)
 
 
-def require_same_frame(role: str, shape: Shape, other: Shape) -> None:
-    """Refuse two sizes that cannot be one picture scaled and rounded."""
-    if abs(shape[0] * other[1] - shape[1] * other[0]) >= max(*shape[:2], *other[:2]):
+def is_same_size(shape: Shape, other: Shape) -> bool:
+    """Tell whether two sizes differ by no more than a careless crop."""
+    return max(abs(shape[0] - other[0]), abs(shape[1] - other[1])) <= SLACK
+
+
+def is_same_frame(shape: Shape, other: Shape) -> bool:
+    """Tell whether two sizes can be one picture, scaled and a few pixels off."""
+    skew = abs(shape[0] * other[1] - shape[1] * other[0])
+    return is_same_size(shape, other) or skew <= SLACK * max(*shape[:2], *other[:2])
+
+
+def require_same_frame(role: str, shape: Shape, other: Shape, alternative: str = "") -> None:
+    """Refuse two sizes that cannot be one picture. `alternative` continues the advice."""
+    if not is_same_frame(shape, other):
         raise InputError(
             role,
             f"its size, {size_text(shape)}, has another aspect ratio than the image's "
-            f"{size_text(other)}; crop them to the same frame",
+            f"{size_text(other)}; crop them to the same frame{alternative}",
         )
 
 

@@ -25,12 +25,13 @@ def _weights(setting: str | Weights) -> Weights:
     return setting[0] / total, setting[1] / total, setting[2] / total
 
 
-def colors_at_size(image: Pixels, gray: Planes) -> Colors:
+def colors_at_size(image: Pixels, gray: Planes, stretch: bool = False) -> Colors:
     """Return the image's colors at the size of `gray`, whose edges an enlargement follows."""
     if image.shape[:2] == gray.shape:
         return lambda rows: rgb_planes(image[rows])
-    require_same_frame("luminance", gray.shape, image.shape)
-    rgb, _ = resize_colors(image, min(image.shape[:2], gray.shape))
+    if not stretch:
+        require_same_frame("luminance", gray.shape, image.shape)
+    rgb, _ = resize_colors(image, tuple(map(min, image.shape[:2], gray.shape)))
     chroma, own = enlarge(to_chroma(rgb), gray), resize(luminance(rgb), gray.shape)
     return lambda rows: from_chroma(chroma[:, rows], own[rows])
 
@@ -42,10 +43,16 @@ def specify(
     equalize: bool = False,
     histogram: Pixels | None = None,
     curve: float | None = None,
+    stretch: bool = False,
 ) -> Colored:
-    """Pair the image's colors with the luminance that one of the last four arguments asks for."""
+    """Pair the image's colors with the luminance that `target` or one of the next three asks for.
+
+    With `stretch`, a target may have another aspect ratio than the image.
+    """
     weights = _weights(settings["weights"])
     if isinstance(target, np.ndarray):
+        if not stretch:
+            require_same_frame("luminance", target.shape, image.shape, ", or give --stretch")
         gray = luminance_of(target, weights)
     elif target is not None:
         gray = np.broadcast_to(np.float32(target), image.shape[:2])
@@ -59,7 +66,7 @@ def specify(
         if not levels.size:
             raise InputError("histogram", "it is wholly transparent; use a visible picture")
         gray = tone.match_histogram(luminance_of(image, weights), opacity(image) > 0, levels)
-    own_colors = colors_at_size(image, gray)
+    own_colors = colors_at_size(image, gray, stretch)
 
     def scaled_colors(rows: slice) -> Planes:
         rgb = own_colors(rows)
