@@ -42,11 +42,11 @@ class _Inputs:
     """A job's images, decoded side by side."""
 
     def __init__(self, job: Job) -> None:
+        limits = job.recipe.max_pixels, job.recipe.white_level
+
         def read(origin: Origin) -> Picture | FileError:
             try:
-                return _once(
-                    job, (origin,), "", lambda: read_picture(origin, job.recipe.max_pixels)
-                )
+                return _once(job, (origin,), "", lambda: read_picture(origin, *limits))
             except FileError as error:
                 return error
 
@@ -84,16 +84,19 @@ def _color(job: Job, inputs: _Inputs, progress: Progress) -> Colored:
     command, settings, options = job.recipe.command, job.recipe.settings, job.recipe.options
     image, profile = inputs.main.pixels, _output_profile(job, inputs)
     target = options.get("level", inputs.pixels("luminance"))
-    marks = [picture.in_profile(profile) for picture in inputs.all("scribbles")]
+    frame, *_ = *inputs.all("luminance"), inputs.main
+    marks = [picture.placed_on(frame).in_profile(profile) for picture in inputs.all("scribbles")]
     if inputs.all("luminance") or inputs.all("histogram"):
         image = inputs.main.in_profile(profile)
     if command == "specify":
         histogram = inputs.pixels("histogram")
-        return specify(image, settings, target, options["equalize"], histogram, options["curve"])
+        equalize, curve, stretch = options["equalize"], options["curve"], options["stretch"]
+        return specify(image, settings, target, equalize, histogram, curve, stretch)
     if command == "regularize":
         from huecli.core.regularize.regularize import regularize
 
-        return regularize(image, settings, target, inputs.pixels("mask"), progress)
+        mask = next((picture.placed_on(frame).pixels for picture in inputs.all("mask")), None)
+        return regularize(image, settings, target, mask, progress)
     if command == "colorize-scribbles":
         from huecli.core.scribbles.colorize import colorize_scribbles
 
@@ -111,8 +114,8 @@ def _metadata(job: Job, inputs: _Inputs) -> Metadata:
     """Return the input's metadata; an image that gives the size gives the resolution too."""
     metadata = replace(inputs.main.metadata, profile=_output_profile(job, inputs))
     for frame in inputs.all("luminance"):
-        scale = frame.pixels.shape[1] / inputs.main.pixels.shape[1]
-        scaled = metadata.dpi and (metadata.dpi[0] * scale, metadata.dpi[1] * scale)
+        down, across = np.divide(frame.pixels.shape[:2], inputs.main.pixels.shape[:2]).tolist()
+        scaled = metadata.dpi and (metadata.dpi[0] * across, metadata.dpi[1] * down)
         texts = frame.metadata.texts | metadata.texts
         metadata = replace(metadata, dpi=frame.metadata.dpi or scaled, texts=texts)
     return metadata

@@ -7,10 +7,15 @@ from typing import Any
 
 from PIL import Image
 
+from huecli.files import color_tags
+
 ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
 DATE, ARTIST, COPYRIGHT, EXIF_DIRECTORY = 306, 315, 33432, 34665
 DATE_TAKEN, DATE_DIGITIZED, ZONE_TAKEN = 36867, 36868, 36881
+COLOR_SPACE, INTEROPERABILITY, INTEROPERABILITY_INDEX = 40961, 40965, 1
 KEPT = (DATE, ARTIST, COPYRIGHT, DATE_TAKEN, DATE_DIGITIZED, ZONE_TAKEN)
+# Color space and interoperability index: the camera standard's way, and some makers' own.
+_ADOBE_RGB = ((0xFFFF, "R03"), (2, "R03"), (2, "R98"), (2, None))
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,8 @@ def from_pillow(image: Image.Image) -> tuple[Metadata, int]:
         exif = Image.Image.getexif(image) if image.format == "PNG" else image.getexif()
         tags.update(exif)
         tags.update(exif.get_ifd(EXIF_DIRECTORY))
+        if INTEROPERABILITY in tags:
+            tags.update({INTEROPERABILITY: exif.get_ifd(INTEROPERABILITY)[INTEROPERABILITY_INDEX]})
     info = image.info
     plain = {ARTIST: info.get("Author"), COPYRIGHT: info.get("Copyright")}
     if when := re.match(
@@ -69,4 +76,14 @@ def from_pillow(image: Image.Image) -> tuple[Metadata, int]:
     if "dpi" in info and (image.format not in ("JPEG", "MPO") or info.get("jfif_unit") in (1, 2)):
         dpi = sensible_dpi(*info["dpi"]) or dpi  # for other JPEGs, Pillow makes up 72 dpi
     texts = kept_texts(plain, "utf-8") | kept_texts(tags, "latin-1")
-    return Metadata(info.get("icc_profile") or None, dpi, texts), tags.get(ORIENTATION, 1)
+    profile = info.get("icc_profile") or None
+    if not profile and (tags.get(COLOR_SPACE), tags.get(INTEROPERABILITY)) in _ADOBE_RGB:
+        profile = color_tags.adobe_rgb()
+    return Metadata(profile, dpi, texts), tags.get(ORIENTATION, 1)
+
+
+def from_blocks(exif: bytes | None, profile: bytes | None) -> Metadata:
+    """Return the metadata of a format whose EXIF block has no say in the orientation."""
+    carrier = Image.new("L", (1, 1))
+    carrier.info = {"exif": exif or b"", "icc_profile": profile}
+    return from_pillow(carrier)[0]

@@ -2,16 +2,21 @@
 
 import io
 import logging
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import BinaryIO
 
-from huecli.core.arrays import Pixels, as_pixels, is_gray, size_text
+import numpy as np
+
+from huecli.core.arrays import Pixels, alpha_of, as_pixels, is_gray, size_text
+from huecli.core.resample import is_same_frame, is_same_size
 from huecli.errors import FileError, InputError, reason
-from huecli.files import profiles
-from huecli.files.formats import Stored, Unsupported, open_stored
+from huecli.files import levels, profiles
+from huecli.files.formats import Placement, Unsupported, open_stored, stated_shape
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin
 
@@ -29,10 +34,33 @@ class Picture:
     pixels: Pixels
     metadata: Metadata
     notes: tuple[str, ...]
+    placement: Placement | None = None
 
     def in_profile(self, profile: bytes | None) -> Pixels:
         """Return the pixels converted to an RGB profile, or for None to sRGB."""
         return profiles.convert(self.pixels, self.metadata.profile, profile)
+
+    def placed_on(self, picture: "Picture") -> "Picture":
+        """Return a trimmed layer on the canvas that it was cut from, if that shows `picture`."""
+        shape = picture.pixels.shape[:2]
+        if not self.placement or is_same_size(self.pixels.shape, shape):
+            return self
+        top, left, canvas = self.placement
+        if picture.placement:  # it is a cut-out too
+            if picture.placement.canvas != canvas:
+                return self
+            top, left, canvas = top - picture.placement.top, left - picture.placement.left, None
+        canvas = canvas or (shape[0], shape[1])
+        if not is_same_frame(canvas, shape):
+            return self
+        if alpha_of(self.pixels) is None:
+            where = f"{left:+}{top:+} of a {size_text(canvas)} canvas"
+            raise FileError(self.name, f"it is an opaque cut-out at {where}; save the whole canvas")
+        whole = np.zeros((*canvas, self.pixels.shape[2]), self.pixels.dtype)
+        room = whole[max(top, 0) :, max(left, 0) :]
+        part = self.pixels[max(-top, 0) :, max(-left, 0) :][: room.shape[0], : room.shape[1]]
+        room[: part.shape[0], : part.shape[1]] = part
+        return replace(self, pixels=whole, placement=None)
 
 
 def result_profile(colors: Picture | None, luminance: Picture) -> bytes | None:
@@ -46,15 +74,15 @@ def result_profile(colors: Picture | None, luminance: Picture) -> bytes | None:
 
 
 @contextmanager
-def _opened(origin: Origin) -> Iterator[Stored]:
-    """Yield the header, and turn whatever a decoder raises into an error that names the file."""
+def _opened(origin: Origin) -> Iterator[BinaryIO]:
+    """Yield the file, and turn whatever a decoder raises into an error that names the file."""
     try:
         file = open(origin.path, "rb") if origin.data is None else io.BytesIO(origin.data)  # noqa: SIM115
     except OSError as error:
         raise FileError(origin, f"cannot be read: {reason(error)}; check the path") from None
     try:
         with file:
-            yield open_stored(file, Path(origin.path).suffix)
+            yield file
     except (FileError, MemoryError):
         raise
     except Unsupported as error:
@@ -69,8 +97,8 @@ def _opened(origin: Origin) -> Iterator[Stored]:
 def pixel_count(origin: Origin) -> int:
     """Return the size that the header states, or 0 where reading is going to fail anyway."""
     try:
-        with _opened(origin) as stored:
-            return stored.shape[0] * stored.shape[1]
+        with _opened(origin) as file:
+            return math.prod(stated_shape(file, Path(origin.path).suffix))
     except FileError:
         return 0
 
@@ -85,16 +113,12 @@ def _upright(pixels: Pixels, orientation: int) -> Pixels:
     return pixels if pixels.flags.c_contiguous else pixels.copy()
 
 
-def read_picture(origin: Origin, max_pixels: int) -> Picture:
+def read_picture(origin: Origin, max_pixels: int, white_level: int | None = None) -> Picture:
     """Read an image, going by its content; raise FileError if that cannot be done right."""
-    with _opened(origin) as stored:
-        if (count := stored.shape[0] * stored.shape[1]) > max_pixels:
-            raise FileError(
-                origin,
-                f"{size_text(stored.shape)} is over the limit of {max_pixels / 1e6:g} megapixels; "
-                f"--max-pixels {count} allows it",
-            )
-        pixels, metadata, notes = stored.decode(), stored.metadata, []
+    with _opened(origin) as file, np.errstate(all="ignore"):
+        stored = open_stored(file, Path(origin.path).suffix, max_pixels)
+        pixels = stored.decode()
+        metadata, notes = stored.metadata, stored.notes
         space = profiles.space_of(metadata.profile)
         if metadata.profile and not space:
             notes.append("its color profile is damaged and was ignored")
@@ -102,6 +126,11 @@ def read_picture(origin: Origin, max_pixels: int) -> Picture:
             pixels = profiles.from_cmyk(pixels, metadata.profile if space == "CMYK" else None)
             if space != "CMYK":
                 notes.append("CMYK without a profile, so its colors are approximate")
+        elif white_level:
+            pixels, level_notes = levels.scaled(pixels, stored.white, white_level)
+            notes += level_notes
+        else:
+            notes += levels.suggestion(pixels, stored.white)
         pixels = _upright(as_pixels("image", pixels), stored.orientation)
     if stored.frames > 1:
         notes.append(f"has {stored.frames} pages or frames; using the first")
@@ -111,4 +140,8 @@ def read_picture(origin: Origin, max_pixels: int) -> Picture:
         metadata = replace(metadata, profile=profiles.with_tone(None, metadata.profile))
     if metadata.dpi and stored.orientation in (5, 6, 7, 8):
         metadata = replace(metadata, dpi=metadata.dpi[::-1])
-    return Picture(str(origin), pixels, metadata, tuple(f"{origin}: {note}" for note in notes))
+    placement = stored.placement
+    if placement and placement.canvas and math.prod(placement.canvas) > max_pixels:
+        placement = None
+    named_notes = tuple(f"{origin}: {note}" for note in notes)
+    return Picture(str(origin), pixels, metadata, named_notes, placement)

@@ -5,7 +5,18 @@ import huecli
 from huecli.core.color import hsi_hue, log_hue
 from huecli.core.hue_map import hue_angles, hue_picture
 from tests.oracles import LUMA
-from tests.support import chroma_of, gap, gray_of, hue_of, noise_image, psnr, sample, scaled
+from tests.support import (
+    chroma_of,
+    gap,
+    gray_of,
+    hue_of,
+    load,
+    noise_image,
+    psnr,
+    sample,
+    save,
+    scaled,
+)
 
 CUP = sample("coffee")
 
@@ -113,3 +124,14 @@ def test_hue_maps(model, angles):
         [0, 0, 255],
         [128] * 3,
     ]
+
+
+def test_stretch_takes_a_square_of_colors(cli, photo):
+    save("square.png", scaled(photo, 72, 72))
+    line = "specify square.png --luminance gray.png -o out.png"
+    assert "--stretch" in cli(line).err
+    assert cli(line, "--stretch").status == 0
+    assert psnr(load("out.png"), photo) > 38
+    assert (
+        huecli.specify(load("square.png"), gray_of(photo), stretch=True) == load("out.png")
+    ).all()

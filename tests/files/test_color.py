@@ -1,5 +1,6 @@
 """Tone curves, color tags and dates, as outside readers see them."""
 
+import io
 import json
 import struct
 import subprocess
@@ -7,11 +8,13 @@ from pathlib import Path
 
 import imagecodecs
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import Image
 
 from huecli.files import profiles
-from tests.support import gap, gray_of, layer_of, load, needs_program, save
+from tests.files.builders import RGB, WIDE, bmp_with, png_with, read
+from tests.support import encoded, gap, gray_of, layer_of, load, needs_program, save
 
 RAMP = np.linspace(0, 1, 256)
 PROPHOTO = {"whitepoint": (0.3457, 0.3585), "primaries": (0.735, 0.265, 0.16, 0.84, 0.037, 0.001)}
@@ -147,3 +150,51 @@ def test_notes_are_shown_with_an_error(cli, photo):
     ending = cli("colorize-scribbles gray.png --scribbles layers.tif -o out.png")
     assert ending.status == 1
     assert "layers.tif: has 2 pages" in ending.err
+
+
+@needs_program("exiftool")
+def test_a_cameras_adobe_rgb_tag_becomes_a_profile(cli, photo):
+    tags = ["-ColorSpace#=65535", "-InteropIndex#=R03"]
+    subprocess.run(["exiftool", "-q", *tags, save("in.jpg", photo)], check=True)
+    assert cli("specify in.jpg --curve 1 -o out.png") == (0, "", "")
+    assert b"Adobe RGB" in subprocess.check_output(["exiftool", "-ProfileDescription", "out.png"])
+
+
+def test_a_bmps_profile_is_kept():
+    picture = read(bmp_with(RGB, WIDE))
+    assert (picture.pixels == RGB).all()
+    assert picture.metadata.profile == WIDE
+
+
+def tagged(kind, primaries, curve):
+    pixels = np.full((64, 64, 3), (200, 100, 50), np.uint8)
+    if kind == "PNG":
+        return png_with(pixels, cICP=bytes([primaries, curve, 0, 1]))
+    file = io.BytesIO()
+    if kind == "HEIC":
+        pillow_heif.from_pillow(Image.fromarray(pixels)).save(file, save_nclx_profile=True)
+    data = file.getvalue() or encoded(pixels, kind)
+    at = data.index(b"colrnclx") + 8
+    return data[:at] + struct.pack(">HH", primaries, curve) + data[at + 4 :]
+
+
+@pytest.mark.parametrize("kind", ["PNG", "AVIF", "HEIC"])
+def test_code_points_are_honored_or_noted(kind):
+    plain, display_p3, linear, hdr = (
+        read(tagged(kind, *points)) for points in [(1, 13), (12, 13), (1, 8), (9, 16)]
+    )
+    assert (plain.metadata.profile, plain.notes, display_p3.notes) == (None, (), ())
+    assert gap(display_p3.in_profile(None), (215, 93, 31)) <= 4
+    assert gap(linear.in_profile(None), (229, 168, 122)) <= 3
+    assert "HDR (PQ) is ignored" in hdr.notes[0]
+
+
+def test_gamma_and_chromaticities_are_noted_unless_they_are_srgbs():
+    def notes(gamma, green=(0.3, 0.6), **more):
+        points = np.rint(np.array([0.3127, 0.329, 0.64, 0.33, *green, 0.15, 0.06]) * 1e5)
+        exponent = round(1e5 / gamma).to_bytes(4)
+        return read(png_with(RGB, gAMA=exponent, cHRM=points.astype(">i4").tobytes(), **more)).notes
+
+    assert notes(2.2) == notes(1, sRGB=b"\0") == ()
+    assert "gamma 1.8 is ignored" in notes(1.8)[0]
+    assert "other primaries is ignored" in notes(2.2, (0.21, 0.71))[0]

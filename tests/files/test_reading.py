@@ -10,10 +10,11 @@ import pytest
 import tifffile
 from PIL import Image, ImageCms, ImageOps
 
-from huecli.core.arrays import opacity, rgb_planes
+from huecli.core.arrays import opacity
 from huecli.errors import FileError
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
+from tests.files.builders import DEEP, RGB, levels, read
 from tests.support import (
     OUTSIDE_DATA,
     encoded,
@@ -21,25 +22,8 @@ from tests.support import (
     needs_outside_data,
     noise_image,
     psnr,
-    sample,
     save,
 )
-
-RGB = sample("astronaut_small")[:48, :64]
-DEEP = noise_image(48, 64, 3, kind=np.uint16)
-
-
-def read(source):
-    origin = (
-        Origin("file.png", bytes(source))
-        if isinstance(source, bytes | bytearray)
-        else Origin(str(source))
-    )
-    return read_picture(origin, 10**8)
-
-
-def levels(source):
-    return rgb_planes(read(source).pixels).transpose(1, 2, 0)
 
 
 @pytest.fixture

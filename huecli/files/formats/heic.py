@@ -3,12 +3,21 @@
 from typing import BinaryIO
 
 import numpy as np
-from PIL import Image
 
-from huecli.core.arrays import Pixels
+from huecli.core.arrays import Pixels, full_scale, is_gray
 from huecli.errors import needs_extra
+from huecli.files import color_tags
 from huecli.files.formats import Stored, Unsupported, straightened, widened
-from huecli.files.metadata import from_pillow
+from huecli.files.metadata import from_blocks
+
+
+def _full_range(gray: Pixels) -> Pixels:
+    """Expand video's levels of 16 to 235, which libheif does only for color."""
+    white = full_scale(gray)
+    pixels = np.atleast_3d(gray).copy()
+    share = (pixels[..., 0] * np.float32(255 / white) - 16) / (235 - 16)
+    pixels[..., 0] = np.rint(white * share.clip(0, 1))
+    return pixels
 
 
 def open_image(file: BinaryIO) -> Stored:
@@ -18,11 +27,17 @@ def open_image(file: BinaryIO) -> Stored:
     except ImportError:
         raise Unsupported(needs_extra("HEIC", "heic")) from None
     heif = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-    carrier = Image.new("L", (1, 1))
-    carrier.info = {key: heif.info[key] for key in ("exif", "icc_profile") if heif.info.get(key)}
+    nclx, white = heif.info.get("nclx_profile"), 2 ** heif.info["bit_depth"] - 1
 
     def decode() -> Pixels:
-        pixels = widened(np.array(heif), 2 ** heif.info["bit_depth"] - 1)
+        pixels = widened(np.array(heif), white)
+        if nclx and not nclx["full_range_flag"] and is_gray(pixels):
+            pixels = _full_range(pixels)
         return straightened(pixels) if heif.premultiplied_alpha else pixels
 
-    return Stored(heif.size[::-1], decode, from_pillow(carrier)[0], frames=len(heif))
+    metadata = from_blocks(heif.info.get("exif"), heif.info.get("icc_profile"))
+    stored = Stored(heif.size[::-1], decode, metadata, frames=len(heif), white=white)
+    if nclx:
+        code_points = nclx["color_primaries"], nclx["transfer_characteristics"]
+        stored.tag(color_tags.from_code_points("nclx", *code_points))
+    return stored

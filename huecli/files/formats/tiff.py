@@ -1,21 +1,24 @@
 """TIFF through tifffile."""
 
 import io
+import math
 from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
 
 from huecli.core.arrays import Pixels, full_scale
+from huecli.files import color_tags
 from huecli.files import metadata as tags
-from huecli.files.formats import Stored, Unsupported, straightened, widened
+from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported, straightened, widened
 from huecli.files.metadata import Metadata
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR = 0, 1, 2, 3, 5, 6
 _CHANNELS = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
-PREMULTIPLIED, STRAIGHT = 1, 2
+UNSPECIFIED, PREMULTIPLIED, STRAIGHT = 0, 1, 2
 JPEG_COMPRESSIONS = (6, 7)
-DNG_VERSION = 50706
+DNG_VERSION, PRIMARIES = 50706, 319
+SEPARATE_PLANES = 2
 _EXIF_NAMES = {
     "DateTimeOriginal": tags.DATE_TAKEN,
     "DateTimeDigitized": tags.DATE_DIGITIZED,
@@ -27,30 +30,56 @@ def _require_supported(page: Any, start: bytes) -> None:
     if DNG_VERSION in page.tags or start[8:10] == b"CR" or (page.is_reduced and page.subifds):
         raise Unsupported("a camera's raw file shows only a preview; develop it to TIFF first")
     if page.photometric not in _CHANNELS or (
-        page.photometric == YCBCR and page.compression not in JPEG_COMPRESSIONS
+        page.photometric == YCBCR
+        and (page.compression not in JPEG_COMPRESSIONS or page.planarconfig == SEPARATE_PLANES)
     ):
         name = getattr(page.photometric, "name", page.photometric)
         raise Unsupported(f"TIFF in the {name} color model is not supported; save it as RGB")
 
 
-def _scaled(values: Pixels, bits: int | tuple[int, ...]) -> Pixels:
-    if values.dtype.kind == "f":
-        return values
+def _white(page: Any) -> int | None:
+    if page.dtype is None:
+        raise Unsupported("TIFF with this type of sample is not supported; save it with 16 bits")
+    if page.dtype.kind == "f":
+        return None
+    bits = page.bitspersample
+    bits = bits if isinstance(bits, int) else 8 * page.dtype.itemsize  # tifffile widens 5-6-5
+    return 2 ** (bits - (page.dtype.kind == "i")) - 1
+
+
+def _scaled(values: Pixels, white: int | None) -> Pixels:
     if values.dtype.kind == "i" and values.min() < 0:
         raise Unsupported("negative samples have no known black; save it with unsigned samples")
-    bits = bits if isinstance(bits, int) else 8 * values.itemsize  # tifffile widens 5-6-5 itself
-    return widened(values, 2 ** (bits - (values.dtype.kind == "i")) - 1)
+    return widened(values, white) if white else values
 
 
-def _decode(page: Any, file_size: int) -> Pixels:
+def _samples(page: Any, file_size: int) -> Pixels:
     ends = (sum(pair) for pair in zip(page.dataoffsets, page.databytecounts, strict=True))
     if max(ends) > file_size:
         raise ValueError("the pixel data is cut short")
+    photometric = page.photometric
+    if page.planarconfig == SEPARATE_PLANES and page.compression in JPEG_COMPRESSIONS:
+        page.photometric = MIN_IS_BLACK  # or tifffile tells the decoder that each plane is RGB
     values = page.asarray().reshape(page.shaped)[:, 0]  # planes, height, width, samples
-    values = values[0] if len(values) == 1 else np.moveaxis(values[..., 0], 0, -1)
-    count = _CHANNELS[page.photometric]
-    colors, extra = values[..., :count], values[..., count:]
-    kinds = [int(kind) for kind in page.extrasamples] or [STRAIGHT] * extra.shape[2]
+    page.photometric = photometric
+    return values[0] if len(values) == 1 else np.moveaxis(values[..., 0], 0, -1)
+
+
+def _unmarked_kind(channel: Pixels, notes: list[str]) -> int:
+    """Tell alpha that a writer failed to mark, which is mostly clear or opaque, from infrared."""
+    if np.mean((channel == 0) | (channel == full_scale(channel))) > 0.5:
+        notes.append("its extra channel is not marked, but looks like alpha and is used as that")
+        return STRAIGHT
+    notes.append("its extra channel is not marked as alpha, so it was dropped")
+    return UNSPECIFIED
+
+
+def _decode(page: Any, file_size: int, notes: list[str]) -> Pixels:
+    values, white = _samples(page, file_size), _white(page)
+    colors, extra = np.split(values, [_CHANNELS[page.photometric]], axis=2)
+    kinds = [int(kind) for kind in page.extrasamples]
+    if extra.size and not kinds:
+        kinds = [_unmarked_kind(_scaled(extra[..., 0], white), notes)]
     if page.photometric == PALETTE:
         table = page.colormap.T  # some writers store 8-bit entries in its 16-bit fields
         if table.max() > 255 and not (table % 256).any():
@@ -59,12 +88,12 @@ def _decode(page: Any, file_size: int) -> Pixels:
             table = table // 257
         colors = table.astype(np.uint8 if table.max() < 256 else np.uint16)[colors[..., 0] + 0]
     else:
-        colors = _scaled(colors, page.bitspersample)
+        colors = _scaled(colors, white)
     if page.photometric == MIN_IS_WHITE:
         colors = full_scale(colors) - colors
     for index, kind in enumerate(kinds[: extra.shape[2]]):
         if kind in (PREMULTIPLIED, STRAIGHT):  # any other is a scanner's infrared or the like
-            alpha = _scaled(extra[..., index : index + 1], page.bitspersample)
+            alpha = _scaled(extra[..., index : index + 1], white)
             if alpha.dtype != colors.dtype:
                 alpha, colors = (a.astype("u2") * (65535 // full_scale(a)) for a in (alpha, colors))
             colors = np.concatenate([colors, alpha], axis=2)
@@ -78,7 +107,16 @@ def _metadata(page: Any) -> Metadata:
     if isinstance(exif, dict):
         values |= {tag: exif[name] for name, tag in _EXIF_NAMES.items() if name in exif}
     dpi = tags.sensible_dpi(page.resolution[0], page.resolution[1], page.resolutionunit)
-    return Metadata(page.iccprofile, dpi, tags.kept_texts(values, "utf-8"))
+    profile = page.iccprofile if isinstance(page.iccprofile, bytes) else None
+    return Metadata(profile, dpi, tags.kept_texts(values, "utf-8"))
+
+
+def _color(page: Any) -> color_tags.ColorTag:
+    ratios = page.tags.valueof(PRIMARIES)
+    if not isinstance(ratios, tuple) or len(ratios) != 12 or not all(ratios):
+        return color_tags.ColorTag()
+    primaries = [above / below for above, below in zip(ratios[::2], ratios[1::2], strict=True)]
+    return color_tags.from_gamma("chromaticity", None, primaries)
 
 
 def open_image(file: BinaryIO) -> Stored:
@@ -92,14 +130,18 @@ def open_image(file: BinaryIO) -> Stored:
     pages = [page for page in every if not page.is_reduced and not page.is_mask] or every
     page = pages[0]
     _require_supported(page, start)
-    return Stored(
+    stored: Stored = Stored(
         (page.imagelength, page.imagewidth),
-        lambda: _decode(page, size),
+        lambda: _decode(page, size, stored.notes),
         _metadata(page),
         page.tags.valueof(tags.ORIENTATION, 1),
         len(pages),
         page.photometric == CMYK,
+        white=None if page.photometric == PALETTE else _white(page),
+        load=max(math.prod(page.shaped), math.prod(page.chunks)) // MOST_CHANNELS,
     )
+    stored.tag(_color(page))
+    return stored
 
 
 def encode(pixels: Pixels, metadata: Metadata) -> bytes:
