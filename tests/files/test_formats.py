@@ -1,0 +1,236 @@
+"""JPEG 2000, JPEG XL, TGA and PSD, and odd files of the other formats."""
+
+import io
+import struct
+import subprocess
+import tracemalloc
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+import pillow_heif
+import pytest
+import tifffile
+from PIL import Image
+
+from huecli.core.arrays import opacity
+from huecli.errors import FileError
+from huecli.files.origin import Origin
+from huecli.files.reading import pixel_count, read_picture
+from tests.files.builders import DEEP, RGB, WIDE, box, jp2_with, levels, psd, read
+from tests.support import encoded, gap, gray_of, load, needs_program, noise_image, psnr, save
+
+NEW = {
+    "jp2": imagecodecs.jpeg2k_encode(RGB),
+    "j2k": imagecodecs.jpeg2k_encode(RGB, codecformat="j2k"),
+    "jxl": imagecodecs.jpegxl_encode(RGB, lossless=True),
+    "tga": encoded(RGB, "TGA", rle=True),
+    "psd": psd(RGB),
+}
+
+
+@pytest.mark.parametrize("suffix", NEW)
+def test_a_format_serves_in_every_role(cli, suffix):
+    Path(name := f"a.{suffix}").write_bytes(NEW[suffix])
+    assert cli(f"specify {name} --luminance {name} -o out.png") == (0, "", "")
+    assert (load("out.png") == RGB).all()
+    assert cli(f"regularize {name} --mask {name} -o out.png").status == 0
+    save("gray.png", gray_of(RGB))
+    assert cli(f"colorize-exemplar gray.png --source {name} --scribbles {name} -o out.png")[0] == 0
+
+
+@pytest.mark.parametrize("suffix", NEW)
+def test_a_format_is_under_the_size_limit_and_fails_when_cut_short(suffix):
+    with pytest.raises(FileError, match="64x48 is over the limit"):
+        read_picture(Origin("a", bytes(NEW[suffix])), 64 * 48 - 1)
+    with pytest.raises(FileError, match="truncated"):
+        read(NEW[suffix][:-200])
+
+
+@pytest.mark.parametrize("encode", [imagecodecs.jpeg2k_encode, imagecodecs.jpegxl_encode])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+@pytest.mark.parametrize("bits", [12, 16])
+def test_deep_samples_are_scaled_by_their_stated_depth(encode, channels, bits):
+    values = noise_image(48, 64, channels, kind=np.uint16) >> (16 - bits)
+    pixels = read(encode(values.squeeze(), bitspersample=bits, planar=False)).pixels
+    assert gap(np.atleast_3d(pixels), values / (2**bits - 1) * 65535) <= 0.51
+
+
+def test_jpeg_2000_keeps_its_values_profile_and_resolution():
+    resolution = box(b"res ", box(b"resc", struct.pack(">4H2b", 3000, 254, 6000, 254, 3, 3)))
+    picture = read(jp2_with(DEEP, box(b"colr", b"\2\0\0" + WIDE) + resolution))
+    assert (picture.pixels == DEEP).all()
+    assert (picture.metadata.profile, picture.metadata.dpi) == (WIDE, pytest.approx((600, 300)))
+
+
+def test_jpeg_xl_keeps_its_color_space_and_date_and_counts_its_frames():
+    exif = Image.Exif()
+    exif[34665] = {36867: "1931:05:06 07:08:09"}
+    packed = b"Exif" + imagecodecs.brotli_encode(bytes(4) + exif.tobytes()[6:])
+    frames = imagecodecs.jpegxl_encode(np.stack([DEEP, ~DEEP]), usecontainer=True)
+    picture = read(frames[:32] + box(b"brob", packed) + frames[32:])
+    assert (picture.pixels == DEEP).all()
+    assert picture.notes == ("file.png: has 2 pages or frames; using the first",)
+    assert picture.metadata.texts == {36867: b"1931:05:06 07:08:09"}
+    linear = DEEP / 65535  # as imagecodecs tags deep pictures
+    srgb = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+    assert gap(picture.in_profile(None) / 65535, srgb) < 0.004
+
+
+def test_a_repacked_jpeg_keeps_its_profile_and_is_turned_upright():
+    exif = Image.Exif()
+    exif[274] = 6
+    jpeg = encoded(RGB, "JPEG", quality=95, icc_profile=WIDE, exif=exif)
+    picture = read(imagecodecs.jpegxl_encode_jpeg(jpeg))
+    assert picture.metadata.profile == WIDE
+    assert psnr(picture.pixels, read(jpeg).pixels) > 40
+
+
+@needs_program("convert")
+@pytest.mark.parametrize("suffix", ["psd", "psb", "jp2"])
+@pytest.mark.parametrize(
+    "options", ["-depth 8", "-depth 16 -compress rle", "-colorspace gray", "-colorspace cmyk"]
+)
+def test_files_that_imagemagick_writes(tmp_path, suffix, options):
+    if suffix == "jp2" and "cmyk" in options:
+        options = "-depth 12"
+    source = tmp_path / "source.png"
+    source.write_bytes(imagecodecs.png_encode(DEEP))
+    for name in f"a.{suffix}", "a.tif":
+        subprocess.run(["convert", source, *options.split(), tmp_path / name], check=True)
+    assert gap(levels(tmp_path / f"a.{suffix}"), levels(tmp_path / "a.tif")) <= 1
+
+
+def test_a_psd_tells_transparency_from_a_saved_selection():
+    matted = np.uint8([[[255, 224, 204, 51], [255, 255, 255, 0]]])
+    assert read(psd(matted, layers=-1)).pixels.tolist() == [[[255, 100, 0, 51], [0, 0, 0, 0]]]
+    assert (read(psd(matted, layers=1)).pixels == matted[..., :3]).all()
+
+
+def test_a_psd_keeps_its_profile_and_resolution_and_needs_its_merged_picture():
+    resources = {1039: WIDE, 1005: struct.pack(">I4xI4x", 300 << 16, 600 << 16)}
+    picture = read(psd(DEEP, resources=resources))
+    assert (picture.pixels == DEEP).all()
+    assert (picture.metadata.profile, picture.metadata.dpi) == (WIDE, (300, 600))
+    with pytest.raises(FileError, match="Maximize Compatibility"):
+        read(psd(RGB, resources={1057: b"\0\0\0\1\0"}))
+
+
+@pytest.mark.parametrize("mode", ["L", "LA", "P", "RGBA"])
+@pytest.mark.parametrize("orientation", [1, -1])
+def test_tga_modes_and_corners(mode, orientation):
+    image, file = Image.fromarray(RGB).convert(mode), io.BytesIO()
+    image.save(file, "TGA", orientation=orientation)
+    assert (levels(file.getvalue()) == np.asarray(image.convert("RGB"))).all()
+
+
+def test_a_deep_avif_sequence_gives_its_first_frame():
+    frames = np.stack([RGB, ~RGB, RGB // 2]).astype(np.uint16) * 4
+    data = imagecodecs.avif_encode(frames, 100, bitspersample=10, pixelformat="yuv444", speed=10)
+    assert psnr(levels(data), RGB) > 40
+    assert "has 3 pages or frames" in read(data).notes[-1]
+
+
+def _huge_gif(frame_only):
+    data = bytearray(encoded(RGB, "GIF", disposal=2, save_all=True, duration=50))
+    at = data.index(b",\0\0\0\0\x40\0\x30\0") + 5 if frame_only else 6
+    data[at : at + 4] = struct.pack("<HH", 60000, 50000)
+    return data
+
+
+def _huge_webp():
+    data = bytearray(encoded(RGB, "WEBP", save_all=True, append_images=[Image.fromarray(~RGB)]))
+    data[24:30] = (59999).to_bytes(3, "little") + (49999).to_bytes(3, "little")
+    return data
+
+
+def _huge_jp2():
+    """The codestream is larger than the header box says."""
+    data = bytearray(NEW["jp2"])
+    at = data.index(b"\xff\x4f\xff\x51") + 8
+    data[at : at + 8] = struct.pack(">II", 60000, 50000)
+    return data
+
+
+@pytest.mark.parametrize(
+    "data", [_huge_gif(False), _huge_gif(True), _huge_webp(), _huge_jp2()], ids=range(4)
+)
+def test_a_huge_header_is_refused_before_a_library_opens_the_file(data, monkeypatch):
+    monkeypatch.delattr(Image, "open")
+    assert pixel_count(Origin("a", bytes(data))) == 60000 * 50000
+    with pytest.raises(FileError, match="60000x50000 is over the limit"):
+        read(data)
+
+
+def test_huge_tiff_tiles_count_against_the_limit(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", RGB, tile=(48, 64), compression="zlib")
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as file:
+        for name in "TileWidth", "TileLength":
+            file.pages[0].tags[name].overwrite(60000)
+    with pytest.raises(FileError, match="64x48 with its tiles or channels is over the limit"):
+        read(tmp_path / "a.tif")
+
+
+def test_a_png_chunk_is_not_given_the_memory_that_it_claims(tmp_path):
+    (tmp_path / "a.png").write_bytes(encoded(RGB)[:33] + b"\x7f\xff\xff\xfftEXtcut short")
+    tracemalloc.start()
+    with pytest.raises(FileError, match="truncated"):
+        read(tmp_path / "a.png")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**8
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        b"P6\n# a\n\n# b\n2 1\n255\n",
+        b"P6# a\n2# b\n1 # c\n # d\n255\n",
+        b"P6\r\n2 1\r\n255\r\n",
+        b"P6\n#" + b"long " * 2000 + b"\n2 1 255\n",
+        b"P7\nTUPLTYPE RGB\n# a\nDEPTH 3\n WIDTH 2\nHEIGHT 1\nMAXVAL 255\nENDHDR\n",
+    ],
+    ids=range(5),
+)
+def test_pnm_headers(header):
+    assert read(header + b"\n #abc").pixels.tobytes() == b"\n #abc"
+
+
+def test_pam_in_cmyk():
+    header = b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 4\nMAXVAL 255\nTUPLTYPE CMYK\nENDHDR\n"
+    assert read(header + bytes([0, 255, 255, 51])).pixels.tolist() == [[[204, 0, 0]]]
+
+
+def test_a_gray_heic_in_video_levels_is_expanded():
+    file, steps = io.BytesIO(), np.repeat(np.uint8([[16, 126, 235]]), 32, 1).repeat(32, 0)
+    pillow_heif.from_pillow(Image.fromarray(steps)).save(file, quality=-1, save_nclx_profile=True)
+    data = bytearray(file.getvalue())
+    assert gap(levels(data)[9, 9::32, 0], [16, 126, 235]) <= 1
+    data[data.index(b"colrnclx") + 14] = 0
+    assert gap(levels(data)[9, 9::32, 0], [0, 128, 255]) <= 1
+
+
+def test_an_unmarked_fourth_channel_is_alpha_only_if_it_looks_like_it():
+    def unmarked(channel):
+        data = encoded(np.dstack([RGB, channel]), "TIFF")
+        return read(data.replace(struct.pack("<HH", 338, 3), struct.pack("<HH", 65000, 3)))
+
+    infrared, layer = unmarked(RGB[..., 0] // 2 + 9), unmarked(np.uint8(RGB[..., 0] > 99) * 255)
+    assert (infrared.pixels == RGB).all()
+    assert "dropped" in infrared.notes[0]
+    assert (opacity(layer.pixels) == (RGB[..., 0] > 99)).all()
+    assert "looks like alpha" in layer.notes[0]
+
+
+def test_a_jpeg_with_damaged_exif_or_12_bits_is_read():
+    assert psnr(levels(encoded(RGB, "JPEG", exif=b"Exif\0\0XXjunkjunk", dpi=(9, 9))), RGB) > 24
+    deep = imagecodecs.jpeg8_encode(RGB.astype(np.uint16) * 16, 100, bitspersample=12)
+    assert read(deep).pixels.dtype == np.uint16
+    assert psnr(levels(deep), RGB) > 30
+
+
+@needs_program("convert")
+def test_a_tiff_with_a_jpeg_for_each_plane(tmp_path):
+    options = ["-interlace", "plane", "-compress", "jpeg", "-quality", "98"]
+    subprocess.run(["convert", save(tmp_path / "a.png", RGB), *options, tmp_path / "a.tif"])
+    assert psnr(levels(tmp_path / "a.tif"), RGB) > 38
