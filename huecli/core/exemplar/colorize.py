@@ -1,9 +1,10 @@
 """The colorize-exemplar command on arrays: run the chosen method, then let scribbles override."""
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 
-from huecli.core.arrays import Pixels, opacity
+from huecli.core.arrays import Pixels, Planes, alpha_of, opacity
+from huecli.core.border import Inside, find_inside
 from huecli.core.color import luminance_of
 from huecli.core.exemplar import auto
 from huecli.core.exemplar.candidates import draw_samples, find_candidates
@@ -23,7 +24,31 @@ class Exemplar:
     def __init__(self, sources: Sequence[Pixels]) -> None:
         require_color(sources)
         self.sources = sources
-        self.atlas = lru_cache(2)(partial(auto.prepare, sources))
+        self.atlas = lru_cache(2)(self._prepare)
+
+    def _prepare(self, pixels: float) -> auto.Atlas:
+        pictures = [_inside_of(each, luminance_of(each)).crop(each) for each in self.sources]
+        return auto.prepare(pictures, pixels)
+
+
+def _inside_of(image: Pixels, gray: Planes) -> Inside:
+    """Find the picture within its border. What transparency hides has no say."""
+    alpha = alpha_of(image)
+    return find_inside(gray if alpha is None else gray * (alpha > 0))
+
+
+def _transfer_inside(
+    image: Pixels, gray: Planes, exemplar: Exemplar, settings: Settings, progress: Progress
+) -> Colored:
+    """Color the picture as if it had no border, and leave the border neutral."""
+    progress("coloring", 0, 4)
+    inside = _inside_of(image, gray)
+    picture = gray[inside.box]
+    atlas = exemplar.atlas(auto.working_pixels(picture.shape, settings["megapixels"]))
+    step = 1 + min(picture.shape) // 500
+    visible = opacity(inside.crop(image)[::step, ::step])
+    chroma = auto.transfer(picture, visible, atlas, settings, progress)
+    return Colored.of_chroma(inside.uncrop(chroma, gray.shape), gray)
 
 
 def colorize_exemplar(
@@ -44,11 +69,7 @@ def colorize_exemplar(
         )
         colored = select(gray, colors, find_candidates(gray, patches, progress), settings, progress)
     else:
-        progress("coloring", 0, 4)
-        atlas = exemplar.atlas(auto.working_pixels(gray.shape, settings["megapixels"]))
-        step = 1 + min(gray.shape) // 500
-        visible = opacity(image[::step, ::step])
-        colored = Colored.of_chroma(auto.transfer(gray, visible, atlas, settings, progress), gray)
+        colored = _transfer_inside(image, gray, exemplar, settings, progress)
     if marks is not None:
         colored = override(colored, marks.layer, settings["megapixels"])
         colored.marks = marks.layer

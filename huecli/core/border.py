@@ -1,0 +1,239 @@
+"""Find where a picture lies within a print's border, a mount or a letterbox.
+
+A border is a blank band along a side that ends at a straight edge. A sky or a backdrop is blank
+too, but its edge is not straight, or no other side has a band of its tone. Bands are peeled off a
+reduced copy, layer by layer, and their edges are then placed on the full-size luminance.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Indices, Pixels, Planes, Shape, alpha_of, full_scale
+from huecli.core.filters import dilate, shifts
+from huecli.core.resample import BOX, resize, working_shape
+
+MEGAPIXELS = 0.25  # of the reduced copy; more finds thinner borders, and takes longer
+LAYERS = 4  # the most borders that may lie within one another
+STEEPEST = 0.1  # the slope of the most crooked edge, about 6 degrees
+DEEPEST = 0.42  # the widest band, as a share of the image
+FAINTEST = 3.0  # the least step of tone that is an edge, above the grain; more misses pale skies
+GRAINIEST = 10.0  # the deviation of a band's grain; more takes fine textures for borders
+STAIN = 36.0  # a blank pixel is this near its band's tone; more forgives darker stains
+MARKED = 0.12  # the share of a band that may not be blank; more forgives longer captions
+SKEW = 0.025  # how far the slopes of a border's edges may differ; more allows perspective
+GLIMPSE = 0.08  # the share of an edge that must show, once other sides prove the border
+OUTER_STEPS = 10  # the steps of tone in a column that may be its edge; more sees past marks
+
+
+class Proof(NamedTuple):
+    """What bands of one tone must have to be a border. Stricter values leave more skies alone."""
+
+    shown: float  # the least mean share of their edges that shows
+    extreme: float  # the least distance of their tone from middle gray
+    uneven: float  # the most that their typical pixel strays from that tone
+    depth: float  # the widest, as a share of the image
+
+
+LONE_SIDE = Proof(shown=0.8, extreme=105, uneven=3, depth=0.16)
+THIRD_SIDE = Proof(shown=0.6, extreme=50, uneven=8, depth=0.26)
+FACING_SIDES = Proof(shown=0.55, extreme=85, uneven=6, depth=DEEPEST)
+ALL_SIDES = Proof(shown=0.5, extreme=45, uneven=12, depth=DEEPEST)
+GRAY_MOUNT = Proof(shown=0.8, extreme=0, uneven=6, depth=DEEPEST)
+
+
+class Inside(NamedTuple):
+    """Where the picture lies."""
+
+    box: tuple[slice, slice]  # its rows and columns
+    mask: Indices | None  # which pixels of the box it covers; None if it covers all
+
+    def crop(self, image: Pixels) -> Pixels:
+        """Return the box of an image, transparent where a crooked border reaches into it."""
+        part = image[self.box]
+        if self.mask is None:
+            return part
+        if alpha_of(part) is None:
+            return np.dstack([part, self.mask * part.dtype.type(full_scale(part))])
+        return np.dstack([part[..., :-1], self.mask * part[..., -1]])
+
+    def uncrop(self, planes: Planes, shape: Shape) -> Planes:
+        """Return planes of the box's size at the whole image's, with zeros on the border."""
+        if self.mask is None and planes.shape[1:] == shape:
+            return planes
+        whole = np.zeros((len(planes), *shape), np.float32)
+        np.copyto(whole[:, *self.box], planes, where=True if self.mask is None else self.mask)
+        return whole
+
+
+class Edge(NamedTuple):
+    """A line across an image that is turned by `side` quarters, to bring that side to the top."""
+
+    side: int
+    depth: float  # at the middle, in pixels
+    slope: float
+
+    def depths(self, width: int) -> Planes:
+        """Return the depth at each column."""
+        return self.depth + self.slope * (np.arange(width) - (width - 1) / 2)
+
+
+class Band(NamedTuple):
+    """A blank band along one side. Lengths are shares of the image's."""
+
+    edge: Edge
+    tone: float
+    uneven: float  # how far its typical pixel strays from that tone
+    depth: float
+    length: float
+    shown: float  # the length over which its edge shows
+
+
+def _steps(view: Planes, left: Indices) -> Indices | None:
+    """Mark the first few sharp, lasting steps out of a calm tone; None if the side is rough."""
+    height, width = view.shape
+    rim = view[np.minimum(left.argmax(axis=0) + 1, height - 1), np.arange(width)][left.any(axis=0)]
+    grain = float(np.median(np.abs(rim[2:] - rim[:-2])))
+    if grain > GRAINIEST:
+        return None
+    smooth = np.mean(shifts(view, [(0, across) for across in range(-2, 3)]), axis=0)
+    before, above, below, after = shifts(smooth, [(-2, 0), (-1, 0), (0, 0), (1, 0)])
+    step = np.abs(below + after - above - before) / 2 * left
+    previous, following = shifts(step, [(-1, 0), (1, 0)])
+    least = FAINTEST + 1.5 * grain
+    sharp = (step > least) & (step > previous) & (step >= following)
+    outside = np.stack(shifts(smooth, [(down, 0) for down in (-4, -3, -2)]))
+    beyond = np.stack(shifts(smooth, [(down, 0) for down in (1, 4, 7)]))
+    sharp &= np.ptp(outside, axis=0) < np.maximum(least, 0.3 * step)
+    sharp &= (np.abs(beyond - outside.mean(axis=0)) > least).all(axis=0)
+    sharp &= step > 0.2 * dilate(step, 6)  # JPEG rings beside a strong edge
+    steps: Indices = sharp & (sharp.cumsum(axis=0) <= OUTER_STEPS)
+    return steps
+
+
+def _lines(steps: Indices, side: int) -> list[tuple[Edge, int]]:
+    """Return the few straight lines that most steps lie on, each with their number (Hough)."""
+    height, width = steps.shape
+    rows, columns = np.nonzero(steps[: round((DEEPEST + STEEPEST) * height)])
+    across = columns - (width - 1) / 2
+    turns = round(STEEPEST * width / 2)
+    slopes = np.array(sorted(range(-turns, turns + 1), key=abs)) * 2 / width
+    lines = []
+    for _ in range(3):
+        bins = np.rint(rows - slopes[:, None] * across).astype(int) + turns + 1
+        votes = np.stack([np.bincount(each, minlength=height + 2 * turns + 3) for each in bins])
+        votes = votes[:, :-2] + 2 * votes[:, 1:-1] + votes[:, 2:]
+        best, place = np.unravel_index(votes.argmax(), votes.shape)
+        edge = Edge(side, float(place - turns), float(slopes[best]))
+        near = np.abs(rows - edge.depth - edge.slope * across) <= 1.5
+        lines.append((edge, int(near.sum())))
+        rows, across = rows[~near], across[~near]
+    return lines
+
+
+def _band(view: Planes, left: Indices, edge: Edge, steps: int) -> Band | None:
+    """Measure what is left above an edge that has this many steps; None unless it is blank."""
+    height, width = view.shape
+    above = edge.depths(width) - np.arange(height)[:, None]
+    band = left & (above > 1.5)
+    crossed = band.any(axis=0)
+    if steps < max(GLIMPSE * width, 16) or crossed.mean() < 0.2:
+        return None
+    tone = float(np.median(view[band]))
+    strays = np.abs(view - tone)
+    if max(np.mean(strays[part] > STAIN) for part in (band, band & (above < 5))) > MARKED:
+        return None
+    uneven = float(np.median(strays[band]))
+    return Band(edge, tone, uneven, edge.depth / height, float(crossed.mean()), steps / width)
+
+
+def _outermost_band(small: Planes, left: Indices, side: int) -> Band | None:
+    """Return the blank band along one side of what is left of the image, if there is one."""
+    view, left = np.rot90(small, side), np.rot90(left, side)
+    if left.any(axis=0).sum() < 16 or (steps := _steps(view, left)) is None:
+        return None
+    bands = [band for line in _lines(steps, side) if (band := _band(view, left, *line))]
+    enough = 0.6 * max((band.shown for band in bands), default=0)
+    return min((b for b in bands if b.shown >= enough), key=lambda b: b.depth, default=None)
+
+
+def _share_shown(band: Band, kin: list[Band]) -> float:
+    """Return how much of an edge shows, between the bands of its tone at its two ends."""
+    ends = sum(other.depth for other in kin if (other.edge.side - band.edge.side) % 2)
+    return min(band.shown / max(band.length - ends, 0.35), 1)
+
+
+def _is_border(band: Band, bands: list[Band]) -> bool:
+    """Judge a band with those of its tone and slope; the more there are, the less is asked."""
+    kin = [
+        other
+        for other in bands
+        if abs(other.tone - band.tone) < STAIN / 2
+        and abs(other.edge.slope - band.edge.slope) < SKEW
+    ]
+    facing = [other for other in kin if (other.edge.side - band.edge.side) % 2 == 0]
+    if len(kin) == 4:
+        proof, judged = ALL_SIDES if abs(band.tone - 127.5) > ALL_SIDES.extreme else GRAY_MOUNT, kin
+    elif len(facing) == 2:
+        proof, judged = FACING_SIDES, facing
+    else:
+        proof, judged = THIRD_SIDE if len(kin) == 3 else LONE_SIDE, [band]
+    return (
+        sum(_share_shown(other, kin) for other in judged) / len(judged) >= proof.shown
+        and sum(other.uneven for other in judged) / len(judged) <= proof.uneven
+        and min(abs(other.tone - 127.5) for other in judged) >= proof.extreme
+        and max(other.depth for other in judged) <= proof.depth
+    )
+
+
+def _placed(band: Band, gray: Planes, small_shape: Shape) -> Edge:
+    """Fit the edge at full size to where columns get halfway from the band to the picture."""
+    side = band.edge.side
+    view = np.rot90(gray, side)
+    height, width = view.shape
+    scale = height / small_shape[side % 2]
+    rough = Edge(side, band.edge.depth * scale, band.edge.slope)
+    columns = np.arange(0, width, 1 + width // 1000)
+    reach = round(3 * scale)
+    rows = np.rint(rough.depths(width)[columns]).astype(int) + np.arange(-reach, reach + 1)[:, None]
+    strays = np.abs(view[rows.clip(0, height - 1), columns] - band.tone)
+    contrast = strays[reach // 2 :].max(axis=0)
+    crossing = (strays > contrast / 2).argmax(axis=0)
+    clear = (crossing > 0) & (contrast >= np.quantile(contrast, 1 - 0.7 * band.shown))
+    if clear.sum() < 8:
+        return rough
+    across, depths = columns[clear] - (width - 1) / 2, (rows[0] + crossing)[clear]
+    half = len(depths) // 2
+    slope = float(np.median((depths[-half:] - depths[:half]) / (across[-half:] - across[:half])))
+    return Edge(side, float(np.median(depths - slope * across)), slope)
+
+
+def _cut(mask: Indices, edge: Edge, margin: float = 0) -> None:
+    """Clear the mask above an edge, and for `margin` pixels below it."""
+    view = np.rot90(mask, edge.side)
+    depths = np.rint(edge.depths(view.shape[1]) + margin).clip(0, len(view)).astype(np.int32)
+    first, last = depths.min(), depths.max()
+    view[:first] = False
+    view[first:last] &= np.arange(first, last)[:, None] >= depths
+
+
+def find_inside(gray: Planes) -> Inside:
+    """Return where the picture lies in a luminance plane: all of it, if there is no border."""
+    small = resize(gray, working_shape(gray.shape, MEGAPIXELS), BOX)
+    left, edges = np.ones(small.shape, bool), []
+    for _ in range(LAYERS):
+        bands = [band for side in range(4) if (band := _outermost_band(small, left, side))]
+        borders = [band for band in bands if _is_border(band, bands)]
+        if not borders:
+            break
+        for band in borders:
+            _cut(left, band.edge, margin=2)
+            edges.append(_placed(band, gray, small.shape))
+    if not edges or not left.any():
+        return Inside((slice(0, gray.shape[0]), slice(0, gray.shape[1])), None)
+    mask = np.ones(gray.shape, bool)
+    for edge in edges:
+        _cut(mask, edge)
+    rows, columns = (np.flatnonzero(mask.any(axis=axis)).tolist() for axis in (1, 0))
+    box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+    return Inside(box, None if mask[box].all() else mask[box])
