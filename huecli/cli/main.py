@@ -1,5 +1,6 @@
 """The `huecli` program: its commands, and how each kind of ending becomes an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -93,4 +94,5 @@ def main() -> NoReturn:
     status = run()
     if status == 130:
         _interrupted()
+    gc.freeze()  # spares the exit a search for garbage through every library
     sys.exit(status)
