@@ -32,7 +32,11 @@ def _limit(word: str) -> float:
 
 
 def _measure(
-    origins: list["Origin"], sheet: str | None, max_pixels: int, progress: "Progress"
+    origins: list["Origin"],
+    sheet: str | None,
+    max_pixels: int,
+    white_level: int | None,
+    progress: "Progress",
 ) -> "Comparison":
     from huecli.core.metrics import compare
     from huecli.core.sheet import comparison_sheet
@@ -40,7 +44,7 @@ def _measure(
     from huecli.files.metadata import Metadata
     from huecli.files.reading import read_picture
 
-    mine, theirs = (read_picture(origin, max_pixels) for origin in origins)
+    mine, theirs = (read_picture(origin, max_pixels, white_level) for origin in origins)
     for note in mine.notes + theirs.notes:
         say(f"note: {note}")
     try:
@@ -55,7 +59,9 @@ def _measure(
     return result
 
 
-def _compare(image: str, reference: str, sheet: str | None, max_pixels: int) -> "Comparison":
+def _compare(
+    image: str, reference: str, sheet: str | None, max_pixels: int, white_level: int | None
+) -> "Comparison":
     """Check the paths, and measure in a worker, since a decoder may crash."""
     from huecli.batch.plan import require_separate
     from huecli.batch.workers import Death, run_in_turn
@@ -68,7 +74,7 @@ def _compare(image: str, reference: str, sheet: str | None, max_pixels: int) -> 
         require_separate([(sheet, image)], [image, reference])
         remove_partial_files([sheet])
     origins = [origin_of(word, max_pixels) for word in (image, reference)]
-    [result] = run_in_turn([partial(_measure, origins, sheet, max_pixels)])
+    [result] = run_in_turn([partial(_measure, origins, sheet, max_pixels, white_level)])
     if isinstance(result, Death):
         raise FileError(f"{origins[0]} against {origins[1]}", result.cause)
     return result
@@ -94,12 +100,14 @@ def _compare(image: str, reference: str, sheet: str | None, max_pixels: int) -> 
 @click.option("--max-hue-error", type=_limit, metavar="DEGREES", help="Fail if the mean is larger.")
 @click.option("--min-psnr", type=_limit, metavar="DB", help="Fail if the PSNR is lower.")
 @options.max_pixels
+@options.white_level
 def command(
     image: str,
     reference: str,
     output: str | None,
     as_json: bool,
     max_pixels: int,
+    white_level: int | None,
     **limits: float | None,
 ) -> int:
     """Measure IMAGE against REFERENCE, on their stored values. Exit with 1 if a limit is broken."""
@@ -109,7 +117,7 @@ def command(
 
     if image == reference == STREAM or (as_json and is_standard_output(output)):
         raise click.UsageError("Standard input and output can each carry one thing only.")
-    figures = _compare(image, reference, output, max_pixels)._asdict()
+    figures = _compare(image, reference, output, max_pixels, white_level)._asdict()
     broken = []
     for flag, key, sign in (
         ("max_luminance_error", "max_luminance_error", 1),

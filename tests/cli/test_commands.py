@@ -187,6 +187,14 @@ def test_compare_of_identical_or_unlike_images(cli, photo):
     assert "is 90x9 but the reference is 90x60" in cli("compare small.png color.png").err
 
 
+def test_compare_takes_a_white_level(cli, photo):
+    save("twelve.png", np.rint(load("gray.png") * (4095 / 255)).astype(np.uint16))
+    assert cli("compare twelve.png gray.png --max-luminance-error 0.1").status == 1
+    assert (
+        cli("compare twelve.png gray.png --max-luminance-error 0.1 --white-level 4095").status == 0
+    )
+
+
 def test_file_names_stay_text(cli):
     name = os.fsdecode(b"a\x1b[31m\n\xe9.png")
     _, out, err = cli("regularize --json -o out.png", name)
