@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices
+from huecli.core.arrays import Indices, Planes
 from huecli.core.jit import kernel
 
 _FAR = 1 << 29
@@ -46,3 +46,10 @@ def nearest_marked(marked: Indices) -> tuple[Indices, Indices]:
     rows, columns = np.empty(marked.shape, np.int32), np.empty(marked.shape, np.int32)
     _nearest(np.ascontiguousarray(marked), rows, columns)
     return rows, columns
+
+
+def distance_to_marked(marked: Indices) -> Planes:
+    """Return each pixel's distance to the nearest marked one."""
+    rows, columns = nearest_marked(marked)
+    y, x = np.ogrid[: len(marked), : marked.shape[1]]
+    return np.sqrt((rows - y) ** 2 + (columns - x) ** 2, dtype=np.float32)
