@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from PIL import Image
-from scipy.ndimage import gaussian_filter
+from PIL import Image, ImageFilter
+from scipy.ndimage import binary_dilation, gaussian_filter, shift
 
 import huecli
+from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.marks import find_marks
 from tests.support import (
     as_jpeg,
@@ -111,3 +112,61 @@ def test_flat_colors_over_the_whole_canvas_are_all_marks():
     flats = np.repeat(np.uint8([[(140, 125, 112), (90, 140, 200), (70, 160, 80)]]), 40, axis=1)
     found = find_marks(np.repeat(flats, 90, axis=0), GRAY[:90, :120], 0).layer
     assert (found[..., 3] == 255).all()
+
+
+def framed(copy, color, rows=(40, 7), columns=(9, 120)):
+    planes = zip(np.moveaxis(copy, -1, 0), color, strict=True)
+    return np.dstack([np.pad(plane, (rows, columns), constant_values=c) for plane, c in planes])
+
+
+def filtered(pixels, how):
+    return np.array(Image.fromarray(pixels).filter(how))
+
+
+NEUTRALS = np.s_[30:150, 310:315], np.s_[225:230, 20:90], np.s_[400:480, 370:375]
+WITH_NEUTRALS = LAYER.copy()
+for where, level in zip(NEUTRALS, (0, 255, 128), strict=True):
+    WITH_NEUTRALS[where] = level, level, level, 255
+COPY = painted(PLAIN, WITH_NEUTRALS)
+UNSHARP = ImageFilter.UnsharpMask(2, 150, 0)
+
+INEXACT = {
+    "shifted": lambda: rounded(shift(COPY.astype(float), (2.5, -1.3, 0), order=1)),
+    "cropped": lambda: COPY[6:, :-11],
+    "blue margin": lambda: framed(COPY, (40, 90, 200)),
+    "window shadow": lambda: framed(np.dstack([COPY, np.full_like(GRAY, 255)]), (0, 0, 0, 30)),
+    "JPEG screenshot": lambda: as_jpeg(framed(scaled(COPY, 700, 700), (200, 40, 40)), 92),
+    "sharpened": lambda: filtered(COPY, UNSHARP),
+    "sharpened first": lambda: painted(filtered(PLAIN, UNSHARP), WITH_NEUTRALS),
+    "blurred": lambda: filtered(COPY, ImageFilter.GaussianBlur(1)),
+    "clipped": lambda: painted(PLAIN.clip(40, 170), WITH_NEUTRALS),
+}
+
+
+@pytest.mark.parametrize("way", INEXACT)
+def test_an_inexact_copy_gives_its_strokes_and_nothing_else(way):
+    layer, notes = find_marks(INEXACT[way](), GRAY, 0)
+    found = gather(layer, GRAY.shape)[1] > 0
+    assert not notes
+    assert (found & ~binary_dilation(WITH_NEUTRALS[..., 3], iterations=4)).sum() < 30
+    assert all(found[where].mean() > 0.4 for where in NEUTRALS)
+    results = (huecli.colorize_scribbles(GRAY, marks) for marks in (layer, WITH_NEUTRALS))
+    assert psnr(*results) > 31
+
+
+def test_tones_that_only_the_copy_has_are_not_strokes():
+    found = find_marks(painted(PLAIN), GRAY.clip(30, 190), 0).layer
+    assert not found[LAYER[..., 3] == 0, 3].any()
+
+
+def test_a_copy_that_cannot_be_explained_keeps_its_colors_and_says_so():
+    layer, notes = find_marks(painted(PLAIN[::-1]), GRAY, 0)
+    assert "--save-marks" in notes[0]
+    assert layer[..., 3].any()
+    assert not layer[~binary_dilation(LAYER[..., 3], iterations=2), 3].any()
+
+
+@pytest.mark.parametrize("marks", [painted(255)[:400], LAYER[:400]])
+def test_other_proportions_are_refused_where_the_picture_does_not_show(marks):
+    with pytest.raises(ValueError, match="aspect ratio"):
+        find_marks(marks, GRAY, 0)

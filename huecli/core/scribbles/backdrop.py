@@ -1,78 +1,202 @@
-"""Work out what a painted copy looked like before it was painted on.
+"""Estimate what a painted copy looked like before it was painted on, from a sample of its pixels.
 
-It may be the picture itself, a darkened, toned or gray version of it, or a blank canvas. All are
-a gain on the picture's colors plus a curve of its luminance, fitted by random sample consensus.
+It may be the picture itself, a darkened, toned, gray, sharpened or blurred version of it, or a
+blank canvas. All are a gain on the picture's colors, plus a curve of its luminance, plus some of
+its detail. Random sample consensus finds a straight line, which least squares then bends.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from huecli.core.arrays import Planes
-from huecli.core.color import luminance, magnitude, to_chroma
+from huecli.core.arrays import Pixels, Planes, opacity, rgb_planes
+from huecli.core.color import luminance, luminance_of, magnitude, to_chroma
+from huecli.core.filters import blur, dilate, padded
 
-TRIALS = 150
-NEAR = 6.0  # levels within which a pixel counts as explained
+SAMPLES = 3000  # pixels fitted to; more notices rarer tones
+TRIALS = 150  # lines tried; more finds the backdrop under more paint
+NEAR = 6.0  # levels within which a pixel counts as explained; more takes faint paint for backdrop
 MOST_TINT = 50.0  # a backdrop is at most this much more colorful than the picture; sepia is less
+# Levels of error at which a pixel's weight falls to a quarter, in each round of least squares.
+# Higher ones follow a curve farther from the line, and are pulled more by gray paint.
+TOLERANCES = (32, 24, 16, 12, 8, 6, 6, 6)
+KNOTS = np.linspace(0, 255, 18)  # the tones at which the curve may bend
+STIFFNESS = 0.5  # more keeps the curve straighter through tones that few pixels have
+LEAST_GAIN = 0.05  # levels of mean error that bending must save; more keeps to the line more often
+BANDS = (0.7, 1.5, 3.0)  # the blurs whose loss is the detail that sharpening scales
+REACH = 8  # pixels that the widest of them looks at
+LEAST_SHARPENING = 0.1  # the least that is undone; more leaves more strokes too vivid
+HALO_SHARE = 0.05  # of the paint's color must cancel on undoing it; more undoes it less often
+CLIPPED_SHARE = 0.3  # of the lightest or darkest pixels must go further in the copy to be clipped
 
 
-class Backdrop(NamedTuple):
-    """Channel k is gain * picture[k] + sum_n curve[k, n] * (Y / 255)^n."""
+class Sample:
+    """Random pixels of a copy and of the picture under it, as R, G, B planes of one row."""
 
-    gain: float
-    curve: Planes
+    def __init__(self, copy: Pixels, picture: Pixels, seed: int) -> None:
+        y, x = np.random.default_rng(seed).integers(copy.shape[:2], size=(SAMPLES, 2)).T
+        alpha = opacity(copy[y, x][None])[0]
+        shown = alpha >= alpha.max() / 2
+        self._y, self._x, self._whole = y[shown], x[shown], picture
+        self.copy, self.picture = (
+            rgb_planes(image[self._y, self._x][None])[:, 0] for image in (copy, picture)
+        )
+        self.tone = luminance(self.picture)
+        darkest, lightest = np.quantile(self.tone, [0.002, 0.998]).tolist()
+        self.black, self.white = darkest + NEAR / 2, lightest - NEAR / 2  # where it may be clipped
 
-    def __call__(self, picture: Planes) -> Planes:
-        """Predict the unpainted copy from the picture's R, G, B planes."""
+    @cached_property
+    def _patches(self) -> Planes:
+        """The picture's luminance within REACH of each pixel."""
+        steps = np.arange(-REACH, REACH + 1)
+        y = (self._y[:, None, None] + steps[:, None]).clip(0, self._whole.shape[0] - 1)
+        x = (self._x[:, None, None] + steps).clip(0, self._whole.shape[1] - 1)
+        patches = self._whole[y, x]
+        return luminance_of(patches.reshape(-1, *patches.shape[2:])).reshape(patches.shape[:3])
+
+    @cached_property
+    def details(self) -> Planes:
+        """What each of the BANDS takes from the picture's luminance at each pixel."""
+        point = np.pad(np.ones((1, 1), np.float32), REACH)
+        kernels = np.stack([point - blur(point, sigma) for sigma in BANDS])
+        details: Planes = np.einsum("byx,nyx->bn", kernels, self._patches)
+        return details
+
+    def span(self, radius: int) -> Planes:
+        """Return the range of the picture's luminance around each pixel."""
+        near = slice(REACH - radius, REACH + radius + 1)
+        span: Planes = np.ptp(self._patches[:, near, near], axis=(1, 2))
+        return span
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """How the unpainted copy follows from the picture. By default it is the picture."""
+
+    gain: float = 1
+    curves: Planes = field(default_factory=lambda: np.zeros((3, len(KNOTS))))  # R, G, B at KNOTS
+    sharpening: Planes = field(default_factory=lambda: np.zeros(len(BANDS)))  # negative blurs
+    black: float = -np.inf  # the picture is clipped at these tones, and the copy is not
+    white: float = np.inf
+
+    def _toned(self, picture: Planes, details: Planes | None) -> Planes:
         result = self.gain * picture
-        if self.curve.any():
-            tone = luminance(picture) / 255
-            for plane, (a, b, c, d) in zip(result, self.curve.tolist(), strict=True):
-                plane += a + tone * (b + tone * (c + tone * d))
+        if self.curves.any():
+            place = luminance(picture).clip(0, 254.99) / float(KNOTS[1])
+            knot = place.astype(np.intp)
+            place -= knot
+            for plane, curve in zip(result, self.curves.astype(np.float32), strict=True):
+                plane += curve[knot] + place * np.diff(curve)[knot]
+        if details is not None:
+            result += np.einsum("b,b...->...", self.sharpening.astype(np.float32), details)
         return np.clip(result, 0, 255, out=result)
 
+    def at(self, sample: Sample) -> Planes:
+        """Predict the sample's pixels of the copy."""
+        return self._toned(sample.picture, sample.details if self.sharpening.any() else None)
 
-UNCHANGED = Backdrop(1, np.zeros((3, 4)))
+    def under(self, copy: Planes, picture: Planes) -> Planes:
+        """Predict a part of the copy. Where the picture is clipped, the copy's tone is believed."""
+        details = None
+        if self.sharpening.any():
+            tone = luminance(picture)
+            details = np.stack([tone - blur(tone, sigma) for sigma in BANDS])
+        result = self._toned(picture, details)
+        for limit, sense in (self.white, 1), (self.black, -1):
+            if np.isfinite(limit):
+                clipped = dilate(sense * luminance(picture), 1) >= sense * limit
+                result += clipped * sense * np.maximum(sense * luminance(copy - result), 0)
+        return result
+
+    def unsharpened(self, copy: Planes, expected: Planes) -> Planes:
+        """Undo the sharpening of the paint, if halos of the opposite color show that it had any."""
+        if self.sharpening.sum() < LEAST_SHARPENING:
+            return copy
+        paint = padded(copy - expected, REACH)
+        height, width = paint.shape[1:]
+        frequency = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.rfftfreq(width))
+        losses = (1 - np.exp(-2 * np.square(np.pi * sigma * frequency)) for sigma in BANDS)
+        boost = 1 + sum(a * loss for a, loss in zip(self.sharpening, losses, strict=True))
+        spectrum = np.fft.rfft2(paint) / np.maximum(boost, 1, dtype=np.float32)
+        soft: Planes = np.fft.irfft2(spectrum, (height, width))
+        before, after = (magnitude(to_chroma(planes)).sum() for planes in (paint, soft))
+        if after >= (1 - HALO_SHARE) * before:
+            return copy
+        return np.clip(expected + soft[:, REACH:-REACH, REACH:-REACH], 0, 255)
 
 
-def _guesses(picture: Planes, copy: Planes, seed: int) -> list[Backdrop]:
-    """Return the unchanged picture, then backdrops that pass through random pairs of pixels."""
-    guesses = [UNCHANGED]
-    tone, copy_tone = luminance(picture) / 255, luminance(copy) / 255
+def _lines(sample: Sample, seed: int) -> list[Backdrop]:
+    """Return backdrops that pass through random pairs of pixels: scaled colors, and toned grays."""
+    lines = []
+    copy, tone, copy_tone = sample.copy, sample.tone, luminance(sample.copy)
     for first, second in np.random.default_rng(seed).integers(len(tone), size=(TRIALS, 2)):
         rise = float(tone[second] - tone[first])
-        per_tone = 1 / rise if abs(rise) > 0.04 else 0
-        toned, scaled = np.zeros((2, 3, 4))
-        toned[:, 1] = (copy[:, second] - copy[:, first]) * per_tone
-        toned[:, 0] = copy[:, first] - toned[:, 1] * tone[first]
+        per_tone = 1 / rise if abs(rise) > 10 else 0
         gain = float(copy_tone[second] - copy_tone[first]) * per_tone
-        scaled[:, 0] = 255 * (copy_tone[first] - gain * tone[first])
-        guesses += [Backdrop(gain, scaled), Backdrop(0, toned)]
-    return guesses
+        offset = np.full((3, len(KNOTS)), copy_tone[first] - gain * tone[first])
+        slopes = (copy[:, [second]] - copy[:, [first]]) * per_tone
+        toned = copy[:, [first]] + slopes * (KNOTS - tone[first])
+        lines += [Backdrop(gain, offset), Backdrop(0, toned)]
+    return lines
 
 
-def fit_backdrop(picture: Planes, copy: Planes, seed: int) -> Backdrop:
-    """Return the backdrop that explains most of these pixels, both of shape (3, count)."""
-    same, tone = magnitude(copy - picture) < 1, luminance(picture)
-    if same.mean() > 0.2 and tone[same].std() >= 0.7 * tone.std():
-        return UNCHANGED  # bare picture shows in all its tones, however much else is painted
-    tint = magnitude(to_chroma(picture)).mean() + MOST_TINT
+def _bent(backdrop: Backdrop, sample: Sample, tolerance: float) -> Backdrop:
+    """Refit the curves and the sharpening to the pixels that are nearly explained."""
+    predicted = backdrop.at(sample)
+    error = sample.copy - predicted
+    saturated = (predicted.min(axis=0) == 255) | (predicted.max(axis=0) == 0)
+    unclipped = ~saturated & (sample.tone > sample.black) & (sample.tone < sample.white)
+    weight = unclipped & (magnitude(to_chroma(error)) < 2 * NEAR)
+    weight = weight / np.square(1 + np.square(luminance(error) / tolerance))
+    hats = np.maximum(1 - np.abs(sample.tone - KNOTS[:, None]) / KNOTS[1], 0)
+    terms = np.concatenate([hats, sample.details])
+    bends = np.diff(np.eye(len(KNOTS), len(terms)), 2, axis=0)
+    normal = np.einsum("in,jn->ij", terms * weight, terms) + 1e-2 * np.eye(len(terms))
+    stiffness = STIFFNESS * np.einsum("ki,kj->ij", bends, bends)
+    pull = np.einsum("in,kn->ik", terms * weight, error)
+    pull -= np.einsum("ij,kj->ik", stiffness[:, : len(KNOTS)], backdrop.curves)
+    change = np.linalg.solve(normal + stiffness, pull)
+    curves, sharpening = np.split(change.T, [len(KNOTS)], axis=1)
+    return Backdrop(
+        backdrop.gain, backdrop.curves + curves, backdrop.sharpening + luminance(sharpening)
+    )
 
-    def misfit(backdrop: Backdrop) -> float:
-        predicted = backdrop(picture)
-        if magnitude(to_chroma(predicted)).mean() > tint:
+
+def _with_clipping(backdrop: Backdrop, sample: Sample) -> Backdrop:
+    """Add the tones at which the picture ends while the copy goes on."""
+    error = sample.copy - backdrop.at(sample)
+    shade = luminance(error) * (magnitude(to_chroma(error)) < NEAR)
+
+    def limit(end: float, sense: int) -> float:
+        further = sense * shade[sense * sample.tone >= sense * end] > NEAR
+        clipped = sample.black < sample.white and further.mean() > CLIPPED_SHARE
+        return end if clipped else sense * np.inf
+
+    return replace(backdrop, black=limit(sample.black, -1), white=limit(sample.white, 1))
+
+
+def fit_backdrop(sample: Sample, seed: int) -> Backdrop:
+    """Return the backdrop that explains most of the sample."""
+    most_tint = magnitude(to_chroma(sample.picture)).mean() + MOST_TINT
+
+    def cost(backdrop: Backdrop) -> float:
+        predicted = backdrop.at(sample)
+        if magnitude(to_chroma(predicted)).mean() > most_tint:
             return np.inf
-        return float(np.minimum(magnitude(copy - predicted), 2 * NEAR).mean())
+        return float(np.minimum(magnitude(sample.copy - predicted), 2 * NEAR).mean())
 
-    best = min(_guesses(picture, copy, seed), key=misfit)
-    powers = np.vander(tone.astype(float) / 255, 4, increasing=True)
-    for _ in range(6):  # bend the line into a curve while that explains more
-        error = copy - best(picture)
-        near = magnitude(error) < 2 * NEAR
-        normal = np.einsum("ni,nj->ij", powers[near], powers[near]) + 1e-3 * np.eye(4)
-        bend = np.linalg.solve(normal, np.einsum("ni,kn->ik", powers[near], error[:, near]))
-        bent = Backdrop(best.gain, best.curve + bend.T)
-        if misfit(bent) > misfit(best) - 0.01:
-            break
-        best = bent
-    return best
+    best, change = Backdrop(), sample.copy - sample.picture
+    same = magnitude(change) < 1
+    # If the bare picture shows in all its tones, it is the backdrop, however much is painted.
+    bare = same.mean() > 0.2 and sample.tone[same].std() >= 0.7 * sample.tone.std()
+    if not bare:
+        best = min([best, *_lines(sample, seed)], key=cost)
+    exact = bare and same.sum() > 0.97 * np.sum(magnitude(to_chroma(change)) < 1)
+    if not exact:
+        bent = best
+        for tolerance in TOLERANCES:
+            bent = _bent(bent, sample, tolerance)
+        if cost(bent) < cost(best) - LEAST_GAIN:
+            best = bent
+    return _with_clipping(best, sample)

@@ -5,14 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, alpha_of, is_gray, opacity, rgb_planes, store_planes
-from huecli.core.color import magnitude, to_chroma
-from huecli.core.resample import require_same_frame, resize_colors
-from huecli.core.scribbles.backdrop import NEAR, fit_backdrop
-from huecli.core.scribbles.strokes import MARGIN, Noise, find_strokes
+from huecli.core.color import luminance, magnitude, to_chroma
+from huecli.core.resample import require_same_frame
+from huecli.core.scribbles.backdrop import NEAR, Sample, fit_backdrop
+from huecli.core.scribbles.overlay import overlay
+from huecli.core.scribbles.strokes import MARGIN, Misfit, find_strokes
 from huecli.core.threads import each_strip
 from huecli.errors import InputError
 
-SAMPLES = 3000  # pixels that the backdrop is fitted to
+SURE_FIT = 0.5  # the registration's fit that needs no other proof; more gives the note more often
+MOST_EDGE = 0.3  # the misfit at edges allowed without it; more gives the note less often
+BRUSHES_ACROSS = 400  # soft edges of a brush that span the picture; more expects a harder brush
+
+UNEXPLAINED = (
+    "the painted copy differs from the image by more than size, position, tone and sharpness, so "
+    "its white, black and gray strokes were left out; check the marks with --save-marks, or paint "
+    "on a transparent layer"
+)
 
 
 class Marks(NamedTuple):
@@ -23,61 +32,75 @@ class Marks(NamedTuple):
 
 
 def _is_layer(scribbles: Pixels, picture: Pixels) -> bool:
-    """Tell a layer from a painted copy, which is about as opaque as the picture."""
+    """Tell a layer from a painted copy, which is about as opaque as the picture.
+
+    A window's screenshot has a transparent shadow, but is mostly opaque and of other proportions.
+    """
+    if alpha_of(scribbles) is None:
+        return False
     mine, theirs = (
         float(opacity(image[:: 1 + len(image) // 150]).mean()) for image in (scribbles, picture)
     )
-    return mine <= 0.98 * theirs
+    stretch = scribbles.shape[0] * picture.shape[1] / (scribbles.shape[1] * picture.shape[0])
+    return mine <= (0.98 if abs(stretch - 1) < 0.02 else 0.5) * theirs
 
 
-def _is_all_paint(picture: Planes, copy: Planes, error: Planes) -> bool:
-    """Tell from a sample that color covers the copy, leaving neither gray nor a toned backdrop."""
-    before, after, unexplained = (magnitude(to_chroma(c)) for c in (picture, copy, error))
-    bare = np.mean(after < 2) > 0.2 or np.mean(unexplained < NEAR) > 0.5
+def _is_all_paint(sample: Sample, error: Planes) -> bool:
+    """Tell whether color covers the copy, leaving neither gray nor a toned backdrop."""
+    before, after, left = (magnitude(to_chroma(c)) for c in (sample.picture, sample.copy, error))
+    bare = np.mean(after < 2) > 0.2 or np.mean(left < NEAR) > 0.5
     return bool(not bare and after.mean() > 2 * before.mean())
 
 
-def _lift_paint(copy: Pixels, picture: Pixels, seed: int) -> Pixels:
+def _is_explained(fit: float, misfit: Misfit, error: Planes) -> bool:
+    """Tell whether the copy plainly shows the picture, or else is the backdrop between strokes."""
+    shade = np.abs(luminance(error))[magnitude(to_chroma(error)) < NEAR]
+    mostly_bare = 2 * int(np.sum(shade < NEAR)) >= len(shade)
+    return fit >= SURE_FIT or (mostly_bare and misfit.edge < MOST_EDGE)
+
+
+def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
     """Return the paint on a copy of the picture as a layer."""
-    shape = copy.shape[:2]
-    if picture.shape[:2] != shape:
-        picture = resize_colors(picture, shape)[0].transpose(1, 2, 0) / 255
-    y, x = np.random.default_rng(seed).integers(shape, size=(SAMPLES, 2)).T
-    sample_opacity = opacity(copy[y, x][None])[0]
-    shown = sample_opacity >= sample_opacity.max() / 2
-    under, over = (rgb_planes(image[y[shown], x[shown]][None])[:, 0] for image in (picture, copy))
-    backdrop = fit_backdrop(under, over, seed)
-    error = over - backdrop(under)
-    noise, all_paint = Noise.of(error), _is_all_paint(under, over, error)
-    radius = max(3, round((shape[0] * shape[1]) ** 0.5 / 400))
-    margin, depth = radius + MARGIN, 8 if copy.dtype == np.uint8 else 16
-    layer = np.empty((*shape, 4), f"uint{depth}")
+    pair = overlay(scribbles, image)
+    copy, picture, shape = pair.copy, pair.picture, pair.copy.shape[:2]
+    sample = Sample(copy[pair.inside()], picture[pair.inside()], seed)
+    backdrop = fit_backdrop(sample, seed)
+    error = sample.copy - backdrop.at(sample)
+    misfit, all_paint = Misfit.of(sample, error), _is_all_paint(sample, error)
+    explained = all_paint or _is_explained(pair.fit, misfit, error)
+    radius = max(3, round((shape[0] * shape[1]) ** 0.5 / BRUSHES_ACROSS))
+    margin = 2 * radius + MARGIN
+    layer = np.empty((*shape, 4), np.uint8 if copy.dtype == np.uint8 else np.uint16)
 
     def fill(rows: slice) -> None:
         top = max(0, rows.start - margin)
         wide = slice(top, rows.stop + margin)
-        expected, seen = backdrop(rgb_planes(picture[wide])), rgb_planes(copy[wide])
-        alpha = opacity(copy[wide])
-        if alpha_of(copy) is not None:
-            seen = np.where(alpha > 0, seen, expected)
-        rgb, trust = seen.clip(0, 255), alpha
+        rgb, trust = rgb_planes(copy[wide]).clip(0, 255), opacity(copy[wide])
         if not all_paint:
-            rgb, trust = find_strokes(rgb, expected, noise, radius)
+            expected = backdrop.under(rgb, rgb_planes(picture[wide]))
+            if alpha_of(copy) is not None:
+                rgb = np.where(trust > 0, rgb, expected)
+            rgb = backdrop.unsharpened(rgb, expected)
+            rgb, trust, neutral = find_strokes(rgb, expected, misfit, radius)
+            trust[neutral & explained] = 1
         inner = slice(rows.start - top, rows.stop - top)
         store_planes([*rgb[:, inner], 255 * trust[inner]], layer[rows])
 
     each_strip(fill, shape, 10 * margin * shape[1])
-    return layer
+    return Marks(pair.framed(layer, image.shape), [] if explained else [UNEXPLAINED])
 
 
 def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Marks:
     """Return the marks that a scribble image puts on the picture."""
-    require_same_frame("scribbles", scribbles.shape, picture.shape)
-    if alpha_of(scribbles) is not None and _is_layer(scribbles, picture):
-        layer = scribbles[..., [0, 0, 0, 1]] if is_gray(scribbles) else scribbles
+    if _is_layer(scribbles, picture):
+        require_same_frame("scribbles", scribbles.shape, picture.shape)
+        marks = Marks(scribbles[..., [0, 0, 0, 1]] if is_gray(scribbles) else scribbles, [])
         problem = "the layer is wholly transparent"
     else:
-        layer, problem = _lift_paint(scribbles, picture, seed), "nothing is painted on it"
-    if not layer[..., 3].any():
+        marks = _lift_paint(scribbles, picture, seed)
+        problem = "nothing is painted on it"
+        if marks.notes:
+            problem = "it has no colored strokes and does not look like a copy of the image"
+    if not marks.layer[..., 3].any():
         raise InputError("scribbles", f"no marks found: {problem}; draw at least one stroke")
-    return Marks(layer, [])
+    return marks

@@ -1,4 +1,9 @@
-"""Tell strokes from their fringes and from JPEG's ringing, given the backdrop they are on."""
+"""Estimate which pixels of a painted copy are strokes, from its difference to the backdrop.
+
+Colored strokes show in chroma, where soft brushes and JPEG surround them with weaker color, so only
+their cores count. White, black and gray strokes show in luminance alone, as any misfit of the
+backdrop does, so they must stand clear of the misfit that the unpainted pixels have.
+"""
 
 from typing import NamedTuple
 
@@ -8,103 +13,136 @@ from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
 from huecli.core.filters import blur, dilate, smoothstep, span
 from huecli.core.projection import oblique
+from huecli.core.scribbles.backdrop import Sample
 
-RINGING, FAINT_RINGING = 10, 16  # pixels over which JPEG scatters a stroke's color
 MARGIN = 20  # rows beyond a strip that the filters here look at, besides the brush radius
-CORE = 0.85  # the share of the nearby peak that a pixel needs to count as full paint
-FAINTEST_COLOR, FAINTEST_SHADE = 3.0, 7.0  # levels that a stroke must differ by
-BOLD = 40.0  # levels by which no fringe that is flat differs
+
+# Raising any of these finds fewer strokes, and takes less that is not a stroke for one.
+FAINTEST_COLOR, FAINTEST_SHADE = 3.0, 7.0  # levels that a stroke must differ by in an exact copy
+COLOR_SAFETY, SHADE_SAFETY, EDGE_SAFETY = 1.5, 4.0, 3.0  # and by so many times each misfit more
+CORE, NEUTRAL_CORE = 0.85, 0.4  # the share of the nearby peak that counts as full paint
+OUTLINE = 0.9  # how steep a gray stroke's edge must be, in its own height per brush radius
+CONTRAST = 1.5  # how many times higher the picture's edges may be in the copy
+BOLD = 40.0  # levels by which flat paint counts even next to a stronger stroke
+RINGING, FAINT_RINGING = 0.3, 0.12  # the shares of a stroke's color that JPEG scatters
+RINGING_REACH, FAINT_RINGING_REACH = 10, 16  # and over how many pixels
+SHADE_RINGING = 0.2  # the share of an edge's height, or of a stroke's color, that rings in tone
+SMEAR = 0.5  # the share of the picture's own color edges that JPEG smears
+
+LOSSY_SHADE, LOSSY_EDGE = 0.6, 0.02  # misfits that mark a copy as lossy; more reads more as clean
+SOFTENING, EVENING = 1.0, 4.0  # blurs of a lossy copy's error and colors; more merges near strokes
+CRISPING = 0.2  # the share of fine color added back; more makes thin strokes more vivid
+UNEVEN = 0.1  # the misfit at edges above which gray strokes need an outline; more lets more by
+TINT = 0.1  # the color allowed in a gray stroke, as a share of its shade; more lets more by
+EDGE_RADIUS, EDGE_HEIGHT = 2, 20  # an edge is a range of so many levels within so many pixels
+PAINT = 16  # levels of error that are plainly paint; more counts faint paint as misfit
 
 
-class Floors(NamedTuple):
-    """The errors in luminance and in chroma that a stroke must exceed."""
+class Misfit(NamedTuple):
+    """How far unpainted pixels typically stray from the backdrop."""
 
-    shade: float | Planes
-    color: float | Planes
-
-
-class Noise(NamedTuple):
-    """How far unpainted pixels typically stray from the backdrop, in levels."""
-
-    shade: float
-    color: float
+    shade: float = 0  # in levels of luminance
+    color: float = 0  # in levels of chroma
+    edge: float = 0  # in luminance at edges, as a share of their height
 
     @classmethod
-    def of(cls, error: Planes) -> "Noise":
-        """Measure it on a sample of the error, leaving out what is plainly paint."""
-        error = error[:, magnitude(error) < 16]
-        if not error.size:
-            return cls(0, 0)
+    def of(cls, sample: Sample, error: Planes) -> "Misfit":
+        """Measure it on a sample and the backdrop's error there."""
         shade, color = np.abs(luminance(error)), magnitude(to_chroma(error))
-        return cls(float(np.quantile(shade, 0.5)), float(np.quantile(color, 0.4)))
+        bare = magnitude(error) < PAINT
+        if not bare.any():
+            return cls()
+        edge = 0.0
+        if np.quantile(shade[bare], 0.9) > 1:
+            height = sample.span(EDGE_RADIUS)
+            if (edges := (height > EDGE_HEIGHT) & (color < PAINT)).any():
+                edge = float(np.quantile(shade[edges] / height[edges], 0.75))
+        return cls(float(np.median(shade[bare])), float(np.quantile(color[bare], 0.4)), edge)
 
-    def floors(self) -> Floors:
-        """Return floors safely above this noise."""
-        return Floors(FAINTEST_SHADE + 4 * self.shade, FAINTEST_COLOR + 1.5 * self.color)
+    @property
+    def color_floor(self) -> float:
+        """The chroma that a stroke must differ by."""
+        return FAINTEST_COLOR + COLOR_SAFETY * self.color
+
+    @property
+    def shade_floor(self) -> float:
+        """The luminance that a stroke must differ by, away from edges."""
+        return FAINTEST_SHADE + SHADE_SAFETY * self.shade
+
+
+class Strokes(NamedTuple):
+    """The strokes in a part of a copy."""
+
+    rgb: Planes
+    colored: Planes  # trust from 0 to 1
+    neutral: Planes  # true on white, black and gray strokes
 
 
 def _has_fringes(copy: Planes, size: Planes) -> bool:
     """Tell whether much of the error is faint and varying, unlike dots or flat paint."""
-    faint = (size > 1.5) & (size <= 8)
+    faint, clear = (size > FAINTEST_COLOR / 2) & (size <= PAINT / 2), size > PAINT / 2
     varying = faint[:, 1:] & (size[:, :-1] > 0) & (copy[..., 1:] != copy[..., :-1]).any(axis=0)
-    return bool(np.count_nonzero(varying) > 0.25 * np.count_nonzero(size > 8))
+    return bool(4 * np.count_nonzero(varying) > np.count_nonzero(clear))
 
 
 def _restored(copy: Planes, shortfall: Planes, trust: Planes) -> Planes:
     """Give back the chroma that a soft edge or compression drained, and even out its ripple."""
     chroma, gray = to_chroma(copy), luminance(copy)
-    chroma += shortfall + 0.2 * (chroma - blur(chroma, 1.5))
-    sums = blur(np.stack([*chroma * trust, trust]), 4)
-    return oblique(from_chroma(sums[:2] / (sums[2] + 1e-9), gray), gray)
+    chroma += shortfall + CRISPING * (chroma - blur(chroma, 1.5))
+    mean = blur(chroma * trust, EVENING) / (blur(trust, EVENING) + 1e-9)
+    return oblique(from_chroma(mean, gray), gray)
 
 
-def _neutral(shade: Planes, peak: Planes, floors: Floors, radius: int) -> Planes:
-    """Find white, black and gray strokes, which show in luminance alone."""
-    shade = np.abs(shade)
-    strong = (shade > floors.shade) & (shade >= 0.4 * dilate(shade, radius))
-    return strong & (peak <= np.maximum(floors.color, 0.1 * shade))
+def _neutral(
+    shade: Planes, floor: Planes | float, color: Planes, color_floor: Planes | float, radius: int
+) -> Planes:
+    """Find the cores of the places where the tone alone differs."""
+    strong = (shade > floor) & (shade >= NEUTRAL_CORE * dilate(shade, radius))
+    return strong & (color <= np.maximum(color_floor, TINT * shade))
 
 
-def _in_clean_copy(copy: Planes, error: Planes, floors: Floors, radius: int) -> Planes:
+def _in_clean_copy(copy: Planes, error: Planes, misfit: Misfit, radius: int) -> Strokes:
     color = magnitude(to_chroma(error))
     peak = dilate(color, radius)
-    trust = (color > floors.color) * smoothstep(color / (peak + 1e-6), CORE, 1)
-    flat_paint = (magnitude(error) > BOLD) & (span(luminance(copy), 1) == 0)
-    trust[flat_paint | _neutral(luminance(error), peak, floors, radius)] = 1
-    return trust
+    has_color = color > misfit.color_floor
+    flat = (magnitude(error) > BOLD) & (span(luminance(copy), 1) == 0)
+    trust = has_color * np.maximum(smoothstep(color / (peak + 1e-6), CORE, 1), flat)
+    neutral = _neutral(
+        np.abs(luminance(error)), misfit.shade_floor, peak, misfit.color_floor, radius
+    )
+    return Strokes(copy, trust, neutral | (flat & ~has_color))
 
 
-def _in_lossy_copy(
-    copy: Planes, backdrop: Planes, error: Planes, noise: Noise, radius: int
-) -> tuple[Planes, Planes]:
-    chroma = blur(to_chroma(error), 1)
+def _in_lossy_copy(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) -> Strokes:
+    error = copy - backdrop
+    chroma = blur(to_chroma(error), SOFTENING)
     color = magnitude(chroma)
-    peak, strongest = dilate(color, radius), dilate(color, RINGING)
-    shade_floor, color_floor = noise.floors()
-    shade_floor += 0.2 * (span(luminance(backdrop), 2) + strongest)
-    if (own := to_chroma(backdrop)).any():  # compression smears the picture's own colors too
-        contrast = magnitude(np.stack([span(plane, 2) for plane in own]))
-        color_floor += 2 * noise.color + 0.5 * dilate(contrast, 3)
-    ringing = np.maximum(0.3 * strongest, 0.12 * dilate(color, FAINT_RINGING))
+    peak, strongest = dilate(color, radius), dilate(color, RINGING_REACH)
+    color_floor: Planes | float = misfit.color_floor
+    if (own := to_chroma(backdrop)).any():
+        contrast = magnitude(np.stack([span(plane, EDGE_RADIUS) for plane in own]))
+        color_floor = color_floor + 2 * misfit.color + SMEAR * dilate(contrast, 3)
+    ringing = np.maximum(RINGING * strongest, FAINT_RINGING * dilate(color, FAINT_RINGING_REACH))
     is_core = (color > color_floor) & (color >= CORE * peak) & (color >= ringing)
     trust = is_core * np.square(color / (strongest + 2 * color_floor))
-    trust[_neutral(blur(luminance(error), 0.8), peak, Floors(shade_floor, color_floor), radius)] = 1
     shortfall = chroma * np.minimum(peak / (color + 1e-6) - 1, 1 / CORE - 1)
-    return _restored(copy, shortfall, trust), trust
+
+    shade, edges = np.abs(blur(luminance(error), 0.8)), span(luminance(backdrop), EDGE_RADIUS)
+    floor = misfit.shade_floor + SHADE_RINGING * strongest
+    floor += max(SHADE_RINGING, EDGE_SAFETY * misfit.edge) * edges
+    neutral = _neutral(shade, floor, peak, color_floor, radius)
+    if misfit.edge > UNEVEN:  # paint has an outline that the picture lacks; uneven light has none
+        outline = span(luminance(copy), EDGE_RADIUS) - CONTRAST * edges
+        neutral &= dilate(outline * neutral, radius) >= OUTLINE / radius * shade
+    return Strokes(_restored(copy, shortfall, np.maximum(trust, neutral)), trust, neutral)
 
 
-def find_strokes(
-    copy: Planes, backdrop: Planes, noise: Noise, radius: int
-) -> tuple[Planes, Planes]:
-    """Return the strokes' R, G, B planes and their trust, which is 0 off the strokes.
-
-    Soft brushes, antialiasing and JPEG surround a stroke with weaker color, so only pixels near the
-    peak within `radius` count.
-    """
+def find_strokes(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) -> Strokes:
+    """Return the strokes on R, G, B planes, for a brush whose soft edge is within `radius`."""
     error = copy - backdrop
     size = magnitude(error)
     if size.max() < FAINTEST_COLOR:
-        return copy, np.zeros_like(size)
-    if noise.shade > 0.6 or _has_fringes(copy, size):
-        return _in_lossy_copy(copy, backdrop, error, noise, radius)
-    return copy, _in_clean_copy(copy, error, noise.floors(), radius)
+        return Strokes(copy, np.zeros_like(size), np.zeros(size.shape, bool))
+    if misfit.shade > LOSSY_SHADE or misfit.edge > LOSSY_EDGE or _has_fringes(copy, size):
+        return _in_lossy_copy(copy, backdrop, misfit, radius)
+    return _in_clean_copy(copy, error, misfit, radius)
