@@ -104,6 +104,7 @@ def test_files_that_imagemagick_writes(tmp_path, suffix, options):
 def test_a_psd_tells_transparency_from_a_saved_selection():
     matted = np.uint8([[[255, 224, 204, 51], [255, 255, 255, 0]]])
     assert read(psd(matted, layers=-1)).pixels.tolist() == [[[255, 100, 0, 51], [0, 0, 0, 0]]]
+    assert read(psd(matted // 2, layers=-1)).pixels.tolist() == (matted // 2).tolist()
     assert (read(psd(matted, layers=1)).pixels == matted[..., :3]).all()
 
 

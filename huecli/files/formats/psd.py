@@ -92,9 +92,11 @@ def _channels(file: BinaryIO, header: _Header, count: int) -> Pixels:
 
 
 def _without_matte(pixels: Pixels) -> Pixels:
-    """Take away the white that the merged picture is blended with where it is transparent."""
+    """Take away the white that Photoshop blends in where the merged picture is transparent."""
     colors, alpha = np.split(pixels, [-1], axis=2)
     matte = full_scale(pixels) - alpha
+    if (colors < matte - 0.01 * full_scale(pixels)).any():  # other programs blend nothing in
+        return pixels
     return straightened(np.concatenate([np.maximum(colors, matte) - matte, alpha], axis=2))
 
 
