@@ -99,8 +99,7 @@ def images_in(
 ) -> Iterator[Path]:
     """Yield the images by name, and tell `note` of the pictures that are passed over.
 
-    Hidden entries, backups, a raw file beside its image, linked folders and the folders in `skip`
-    get no note.
+    Hidden entries, backups, a raw file beside its image and the folders in `skip` get no note.
     """
     try:
         paths = [folder / name for name in sorted(os.listdir(folder)) if not name.startswith(".")]
@@ -112,13 +111,11 @@ def images_in(
     for path in paths:
         if path in images:
             yield path
-        elif (
-            recursive
-            and path in subfolders
-            and not path.is_symlink()
-            and path.resolve() not in skip
-        ):
-            yield from images_in(path, recursive, skip, note)
+        elif recursive and path in subfolders and path.resolve() not in skip:
+            if path.is_symlink():
+                note(f"{path}: passed over, as it is a link to a folder; name it to use it")
+            else:
+                yield from images_in(path, recursive, skip, note)
 
 
 def stem_within(folder: Path, path: Path) -> Path:

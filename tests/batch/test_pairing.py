@@ -59,6 +59,15 @@ def test_any_other_picture_that_is_passed_over_is_named(cli, name):
     assert cli("specify in --curve 1 -q -o out") == (0, "", "")
 
 
+def test_a_linked_folder_is_named(cli):
+    make("in", "a.png")
+    make("elsewhere", "b.png")
+    Path("in/more").symlink_to("../elsewhere")
+    status, _, err = cli("specify in --recursive --curve 1 -o out")
+    assert (status, [path.name for path in Path("out").iterdir()]) == (0, ["a.png"])
+    assert "in/more: passed over, as it is a link" in err
+
+
 def test_a_folder_of_unreadable_pictures_says_why(cli):
     make("in", "a.nef")
     status, _, err = cli("specify in --curve 1 -o out")
