@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import click
 
@@ -71,7 +71,7 @@ def _loaded(
             raise UsageError(needs_extra("--plot", "plot"))
         require_separate([(plot, data)], [data])
     white_point = _white(white)
-    lines, notes = read_hue_lines(cast(Path, Origin(data)))  # it is only opened and named
+    lines, notes = read_hue_lines(Origin(data))
     for note in notes:
         say(f"note: {note}")
     try:

@@ -7,13 +7,13 @@ import math
 import os
 import re
 import unicodedata
-from pathlib import Path
 
 import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.sensors.evaluate import HueLines
 from huecli.errors import FileError, UsageError
+from huecli.files.origin import Origin
 from huecli.files.text import read_text
 
 Row = tuple[int, list[str]]  # its line number and its cells
@@ -29,7 +29,7 @@ def _axis_columns(cells: list[str]) -> list[list[int]]:
     ]
 
 
-def _table(path: Path) -> list[Row]:
+def _table(path: Origin) -> list[Row]:
     """Return the rows from the header on, split at the separator that reveals X, Y and Z."""
     text = read_text(path, 20)
     for separator in ",;\t|":
@@ -45,7 +45,7 @@ def _table(path: Path) -> list[Row]:
     raise FileError(path, "no header row has the columns X, Y and Z; add one such as hue,X,Y,Z")
 
 
-def _columns(path: Path, line: int, header: list[str]) -> list[int]:
+def _columns(path: Origin, line: int, header: list[str]) -> list[int]:
     """Return the positions of the hue, X, Y and Z."""
     axes = _axis_columns(header)
     others = [n for n, name in enumerate(header) if name and not any(n in axis for axis in axes)]
@@ -60,9 +60,9 @@ def _columns(path: Path, line: int, header: list[str]) -> list[int]:
     return hues + [axis[0] for axis in axes]
 
 
-def _number(path: Path, line: int, cell: str) -> float:
+def _number(path: Origin, line: int, cell: str) -> float:
     try:
-        value = float(cell.replace(",", ".").replace("−", "-"))
+        value = float(unicodedata.normalize("NFKC", cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         value = math.nan
     if not -10 <= value <= 1000:
@@ -70,7 +70,7 @@ def _number(path: Path, line: int, cell: str) -> float:
     return value
 
 
-def read_hue_lines(path: Path) -> tuple[HueLines, list[str]]:
+def read_hue_lines(path: Origin) -> tuple[HueLines, list[str]]:
     """Return the table's colors, scaled so that white has Y = 1, and notes to show."""
     (line, header), *rows = _table(path)
     columns = _columns(path, line, header)
@@ -109,7 +109,7 @@ def read_hue_lines(path: Path) -> tuple[HueLines, list[str]]:
 def read_matrix(word: str) -> Planes:
     """Return the matrix in a file (JSON or plain numbers) or in the word itself."""
     is_file = os.path.exists(word)
-    text = read_text(Path(word), 1) if is_file else word
+    text = read_text(Origin(word), 1) if is_file else word
     try:
         if text.lstrip().startswith("{"):
             text = str(json.loads(text)["matrix"])

@@ -47,16 +47,17 @@ class _Reader:
         return UsageError(f"{self._path}, line {line + 1}: {cause}")
 
     def _compose(self, text: str) -> Any:
-        depth = aliases = 0
+        depth = aliases = line = 0
         try:
             for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
                 depth += isinstance(event, yaml.CollectionStartEvent)
                 depth -= isinstance(event, yaml.CollectionEndEvent)
                 aliases += isinstance(event, yaml.AliasEvent)
+                line = event.start_mark.line if event.start_mark else 0
                 if depth > MOST_DEPTH or aliases > MOST_ALIASES or count > MOST_EVENTS:
-                    cause = "too long, nested or aliased for a preset; list plain keys by command"
-                    raise self._fail(event.start_mark.line if event.start_mark else 0, cause)
-            return yaml.compose(text, yaml.BaseLoader)
+                    break
+            else:
+                return yaml.compose(text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
             line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
             if "\t" in text.split("\n")[line]:
@@ -65,6 +66,9 @@ class _Reader:
         except yaml.reader.ReaderError as error:
             line = text.count("\n", 0, error.position)
             raise self._fail(line, "holds a control character; remove it") from None
+        except (ValueError, OverflowError):  # as from the escape \U99999999
+            raise self._fail(line, "not valid YAML: a code or version is out of range") from None
+        raise self._fail(line, "too long, nested or aliased for a preset; list plain keys only")
 
     def _entries(self, node: Any, example: str) -> dict[str, tuple[int, Any]]:
         """Return a mapping's line and value node by key, with `<<` merges applied."""

@@ -2,8 +2,12 @@
 
 import codecs
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from huecli.errors import FileError, reason
+
+if TYPE_CHECKING:
+    from huecli.files.origin import Origin
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +30,7 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def read_text(path: Path, most_megabytes: int) -> str:
+def read_text(path: "Path | Origin", most_megabytes: int) -> str:
     """Return the file's text with plain newlines and no byte-order mark."""
     try:
         with path.open("rb") as file:

@@ -6,6 +6,7 @@ import pytest
 
 from huecli.core.sensors import evaluate, search
 from huecli.files.hue_tables import read_hue_lines
+from huecli.files.origin import Origin
 from tests.support import OUTSIDE_DATA, SAMPLES, needs_outside_data
 
 TABLE = SAMPLES / "oklab_hue_lines.csv"
@@ -37,7 +38,7 @@ def test_lines_that_are_straight_in_log_space_have_no_error():
 
 
 def test_the_kernel_picks_what_the_plain_formula_picks():
-    lines = read_hue_lines(TABLE)[0]
+    lines = read_hue_lines(Origin(str(TABLE)))[0]
     choices = [search.sample_sensors(channel, 5) for channel in range(3)]
     choices[1][0] = choices[0][0]
     sets = [np.stack([r, g, b]) for r in choices[0] for g in choices[1] for b in choices[2]]

@@ -69,6 +69,7 @@ def test_empty_parts_lists_and_aliases(resolve):
         ("regularize:\n  seed: 1\nregularize:\n  gamma: 2", "line 3: duplicate key"),
         ("- 1", "line 1: expected"),
         ("regularize: {", "not valid YAML"),
+        ('regularize:\n  seed: "\\U99999999"', "line 2: not valid YAML"),
         ("regularize: &a\n  <<: *a", "contains itself"),
         pytest.param("[" * 100_000, "nested", id="deep"),
         pytest.param("a: &a [1]\nb: [" + "*a," * 100 + "]", "aliased", id="aliases"),

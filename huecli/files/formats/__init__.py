@@ -61,12 +61,6 @@ def _require_within(max_pixels: int, shape: tuple[int, int], load: int = 0) -> N
         )
 
 
-def family_of(start: bytes) -> str | None:
-    """Name the module that reads a file with these first bytes."""
-    kind = kind_of(start, "")
-    return kind.module if kind and kind.readable and not kind.recent else None
-
-
 def _readable_kind(file: BinaryIO, suffix: str) -> Kind:
     start = file.read(SIGNATURE_BYTES)
     kind = kind_of(start, suffix) if start else None
