@@ -27,7 +27,7 @@ ROWS = {
 
 def _limit(word: str) -> float:
     if not float(word) >= 0:
-        raise ValueError(f"{word} is not a number from 0 up.")
+        raise click.BadParameter(f"{word} is not a number from 0 up.")
     return float(word)
 
 

@@ -46,7 +46,7 @@ def _pixels(word: str) -> int:
             return round(count)
     except ValueError:
         pass
-    raise ValueError(f"{word} is no pixel count such as 400000000, 4e8 or 400MP.")
+    raise click.BadParameter(f"{word} is no pixel count such as 400000000, 4e8 or 400MP.")
 
 
 max_pixels = click.option(

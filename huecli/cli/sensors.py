@@ -20,7 +20,7 @@ SAMPLE = "sample_images/oklab_hue_lines.csv"
 
 def _offset(word: str) -> float:
     if not 1e-6 <= float(word) <= 1e3:
-        raise ValueError(f"{word} is not a number from 1e-6 to 1000.")
+        raise click.BadParameter(f"{word} is not a number from 1e-6 to 1000.")
     return float(word)
 
 
