@@ -5,6 +5,7 @@ from scipy.ndimage import gaussian_filter
 
 import huecli
 from huecli.core.scribbles import kriging
+from huecli.core.scribbles.hints import find_hints
 from huecli.core.spread import ROUND_SHARES, Spreader
 from tests.support import (
     OUTSIDE_DATA,
@@ -17,6 +18,7 @@ from tests.support import (
     needs_outside_data,
     noise_image,
     psnr,
+    rounded,
     sample,
     scaled,
 )
@@ -45,20 +47,50 @@ def test_spreading_matches_dense_solves():
 def test_kriging_matches_one_dense_model():
     random = np.random.default_rng(0)
     features, chroma = (random.normal(0, 3, (n, 20, 37)).astype(np.float32) for n in (3, 2))
-    hints = kriging.find_hints(features, chroma, np.float32(random.random((20, 37)) < 0.03), 1)
+    hints = find_hints(features, chroma, np.float32(random.random((20, 37)) < 0.03), 1)
 
     def variogram(points):
         squares = ((points[:, None] - hints.features) ** 2).sum(axis=2)
-        return np.column_stack([np.sqrt(squares + kriging.ROUNDING), np.ones(len(points))])
+        return np.column_stack([(squares + kriging.ROUNDING) ** 0.25, np.ones(len(points))])
 
     count = len(hints.chroma)
-    system = np.vstack([variogram(hints.features), [1] * count + [0]]) - np.diag(
-        [*hints.nuggets, 0]
-    )
+    system = np.vstack([variogram(hints.features), [1] * count + [0]])
+    system -= np.diag([kriging.NUGGET] * count + [0])
     weights = np.linalg.solve(system, np.vstack([hints.chroma, [0, 0]]))
     expected = variogram(features.reshape(3, -1).T) @ weights
     expected = expected.clip(hints.chroma.min(axis=0), hints.chroma.max(axis=0))
-    assert gap(kriging.krige(features, hints, 16).reshape(2, -1).T, expected) < 0.01
+    result = kriging.krige(features, hints, hints.chroma, 16)
+    assert gap(result.reshape(2, -1).T, expected) < 0.01
+
+
+def dot(row, column):
+    return np.s_[row - 1 : row + 2, column - 1 : column + 2]
+
+
+def test_dots_on_the_eyes_color_the_eyes_and_nothing_else():
+    gray = scaled(sample("astronaut_gray")[10:210, 130:320], 380, 400)
+    skin, hair, wall = (220, 175, 150), (140, 110, 60), (200, 195, 190)
+    large = [(dot(150, 190), skin), (dot(250, 140), skin), (dot(60, 190), hair)]
+    large += [(dot(160, 340), wall), (dot(280, 50), wall), (dot(360, 180), (20, 20, 20))]
+    eyes = [(dot(184, 150), (40, 80, 190)), (dot(188, 236), (40, 80, 190))]
+    without, result = (
+        huecli.colorize_scribbles(gray, layer_of(gray.shape, *marks)).astype(int)
+        for marks in (large, large + eyes)
+    )
+    assert all(result[where][..., 2].min() > result[where][..., 0].max() for where, _ in eyes)
+    changed = np.linalg.norm(result - without, axis=2) > 12
+    changed[140:230, 100:290] = False
+    assert changed.mean() < 0.005
+
+
+def test_grain_gives_no_speckle_and_a_faint_edge_holds():
+    y, x = np.indices((200, 300))
+    inside = np.hypot(y - 100, x - 120)
+    gray = rounded(np.random.default_rng(1).normal(110 + 10 * (inside < 50), 3))
+    marks = layer_of(gray.shape, (dot(100, 120), RED), (dot(20, 20), BLUE))
+    result = huecli.colorize_scribbles(gray, marks) - gray[..., None].astype(int)
+    for where, color in (inside < 46, RED), (inside > 54, BLUE):
+        assert np.quantile(np.abs(result[where] - (at_level(color, 110) - 110.0)), 0.99) < 14
 
 
 def test_the_default_beats_fast_and_the_paper():

@@ -1,25 +1,35 @@
 """The default way from marks to color.
 
-Spreading the marks along the luminance says which colors can reach a pixel. Kriging on position,
-tone and texture then chooses among them, which also colors look-alike places that have no mark.
+It estimates each pixel's chroma from the marks on places like it: near, on the same side of the
+edges, and alike in tone, texture and what they show. Kriging weighs those marks, and `palette`
+then settles between their colors.
 """
 
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import magnitude, to_chroma
-from huecli.core.filters import blur, deviation
-from huecli.core.nearest import nearest_marked
+from huecli.core.filters import blur, smoothstep
+from huecli.core.nearest import distance_to_marked
 from huecli.core.progress import Progress, silent
-from huecli.core.resample import enlarge, resize, working_shape
-from huecli.core.scribbles.kriging import find_hints, krige
+from huecli.core.resample import enlarge
+from huecli.core.scribbles.hints import find_hints
+from huecli.core.scribbles.kriging import krige
 from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.lines import seal, thin_lines
+from huecli.core.scribbles.lines import seal
+from huecli.core.scribbles.palette import palette_of, settle
+from huecli.core.scribbles.scene import Scene
 from huecli.core.spread import Spreader
 
-# Kriging may move a pixel from the mean of the colors that reach it by their deviation plus
-# SLACK levels, and never by more than LEEWAY deviations: where they all agree, not at all.
-SLACK, LEEWAY = 8, 6
+# How much position counts, per picture size and per spacing of the marks. More favors near marks
+# over like ones.
+PLACE, CLOSE_PLACE = 0.3, 0.01
+DENSE = 8  # the spacing, in pixels, below which kriging's models stand twice as close
+SAMPLED = 5  # the spacing up to which marks are samples of every blend, and are only interpolated
+FILL_REACH = 5  # how far, in spacings, marks fill an even region
+REACHED = 0.1  # the density of marks, of the picture's mean, that makes a region theirs
+SCATTER = 0.7, 1.5  # of a region's marks, per the change they ask for; more overrules sooner
+QUICK_EDGE, QUICK_REACH = 6.0, 1.8  # of spreading alone: a step in levels, and a reach in spacings
 
 
 def mark_spacing(trust: Planes) -> float:
@@ -27,57 +37,60 @@ def mark_spacing(trust: Planes) -> float:
     marked = np.pad(trust > 0, [(0, size % 2) for size in trust.shape])
     marked = marked[::2] | marked[1::2]
     marked = marked[:, ::2] | marked[:, 1::2]
-    rows, columns = nearest_marked(marked)
-    y, x = np.ogrid[: len(marked), : marked.shape[1]]
-    distances = np.sqrt((rows - y) ** 2 + (columns - x) ** 2, dtype=np.float32)
-    return max(2.0, 2 * float(distances.sum()) / max(1, int(np.count_nonzero(~marked))))
+    total = float(distance_to_marked(marked).sum())
+    return max(2.0, 2 * total / max(1, int(np.count_nonzero(~marked))))
 
 
-def _features(gray: Planes, spreader: Spreader, spacing: float) -> Planes:
-    """Place each pixel in a space where nearness suggests like color.
-
-    Position and texture appear twice. Smoothed along the luminance, they draw a region's pixels
-    together and pull apart the two sides of an edge.
-    """
-    y, x = np.indices(gray.shape, np.float32) / (6 * spacing)
-    local = np.stack([y, x, np.log(deviation(gray, 2) + 2)])
-    regional = spreader.smooth(local, 5 * spacing)
-    return np.concatenate([regional, 0.3 * local, [gray / 170, blur(gray, 1.5) / 60]])
-
-
-def _choose(
-    gray: Planes, guide: Planes, chroma: Planes, trust: Planes, progress: Progress
+def _fill_even_regions(
+    guess: Planes, scene: Scene, chroma: Planes, trust: Planes, spacing: float
 ) -> Planes:
+    """Give an even region, in which likeness has nothing to go by, the color of its own marks."""
+    moments = np.stack([*chroma, np.square(chroma).sum(axis=0), np.ones_like(trust)]) * trust
+    *sums, squares, arrived = scene.spreader.smooth(moments, FILL_REACH * spacing)
+    mean = np.stack(sums) / (arrived + 1e-20)
+    scatter = np.sqrt(np.maximum(squares / (arrived + 1e-20) - np.square(mean).sum(axis=0), 0))
+    agreed = 1 - smoothstep(scatter / (magnitude(guess - mean) + 1e-6), *SCATTER)
+    reached = smoothstep(arrived, 0, REACHED * float(trust.mean()))
+    return guess + scene.evenness * reached * agreed * (mean - guess)
+
+
+def _by_likeness(scene: Scene, chroma: Planes, trust: Planes, progress: Progress) -> Planes:
     spacing = mark_spacing(trust)
-    spreader = Spreader(guide, 3)
-    reaching = spreader.fill(np.stack([*chroma, np.square(chroma).sum(axis=0)]), trust, 5 * spacing)
-    mean = reaching[:2]
-    scatter = np.sqrt(np.maximum(reaching[2] - np.square(mean).sum(axis=0), 0))
+    place = np.indices(trust.shape, np.float32) * (PLACE / trust.size**0.5 + CLOSE_PLACE / spacing)
+    features = np.concatenate([place, scene.features])
     progress("coloring", 1, 4)
-    features = _features(gray, spreader, spacing)
-    progress("coloring", 2, 4)
     hints = find_hints(features, chroma, trust, int(np.clip(0.7 * spacing, 4, 16)))
-    change = krige(features, hints, 16 if spacing < 8 else 32) - mean
-    allowed = np.minimum(scatter + SLACK, LEEWAY * scatter)
-    return mean + change * np.minimum(1, allowed / (magnitude(change) + 1e-6))
+    tile = 16 if spacing < DENSE else 32
+    if spacing <= SAMPLED:
+        return krige(features, hints, hints.chroma, tile)
+    palette = palette_of(hints)
+    values = np.hstack([hints.chroma, palette.members])
+    result, shares = np.split(krige(features, hints, values, tile), [2])
+    progress("coloring", 2, 4)
+    settle(result, shares, palette, hints)
+    return _fill_even_regions(result, scene, chroma, trust, spacing)
 
 
-def spread_marks(
-    gray: Planes, layer: Pixels, megapixels: float, refine: bool = True, progress: Progress = silent
-) -> Planes:
-    """Return full-size chroma planes for a luminance plane and an RGBA layer with some marks."""
+def color_scene(scene: Scene, layer: Pixels, refine: bool, progress: Progress = silent) -> Planes:
+    """Return full-size chroma planes for an RGBA layer with some marks.
+
+    Without `refine`, the marks are only spread along edges.
+    """
     progress("coloring", 0, 4)
-    small = resize(gray, working_shape(gray.shape, megapixels))
-    rgb, trust = gather(layer, small.shape)
-    lines = thin_lines(gray, small.shape)
-    guide = blur(small, 0.65) - lines
+    rgb, trust = gather(layer, scene.small.shape)
     if refine:
-        chroma = _choose(small, guide, to_chroma(rgb), trust, progress)
+        chroma = _by_likeness(scene, to_chroma(rgb), trust, progress)
     else:
-        chroma = Spreader(guide, 6).fill(to_chroma(rgb), trust, 1.8 * mark_spacing(trust))
+        spreader = Spreader(blur(scene.small, 0.65) - scene.lines, QUICK_EDGE)
+        chroma = spreader.fill(to_chroma(rgb), trust, QUICK_REACH * mark_spacing(trust))
     progress("coloring", 3, 4)
-    full = enlarge(chroma, gray, small)
-    if small is not gray:
-        seal(full, gray, chroma, lines)
+    full = enlarge(chroma, scene.gray, scene.small)
+    if scene.small is not scene.gray:
+        seal(full, scene.gray, chroma, scene.lines)
     progress("coloring", 4, 4)
     return full
+
+
+def spread_marks(gray: Planes, layer: Pixels, megapixels: float) -> Planes:
+    """Return full-size chroma planes for a luminance plane, without the network."""
+    return color_scene(Scene(gray, megapixels, network=False), layer, refine=True)

@@ -4,10 +4,11 @@ from huecli.core.arrays import Pixels
 from huecli.core.color import luminance_of
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
-from huecli.core.scribbles.auto import spread_marks
+from huecli.core.scribbles.auto import color_scene
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.marks import find_marks
 from huecli.core.scribbles.recolor import recolor as recolor_objects
+from huecli.core.scribbles.scene import Scene
 from huecli.core.tv.solver import diffuse
 from huecli.keys import Settings
 
@@ -27,7 +28,8 @@ def colorize_scribbles(
     elif settings["method"] == "tv":
         colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
     else:
-        chroma = spread_marks(gray, layer, settings["megapixels"], settings["refine"], progress)
+        scene = Scene(gray, settings["megapixels"], settings["features"] == "network")
+        chroma = color_scene(scene, layer, settings["refine"], progress)
         colored = Colored.of_chroma(chroma, gray)
     colored.marks = layer
     colored.notes += notes
