@@ -1,6 +1,7 @@
 """The compiled solvers against the plain NumPy transcriptions that the tests keep."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from huecli.core.exemplar.candidates import draw_samples
 from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
 from huecli.core.tv.solver import diffuse
 from huecli.files.presets import resolve
+from huecli.settings import EXEMPLAR, SCRIBBLES
 from tests import oracles
 
 SLOW_ITERATIONS = 20  # the transcriptions' iterations all cost the same, so a few are timed
@@ -33,14 +35,14 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     )
     fixed, few = {"iterations": 600, "tolerance": 0}, {"iterations": SLOW_ITERATIONS}
 
-    keys = resolve("colorize-scribbles", "paper", fixed)
+    keys = resolve(SCRIBBLES, "paper", fixed)
     ours = seconds(lambda: diffuse(rgb_planes(color), mask, gray, keys)) / 600
-    theirs = seconds(lambda: oracles.primal_dual(start, start, mask, gray, keys | few))
+    theirs = seconds(lambda: oracles.primal_dual(start, start, mask, gray, replace(keys, **few)))
     _line("one primal-dual iteration", ours, theirs / SLOW_ITERATIONS, 20)
 
-    keys, source = resolve("colorize-exemplar", "paper", fixed), cases.other_view(color)
+    keys, source = resolve(EXEMPLAR, "paper", fixed), cases.other_view(color)
     ours = seconds(lambda: colorize_exemplar(cases.gray(color), Exemplar([source]), keys))
-    patches, colors = draw_samples(gray, [source], keys["samples"], 0)
+    patches, colors = draw_samples(gray, [source], keys.samples, 0)
     chosen = []
 
     def search() -> None:
@@ -50,5 +52,5 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
 
     searching = seconds(search, 1)
     candidates = colors.T.astype(float)[np.stack(chosen, axis=2)]
-    solving = seconds(lambda: oracles.select(candidates, gray, keys | few), 1)
+    solving = seconds(lambda: oracles.select(candidates, gray, replace(keys, **few)), 1)
     _line("candidates, 600 iterations", ours, searching + solving * 600 / SLOW_ITERATIONS, 15)

@@ -20,15 +20,18 @@ from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored, render
 from huecli.errors import UsageError
 from huecli.files.presets import resolve
-from huecli.keys import Settings, require_curve, require_level, require_recolor_method
+from huecli.keys import require_curve, require_level, require_recolor_method
+from huecli.settings import SECTIONS, Settings
 
 PresetName = str | os.PathLike[str]
 
 
-def _settings(command: str, preset: PresetName, depth: int, keys: dict[str, Any]) -> Settings:
+def _settings(command: str, preset: PresetName, depth: int, keys: dict[str, Any]) -> Any:
     if depth not in (8, 16):
         raise UsageError(f"depth must be 8 or 16, not {depth!r}")
-    return resolve(command, preset, {key.rstrip("_"): value for key, value in keys.items()})
+    return resolve(
+        SECTIONS[command], preset, {key.rstrip("_"): value for key, value in keys.items()}
+    )
 
 
 def _optional(role: str, array: ArrayLike | None) -> Pixels | None:

@@ -1,15 +1,15 @@
-"""The preset keys: which command has which, and what each accepts. Defaults live in configs/."""
+"""What each preset key accepts, and the advice for a value or a key that is wrong."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, get_args
 
 from huecli.errors import UsageError
+from huecli.settings import Features, Projection, Section, Settings
 
-Settings = Mapping[str, Any]
 Check = Callable[[Any], Any]
 
-PROJECTIONS = ("oblique", "orthogonal", "clip")
+PROJECTIONS = get_args(Projection)
 
 
 def _number(low: float, high: float, *, whole: bool = False) -> Check:
@@ -67,12 +67,21 @@ def _weights(value: Any) -> str | tuple[float, ...]:
     return red, green, blue
 
 
-_COMMON = {
+CHECKS: dict[str, Check] = {
     "projection": _choice(*PROJECTIONS),
     "saturation": _number(0, 100),
     "seed": _number(0, 2**32 - 1, whole=True),
-}
-_SOLVER = {
+    "gain": _choice("additive", "multiplicative"),
+    "weights": _weights,
+    "megapixels": _number(0.001, 250),
+    "features": _choice(*get_args(Features)),
+    "refine": _switch,
+    "passes": _number(1, 1000, whole=True),
+    "noise": _noise,
+    "patch": _patch,
+    "samples": _number(1, 100_000, whole=True),
+    "rho": _number(1e-9, 1e6),
+    "nonconvex": _number(0, 1e6),
     "regularizer": _choice("rgb", "chrominance", "vectorial"),
     "lambda": _number(1e-12, 1e12),
     "gamma": _number(0, 1e6),
@@ -81,34 +90,7 @@ _SOLVER = {
     "iterations": _number(1, 10**9, whole=True),
     "tolerance": _number(0, 255),
 }
-_SIZE = {"megapixels": _number(0.001, 250)}
-_FEATURES = {"features": _choice("network", "plain")}
-_PASSES = {"passes": _number(1, 1000, whole=True)}
-
-METHODS: dict[str, dict[str, dict[str, Check]]] = {
-    "colorize-scribbles": {"auto": {**_SIZE, **_FEATURES, "refine": _switch}, "tv": _SOLVER},
-    "colorize-exemplar": {
-        "auto": {**_SIZE, **_FEATURES, **_PASSES},
-        "patchmatch": {**_PASSES, "patch": _patch},
-        "candidates": {
-            "samples": _number(1, 100_000, whole=True),
-            "rho": _number(1e-9, 1e6),
-            "nonconvex": _number(0, 1e6),
-            **_SOLVER,
-        },
-    },
-    "regularize": {"auto": {"noise": _noise, **_SIZE}, "tv": _SOLVER},
-}
-"""For each command with a choice of methods, the keys that belong to each method."""
-
-KEYS: dict[str, dict[str, Check]] = {
-    "specify": {**_COMMON, "gain": _choice("additive", "multiplicative"), "weights": _weights},
-    **{
-        command: {"method": _choice(*methods), **_COMMON}
-        | {key: check for keys in methods.values() for key, check in keys.items()}
-        for command, methods in METHODS.items()
-    },
-}
+"""By key: turns a value into the type of its field, or raises ValueError with what is accepted."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -120,30 +102,23 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
 
 
-def checked(command: str, key: str, value: Any) -> Any:
+def checked(section: Section[Settings], key: str, value: Any) -> Any:
     """Return the value in its key's type, or raise ValueError saying what is accepted."""
-    if key not in KEYS[command]:
-        raise ValueError(f"{command} has no key '{key}'; {suggestion(key, KEYS[command])}")
+    if key not in section.key_names:
+        raise ValueError(f"{section.name} has no key '{key}'; {suggestion(key, section.key_names)}")
+    check = _choice(*section.methods) if key == "method" else CHECKS[key]
     try:
-        return KEYS[command][key](value)
+        return check(value)
     except ValueError as error:
         comma = isinstance(value, str) and value.count(",") == 1
         hint = "; write decimals with a point, not a comma" if comma else ""
         raise ValueError(f"{key} must be {error}, not {value!r:.60}{hint}") from None
 
 
-def in_use(command: str, settings: Settings) -> dict[str, Any]:
-    """Drop the keys that belong only to methods that were not chosen."""
-    methods = METHODS.get(command, {})
-    idle = {key for keys in methods.values() for key in keys}
-    idle -= set(methods.get(settings.get("method", ""), ()))
-    return {key: value for key, value in settings.items() if key not in idle}
-
-
 def require_recolor_method(settings: Settings) -> None:
     """Refuse to recolor with a method that cannot."""
-    if settings["method"] != "auto":
-        raise UsageError(f"recoloring needs method auto, not {settings['method']}")
+    if settings.method != "auto":
+        raise UsageError(f"recoloring needs method auto, not {settings.method}")
 
 
 def require_level(level: float) -> float:

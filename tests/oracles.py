@@ -71,16 +71,16 @@ def nuclear_ball(p):
 
 
 def dual_step(p, bar, gray, keys, ball):
-    if keys["gamma"]:
-        bar = np.dstack([bar, keys["gamma"] ** 0.5 * gray])
-    return ball(p + keys["sigma"] * gradient(bar))
+    if keys.gamma:
+        bar = np.dstack([bar, keys.gamma**0.5 * gray])
+    return ball(p + keys.sigma * gradient(bar))
 
 
 def primal_dual(u, c, mask, gray, keys, project=oblique, ball=unit_ball):
     """2015, Algorithms 2 and 3."""
-    tau, weight = keys["tau"], keys["lambda"] * mask[..., None]
+    tau, weight = keys.tau, keys.lambda_ * mask[..., None]
     p, bar = 0, u
-    for _ in range(keys["iterations"]):
+    for _ in range(keys.iterations):
         p = dual_step(p, bar, gray, keys, ball)
         moved = u + tau * (divergence(p)[..., : u.shape[2]] + weight * c)
         new = project(moved / (1 + tau * weight), gray)
@@ -90,15 +90,15 @@ def primal_dual(u, c, mask, gray, keys, project=oblique, ball=unit_ball):
 
 def select(candidates, gray, keys):
     """2014, Algorithm 1; candidates are (height, width, count, 3)."""
-    tau, weight = keys["tau"], keys["lambda"]
+    tau, weight = keys.tau, keys.lambda_
     w = np.full(candidates.shape[:3], 1 / candidates.shape[2])
     u = bar = candidates.mean(axis=2)
     p = 0
-    for _ in range(keys["iterations"]):
+    for _ in range(keys.iterations):
         p = dual_step(p, bar, gray, keys, unit_ball)
         data = (w[..., None] * candidates).sum(axis=2)
         cost = weight * ((bar[:, :, None] - candidates) ** 2).sum(axis=-1)
-        w = simplex(w - keys["rho"] * (cost + keys["nonconvex"] * (1 - 2 * w)))
+        w = simplex(w - keys.rho * (cost + keys.nonconvex * (1 - 2 * w)))
         new = oblique(
             (u + tau * (divergence(p)[..., :3] + weight * data)) / (1 + tau * weight), gray
         )

@@ -13,7 +13,7 @@ import pytest
 
 from huecli.cli.main import program
 from huecli.files.presets import load as load_preset
-from huecli.keys import KEYS
+from huecli.keys import CHECKS
 from tests.support import ROOT, SAMPLES, gray_of, grid_hints, load, save
 
 
@@ -64,7 +64,7 @@ def test_every_command_and_option_is_documented(name):
 
 def test_every_preset_key_is_documented():
     first_cells = " ".join(re.findall(r"^\| (.*?) \|", page("presets"), re.M))
-    assert {key for keys in KEYS.values() for key in keys if f"`{key}`" not in first_cells} == set()
+    assert [key for key in ("method", *CHECKS) if f"`{key}`" not in first_cells] == []
 
 
 def test_every_json_field_is_documented(cli, photo):

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from huecli.files.origin import Origin
-from huecli.keys import Settings
 
 
 @dataclass(frozen=True)
@@ -12,7 +11,7 @@ class Recipe:
     """What all jobs of a run have in common."""
 
     command: str
-    settings: Settings
+    settings: Any
     options: dict[str, Any]  # the command's own flags that name no file
     depth: int
     max_pixels: int

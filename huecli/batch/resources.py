@@ -47,5 +47,5 @@ def default_workers(jobs: Sequence[Job]) -> int:
     frames = {o for job in jobs for o in (job.input, *job.companions.get("luminance", ()))}
     counts = run_in_turn([partial(_pixel_count, frame) for frame in frames])  # a header can crash
     largest = max((n for n in counts if isinstance(n, int) and n <= recipe.max_pixels), default=0)
-    per_pixel = BYTES_PER_PIXEL.get(recipe.settings.get("method", ""), USUAL_BYTES_PER_PIXEL)
+    per_pixel = BYTES_PER_PIXEL.get(getattr(recipe.settings, "method", ""), USUAL_BYTES_PER_PIXEL)
     return max(1, int(min(most, available_memory() / (WORKER_BYTES + largest * per_pixel))))

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
-from huecli.keys import KEYS, METHODS, PROJECTIONS, require_level
+from huecli.keys import PROJECTIONS, require_level
+from huecli.settings import SECTIONS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -94,7 +95,7 @@ def inputs(name: str) -> Callable[[Command], Command]:
 
 def image_options(command: str) -> Callable[[Command], Command]:
     """Add what the four image commands share, with a flag for each usual key of this one."""
-    methods = "|".join(METHODS.get(command, ()))
+    methods = "|".join(SECTIONS[command].methods)
     return combined(
         output,
         click.option(
@@ -108,7 +109,7 @@ def image_options(command: str) -> Callable[[Command], Command]:
         *(
             click.option(f"--{key}", metavar=metavar or methods, help=text)
             for key, (metavar, text) in FLAGGED_KEYS.items()
-            if key in KEYS[command]
+            if key in SECTIONS[command].key_names
         ),
         click.option(
             "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",

@@ -20,7 +20,8 @@ from huecli.files.presets import resolve
 from huecli.files.replacing import remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_stream
-from huecli.keys import KEYS, Settings, in_use, require_recolor_method
+from huecli.keys import require_recolor_method
+from huecli.settings import SECTIONS, Settings
 
 
 def _settings(command: str, given: Mapping[str, Any], note: Notes) -> Settings:
@@ -31,10 +32,10 @@ def _settings(command: str, given: Mapping[str, Any], note: Notes) -> Settings:
             raise UsageError(f"--set {pair}: write KEY=VALUE, such as saturation=1.2")
         overrides[key.strip().removeprefix(f"{command}.")] = value.strip()
     overrides |= {key: given[key] for key in FLAGGED_KEYS if given.get(key) is not None}
-    settings = resolve(command, given["preset"], overrides)
-    idle = sorted(overrides.keys() - in_use(command, settings).keys())
+    settings = resolve(SECTIONS[command], given["preset"], overrides)
+    idle = sorted(overrides.keys() - settings.as_keys().keys())
     if idle:
-        note(f"method {settings['method']} does not use {', '.join(idle)}; see --method")
+        note(f"method {settings.method} does not use {', '.join(idle)}; see --method")
     return settings
 
 
@@ -44,7 +45,8 @@ def _json_line(job: Job, report: Report) -> str:
     for role, origins in job.companions.items():
         names = [as_text(origin.path) for origin in origins]
         paths[role] = names if role == "source" else names[0]
-    parameters = in_use(recipe.command, recipe.settings) | recipe.options | report.measured
+    keys = recipe.settings.as_keys() if recipe.settings else {}
+    parameters = keys | recipe.options | report.measured
     record = {
         "command": recipe.command,
         "input": as_text(job.input.path),
@@ -140,8 +142,8 @@ def run_images(
     `given` holds the shared options, `companions` the paths by role, `options` the other flags.
     """
     note = Notes(given["quiet"])
-    settings = _settings(command, given, note) if command in KEYS else {}
-    if options.get("recolor"):
+    settings = _settings(command, given, note) if command in SECTIONS else None
+    if settings and options.get("recolor"):
         require_recolor_method(settings)
     outputs = given["output"], given.get("save_marks")
     if given["as_json"] and any(map(is_standard_output, outputs)):

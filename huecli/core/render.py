@@ -11,7 +11,7 @@ from huecli.core.arrays import Pixels, Planes, alpha_of, store_planes, to_levels
 from huecli.core.color import REC601, Weights, from_chroma, luminance
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.threads import each_strip
-from huecli.keys import Settings
+from huecli.settings import Settings
 
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
@@ -56,7 +56,7 @@ class Colored:
 
 def render(colored: Colored, settings: Settings, depth: int) -> Pixels:
     """Return the finished RGB or RGBA pixels."""
-    project, saturation = projection.BY_NAME[settings["projection"]], settings["saturation"]
+    project, saturation = projection.BY_NAME[settings.projection], settings.saturation
     channels = 3 if colored.alpha is None else 4
     result = np.empty((*colored.gray.shape, channels), f"uint{depth}")
 

@@ -15,7 +15,7 @@ from huecli.core.color import (
 from huecli.core.render import Colored, Colors
 from huecli.core.resample import enlarge, require_same_frame, resize, resize_colors
 from huecli.errors import InputError
-from huecli.keys import Settings
+from huecli.settings import Specification
 
 
 def _weights(setting: str | Weights) -> Weights:
@@ -38,7 +38,7 @@ def colors_at_size(image: Pixels, gray: Planes, stretch: bool = False) -> Colors
 
 def specify(
     image: Pixels,
-    settings: Settings,
+    settings: Specification,
     target: Pixels | float | None = None,
     equalize: bool = False,
     histogram: Pixels | None = None,
@@ -49,7 +49,7 @@ def specify(
 
     With `stretch`, a target may have another aspect ratio than the image.
     """
-    weights = _weights(settings["weights"])
+    weights = _weights(settings.weights)
     if isinstance(target, np.ndarray):
         if not stretch:
             require_same_frame("luminance", target.shape, image.shape, ", or give --stretch")
@@ -72,6 +72,6 @@ def specify(
         rgb = own_colors(rows)
         return rgb * (gray[rows] / np.maximum(luminance(rgb, weights), 1e-4))
 
-    colors = scaled_colors if settings["gain"] == "multiplicative" else own_colors
+    colors = scaled_colors if settings.gain == "multiplicative" else own_colors
     colored = Colored(colors, gray, weights=weights)
     return colored.keep_alpha(image, target if isinstance(target, np.ndarray) else None)

@@ -1,6 +1,7 @@
 """Find, read and merge presets."""
 
 import os
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ import yaml
 
 from huecli.errors import FileError, UsageError
 from huecli.files.text import read_text
-from huecli.keys import KEYS, Settings, checked, suggestion
+from huecli.keys import checked, suggestion
+from huecli.settings import SECTIONS, Chosen, Section
 
 MOST_DEPTH = 6
 MOST_EVENTS = 2000  # several times what a preset that sets every key needs
@@ -103,7 +105,8 @@ class _Reader:
             parts = item.value if isinstance(item, yaml.SequenceNode) else [item]
             words = [part.value if isinstance(part, yaml.ScalarNode) else "..." for part in parts]
             try:
-                section[key] = checked(command, key, words if parts is item.value else words[0])
+                value = words if parts is item.value else words[0]
+                section[key] = checked(SECTIONS[command], key, value)
             except ValueError as error:
                 raise self._fail(line, str(error)) from None
         return section
@@ -116,9 +119,9 @@ class _Reader:
             raise UsageError(str(error)) from None
         preset = {}
         for command, (line, node) in self._entries(root, "regularize:").items():
-            if command not in KEYS:
-                is_key = any(command in keys for keys in KEYS.values())
-                advice = "indent it under a command" if is_key else suggestion(command, KEYS)
+            if command not in SECTIONS:
+                is_key = any(command in section.key_names for section in SECTIONS.values())
+                advice = "indent it under a command" if is_key else suggestion(command, SECTIONS)
                 raise self._fail(line, f"'{command}' is not a command; {advice}")
             preset[command] = self._section(command, node)
         return preset
@@ -129,10 +132,10 @@ def _built_in_preset(name: str) -> Preset:
     return _Reader(built_in()[name]).read()
 
 
-def _require_stable(settings: Settings, origin: object) -> None:
+def _require_stable(keys: Mapping[str, Any], origin: object) -> None:
     """The gradient's squared norm is 8, so the primal-dual steps need sigma * tau < 1/8."""
-    if settings.get("sigma", 0) * settings.get("tau", 0) >= 1 / 8:
-        product = f"{settings['sigma']:g} * {settings['tau']:g}"
+    if keys.get("sigma", 0) * keys.get("tau", 0) >= 1 / 8:
+        product = f"{keys['sigma']:g} * {keys['tau']:g}"
         raise UsageError(f"{origin}: sigma * tau = {product} is unstable; keep it below 0.125")
 
 
@@ -143,17 +146,19 @@ def load(name: str | os.PathLike[str]) -> Preset:
         command: keys | own.get(command, {})
         for command, keys in _built_in_preset("default").items()
     }
-    for command, settings in full.items():
-        _require_stable(settings, f"{os.fspath(name)}, {command}")
+    for command, keys in full.items():
+        _require_stable(keys, f"{os.fspath(name)}, {command}")
     return full
 
 
-def resolve(command: str, preset: str | os.PathLike[str], overrides: Settings) -> dict[str, Any]:
+def resolve(
+    section: Section[Chosen], preset: str | os.PathLike[str], overrides: Mapping[str, object]
+) -> Chosen:
     """Return a command's settings: the overrides beat the preset, which beats `default`."""
-    settings = load(preset)[command]
+    keys = load(preset)[section.name]
     try:
-        settings |= {key: checked(command, key, value) for key, value in overrides.items()}
+        keys |= {key: checked(section, key, value) for key, value in overrides.items()}
     except ValueError as error:
         raise UsageError(str(error)) from None
-    _require_stable(settings, command)
-    return settings
+    _require_stable(keys, section.name)
+    return section.settings(keys)

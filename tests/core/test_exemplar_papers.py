@@ -6,6 +6,7 @@ from huecli.core.exemplar.candidates import draw_samples, find_candidates
 from huecli.core.exemplar.patchmatch import search
 from huecli.core.exemplar.selection import select
 from huecli.files.presets import resolve
+from huecli.settings import EXEMPLAR
 from tests import oracles
 from tests.support import gap, gray_of, noise_image, sample
 
@@ -33,7 +34,7 @@ def test_samples_are_remapped_to_the_targets_luminance():
     "keys", [{}, {"nonconvex": 0.3}, {"lambda": 1e-5, "gamma": 3}, {"lambda": 1}]
 )
 def test_selection_matches_the_transcription(keys):
-    settings = resolve("colorize-exemplar", "paper", {"iterations": 10, "tolerance": 0} | keys)
+    settings = resolve(EXEMPLAR, "paper", {"iterations": 10, "tolerance": 0} | keys)
     gray, colors = noise_image(13, 21) * 1.0, noise_image(3, 256, seed=1).astype(np.float32)
     chosen = noise_image(8, 13, 21, seed=2).astype(np.int32)
     result = select(gray, colors, chosen, settings).colors(slice(None)).transpose(1, 2, 0)

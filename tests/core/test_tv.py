@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ import huecli
 from huecli.core.nearest import nearest_marked
 from huecli.core.tv.solver import diffuse
 from huecli.files.presets import resolve
+from huecli.settings import REGULARIZE
 from tests import oracles
 from tests.support import gap, gray_of, grid_hints, noise_image, psnr, sample, with_color_noise
 
@@ -14,7 +17,7 @@ def problem(shape, **keys):
     mask = np.random.default_rng(2).choice([0, 0.5, 1], shape)
     mask[0, 0] = 1
     base = {"iterations": 12, "tolerance": 0, "lambda": 0.05, "sigma": 0.005}
-    settings = resolve("regularize", "paper", base | keys)
+    settings = resolve(REGULARIZE, "paper", base | keys)
     result = diffuse(color.transpose(2, 0, 1), mask, gray, settings).colors(slice(None))
     return result.transpose(1, 2, 0), (color[nearest_marked(mask > 0)], color, mask, gray, settings)
 
@@ -51,7 +54,7 @@ def test_chrominance_tv_matches_the_transcription():
         return (rgb[..., [2, 0]] - (rgb @ oracles.LUMA)[..., None]) * (0.492, 0.877)
 
     expected = oracles.primal_dual(
-        uv(start), uv(color), mask, gray, keys | {"gamma": 0}, lambda u, _: u
+        uv(start), uv(color), mask, gray, replace(keys, gamma=0), lambda u, _: u
     )
     assert gap(uv(result), expected) < 0.02
 

@@ -2,7 +2,8 @@ import pytest
 
 from huecli.errors import UsageError
 from huecli.files import presets
-from huecli.keys import KEYS
+from huecli.keys import CHECKS
+from huecli.settings import SECTIONS
 
 TEXT = "# café\nregularize:\n  lambda: 1e-5  # small\n  method: tv\n"
 
@@ -12,20 +13,28 @@ def resolve(tmp_path):
     def call(content, command="regularize", **overrides):
         path = tmp_path / "mine.yaml"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return presets.resolve(command, path, overrides)
+        return presets.resolve(SECTIONS[command], path, overrides)
 
     return call
 
 
 def test_default_has_every_key():
     assert {c: set(keys) for c, keys in presets.load("default").items()} == {
-        c: set(k) for c, k in KEYS.items()
+        c: set(section.key_names) for c, section in SECTIONS.items()
     }
+    assert {key for each in SECTIONS.values() for key in each.key_names} == {"method", *CHECKS}
 
 
 def test_flags_beat_the_preset_which_beats_default(resolve):
+    settings = resolve(TEXT + "  tau: 5\n", tau=7)
+    assert (settings.tau, settings.lambda_, settings.gamma) == (7, 1e-5, 25)
+
+
+def test_a_method_gets_its_own_keys_only_and_cannot_change_them(resolve):
     settings = resolve(TEXT, method="auto")
-    assert (settings["method"], settings["lambda"], settings["gamma"]) == ("auto", 1e-5, 25)
+    assert (settings.noise, hasattr(settings, "lambda_")) == ("auto", False)
+    with pytest.raises(AttributeError):
+        settings.noise = 3
 
 
 @pytest.mark.parametrize(
@@ -33,20 +42,24 @@ def test_flags_beat_the_preset_which_beats_default(resolve):
 )
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_windows_editors(resolve, encoding, newline):
-    assert resolve(TEXT.replace("\n", newline).encode(encoding))["lambda"] == 1e-5
+    assert resolve(TEXT.replace("\n", newline).encode(encoding)).lambda_ == 1e-5
 
 
 def test_a_code_page_that_is_not_western(resolve):
-    assert resolve(TEXT.replace("café", "Ђѓ цвет…").encode("cp1251"))["lambda"] == 1e-5
+    assert resolve(TEXT.replace("café", "Ђѓ цвет…").encode("cp1251")).lambda_ == 1e-5
 
 
 def test_empty_parts_lists_and_aliases(resolve):
-    assert resolve("") == resolve("regularize:\n") == presets.load("default")["regularize"]
-    assert resolve("specify:\n  weights: [1, 2, 1e0]", "specify")["weights"] == (1, 2, 1)
+    assert (
+        resolve("")
+        == resolve("regularize:\n")
+        == presets.resolve(SECTIONS["regularize"], "default", {})
+    )
+    assert resolve("specify:\n  weights: [1, 2, 1e0]", "specify").weights == (1, 2, 1)
     settings = resolve(
         "specify: &all\n  saturation: 2\n  seed: 1\nregularize:\n  <<: *all\n  seed: 3\n"
     )
-    assert (settings["saturation"], settings["seed"]) == (2, 3)
+    assert (settings.saturation, settings.seed) == (2, 3)
 
 
 @pytest.mark.parametrize(

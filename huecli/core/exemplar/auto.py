@@ -7,7 +7,7 @@ to the pixel, and the source's own color is copied.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from huecli.core.progress import Progress
 from huecli.core.resample import BILINEAR, BOX, divided, enlarge, resize, resize_colors, shape_with
 from huecli.core.spread import Spreader
 from huecli.core.threads import parallel_map
-from huecli.keys import Settings
+from huecli.settings import ExemplarAuto
 
 FARTHER = 0.5, 0.25  # each source is also searched at these shares of its pixels
 VOTERS = 4
@@ -122,16 +122,16 @@ def _refine(even: Planes, atlas: Atlas, coarse: Indices, seed: int) -> tuple[Pla
 
 
 def transfer(
-    gray: Planes, visible: Planes, atlas: Atlas, settings: Settings, progress: Progress
+    gray: Planes, visible: Planes, atlas: Atlas, settings: ExemplarAuto, progress: Progress
 ) -> Planes:
     """Return full-size chroma planes for a luminance plane whose opacity is `visible`."""
-    half, shape = _shapes(gray.shape, working_pixels(gray.shape, settings["megapixels"]))
+    half, shape = _shapes(gray.shape, working_pixels(gray.shape, settings.megapixels))
     small = resize(gray, shape)
     even = remap(small, usable_pixels(resize(visible, shape, BOX)), *EXPOSURE)
     mine, coarse = descriptors.context(resize(even, half)), atlas.coarse
-    options = {
-        "passes": settings["passes"],
-        "seed": settings["seed"],
+    options: dict[str, Any] = {
+        "passes": settings.passes,
+        "seed": settings.seed,
         "radius": 32,
         "stride": STRIDE,
     }
@@ -140,7 +140,7 @@ def transfer(
     back = search(coarse.descriptors, mine, np.ones(half, bool), **options)
     votes = resize(_vote(coarse, matches, back, half[1]), shape, BILINEAR)
     progress("coloring", 2, 4)
-    copied, fit = _refine(even, atlas, matches.places[..., 0], settings["seed"])
+    copied, fit = _refine(even, atlas, matches.places[..., 0], settings.seed)
     progress("coloring", 3, 4)
 
     spreader = Spreader(blur(small, 0.7), 6)

@@ -15,7 +15,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
 from huecli.core.scribbles.recolor import override
-from huecli.keys import Settings
+from huecli.settings import Candidates, ExemplarAuto, ExemplarSettings, PatchMatch
 
 
 class Exemplar:
@@ -38,13 +38,13 @@ def _inside_of(image: Pixels, gray: Planes) -> Inside:
 
 
 def _transfer_inside(
-    image: Pixels, gray: Planes, exemplar: Exemplar, settings: Settings, progress: Progress
+    image: Pixels, gray: Planes, exemplar: Exemplar, settings: ExemplarAuto, progress: Progress
 ) -> Colored:
     """Color the picture as if it had no border, and leave the border neutral."""
     progress("coloring", 0, 4)
     inside = _inside_of(image, gray)
     picture = gray[inside.box]
-    atlas = exemplar.atlas(auto.working_pixels(picture.shape, settings["megapixels"]))
+    atlas = exemplar.atlas(auto.working_pixels(picture.shape, settings.megapixels))
     step = 1 + min(picture.shape) // 500
     visible = opacity(inside.crop(image)[::step, ::step])
     chroma = auto.transfer(picture, visible, atlas, settings, progress)
@@ -54,24 +54,22 @@ def _transfer_inside(
 def colorize_exemplar(
     image: Pixels,
     exemplar: Exemplar,
-    settings: Settings,
+    settings: ExemplarSettings,
     scribbles: Pixels | None = None,
     progress: Progress = silent,
 ) -> Colored:
     """Color the image's luminance like the exemplar, except for objects that are scribbled on."""
     gray = luminance_of(image)
-    marks = None if scribbles is None else find_marks(scribbles, image, settings["seed"])
-    if settings["method"] == "patchmatch":
+    marks = None if scribbles is None else find_marks(scribbles, image, settings.seed)
+    if isinstance(settings, PatchMatch):
         colored = match_deviations(gray, exemplar.sources, settings, progress)
-    elif settings["method"] == "candidates":
-        patches, colors = draw_samples(
-            gray, exemplar.sources, settings["samples"], settings["seed"]
-        )
+    elif isinstance(settings, Candidates):
+        patches, colors = draw_samples(gray, exemplar.sources, settings.samples, settings.seed)
         colored = select(gray, colors, find_candidates(gray, patches, progress), settings, progress)
     else:
         colored = _transfer_inside(image, gray, exemplar, settings, progress)
     if marks is not None:
-        colored = override(colored, marks.layer, settings["megapixels"])
+        colored = override(colored, marks.layer, settings.megapixels)
         colored.marks = marks.layer
         colored.notes += marks.notes
     return colored.keep_alpha(image)

@@ -10,7 +10,7 @@ from huecli.core.exemplar.sources import exposed_like, stacked
 from huecli.core.filters import box
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
-from huecli.keys import Settings
+from huecli.settings import PatchMatch
 
 
 def _deviations(gray: Planes, patch: int) -> Indices:
@@ -22,17 +22,17 @@ def _deviations(gray: Planes, patch: int) -> Indices:
 
 
 def match_deviations(
-    gray: Planes, sources: Sequence[Pixels], settings: Settings, progress: Progress
+    gray: Planes, sources: Sequence[Pixels], settings: PatchMatch, progress: Progress
 ) -> Colored:
     """Find each pixel's color by PatchMatch; rendering then applies Algorithm 1."""
     parts = []
     for rgb, even, usable in exposed_like(gray, sources):
-        parts.append((_deviations(even, settings["patch"]), usable, rgb.transpose(1, 2, 0)))
+        parts.append((_deviations(even, settings.patch), usable, rgb.transpose(1, 2, 0)))
     theirs, usable, colors = map(stacked, zip(*parts, strict=True))
     places = search(
-        _deviations(gray, settings["patch"]), theirs, usable,
-        passes=settings["passes"], seed=settings["seed"], radius=max(usable.shape),
+        _deviations(gray, settings.patch), theirs, usable,
+        passes=settings.passes, seed=settings.seed, radius=max(usable.shape),
         progress=progress,
     ).places[..., 0]  # fmt: skip
     flat = colors.reshape(-1, 3).T
-    return Colored(lambda rows: flat[:, places[rows]], gray, iterations=settings["passes"])
+    return Colored(lambda rows: flat[:, places[rows]], gray, iterations=settings.passes)

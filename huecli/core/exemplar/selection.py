@@ -7,7 +7,7 @@ from huecli.core.jit import kernel
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
 from huecli.core.tv.solver import solve, to_unknowns
-from huecli.keys import Settings
+from huecli.settings import Candidates
 
 
 @kernel
@@ -76,7 +76,7 @@ def reweigh(
 
 
 def select(
-    gray: Planes, colors: Planes, chosen: Indices, settings: Settings, progress: Progress = silent
+    gray: Planes, colors: Planes, chosen: Indices, settings: Candidates, progress: Progress = silent
 ) -> Colored:
     """Minimize TV(u) + λ/2 sum w_i |u - c_i|² + α sum w_i (1 - w_i) over u and weights w.
 
@@ -90,8 +90,8 @@ def select(
     start = np.ascontiguousarray(candidates.mean(axis=1).transpose(1, 0, 2))
     data = np.empty_like(start)
     steps = (
-        float(settings["rho"] * settings["lambda"]),
-        float(settings["rho"] * settings["nonconvex"]),
+        float(settings.rho * settings.lambda_),
+        float(settings.rho * settings.nonconvex),
     )
 
     def refresh(bar: Planes, rows: slice) -> None:

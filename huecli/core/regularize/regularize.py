@@ -15,7 +15,7 @@ from huecli.core.scribbles.auto import spread_marks
 from huecli.core.specify import colors_at_size
 from huecli.core.threads import each_strip
 from huecli.core.tv.solver import diffuse
-from huecli.keys import Settings
+from huecli.settings import RegularizeAuto, RegularizeSettings, Solver
 
 
 def _fill(chroma: Planes, gray: Planes, trust: Planes, megapixels: float) -> None:
@@ -33,14 +33,14 @@ def _fill(chroma: Planes, gray: Planes, trust: Planes, megapixels: float) -> Non
 
 
 def _clean(
-    colors: Colors, gray: Planes, trust: Planes, settings: Settings, progress: Progress
+    colors: Colors, gray: Planes, trust: Planes, settings: RegularizeAuto, progress: Progress
 ) -> Colored:
     progress("cleaning", 0, 2)
     chroma = np.empty((2, *gray.shape), np.float32)
     each_strip(lambda rows: np.copyto(chroma[:, rows], to_chroma(colors(rows))), gray.shape)
-    noise = color_noise(chroma, gray, trust) if settings["noise"] == "auto" else settings["noise"]
+    noise = color_noise(chroma, gray, trust) if settings.noise == "auto" else settings.noise
     if trust.min() < 1:
-        _fill(chroma, gray, trust, settings["megapixels"])
+        _fill(chroma, gray, trust, settings.megapixels)
     progress("cleaning", 1, 2)
     colored = Colored.of_chroma(denoise(chroma, gray, noise) if noise > 0.1 else chroma, gray)
     colored.measured["noise"] = round(noise, 2)
@@ -50,7 +50,7 @@ def _clean(
 
 def regularize(
     image: Pixels,
-    settings: Settings,
+    settings: RegularizeSettings,
     luminance: Pixels | float | None = None,
     mask: Pixels | None = None,
     progress: Progress = silent,
@@ -68,7 +68,7 @@ def regularize(
     if alpha_of(image) is not None:  # colors hidden by transparency must not bleed out
         shown = trust * (resize(opacity(image), gray.shape, BOX) > 0)
         trust = shown if shown.any() else trust
-    if settings["method"] == "tv":
+    if isinstance(settings, Solver):
         colored = diffuse(colors(slice(None)), trust, gray, settings, progress)
     else:
         colored = _clean(colors, gray, trust, settings, progress)

@@ -10,26 +10,26 @@ from huecli.core.scribbles.marks import find_marks
 from huecli.core.scribbles.recolor import recolor as recolor_objects
 from huecli.core.scribbles.scene import Scene
 from huecli.core.tv.solver import diffuse
-from huecli.keys import Settings
+from huecli.settings import ScribblesSettings, Solver
 
 
 def colorize_scribbles(
     image: Pixels,
     scribbles: Pixels,
-    settings: Settings,
+    settings: ScribblesSettings,
     recolor: bool = False,
     progress: Progress = silent,
 ) -> Colored:
     """Color the image's luminance from the marks, or with `recolor` change the marked objects."""
     gray = luminance_of(image)
-    layer, notes = find_marks(scribbles, image, settings["seed"])
-    if recolor:
-        colored = recolor_objects(image, gray, layer, settings["megapixels"])
-    elif settings["method"] == "tv":
+    layer, notes = find_marks(scribbles, image, settings.seed)
+    if isinstance(settings, Solver):
         colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
+    elif recolor:
+        colored = recolor_objects(image, gray, layer, settings.megapixels)
     else:
-        scene = Scene(gray, settings["megapixels"], settings["features"] == "network")
-        chroma = color_scene(scene, layer, settings["refine"], progress)
+        scene = Scene(gray, settings.megapixels, settings.features == "network")
+        chroma = color_scene(scene, layer, settings.refine, progress)
         colored = Colored.of_chroma(chroma, gray)
     colored.marks = layer
     colored.notes += notes

@@ -11,7 +11,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
 from huecli.core.threads import parallel_map, strips
 from huecli.core.tv import kernels
-from huecli.keys import Settings
+from huecli.settings import Solver
 
 _PROJECTIONS = {"oblique": kernels.OBLIQUE, "orthogonal": kernels.ORTHOGONAL, "clip": kernels.CLIP}
 _U, _V = 0.492, 0.877  # BT.601's scales of B - Y and R - Y
@@ -20,9 +20,9 @@ Refresh = Callable[[Planes, slice], None]
 """Called with the extrapolated colors before a strip's steps; it may rewrite those rows of data."""
 
 
-def to_unknowns(rgb: Planes, settings: Settings) -> Planes:
+def to_unknowns(rgb: Planes, settings: Solver) -> Planes:
     """Return the three planes that the solver works on: R, G, B, or else U, V and zeros."""
-    if settings["regularizer"] == "chrominance":
+    if settings.regularizer == "chrominance":
         gray = luminance(rgb)
         rgb = np.stack([_U * (rgb[2] - gray), _V * (rgb[0] - gray), np.zeros_like(gray)])
     return np.array(rgb, np.float32, order="C")
@@ -38,7 +38,7 @@ def solve(
     data: Planes,
     trust: Planes,
     gray: Planes,
-    settings: Settings,
+    settings: Solver,
     progress: Progress = silent,
     refresh: Refresh | None = None,
 ) -> Colored:
@@ -49,15 +49,15 @@ def solve(
     `start` is overwritten. The loop ends when an iteration moves u by less than `tolerance`
     (RMS) and by less than the iteration before, or else after `iterations`.
     """
-    free = settings["regularizer"] == "chrominance"
-    vectorial = settings["regularizer"] == "vectorial"
-    projection = kernels.FREE if free else _PROJECTIONS[settings["projection"]]
-    sigma, tau, most = settings["sigma"], settings["tau"], settings["iterations"]
+    free = settings.regularizer == "chrominance"
+    vectorial = settings.regularizer == "vectorial"
+    projection = kernels.FREE if free else _PROJECTIONS[settings.projection]
+    sigma, tau, most = settings.sigma, settings.tau, settings.iterations
     u, gray = start, np.array(gray, np.float32, order="C")
-    coupled = settings["gamma"] > 0 and not free
-    bar = np.concatenate([u, settings["gamma"] ** 0.5 * gray[None]]) if coupled else u.copy()
+    coupled = settings.gamma > 0 and not free
+    bar = np.concatenate([u, settings.gamma**0.5 * gray[None]]) if coupled else u.copy()
     p = np.zeros((2 * len(bar), *gray.shape), np.float32)
-    pull = np.ascontiguousarray(1 - 1 / (1 + tau * settings["lambda"] * trust.astype(float)), "f4")
+    pull = np.ascontiguousarray(1 - 1 / (1 + tau * settings.lambda_ * trust.astype(float)), "f4")
     moved, work = np.zeros(len(gray), np.float32), np.empty((3, gray.shape[1]), np.float32)
     bands = strips(gray.shape, min(max(gray.size // 8 + gray.shape[1], 1 << 15), 1 << 20))
 
@@ -76,7 +76,7 @@ def solve(
         parallel_map(advance, bands)
         done += 1
         change = float(np.sqrt(moved.sum(dtype=float) / u.size))
-        converged = change < settings["tolerance"] and change <= before
+        converged = change < settings.tolerance and change <= before
         before = change
         progress("solving", done, most)
     rgb = _from_chrominance(u, gray) if free else u
@@ -84,7 +84,7 @@ def solve(
 
 
 def diffuse(
-    rgb: Planes, trust: Planes, gray: Planes, settings: Settings, progress: Progress = silent
+    rgb: Planes, trust: Planes, gray: Planes, settings: Solver, progress: Progress = silent
 ) -> Colored:
     """Smooth the trusted colors and fill in the rest, starting from the nearest trusted color."""
     data = to_unknowns(rgb, settings)

@@ -1,0 +1,133 @@
+"""Each method's settings, as frozen types. A field is a preset key; configs/ has defaults."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+Projection = Literal["oblique", "orthogonal", "clip"]
+Features = Literal["network", "plain"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What every method has."""
+
+    method: ClassVar[str | None] = None  # the value of the key `method` that chooses this type
+    projection: Projection
+    saturation: float
+    seed: int
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        """Return the fields as presets spell them: `lambda` for `lambda_`."""
+        return [field.name.rstrip("_") for field in fields(cls)]
+
+    def as_keys(self) -> dict[str, Any]:
+        """Return the preset keys and values that give these settings."""
+        own = dict(zip(self.key_names(), asdict(self).values(), strict=True))
+        return {"method": self.method} | own if self.method else own
+
+
+@dataclass(frozen=True)
+class Specification(Settings):
+    """Of giving colors a new luminance."""
+
+    gain: Literal["additive", "multiplicative"]
+    weights: Literal["rec601", "rec709", "mean"] | tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Solver(Settings):
+    """Of the papers' primal-dual solver for total variation."""
+
+    method = "tv"
+    regularizer: Literal["rgb", "chrominance", "vectorial"]
+    lambda_: float
+    gamma: float
+    sigma: float
+    tau: float
+    iterations: int
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class ScribblesAuto(Settings):
+    """Of spreading marks by likeness."""
+
+    method = "auto"
+    megapixels: float
+    features: Features
+    refine: bool
+
+
+@dataclass(frozen=True)
+class ExemplarAuto(Settings):
+    """Of matching a picture with its sources."""
+
+    method = "auto"
+    megapixels: float
+    features: Features
+    passes: int
+
+
+@dataclass(frozen=True)
+class PatchMatch(Settings):
+    """Of the 2015 paper's matching by patch deviations."""
+
+    method = "patchmatch"
+    passes: int
+    patch: int
+    megapixels: float  # the size at which scribbles correct the result
+
+
+@dataclass(frozen=True)
+class Candidates(Solver):
+    """Of the 2014 paper's choice among candidate colors."""
+
+    method = "candidates"
+    samples: int
+    rho: float
+    nonconvex: float
+    megapixels: float  # the size at which scribbles correct the result
+
+
+@dataclass(frozen=True)
+class RegularizeAuto(Settings):
+    """Of measuring and removing color noise."""
+
+    method = "auto"
+    noise: float | Literal["auto"]
+    megapixels: float
+
+
+ScribblesSettings = ScribblesAuto | Solver
+ExemplarSettings = ExemplarAuto | PatchMatch | Candidates
+RegularizeSettings = RegularizeAuto | Solver
+
+Chosen = TypeVar("Chosen", bound=Settings, covariant=True)
+
+
+class Section(Generic[Chosen]):
+    """A command's part of a preset: its name, and the settings of each of its methods."""
+
+    def __init__(self, name: str, *types: type[Chosen]) -> None:
+        self.name = name
+        self._types = {each.method: each for each in types}
+        self.methods = [method for method in self._types if method]
+        names = [key for each in types for key in each.key_names()]
+        self.key_names = list(dict.fromkeys(["method", *names] if self.methods else names))
+
+    def settings(self, keys: Mapping[str, Any]) -> Chosen:
+        """Return the chosen method's own settings, given a checked value for every key."""
+        chosen = self._types[keys.get("method")]
+        return chosen(*(keys[key] for key in chosen.key_names()))
+
+
+SPECIFY = Section("specify", Specification)
+SCRIBBLES = Section[ScribblesSettings]("colorize-scribbles", ScribblesAuto, Solver)
+EXEMPLAR = Section[ExemplarSettings]("colorize-exemplar", ExemplarAuto, PatchMatch, Candidates)
+REGULARIZE = Section[RegularizeSettings]("regularize", RegularizeAuto, Solver)
+
+SECTIONS: dict[str, Section[Settings]] = {
+    section.name: section for section in (SPECIFY, SCRIBBLES, EXEMPLAR, REGULARIZE)
+}
