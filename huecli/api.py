@@ -8,46 +8,56 @@ arguments raise ValueError. A solver that hits its iteration cap gives a Runtime
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from huecli.core import specify as specifying
+from huecli import settings
+from huecli.commands.definition import Command, Inputs
+from huecli.commands.exemplar import ColorizeExemplar
+from huecli.commands.regularize import Regularize
+from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, SCRIBBLES, SOURCE, Role
+from huecli.commands.scribbles import ColorizeScribbles
+from huecli.commands.specify import Specify
 from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.progress import Progress, silent
-from huecli.core.render import Colored, render
-from huecli.errors import UsageError
 from huecli.files.presets import resolve
-from huecli.keys import require_curve, require_level, require_recolor_method
-from huecli.settings import SECTIONS, Settings
+from huecli.settings import Chosen, Section
 
 PresetName = str | os.PathLike[str]
 
 
-def _settings(command: str, preset: PresetName, depth: int, keys: dict[str, Any]) -> Any:
-    if depth not in (8, 16):
-        raise UsageError(f"depth must be 8 or 16, not {depth!r}")
-    return resolve(
-        SECTIONS[command], preset, {key.rstrip("_"): value for key, value in keys.items()}
-    )
+def _settings(section: Section[Chosen], preset: PresetName, keys: Mapping[str, object]) -> Chosen:
+    return resolve(section, preset, {key.rstrip("_"): value for key, value in keys.items()})
 
 
-def _optional(role: str, array: ArrayLike | None) -> Pixels | None:
-    return None if array is None else as_pixels(role, array)
-
-
-def _target(luminance: ArrayLike | None) -> Pixels | float | None:
+def _split_luminance(luminance: ArrayLike | None) -> tuple[ArrayLike | None, float | None]:
+    """Return it as an image or else as a level."""
     if luminance is not None and np.ndim(luminance) == 0:
-        return require_level(float(np.asarray(luminance)))
-    return _optional("luminance", luminance)
+        return None, float(np.asarray(luminance))
+    return luminance, None
 
 
-def _finish(colored: Colored, settings: Settings, depth: int) -> Pixels:
-    if notice := colored.cap_notice():
-        warnings.warn(notice, RuntimeWarning, stacklevel=3)
-    return render(colored, settings, int(depth))
+def _arrays(role: Role, given: Any) -> list[Pixels]:
+    if role.repeatable:
+        several = given if isinstance(given, list | tuple) else [given]
+        return [as_pixels(f"{role.name} {number}", each) for number, each in enumerate(several, 1)]
+    return [] if given is None else [as_pixels(role.name, given)]
+
+
+def _run(
+    command: Command, image: Pixels, companions: Mapping[Role, object], progress: Progress = silent
+) -> Pixels:
+    by_role = {
+        role: arrays for role in command.roles if (arrays := _arrays(role, companions[role]))
+    }
+    command.check(by_role)
+    result = command.run(Inputs(image, by_role), progress)
+    if result.cap_notice:
+        warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=3)
+    return result.pixels
 
 
 def specify(
@@ -68,19 +78,16 @@ def specify(
     image; `curve`, a gamma that brightens when above 1. With `stretch`, a luminance image may have
     another aspect ratio.
     """
-    settings = _settings("specify", preset, depth, keys)
-    if sum(way is not None for way in (luminance, match_histogram, curve)) + bool(equalize) != 1:
-        raise UsageError("give exactly one of luminance, equalize, match_histogram and curve")
-    colored = specifying.specify(
-        as_pixels("image", image),
-        settings,
-        _target(luminance),
-        equalize,
-        _optional("histogram", match_histogram),
-        None if curve is None else require_curve(curve),
-        stretch,
+    gray, level = _split_luminance(luminance)
+    command = Specify(
+        settings=_settings(settings.SPECIFY, preset, keys),
+        depth=depth,
+        level=level,
+        equalize=bool(equalize),
+        curve=None if curve is None else float(curve),
+        stretch=stretch,
     )
-    return _finish(colored, settings, depth)
+    return _run(command, as_pixels("image", image), {LUMINANCE: gray, HISTOGRAM: match_histogram})
 
 
 def colorize_scribbles(
@@ -98,15 +105,9 @@ def colorize_scribbles(
     With `recolor`, only the objects under the strokes change. `progress` is called with a stage's
     name, the steps done and the most steps it can take.
     """
-    from huecli.core.scribbles.colorize import colorize_scribbles as run
-
-    settings = _settings("colorize-scribbles", preset, depth, keys)
-    if recolor:
-        require_recolor_method(settings)
-    marks = as_pixels("scribbles", scribbles)
-    return _finish(
-        run(as_pixels("gray", gray), marks, settings, recolor, progress), settings, depth
-    )
+    chosen = _settings(settings.SCRIBBLES, preset, keys)
+    command = ColorizeScribbles(settings=chosen, depth=depth, recolor=recolor)
+    return _run(command, as_pixels("gray", gray), {SCRIBBLES: scribbles}, progress)
 
 
 def colorize_exemplar(
@@ -120,19 +121,8 @@ def colorize_exemplar(
     **keys: Any,
 ) -> Pixels:
     """Return `gray` colored like `source`, an image or a list of them; `scribbles` override it."""
-    from huecli.core.exemplar.colorize import Exemplar
-    from huecli.core.exemplar.colorize import colorize_exemplar as run
-    from huecli.core.exemplar.sources import source_role
-
-    settings = _settings("colorize-exemplar", preset, depth, keys)
-    sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
-    if not sources:
-        raise UsageError("give at least one source")
-    exemplar = Exemplar([as_pixels(source_role(n), each) for n, each in enumerate(sources)])
-    marks = _optional("scribbles", scribbles)
-    return _finish(
-        run(as_pixels("gray", gray), exemplar, settings, marks, progress), settings, depth
-    )
+    command = ColorizeExemplar(settings=_settings(settings.EXEMPLAR, preset, keys), depth=depth)
+    return _run(command, as_pixels("gray", gray), {SOURCE: source, SCRIBBLES: scribbles}, progress)
 
 
 def regularize(
@@ -146,9 +136,7 @@ def regularize(
     **keys: Any,
 ) -> Pixels:
     """Return the image with its color noise removed, and color filled in where `mask` is black."""
-    from huecli.core.regularize.regularize import regularize as run
-
-    settings = _settings("regularize", preset, depth, keys)
-    pixels = as_pixels("image", image)
-    colored = run(pixels, settings, _target(luminance), _optional("mask", mask), progress)
-    return _finish(colored, settings, depth)
+    gray, level = _split_luminance(luminance)
+    chosen = _settings(settings.REGULARIZE, preset, keys)
+    command = Regularize(settings=chosen, depth=depth, level=level)
+    return _run(command, as_pixels("image", image), {LUMINANCE: gray, MASK: mask}, progress)

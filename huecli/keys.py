@@ -115,21 +115,13 @@ def checked(section: Section[Settings], key: str, value: Any) -> Any:
         raise ValueError(f"{key} must be {error}, not {value!r:.60}{hint}") from None
 
 
-def require_recolor_method(settings: Settings) -> None:
-    """Refuse to recolor with a method that cannot."""
-    if settings.method != "auto":
-        raise UsageError(f"recoloring needs method auto, not {settings.method}")
-
-
-def require_level(level: float) -> float:
+def require_level(level: float | None) -> None:
     """Refuse a constant luminance that no color has."""
-    if not 0 <= level <= 255:
+    if level is not None and not 0 <= level <= 255:
         raise UsageError(f"a luminance must be a number from 0 to 255, not {level:g}")
-    return level
 
 
-def require_curve(gamma: float) -> float:
+def require_curve(gamma: float | None) -> None:
     """Refuse a gamma that is no curve."""
-    if not 0.01 <= gamma <= 100:
+    if gamma is not None and not 0.01 <= gamma <= 100:
         raise UsageError(f"a curve must be a gamma from 0.01 to 100, not {gamma:g}")
-    return float(gamma)

@@ -1,8 +1,10 @@
 """One input's work and its outcome, as plain data that can travel to a worker and back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
+from huecli.commands.definition import Command
+from huecli.commands.roles import Role
 from huecli.files.origin import Origin
 
 
@@ -10,10 +12,7 @@ from huecli.files.origin import Origin
 class Recipe:
     """What all jobs of a run have in common."""
 
-    command: str
-    settings: Any
-    options: dict[str, Any]  # the command's own flags that name no file
-    depth: int
+    command: Command
     max_pixels: int
     run: str  # marks this run's temporary files
     white_level: int | None = None  # the stored value that means white, if not the type's largest
@@ -21,12 +20,12 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Job:
-    """An input with its companions, by the name of their option."""
+    """An input with its companions, by role."""
 
     recipe: Recipe
     input: Origin
     output: str
-    companions: dict[str, tuple[Origin, ...]] = field(default_factory=dict)
+    companions: Mapping[Role, tuple[Origin, ...]] = field(default_factory=dict)
     shared: frozenset[Origin] = frozenset()  # the companions that other jobs use too
     marks_output: str | None = None
     problem: str | None = None  # why it cannot run, if that is known beforehand
@@ -44,7 +43,7 @@ class Report:
     status: str
     error: str | None = None
     notes: list[str] = field(default_factory=list)
-    measured: dict[str, Any] = field(default_factory=dict)
+    measured: Mapping[str, object] = field(default_factory=dict)
     iterations: int = 0
     converged: bool | None = None
     seconds: float = 0

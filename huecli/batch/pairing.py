@@ -6,12 +6,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from huecli.commands.roles import LAYER_ENDINGS, Role
 from huecli.errors import FileError, UsageError
 from huecli.files.folders import Note, composed, folded, identity, natural_order, stem_within
 from huecli.files.origin import Origin
-
-LAYER_ENDINGS = {"scribbles": "_marks", "mask": "_mask"}
-"""By role: what a layer's stem adds to the stem of its picture."""
 
 
 class Input(NamedTuple):
@@ -34,9 +32,9 @@ def _number_ranges(stems: Iterable[Path]) -> dict[Path, tuple[int, int]]:
 class CompanionFolder:
     """A folder whose images serve the inputs in one role."""
 
-    def __init__(self, folder: Path, paths: list[Path], role: str, note: Note) -> None:
+    def __init__(self, folder: Path, paths: list[Path], role: Role, note: Note) -> None:
         self.paths = paths
-        self.ending = LAYER_ENDINGS.get(role, "")
+        self.ending = role.layer_ending
         self._folder, self._note = folder, note
         self._by_stem: dict[str, list[Path]] = defaultdict(list)
         for path in paths:
@@ -113,7 +111,7 @@ def without_layers(
     for entry in inputs:
         stem = folded(entry.stem)
         is_layer = (
-            stem.endswith(tuple(LAYER_ENDINGS.values()))
+            stem.endswith(LAYER_ENDINGS)
             and identity(entry.origin.path) in listed
             and not any(f.named(f"{entry.stem}{f.ending}", entry.origin) for f in folders)
         )

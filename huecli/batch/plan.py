@@ -6,6 +6,7 @@ from pathlib import Path
 
 from huecli.batch.job import Job, Recipe
 from huecli.batch.pairing import CompanionFolder, Input, without_layers
+from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
 from huecli.files.folders import Note, identity, images_in, stem_within, unheard
 from huecli.files.origin import Origin, origin_of
@@ -75,7 +76,7 @@ def plan(
     recipe: Recipe,
     words: Sequence[str],
     output: str,
-    companions: Mapping[str, Sequence[str]],
+    companions: Mapping[Role, Sequence[str]],
     marks_output: str | None = None,
     recursive: bool = False,
     by_order: bool = False,
@@ -86,12 +87,12 @@ def plan(
     if [descriptor_of(word, INPUT) for word in (*words, *companion_words)].count(INPUT) > 1:
         raise UsageError("'-' can stand for one input only; name files for the others")
     many = len(words) > 1 or _is_folder(words[0])
-    suffixes = DEEP_SUFFIXES if recipe.depth == 16 else IMAGE_SUFFIXES
-    into_folder = _names_folder(output, many, suffixes + (".npy",) * (recipe.command == "hue"))
+    suffixes = DEEP_SUFFIXES if recipe.command.depth == 16 else IMAGE_SUFFIXES
+    into_folder = _names_folder(output, many, suffixes + recipe.command.extra_suffixes)
     marks_folder = marks_output is not None and _names_folder(marks_output, many, DEEP_SUFFIXES)
     results = {Path(word).resolve() for word in (output, marks_output) if word}
     scans = {Path(word).resolve() for word in words if _is_folder(word)}
-    folders: dict[tuple[str, str], CompanionFolder] = {}
+    folders: dict[tuple[Role, str], CompanionFolder] = {}
     files: dict[str, Origin] = {}
     for role, word in ((role, word) for role, given in companions.items() for word in given):
         if _is_folder(word):

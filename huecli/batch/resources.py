@@ -15,8 +15,6 @@ from huecli.files.origin import Origin
 from huecli.files.reading import pixel_count
 
 WORKER_BYTES = 400e6  # the libraries, and a method's arrays at the working size
-BYTES_PER_PIXEL = {"tv": 130, "candidates": 330}
-USUAL_BYTES_PER_PIXEL = 60
 
 
 def available_memory() -> float:
@@ -44,8 +42,11 @@ def default_workers(jobs: Sequence[Job]) -> int:
     if most < 2:
         return 1
     recipe = jobs[0].recipe
-    frames = {o for job in jobs for o in (job.input, *job.companions.get("luminance", ()))}
+    frames = {job.input for job in jobs}
+    frames |= {
+        given[0] for job in jobs for role, given in job.companions.items() if role.gives_frame
+    }
     counts = run_in_turn([partial(_pixel_count, frame) for frame in frames])  # a header can crash
     largest = max((n for n in counts if isinstance(n, int) and n <= recipe.max_pixels), default=0)
-    per_pixel = BYTES_PER_PIXEL.get(getattr(recipe.settings, "method", ""), USUAL_BYTES_PER_PIXEL)
+    per_pixel = recipe.command.bytes_per_pixel
     return max(1, int(min(most, available_memory() / (WORKER_BYTES + largest * per_pixel))))

@@ -1,22 +1,24 @@
 """`huecli colorize-exemplar`."""
 
-from typing import Any
-
 import click
 
-from huecli.cli import options
+from huecli.cli import helping, options
+from huecli.cli.options import Run, Tuning
+from huecli.commands import roles
+from huecli.settings import EXEMPLAR
 
 
 @click.command(
     "colorize-exemplar",
+    helping.Grouped,
     short_help="Color a gray image like a similar photograph.",
-    epilog=options.example(
+    epilog=helping.example(
         "huecli colorize-exemplar sample_images/chelsea_gray.png",
         "--source sample_images/chelsea_source.png -o out/chelsea.png",
     ),
 )
 @options.inputs("GRAY")
-@click.option(
+@helping.first(
     "--source",
     type=options.PATH,
     required=True,
@@ -24,13 +26,17 @@ from huecli.cli import options
     metavar="COLOR",
     help="A color photograph of a like scene; may be repeated.",
 )
-@click.option("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
+@helping.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
 @options.save_marks
-@options.image_options("colorize-exemplar")
-def command(source: tuple[str, ...], scribbles: str | None, **given: Any) -> int:
+@options.image_options(EXEMPLAR)
+def command(
+    source: tuple[str, ...], scribbles: str | None, depth: int, tuning: Tuning, run: Run
+) -> int:
     """Color GRAY like one or more similar photographs, keeping its luminance."""
     from huecli.cli.running import run_images
+    from huecli.commands.exemplar import ColorizeExemplar
 
-    if given["save_marks"] and scribbles is None:
+    if run.save_marks and scribbles is None:
         raise click.UsageError("--save-marks needs --scribbles.")
-    return run_images("colorize-exemplar", given, {"source": source, "scribbles": scribbles})
+    colorize = ColorizeExemplar(settings=tuning.settings(EXEMPLAR, run.note), depth=depth)
+    return run_images(colorize, run, {roles.SOURCE: source, roles.SCRIBBLES: scribbles})

@@ -1,32 +1,106 @@
-"""The options that commands share."""
+"""The options that commands share, and the typed objects in which a command receives them."""
 
+import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 import click
 
-from huecli.keys import PROJECTIONS, require_level
-from huecli.settings import SECTIONS
+from huecli.cli import helping
+from huecli.cli.terminal import Notes
+from huecli.errors import UsageError
+from huecli.keys import PROJECTIONS
+from huecli.settings import Chosen, Section, Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 PATH = click.Path(allow_dash=True, readable=False)  # for completion; faults are reported per file
 
 FLAGGED_KEYS = {
-    "method": ("", "How colors are found."),
-    "projection": ("|".join(PROJECTIONS), "How colors reach the luminance; oblique keeps hue."),
-    "saturation": ("FACTOR", "Multiply chroma, keeping luminance and hue."),
-    "lambda": ("NUMBER", "Weight of the data term in the papers' solvers."),
-    "gamma": ("NUMBER", "Their coupling of color edges to luminance edges."),
-    "iterations": ("N", "Their cap on iterations."),
-    "seed": ("N", "Seed of any random choices."),
-}
+    "saturation": (helping.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
+    "method": (helping.papers, "", "How colors are found."),
+    "projection": (
+        helping.papers, "|".join(PROJECTIONS), "How colors reach the luminance; oblique keeps hue."
+    ),
+    "lambda": (helping.papers, "NUMBER", "Weight of the solver's data term."),
+    "gamma": (helping.papers, "NUMBER", "Its coupling of color edges to luminance edges."),
+    "iterations": (helping.papers, "N", "Its cap on iterations."),
+    "seed": (helping.papers, "N", "Seed of any random choices."),
+}  # fmt: skip
+"""The keys that have a flag of their own: its group, its value's name and its help."""
 
 
-def example(*lines: str) -> str:
-    """Format a command's example so that Click does not rewrap it."""
-    return "\b\nExample, from the checkout:\n  " + " \\\n    ".join(lines)
+@dataclass(frozen=True)
+class Run:
+    """The options that say which files to work on, where and how loudly."""
+
+    words: tuple[str, ...]
+    output: str
+    skip_existing: bool
+    jobs: int | None
+    scheduler: str | None
+    max_pixels: int
+    white_level: int | None
+    as_json: bool
+    quiet: bool
+    progress: bool | None
+    recursive: bool = False
+    pair: str = "stem"
+    save_marks: str | None = None
+
+    @functools.cached_property
+    def note(self) -> Notes:
+        """Prints this run's notes."""
+        return Notes(self.quiet)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The options that choose a method's settings."""
+
+    preset: str
+    pairs: tuple[str, ...]  # of --set
+    flags: Mapping[str, str]  # by key
+
+    def settings(self, section: Section[Chosen], note: Notes) -> Chosen:
+        """Return the settings asked for, with a note on keys that the method does not use."""
+        from huecli.files.presets import resolve
+
+        overrides = {}
+        for pair in self.pairs:
+            key, equals, value = pair.partition("=")
+            if not equals:
+                raise UsageError(f"--set {pair}: write KEY=VALUE, such as saturation=1.2")
+            overrides[key.strip().removeprefix(f"{section.name}.")] = value.strip()
+        overrides |= self.flags
+        settings = resolve(section, self.preset, overrides)
+        if idle := sorted(overrides.keys() - settings.as_keys().keys()):
+            note(f"method {settings.method} does not use {', '.join(idle)}; see --method")
+        return settings
+
+
+def _as_run(command: Callable[..., int]) -> Callable[..., int]:
+    """Hand a command the options that are fields of Run as its one argument `run`."""
+
+    @functools.wraps(command)
+    def call(**given: Any) -> int:
+        run = Run(**{each.name: given.pop(each.name) for each in fields(Run) if each.name in given})
+        return command(run=run, **given)
+
+    return call
+
+
+def _as_tuning(command: Callable[..., int]) -> Callable[..., int]:
+    """Hand a command the options that choose settings as its one argument `tuning`."""
+
+    @functools.wraps(command)
+    def call(preset: str, pairs: tuple[str, ...], **given: Any) -> int:
+        flags = {key: word for key in FLAGGED_KEYS if (word := given.pop(key, None)) is not None}
+        return command(tuning=Tuning(preset, pairs, flags), **given)
+
+    return call
 
 
 def combined(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -50,41 +124,52 @@ def _pixels(word: str) -> int:
     raise click.BadParameter(f"{word} is no pixel count such as 400000000, 4e8 or 400MP.")
 
 
-max_pixels = click.option(
+max_pixels = helping.reading(
     "--max-pixels",
     type=_pixels,
     default="250MP",
     metavar="N",
     help="Refuse larger images: a count, or such as 400MP.  [default: 250MP]",
 )
-white_level = click.option(
+white_level = helping.reading(
     "--white-level",
     type=click.IntRange(1, 65535),
     metavar="N",
     help="The stored value of white, such as 4095 for 12 bits in 16.",
 )
-quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
-progress = click.option(
+quiet = helping.messages("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+progress = helping.messages(
     "--progress/--no-progress", default=None, help="Show bars.  [default: on a terminal]"
 )
-output = click.option(
+output = helping.first(
     "-o", "--output", type=PATH, required=True, help="A file, a folder, or - for standard output."
 )
-save_marks = click.option(
+save_marks = helping.result(
     "--save-marks", type=PATH, help="Also write the marks as understood, as a layer to edit."
 )
-batch_options = combined(
-    click.option("--recursive", is_flag=True, help="Take subfolders too, and mirror them."),
-    click.option("--skip-existing", is_flag=True, help="Leave results that exist alone."),
-    click.option(
+depth = helping.result(
+    "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
+    help="Bits per channel.  [default: 8]",
+)  # fmt: skip
+recursive = helping.batches(
+    "--recursive", is_flag=True, help="Take subfolders too, and mirror them."
+)
+pair = helping.batches(
+    "--pair", type=click.Choice(["stem", "order"]), default="stem",
+    help="How a folder of companions goes with the inputs.  [default: stem]",
+)  # fmt: skip
+run_options = combined(
+    helping.batches("--skip-existing", is_flag=True, help="Leave results that exist alone."),
+    helping.batches(
         "--jobs", type=click.IntRange(1), metavar="N", help="Images at once.  [default: what fits]"
     ),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    helping.batches("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
     max_pixels,
     white_level,
-    click.option("--json", "as_json", is_flag=True, help="Print one JSON line per input."),
+    helping.messages("--json", "as_json", is_flag=True, help="Print one JSON line per input."),
     quiet,
     progress,
+    _as_run,
 )
 
 
@@ -93,42 +178,36 @@ def inputs(name: str) -> Callable[[Command], Command]:
     return click.argument("words", nargs=-1, required=True, type=PATH, metavar=f"{name}...")
 
 
-def image_options(command: str) -> Callable[[Command], Command]:
-    """Add what the four image commands share, with a flag for each usual key of this one."""
-    methods = "|".join(SECTIONS[command].methods)
+def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
+    """Add --preset, --set, and a flag for each usual key of this section."""
     return combined(
-        output,
-        click.option(
+        helping.first(
             "--preset", type=PATH, default="default", metavar="NAME|FILE",
             help="default, fast, paper or a YAML file.",
         ),
-        click.option(
+        *(
+            option(f"--{key}", metavar=metavar or "|".join(section.methods), help=text)
+            for key, (option, metavar, text) in FLAGGED_KEYS.items()
+            if key in section.key_names
+        ),
+        helping.result(
             "--set", "pairs", multiple=True, metavar="KEY=VALUE",
             help="Set any key that 'huecli presets default' shows.",
         ),
-        *(
-            click.option(f"--{key}", metavar=metavar or methods, help=text)
-            for key, (metavar, text) in FLAGGED_KEYS.items()
-            if key in SECTIONS[command].key_names
-        ),
-        click.option(
-            "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
-            help="Bits per channel.  [default: 8]",
-        ),
-        click.option(
-            "--pair", type=click.Choice(["stem", "order"]), default="stem",
-            help="How a folder of companions goes with the inputs.  [default: stem]",
-        ),
-        batch_options,
+        _as_tuning,
     )  # fmt: skip
 
 
-def split_luminance(word: str | None) -> tuple[str | None, dict[str, float]]:
-    """Return --luminance as a path or else as the option `level`. A path that exists wins."""
+def image_options(section: Section[Settings]) -> Callable[[Command], Command]:
+    """Add what the four image commands share, as the arguments `run`, `tuning` and `depth`."""
+    return combined(output, tuning_options(section), depth, recursive, pair, run_options)
+
+
+def split_luminance(word: str | None) -> tuple[str | None, float | None]:
+    """Return --luminance as a path or else as a level. A path that exists wins."""
     if word is None or os.path.exists(word):
-        return word, {}
+        return word, None
     try:
-        level = float(word)
+        return None, float(word)
     except ValueError:
-        return word, {}
-    return None, {"level": require_level(level)}
+        return word, None

@@ -2,13 +2,13 @@
 
 import click
 
-from huecli.cli import options
+from huecli.cli import helping
 
 
 @click.command(
     "presets",
     short_help="List the presets, or print one.",
-    epilog=options.example("huecli presets paper"),
+    epilog=helping.example("huecli presets paper"),
 )
 @click.argument("name", required=False)
 def command(name: str | None) -> None:

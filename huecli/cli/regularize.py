@@ -1,24 +1,31 @@
 """`huecli regularize`."""
 
-from typing import Any
-
 import click
 
-from huecli.cli import options
+from huecli.cli import helping, options
+from huecli.cli.options import Run, Tuning
+from huecli.commands import roles
+from huecli.settings import REGULARIZE
 
 
 @click.command(
     "regularize",
+    helping.Grouped,
     short_help="Remove color noise and blotches, or fill in color.",
-    epilog=options.example("huecli regularize sample_images/coffee_noisy.png -o out/coffee.png"),
+    epilog=helping.example("huecli regularize sample_images/coffee_noisy.png -o out/coffee.png"),
 )
 @options.inputs("IMAGE")
-@click.option("--luminance", type=options.PATH, metavar="GRAY", help="Use this image's luminance.")
-@click.option("--mask", type=options.PATH, help="White where color is trusted, black to fill in.")
-@options.image_options("regularize")
-def command(luminance: str | None, mask: str | None, **given: Any) -> int:
+@helping.result(
+    "--luminance", type=options.PATH, metavar="GRAY", help="Use this image's luminance."
+)
+@helping.first("--mask", type=options.PATH, help="White where color is trusted, black to fill in.")
+@options.image_options(REGULARIZE)
+def command(luminance: str | None, mask: str | None, depth: int, tuning: Tuning, run: Run) -> int:
     """Remove color noise and blotches from IMAGE, or fill in color, keeping its luminance."""
     from huecli.cli.running import run_images
+    from huecli.commands.regularize import Regularize
 
     path, level = options.split_luminance(luminance)
-    return run_images("regularize", given, {"luminance": path, "mask": mask}, **level)
+    settings = tuning.settings(REGULARIZE, run.note)
+    regularize = Regularize(settings=settings, depth=depth, level=level)
+    return run_images(regularize, run, {roles.LUMINANCE: path, roles.MASK: mask})

@@ -1,10 +1,9 @@
-"""Carry out an image command: settle its settings, plan its jobs, and tell how each went."""
+"""Carry out a command over its inputs: plan its jobs, and tell how each went."""
 
 import json
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import click
 
@@ -12,50 +11,32 @@ from huecli.batch.cluster import ClusterLost
 from huecli.batch.dispatch import dispatch
 from huecli.batch.job import Job, Recipe, Report
 from huecli.batch.plan import plan
-from huecli.cli.options import FLAGGED_KEYS
+from huecli.cli.options import Run
 from huecli.cli.terminal import Bars, Notes, as_text, say
+from huecli.commands.definition import Command
+from huecli.commands.roles import Role
 from huecli.core import progress
 from huecli.errors import UsageError
-from huecli.files.presets import resolve
 from huecli.files.replacing import remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_stream
-from huecli.keys import require_recolor_method
-from huecli.settings import SECTIONS, Settings
-
-
-def _settings(command: str, given: Mapping[str, Any], note: Notes) -> Settings:
-    overrides = {}
-    for pair in given["pairs"]:
-        key, equals, value = pair.partition("=")
-        if not equals:
-            raise UsageError(f"--set {pair}: write KEY=VALUE, such as saturation=1.2")
-        overrides[key.strip().removeprefix(f"{command}.")] = value.strip()
-    overrides |= {key: given[key] for key in FLAGGED_KEYS if given.get(key) is not None}
-    settings = resolve(SECTIONS[command], given["preset"], overrides)
-    idle = sorted(overrides.keys() - settings.as_keys().keys())
-    if idle:
-        note(f"method {settings.method} does not use {', '.join(idle)}; see --method")
-    return settings
 
 
 def _json_line(job: Job, report: Report) -> str:
-    recipe = job.recipe
-    paths: dict[str, Any] = {}
+    command = job.recipe.command
+    paths: dict[str, object] = {}
     for role, origins in job.companions.items():
         names = [as_text(origin.path) for origin in origins]
-        paths[role] = names if role == "source" else names[0]
-    keys = recipe.settings.as_keys() if recipe.settings else {}
-    parameters = keys | recipe.options | report.measured
+        paths[role.name] = names if role.repeatable else names[0]
     record = {
-        "command": recipe.command,
+        "command": command.name,
         "input": as_text(job.input.path),
         **paths,
         "output": as_text(job.output),
         "status": report.status,
         "error": report.error and as_text(report.error),
         "notes": [as_text(note) for note in report.notes],
-        "parameters": parameters | {"depth": recipe.depth},
+        "parameters": {**command.parameters(), **report.measured},
         "iterations": report.iterations,
         "converged": report.converged,
         "seconds": round(report.seconds, 3),
@@ -106,22 +87,22 @@ def _is_done(job: Job) -> bool:
     )
 
 
-def _carry_out(jobs: Sequence[Job], given: Mapping[str, Any], note: Notes) -> Counter[str]:
-    progress.listeners[:] = [note]
-    with Bars(given["progress"], given["quiet"]) as bars:
-        teller, open_indices = _Teller(jobs, bars, note, given["as_json"]), []
+def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
+    progress.listeners[:] = [run.note]
+    with Bars(run.progress, run.quiet) as bars:
+        teller, open_indices = _Teller(jobs, bars, run.note, run.as_json), []
         if len(jobs) > 1:
             bars("images", 0, len(jobs))
         for index, job in enumerate(jobs):
-            if given["skip_existing"] and _is_done(job):
+            if run.skip_existing and _is_done(job):
                 teller.receive(index, Report("skipped"))
             else:
                 open_indices.append(index)
         try:
             dispatch(
                 [jobs[index] for index in open_indices],
-                given["jobs"],
-                given["scheduler"],
+                run.jobs,
+                run.scheduler,
                 lambda position, report: teller.receive(open_indices[position], report),
                 bars if bars.shown and len(jobs) == 1 else progress.silent,
             )
@@ -132,37 +113,27 @@ def _carry_out(jobs: Sequence[Job], given: Mapping[str, Any], note: Notes) -> Co
 
 
 def run_images(
-    command: str,
-    given: Mapping[str, Any],
-    companions: Mapping[str, str | Sequence[str] | None],
-    **options: Any,
+    command: Command, run: Run, companions: Mapping[Role, str | Sequence[str] | None]
 ) -> int:
-    """Run a command over its inputs and return the exit status.
-
-    `given` holds the shared options, `companions` the paths by role, `options` the other flags.
-    """
-    note = Notes(given["quiet"])
-    settings = _settings(command, given, note) if command in SECTIONS else None
-    if settings and options.get("recolor"):
-        require_recolor_method(settings)
-    outputs = given["output"], given.get("save_marks")
-    if given["as_json"] and any(map(is_standard_output, outputs)):
-        raise UsageError("--json and the image cannot share standard output; write to a file")
-    if given["scheduler"] and any(path and is_stream(path) for path in outputs):
-        raise UsageError("a cluster cannot write to this machine's streams; write to a file")
-    depth, run = given.get("depth", 8), os.urandom(6).hex()
-    recipe = Recipe(
-        command, settings, options, depth, given["max_pixels"], run, given["white_level"]
-    )
+    """Run a command over its inputs, with the paths given for its roles. Return the exit status."""
     paths = {
         role: [words] if isinstance(words, str) else words
-        for role, words in companions.items()
-        if words is not None
+        for role in command.roles
+        if (words := companions[role]) is not None
     }
-    recursive, by_order = given["recursive"], given.get("pair") == "order"
-    jobs = plan(recipe, given["words"], outputs[0], paths, outputs[1], recursive, by_order, note)
+    command.check(paths)
+    outputs = run.output, run.save_marks
+    if run.as_json and any(map(is_standard_output, outputs)):
+        raise UsageError("--json and the image cannot share standard output; write to a file")
+    if run.scheduler and any(path and is_stream(path) for path in outputs):
+        raise UsageError("a cluster cannot write to this machine's streams; write to a file")
+    recipe = Recipe(command, run.max_pixels, os.urandom(6).hex(), run.white_level)
+    by_order = run.pair == "order"
+    jobs = plan(
+        recipe, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
+    )
     remove_partial_files(path for job in jobs for path in job.outputs)
-    counts = _carry_out(jobs, given, note)
-    if len(jobs) > 1 and (counts["failed"] or not given["quiet"]):
+    counts = _carry_out(jobs, run)
+    if len(jobs) > 1 and (counts["failed"] or not run.quiet):
         say(f"{counts['ok']} done, {counts['skipped']} skipped, {counts['failed']} failed")
     return 1 if counts["failed"] else 0

@@ -1,33 +1,38 @@
 """`huecli colorize-scribbles`."""
 
-from typing import Any
-
 import click
 
-from huecli.cli import options
+from huecli.cli import helping, options
+from huecli.cli.options import Run, Tuning
+from huecli.commands import roles
+from huecli.settings import SCRIBBLES
 
 
 @click.command(
     "colorize-scribbles",
+    helping.Grouped,
     short_help="Color a gray image from a few strokes.",
-    epilog=options.example(
+    epilog=helping.example(
         "huecli colorize-scribbles sample_images/astronaut_gray.png",
         "--scribbles sample_images/astronaut_scribbles.png -o out/astronaut.png",
     ),
 )
 @options.inputs("GRAY")
-@click.option(
+@helping.first(
     "--scribbles",
     type=options.PATH,
     required=True,
     metavar="MARKS",
     help="A transparent layer, or a painted copy of the image.",
 )
-@click.option("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
+@helping.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.save_marks
-@options.image_options("colorize-scribbles")
-def command(scribbles: str, recolor: bool, **given: Any) -> int:
+@options.image_options(SCRIBBLES)
+def command(scribbles: str, recolor: bool, depth: int, tuning: Tuning, run: Run) -> int:
     """Color GRAY from a few strokes, keeping its luminance."""
     from huecli.cli.running import run_images
+    from huecli.commands.scribbles import ColorizeScribbles
 
-    return run_images("colorize-scribbles", given, {"scribbles": scribbles}, recolor=recolor)
+    settings = tuning.settings(SCRIBBLES, run.note)
+    colorize = ColorizeScribbles(settings=settings, depth=depth, recolor=recolor)
+    return run_images(colorize, run, {roles.SCRIBBLES: scribbles})

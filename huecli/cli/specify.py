@@ -1,56 +1,60 @@
 """`huecli specify`."""
 
-from typing import Any
-
 import click
 
-from huecli.cli import options
-from huecli.keys import require_curve
+from huecli.cli import helping, options
+from huecli.cli.options import Run, Tuning
+from huecli.commands import roles
+from huecli.settings import SPECIFY
 
 
 @click.command(
     "specify",
+    helping.Grouped,
     short_help="Give an image a new luminance and keep its hues.",
-    epilog=options.example(
+    epilog=helping.example(
         "huecli specify sample_images/astronaut_small.png",
         "--luminance sample_images/astronaut_gray.png -o out/astronaut.png",
     ),
 )
 @options.inputs("IMAGE")
-@click.option(
+@helping.first(
     "--luminance",
     type=options.PATH,
     metavar="GRAY|NUMBER",
     help="An image, or a level of 0 to 255.",
 )
-@click.option("--equalize", is_flag=True, help="Flatten the luminance's histogram.")
-@click.option(
+@helping.result("--equalize", is_flag=True, help="Flatten the luminance's histogram.")
+@helping.result(
     "--match-histogram", type=options.PATH, metavar="IMAGE", help="Give it this image's histogram."
 )
-@click.option("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
-@click.option("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
-@options.image_options("specify")
+@helping.result("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
+@helping.result("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
+@options.image_options(SPECIFY)
 def command(
     luminance: str | None,
     equalize: bool,
     match_histogram: str | None,
     curve: float | None,
     stretch: bool,
-    **given: Any,
+    depth: int,
+    tuning: Tuning,
+    run: Run,
 ) -> int:
     """Give IMAGE a new luminance and keep its hues.
 
     A smaller IMAGE is enlarged to the luminance image, following that image's edges.
     """
     from huecli.cli.running import run_images
+    from huecli.commands.specify import Specify
 
-    if sum(way is not None for way in (luminance, match_histogram, curve)) + equalize != 1:
-        raise click.UsageError(
-            "Give one of --luminance, --equalize, --match-histogram and --curve."
-        )
     path, level = options.split_luminance(luminance)
-    companions = {"luminance": path, "histogram": match_histogram}
-    curve = None if curve is None else require_curve(curve)
-    return run_images(
-        "specify", given, companions, equalize=equalize, curve=curve, stretch=stretch, **level
+    specify = Specify(
+        settings=tuning.settings(SPECIFY, run.note),
+        depth=depth,
+        level=level,
+        equalize=equalize,
+        curve=curve,
+        stretch=stretch,
     )
+    return run_images(specify, run, {roles.LUMINANCE: path, roles.HISTOGRAM: match_histogram})

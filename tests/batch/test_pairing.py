@@ -9,6 +9,8 @@ import pytest
 
 from huecli.batch.job import Recipe
 from huecli.batch.plan import plan
+from huecli.commands import roles
+from huecli.commands.hue import Hue
 from huecli.errors import UsageError
 from tests.support import encoded, grid_hints, load, save
 
@@ -35,8 +37,8 @@ def make(folder, names):
 
 def planned(words, output="out", recursive=False, by_order=False, **folders):
     """Return each input's name with its companion's or its problem, and the notes."""
-    notes, recipe = [], Recipe("regularize", {}, {}, 8, 10**8, "")
-    companions = {role: [folder] for role, folder in folders.items()}
+    notes, recipe = [], Recipe(Hue(model="hsi"), 10**8, "")
+    companions = {getattr(roles, role.upper()): [folder] for role, folder in folders.items()}
     jobs = plan(recipe, words.split(), output, companions, None, recursive, by_order, notes.append)
     return {
         Path(job.input.path).name: job.problem

@@ -12,8 +12,8 @@ from tests.support import layer_of, load, save
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("specify color.png -o out.png", "Give one of --luminance"),
-        ("specify color.png --equalize --curve 2 -o out.png", "Give one of"),
+        ("specify color.png -o out.png", "exactly one of --luminance"),
+        ("specify color.png --equalize --curve 2 -o out.png", "exactly one of"),
         ("specify color.png --luminance 300 -o out.png", "0 to 255"),
         ("specify color.png --curve 0 -o out.png", "gamma from"),
         ("regularize color.png", "--output"),

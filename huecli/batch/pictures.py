@@ -1,0 +1,122 @@
+"""Read a job's pictures, and bring them into one frame and one color profile by their roles."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from huecli.batch.job import Job
+from huecli.commands.definition import Inputs, Made
+from huecli.commands.roles import Role
+from huecli.core.arrays import Pixels
+from huecli.core.threads import parallel_map
+from huecli.errors import FileError
+from huecli.files.metadata import Metadata
+from huecli.files.origin import Origin
+from huecli.files.reading import Picture, read_picture, result_profile
+from huecli.files.writing import suffix_of
+
+_kept: dict[str, dict[object, Any]] = {}  # by run: shared companions and what was made of them
+
+
+def _once(job: Job, origins: tuple[Origin, ...], purpose: object, make: Callable[[], Made]) -> Made:
+    """Make something of companions, only once per worker if all jobs share them."""
+    if not job.shared.issuperset(origins):
+        return make()
+    if job.recipe.run not in _kept:
+        _kept.clear()  # a cluster's worker outlives a run
+    kept = _kept.setdefault(job.recipe.run, {})
+    if (origins, purpose) not in kept:
+        kept[origins, purpose] = make()
+    return kept[origins, purpose]
+
+
+@dataclass(frozen=True)
+class _SharingInputs(Inputs):
+    job: Job = field(kw_only=True)
+    profile: bytes | None = field(kw_only=True)
+
+    def made_from(self, role: Role, make: Callable[[Sequence[Pixels]], Made]) -> Made:
+        purpose = make, self.profile
+        return _once(
+            self.job, self.job.companions[role], purpose, lambda: make(self.companions[role])
+        )
+
+
+def _read_all(job: Job) -> dict[Origin, Picture]:
+    """Decode the pictures side by side. Of several faults, the first picture's is raised."""
+    limits = job.recipe.max_pixels, job.recipe.white_level
+
+    def read(origin: Origin) -> Picture | FileError:
+        try:
+            return _once(job, (origin,), "read", lambda: read_picture(origin, *limits))
+        except FileError as error:
+            return error
+
+    origins = [job.input, *(origin for given in job.companions.values() for origin in given)]
+    pictures = {}
+    for origin, picture in zip(origins, parallel_map(read, origins), strict=True):
+        if isinstance(picture, FileError):
+            raise picture
+        pictures[origin] = picture
+    return pictures
+
+
+class Pictures:
+    """A job's pictures. `frame` gives the result's size, and `profile` is the result's."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._command = job, job.recipe.command
+        self._by_origin: Mapping[Origin, Picture] = _read_all(job)
+        self.main = self._by_origin[job.input]
+        self.frame = self._giver(lambda role: role.gives_frame)
+        self._tone = self._giver(lambda role: role.gives_tone)
+        colors = self.main if self._command.keeps_colors else None
+        self.profile = result_profile(colors, self._tone) if self._command.shows_picture else None
+
+    def _giver(self, gives: Callable[[Role], bool]) -> Picture:
+        """Return the companion whose role gives something, or else the input."""
+        origins = (given[0] for role, given in self._job.companions.items() if gives(role))
+        return self._by_origin[next(origins, self._job.input)]
+
+    def notes(self) -> list[str]:
+        """Return what there is to say of how the pictures were read."""
+        return [note for picture in self._by_origin.values() for note in picture.notes]
+
+    def depth_notes(self) -> list[str]:
+        """Return a note if the result has fewer bits than the pictures that it is made of."""
+        deep = [picture for picture in (self.main, self.frame) if picture.pixels.dtype != np.uint8]
+        if deep and self._command.shows_picture and self._command.depth == 8:
+            return [f"{deep[0].name}: reduced to 8 bits; --depth 16 keeps 16 bits"]
+        return []
+
+    def metadata(self) -> Metadata:
+        """Return the input's metadata; a companion that gives the size gives the resolution too."""
+        own, frame = replace(self.main.metadata, profile=self.profile), self.frame
+        if frame is self.main:
+            return own
+        down, across = np.divide(frame.pixels.shape[:2], self.main.pixels.shape[:2]).tolist()
+        scaled = own.dpi and (own.dpi[0] * across, own.dpi[1] * down)
+        return replace(
+            own, dpi=frame.metadata.dpi or scaled, texts=frame.metadata.texts | own.texts
+        )
+
+    def _companion(self, role: Role, origin: Origin) -> Pixels:
+        picture, profile = self._by_origin[origin], self.profile
+        if role.layer_ending:
+            picture = picture.placed_on(self.frame)
+            return picture.in_profile(profile) if role.gives_colors else picture.pixels
+        if role.gives_colors:
+            return _once(self._job, (origin,), profile, lambda: picture.in_profile(profile))
+        return picture.pixels
+
+    def inputs(self) -> Inputs:
+        """Return the pixels as the command takes them."""
+        image = self.main.pixels if self._tone is self.main else self.main.in_profile(self.profile)
+        companions = {
+            role: [self._companion(role, origin) for origin in given]
+            for role, given in self._job.companions.items()
+        }
+        suffix = suffix_of(self._job.output)
+        return _SharingInputs(image, companions, suffix, job=self._job, profile=self.profile)

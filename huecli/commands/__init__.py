@@ -1,0 +1,1 @@
+"""One definition per command, for the command line, batches, clusters and Python alike."""

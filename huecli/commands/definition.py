@@ -1,0 +1,120 @@
+"""What a command's definition says, what it is given, and what it gives back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import ClassVar, Generic, TypeVar
+
+from huecli.commands.roles import Role
+from huecli.core.arrays import Pixels
+from huecli.core.progress import Progress
+from huecli.core.render import Colored, render
+from huecli.errors import UsageError
+from huecli.settings import Candidates, Chosen, Solver
+
+Made = TypeVar("Made")
+
+# The most that a job holds at once for each pixel: usually, and under the papers' solvers.
+USUAL_BYTES_PER_PIXEL = 60
+SOLVER_BYTES_PER_PIXEL: dict[type, int] = {Solver: 130, Candidates: 330}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The pictures of one job, upright and in the result's profile."""
+
+    image: Pixels
+    companions: Mapping[Role, Sequence[Pixels]]
+    result_suffix: str = ".png"
+
+    def optional(self, role: Role) -> Pixels | None:
+        """Return a companion, if it was given."""
+        return next(iter(self.companions.get(role, ())), None)
+
+    def made_from(self, role: Role, make: Callable[[Sequence[Pixels]], Made]) -> Made:
+        """Return what is made of these companions. A batch keeps it for jobs that share them."""
+        return make(self.companions[role])
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a command made of one picture, and what it has to tell."""
+
+    pixels: Pixels
+    marks: Pixels | None = None  # the scribbles as understood, in RGBA
+    notes: Sequence[str] = ()
+    measured: Mapping[str, object] = field(default_factory=dict)
+    iterations: int = 0
+    converged: bool | None = None
+    cap_notice: str | None = None  # what to say of a solver that was stopped early
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command(ABC):
+    """A command with its flags as fields. It is plain data, so it can travel to a worker.
+
+    Methods that need Numba are imported only when they run, as not every command needs one.
+    """
+
+    name: ClassVar[str]
+    roles: ClassVar[tuple[Role, ...]] = ()
+    extra_suffixes: ClassVar[tuple[str, ...]] = ()  # of results that are no images
+    shows_picture: ClassVar[bool] = True  # false for a chart, which has no profile or depth to keep
+    depth: int = 8
+
+    @property
+    def keeps_colors(self) -> bool:
+        """Whether the result has the input's own colors, and so its profile's primaries."""
+        return False
+
+    @property
+    def bytes_per_pixel(self) -> int:
+        """The memory that a job needs."""
+        return USUAL_BYTES_PER_PIXEL
+
+    def parameters(self) -> dict[str, object]:
+        """Return the flags and keys in force, as `--json` reports them."""
+        return {flag.name: getattr(self, flag.name) for flag in fields(self)}
+
+    def check(self, given: Collection[Role]) -> None:
+        """Refuse flags that do not go together, or with these companions, before any work."""
+        if self.depth not in (8, 16):
+            raise UsageError(f"depth must be 8 or 16, not {self.depth!r}")
+
+    @abstractmethod
+    def run(self, inputs: Inputs, progress: Progress) -> Result:
+        """Make the result of one picture."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coloring(Command, Generic[Chosen]):
+    """A command that chooses colors by a preset's method, and keeps the promise on luminance."""
+
+    settings: Chosen
+
+    @property
+    def bytes_per_pixel(self) -> int:
+        return SOLVER_BYTES_PER_PIXEL.get(type(self.settings), USUAL_BYTES_PER_PIXEL)
+
+    def parameters(self) -> dict[str, object]:
+        flags = super().parameters()
+        del flags["settings"]
+        if flags.get("level") is None:
+            flags.pop("level", None)  # it stands in for a companion, which is listed only if given
+        return self.settings.as_keys() | flags
+
+    @abstractmethod
+    def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        """Run the method."""
+
+    def run(self, inputs: Inputs, progress: Progress) -> Result:
+        colored = self.color(inputs, progress)
+        return Result(
+            render(colored, self.settings, int(self.depth)),
+            colored.marks,
+            colored.notes,
+            colored.measured,
+            colored.iterations,
+            colored.converged,
+            colored.cap_notice(),
+        )

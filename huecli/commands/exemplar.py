@@ -1,0 +1,30 @@
+"""The definition of `colorize-exemplar`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from huecli import settings
+from huecli.commands.definition import Coloring, Inputs
+from huecli.commands.roles import SCRIBBLES, SOURCE, Role
+from huecli.core.progress import Progress
+from huecli.core.render import Colored
+from huecli.errors import UsageError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColorizeExemplar(Coloring[settings.ExemplarSettings]):
+    """Color the input's luminance like the sources, except for objects that are scribbled on."""
+
+    name = settings.EXEMPLAR.name
+    roles = SOURCE, SCRIBBLES
+
+    def check(self, given: Collection[Role]) -> None:
+        super().check(given)
+        if SOURCE not in given:
+            raise UsageError("give at least one source")
+
+    def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
+
+        exemplar, marks = inputs.made_from(SOURCE, Exemplar), inputs.optional(SCRIBBLES)
+        return colorize_exemplar(inputs.image, exemplar, self.settings, marks, progress)

@@ -1,0 +1,34 @@
+"""The definition of `regularize`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from huecli import settings
+from huecli.commands.definition import Coloring, Inputs
+from huecli.commands.roles import LUMINANCE, MASK, Role
+from huecli.core.progress import Progress
+from huecli.core.render import Colored
+from huecli.keys import require_level
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regularize(Coloring[settings.RegularizeSettings]):
+    """Smooth the input's colors under its own or another luminance, and fill a mask's holes."""
+
+    name = settings.REGULARIZE.name
+    roles = LUMINANCE, MASK
+    level: float | None = None  # a constant luminance
+
+    @property
+    def keeps_colors(self) -> bool:
+        return True
+
+    def check(self, given: Collection[Role]) -> None:
+        super().check(given)
+        require_level(self.level)
+
+    def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        from huecli.core.regularize.regularize import regularize
+
+        luminance = inputs.optional(LUMINANCE) if self.level is None else self.level
+        return regularize(inputs.image, self.settings, luminance, inputs.optional(MASK), progress)

@@ -1,0 +1,24 @@
+"""The parts that a second picture can play in a command."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a companion gives, from which follows how it is paired, converted and placed."""
+
+    name: str  # in errors and in JSON
+    gives_colors: bool = False  # so it is converted to the result's profile
+    gives_tone: bool = False  # so the result gets its tone curve
+    gives_frame: bool = False  # so the result gets its size and resolution
+    layer_ending: str = ""  # a layer lies on the frame, and its stem may add this to the input's
+    repeatable: bool = False
+
+
+LUMINANCE = Role("luminance", gives_tone=True, gives_frame=True)
+HISTOGRAM = Role("histogram", gives_tone=True)
+SOURCE = Role("source", gives_colors=True, repeatable=True)
+SCRIBBLES = Role("scribbles", gives_colors=True, layer_ending="_marks")
+MASK = Role("mask", layer_ending="_mask")
+
+LAYER_ENDINGS = SCRIBBLES.layer_ending, MASK.layer_ending
