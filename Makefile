@@ -10,7 +10,7 @@ S := sample_images
 
 demo: install
 	$(BIN)/huecli specify $S/astronaut_small.png --luminance $S/astronaut_gray.png -o out/specify.png
-	$(BIN)/huecli colorize-scribbles $S/astronaut_gray.png --scribbles $S/astronaut_scribbles.png -o out/colorize-scribbles.png
+	$(BIN)/huecli colorize-scribbles $S/camera.png --scribbles $S/camera_scribbles.png -o out/colorize-scribbles.png
 	$(BIN)/huecli colorize-exemplar $S/chelsea_gray.png --source $S/chelsea_source.png -o out/colorize-exemplar.png
 	$(BIN)/huecli regularize $S/coffee_noisy.png -o out/regularize.png
 	@echo "The results are in out/."

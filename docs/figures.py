@@ -25,9 +25,9 @@ def detail(path: Path) -> np.ndarray:
 
 
 def main() -> None:
-    marks = SAMPLES / "astronaut_scribbles.png"
+    marks = SAMPLES / "camera_scribbles.png"
     panels = [
-        ("gray with scribbles", panel(SAMPLES / "astronaut_gray.png", marks)),
+        ("black and white, with scribbles", panel(SAMPLES / "camera.png", marks)),
         ("gray (a mirrored part is the source)", panel(SAMPLES / "chelsea_gray.png")),
         ("color noise, magnified", detail(SAMPLES / "coffee_noisy.png")),
         ("colorize-scribbles", panel(RESULTS / "colorize-scribbles.png")),

@@ -1,4 +1,4 @@
-"""Rebuild every file in this folder from the three photographs: python sample_images/derive.py"""
+"""Rebuild every file in this folder from the photographs: python sample_images/derive.py"""
 
 from pathlib import Path
 
@@ -23,6 +23,28 @@ ASTRONAUT_STROKES = [
     [210, 215, 240, 218],
     [405, 360, 455, 368, 490, 420], [222, 105, 224, 124], [185, 200, 160, 180],
 ]  # fmt: skip
+
+# A black-and-white photograph has no colors to take, so these are chosen: strokes by color.
+CAMERA_STROKES = {
+    (160, 200, 245): [[20, 30, 250, 20, 490, 40], [30, 130, 90, 90], [300, 100, 390, 110]],
+    (190, 210, 235): [[345, 145, 400, 150], [442, 150, 500, 150], [442, 120, 441, 175]],
+    (128, 152, 84): [[330, 265, 500, 260], [380, 350, 490, 420], [152, 390, 162, 490],
+                     [225, 335, 255, 350], [312, 400, 335, 460], [276, 420, 274, 455],
+                     [2, 243, 8, 242]],
+    (205, 150, 120): [[212, 160, 228, 178], [228, 135, 244, 142], [178, 162, 190, 176],
+                      [186, 134, 186, 148], [236, 182, 238, 188]],
+    (48, 32, 22): [[175, 105, 210, 80, 250, 105]],
+    (18, 24, 52): [[130, 140, 60, 220, 20, 300], [110, 260, 120, 340, 50, 470],
+                   [235, 270, 265, 275]],
+    (35, 33, 33): [[190, 230, 228, 208], [310, 195, 312, 212]],
+    (60, 85, 130): [[106, 475, 118, 502]],
+    (228, 218, 198): [[422, 140, 422, 180], [352, 178, 378, 178], [3, 208, 24, 208]],
+    (125, 140, 132): [[440, 208, 485, 205]],
+    (110, 105, 80): [[355, 210, 410, 208]],
+    (170, 170, 175): [[262, 146, 275, 165, 305, 160], [293, 235, 293, 300], [293, 360, 293, 460],
+                      [278, 350, 245, 470], [315, 342, 378, 462]],
+    (240, 240, 240): [[172, 178, 182, 196]],
+}  # fmt: skip
 
 # Oklab (Ottosson, 2020) is TO_OKLAB times the cube roots of TO_CONES times XYZ.
 TO_OKLAB = np.array(
@@ -55,6 +77,14 @@ def scribbles(photo: np.ndarray, strokes: list[list[int]]) -> np.ndarray:
     return layer
 
 
+def camera_scribbles() -> np.ndarray:
+    layer = Image.new("RGBA", (512, 512))
+    for color, strokes in CAMERA_STROKES.items():
+        for points in strokes:
+            ImageDraw.Draw(layer).line(points, (*color, 255), width=4, joint="curve")
+    return np.asarray(layer)
+
+
 def oklab_table() -> str:
     lines = ["# Computed from the Oklab model (white D65); not measured", "hue,X,Y,Z"]
     for hue in range(0, 360, 30):
@@ -73,6 +103,7 @@ def main() -> None:
     save(astronaut @ LUMA, "astronaut_gray.png")
     save(scribbles(np.asarray(astronaut), ASTRONAUT_STROKES), "astronaut_scribbles.png")
     save(np.asarray(astronaut.resize((128, 128))), "astronaut_small.png")
+    save(camera_scribbles(), "camera_scribbles.png")
     save(chelsea @ LUMA, "chelsea_gray.png")
     other_view = ImageOps.mirror(
         chelsea.rotate(6, Image.Resampling.BICUBIC).crop((20, 20, 300, 280))
