@@ -63,6 +63,31 @@ def strokes(photo: np.ndarray) -> np.ndarray:
     return np.asarray(layer)
 
 
+def clicks(photo: np.ndarray) -> np.ndarray:
+    """Return a layer of 30 dots, each the farthest from the others in place and color."""
+    side = max(2, round((photo.shape[0] * photo.shape[1]) ** 0.5 / 100))
+    cells = np.asarray(Image.fromarray(photo).reduce(side))
+    chroma = cells - (cells @ LUMA)[..., None]
+    points = np.dstack([*np.indices(cells.shape[:2]), chroma]).reshape(-1, 5)
+    layer = np.zeros((*photo.shape[:2], 4), np.uint8)
+    offered = np.random.default_rng(0).permutation(len(points))[:1000]
+    distance = np.full(len(offered), np.inf)
+    for _ in range(30):
+        place = offered[distance.argmax()]
+        row, column = divmod(place, cells.shape[1])
+        layer[row * side :, column * side :][:side, :side] = *cells[row, column], 255
+        distance = np.minimum(distance, np.linalg.norm(points[offered] - points[place], axis=1))
+    return layer
+
+
+def left_half(photo: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(photo[:, : photo.shape[1] // 2])
+
+
+def right_half(photo: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(photo[:, photo.shape[1] // 2 :])
+
+
 def other_view(photo: np.ndarray) -> np.ndarray:
     """Return a tilted, closer and darker view, to serve as an exemplar."""
     height, width = photo.shape[:2]

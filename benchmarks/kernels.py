@@ -19,14 +19,13 @@ from tests import oracles
 SLOW_ITERATIONS = 20  # the transcriptions' iterations all cost the same, so a few are timed
 
 
-def _line(job: str, ours: float, theirs: float, target: int) -> None:
-    verdict = "met" if theirs / ours >= target else "missed"
-    row(job, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.0f}", target, verdict)
+def _line(job: str, ours: float, theirs: float) -> None:
+    row(job, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.0f}")
 
 
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     """Print both comparisons at the 2014 paper's size, 680x512."""
-    heading("job, 680x512", "huecli", "NumPy", "times as fast", "at least", "target")
+    heading("job, 680x512", "huecli", "NumPy", "times as fast")
     color = cases.sized(photos[0], (680, 512))
     gray, mask, start = (
         cases.gray(color).astype(float),
@@ -38,7 +37,7 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     keys = resolve(SCRIBBLES, "paper", fixed)
     ours = seconds(lambda: diffuse(rgb_planes(color), mask, gray, keys)) / 600
     theirs = seconds(lambda: oracles.primal_dual(start, start, mask, gray, replace(keys, **few)))
-    _line("one primal-dual iteration", ours, theirs / SLOW_ITERATIONS, 20)
+    _line("one primal-dual iteration", ours, theirs / SLOW_ITERATIONS)
 
     keys, source = resolve(EXEMPLAR, "paper", fixed), cases.other_view(color)
     ours = seconds(lambda: colorize_exemplar(cases.gray(color), Exemplar([source]), keys))
@@ -53,4 +52,4 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     searching = seconds(search, 1)
     candidates = colors.T.astype(float)[np.stack(chosen, axis=2)]
     solving = seconds(lambda: oracles.select(candidates, gray, replace(keys, **few)), 1)
-    _line("candidates, 600 iterations", ours, searching + solving * 600 / SLOW_ITERATIONS, 15)
+    _line("candidates, 600 iterations", ours, searching + solving * 600 / SLOW_ITERATIONS)

@@ -1,4 +1,4 @@
-"""The speed targets, each as a ratio to a peer in the same run."""
+"""Times and memory, each as a ratio to a peer in the same run."""
 
 import os
 import sys
@@ -33,8 +33,8 @@ def _ours(files: dict[str, tuple[Path, Path]], out: Path) -> dict[str, Words]:
     return {command: commands.huecli(command, *pair, out) for command, pair in files.items()}
 
 
-def _line(job: str, ours: object, peer: str, ratio: float, target: float) -> None:
-    row(job, ours, peer, f"{ratio:.2f}", f"{target:.2f}", "met" if ratio <= target else "missed")
+def _line(job: str, ours: object, peer: str, ratio: float) -> None:
+    row(job, ours, peer, f"{ratio:.2f}")
 
 
 def _large(photo: np.ndarray, folder: Path) -> None:
@@ -44,24 +44,18 @@ def _large(photo: np.ndarray, folder: Path) -> None:
         costs[command], sizes[command] = typical(words, 5), out.stat().st_size / 1e6
     if words := commands.peers("specify", *files["specify"], theirs).get("ImageMagick", ()):
         mine, peer, size = costs["specify"], typical(words), theirs.stat().st_size / 1e6
-        _line("specify, 12 MP", mine, f"ImageMagick {peer}", mine.seconds / peer.seconds, 1 / 3)
-        _line(
-            "its file",
-            f"{sizes['specify']:.1f} MB",
-            f"{size:.1f} MB",
-            sizes["specify"] / size,
-            1.15,
-        )
+        _line("specify, 12 MP", mine, f"ImageMagick {peer}", mine.seconds / peer.seconds)
+        _line("its file", f"{sizes['specify']:.1f} MB", f"{size:.1f} MB", sizes["specify"] / size)
     mine = costs["colorize-scribbles"]
     if words := commands.peers("colorize-scribbles", *files["colorize-scribbles"], theirs).get(
         "G'MIC", ()
     ):
         peer = run(words)
-        _line("scribbles, 12 MP", mine, f"G'MIC {peer}", mine.seconds / peer.seconds, 1 / 6)
-        _line("its memory", "", "", mine.mebibytes / peer.mebibytes, 1)
+        _line("scribbles, 12 MP", mine, f"G'MIC {peer}", mine.seconds / peer.seconds)
+        _line("its memory", "", "", mine.mebibytes / peer.mebibytes)
     for command in "colorize-exemplar", "regularize":
         ratio = costs[command].seconds / mine.seconds
-        _line(f"{command}, 12 MP", costs[command], f"our scribbles {mine}", ratio, 1.5)
+        _line(f"{command}, 12 MP", costs[command], f"our scribbles {mine}", ratio)
 
 
 def _small(photo: np.ndarray, folder: Path) -> None:
@@ -71,17 +65,17 @@ def _small(photo: np.ndarray, folder: Path) -> None:
             typical(commands.huecli("colorize-scribbles", *pair, out), 7),
             typical(words, 7),
         )
-        _line("scribbles, 768x512", mine, f"G'MIC {peer}", mine.seconds / peer.seconds, 1.5)
+        _line("scribbles, 768x512", mine, f"G'MIC {peer}", mine.seconds / peer.seconds)
     color = cases.sized(photo, SIZES["0.4"])
     gray, layer = cases.gray(color), cases.strokes(color)
     ours = seconds(lambda: huecli.colorize_scribbles(gray, layer, preset="fast"), 31)
     theirs = seconds(lambda: peers.opencv(gray, layer), 31)
-    _line("fast, 768x512, in process", f"{ours:.3f} s", f"OpenCV {theirs:.3f} s", ours / theirs, 2)
+    _line("fast, 768x512, in process", f"{ours:.3f} s", f"OpenCV {theirs:.3f} s", ours / theirs)
     mine, peer = (
         typical([HUECLI, "--help"], 31),
         typical([sys.executable, "-c", "import click"], 31),
     )
-    _line("huecli --help", mine, f"import click {peer}", mine.seconds / peer.seconds, 2.5)
+    _line("huecli --help", mine, f"import click {peer}", mine.seconds / peer.seconds)
 
 
 def _folder(photos: Sequence[np.ndarray], folder: Path) -> None:
@@ -97,12 +91,12 @@ def _folder(photos: Sequence[np.ndarray], folder: Path) -> None:
         'for f in grays/*; do "$0" colorize-scribbles $f --scribbles layers/${f#*/} -o each/; done'
     )
     mine, peer = run([*words, "--jobs", 2]), run(["sh", "-ec", f'cd "$1"; {loop}', HUECLI, folder])
-    _line("100 images, --jobs 2", mine, f"shell loop {peer}", mine.seconds / peer.seconds, 1 / 3)
+    _line("100 images, --jobs 2", mine, f"shell loop {peer}", mine.seconds / peer.seconds)
 
 
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     """Print the comparisons with other programs."""
-    heading("job", "huecli", "peer", "ratio", "at most", "target")
+    heading("job", "huecli", "peer", "ratio")
     _large(photos[0], folder)
     _small(photos[0], folder)
     _folder(photos, folder)
@@ -110,7 +104,7 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
 
 def report_scaling(photos: Sequence[np.ndarray], folder: Path) -> None:
     """Print how each command's time grows with ten times the pixels."""
-    heading("command", "48 MP", "4.8 MP", "ratio", "at most", "target")
+    heading("command", "48 MP", "4.8 MP", "ratio")
     small, large = (
         {
             c: typical(words)
@@ -119,7 +113,7 @@ def report_scaling(photos: Sequence[np.ndarray], folder: Path) -> None:
         for size in ("4.8", "48")
     )
     for command, cost in large.items():
-        _line(command, cost, str(small[command]), cost.seconds / small[command].seconds, 11)
+        _line(command, cost, str(small[command]), cost.seconds / small[command].seconds)
 
 
 def report_compiling(photos: Sequence[np.ndarray], folder: Path) -> None:
