@@ -3,9 +3,11 @@
 Images are (height, width) or (height, width, channels) arrays of uint8, uint16, or floats from 0 to
 1. Results are RGB, or RGBA for an input with alpha, in uint8 or with `depth=16` in uint16. `preset`
 is a name or a file, and any further keyword sets a preset key (`lambda_` for `lambda`). Bad
-arguments raise ValueError. A solver that hits its iteration cap gives a RuntimeWarning.
+arguments raise ValueError. A solver that hits its iteration cap gives a RuntimeWarning. What the
+commands print as notes goes to the logger `huecli`.
 """
 
+import logging
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -57,6 +59,8 @@ def _run(
     result = command.run(Inputs(image, by_role), progress)
     if result.cap_notice:
         warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=3)
+    for note in result.notes:
+        logging.getLogger("huecli").warning(note)
     return result.pixels
 
 

@@ -134,9 +134,11 @@ def test_bad_arrays_are_refused(image, message):
         ("regularize color.png --luminance gray.png", huecli.regularize, "gray.png"),
     ],
 )
-def test_functions_give_what_commands_give(cli, photo, line, function, second):
-    assert cli(f"{line} --saturation 1.2 -o out.png") == (0, "", "")
+def test_functions_give_what_commands_give(cli, photo, caplog, line, function, second):
+    status, _, err = cli(f"{line} --saturation 1.2 -o out.png")
     assert (load("out.png") == function(photo, load(second), saturation=1.2)).all()
+    notes = [f"huecli: note: color.png: {note}" for note in caplog.messages]
+    assert (status, err.splitlines()) == (0, notes)
 
 
 def test_no_kernel_is_compiled_for_two_sets_of_types():

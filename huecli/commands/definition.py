@@ -9,6 +9,7 @@ from huecli.commands.roles import Role
 from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, render
+from huecli.core.surprises import unfit_color
 from huecli.errors import UsageError
 from huecli.settings import Candidates, Chosen, Solver
 
@@ -112,7 +113,7 @@ class Coloring(Command, Generic[Chosen]):
         return Result(
             render(colored, self.settings, int(self.depth)),
             colored.marks,
-            colored.notes,
+            colored.notes + (unfit_color(colored) if self.settings.saturation else []),
             colored.measured,
             colored.iterations,
             colored.converged,

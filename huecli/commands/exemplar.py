@@ -8,6 +8,7 @@ from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import SCRIBBLES, SOURCE, Role
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
+from huecli.core.surprises import discarded_color
 from huecli.errors import UsageError
 
 
@@ -27,4 +28,6 @@ class ColorizeExemplar(Coloring[settings.ExemplarSettings]):
         from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
 
         exemplar, marks = inputs.made_from(SOURCE, Exemplar), inputs.optional(SCRIBBLES)
-        return colorize_exemplar(inputs.image, exemplar, self.settings, marks, progress)
+        colored = colorize_exemplar(inputs.image, exemplar, self.settings, marks, progress)
+        colored.notes += discarded_color(inputs.image)
+        return colored

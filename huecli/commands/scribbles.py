@@ -8,6 +8,7 @@ from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import SCRIBBLES, Role
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
+from huecli.core.surprises import discarded_color
 from huecli.errors import UsageError
 
 
@@ -34,4 +35,7 @@ class ColorizeScribbles(Coloring[settings.ScribblesSettings]):
         from huecli.core.scribbles.colorize import colorize_scribbles
 
         (marks,) = inputs.companions[SCRIBBLES]
-        return colorize_scribbles(inputs.image, marks, self.settings, self.recolor, progress)
+        colored = colorize_scribbles(inputs.image, marks, self.settings, self.recolor, progress)
+        if not self.recolor:
+            colored.notes += discarded_color(inputs.image)
+        return colored

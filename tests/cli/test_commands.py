@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -200,3 +201,10 @@ def test_file_names_stay_text(cli):
     _, out, err = cli("regularize --json -o out.png", name)
     assert r"a\x1b[31m\n\xe9.png" in err
     assert json.loads(out)["input"].encode() == b"a\x1b[31m\n\\xe9.png"
+
+
+def test_help_lists_the_main_options_first_and_the_papers_last(cli):
+    groups = cli("colorize-scribbles --help").out.split("\n\n")[2:-1]
+    flags = [re.findall(r"^  (?:-\w, )?(--[\w-]+)", group, re.M) for group in groups]
+    assert flags[0] == ["--scribbles", "--output", "--preset"]
+    assert {"--lambda", "--gamma", "--iterations"} <= set(flags[-1])

@@ -86,7 +86,12 @@ def test_ctrl_c_stops_a_solver_and_leaves_nothing(moment, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("line", "absent"), [("--help", "numpy"), ("specify color.png --equalize -o a.png", "numba")]
+    ("line", "absent"),
+    [
+        ("--help", "numpy"),
+        ("colorize-scribbles --help", "numpy"),
+        ("specify color.png --equalize -o a.png", "numba"),
+    ],
 )
 def test_heavy_libraries_are_imported_only_when_needed(line, absent):
     done = subprocess.run(

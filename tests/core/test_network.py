@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy.ndimage import correlate
 
+import huecli
 from huecli.core.network import efficientnet, weights
 from huecli.core.network.features import describe
 from huecli.errors import FileError
-from tests.support import gap, gray_of, sample, scaled
+from tests.support import gap, gray_of, grid_hints, sample, scaled
 
 CAT = gray_of(sample("chelsea"))
 
@@ -53,3 +54,15 @@ def test_other_weights_are_refused(tmp_path):
 def test_no_other_name_is_unpickled():
     with pytest.raises(pickle.UnpicklingError, match="BytesIO is not admitted"):
         weights.parse(pickle.dumps(io.BytesIO))
+
+
+@pytest.mark.parametrize("keys", [{"preset": "fast"}, {"preset": "paper"}, {"features": "plain"}])
+@pytest.mark.filterwarnings("ignore:stopped at the cap")
+def test_who_never_runs_the_network(monkeypatch, photo, keys):
+    monkeypatch.setattr(efficientnet, "_block", lambda index: pytest.fail("the network ran"))
+    gray, marks = gray_of(photo), grid_hints(photo)
+    huecli.colorize_scribbles(gray, marks, iterations=2, **keys)
+    huecli.colorize_exemplar(gray, photo, marks, iterations=2, **keys)
+    huecli.colorize_scribbles(photo, marks, recolor=True, features="plain")
+    with pytest.raises(pytest.fail.Exception):
+        huecli.colorize_scribbles(gray, marks)

@@ -1,0 +1,54 @@
+"""Results that would disappoint get a note, and ordinary ones do not."""
+
+import numpy as np
+import pytest
+
+import huecli
+from huecli.core.surprises import discarded_color
+from tests.support import gray_of, layer_of, rounded, sample, scaled
+
+PHOTO = scaled(sample("coffee"), 180, 120)
+GRAY = gray_of(PHOTO)
+ROWS, COLUMNS = np.indices(GRAY.shape)
+SCREEN = 127.5 + 63 * (np.cos(ROWS * np.pi / 3) + np.cos(COLUMNS * np.pi / 3))
+RED = layer_of(GRAY.shape, (np.s_[50:56, 20:160], (200, 90, 70)))
+
+
+@pytest.mark.parametrize(
+    ("gray", "noted"),
+    [
+        (rounded(255 * (GRAY > SCREEN)), True),
+        (rounded(255 * (COLUMNS % 20 > 0)), True),
+        (GRAY, False),
+    ],
+    ids=["halftone", "line art", "photograph"],
+)
+def test_color_that_cannot_fit(caplog, gray, noted):
+    huecli.colorize_scribbles(gray, RED, preset="fast")
+    assert ("white and black cannot hold color; descreen" in caplog.text) == noted
+
+
+@pytest.mark.parametrize(
+    "toned",
+    [
+        np.dstack([GRAY] * 3),
+        rounded(GRAY[..., None] * [1.0, 0.85, 0.6] + [25, 12, 0]),
+        rounded(GRAY[..., None] * [0.9, 0.8, 0.45] + [0, 20, 70]),
+    ],
+    ids=["gray", "sepia", "split-toned"],
+)
+def test_a_toned_print_is_not_color(toned):
+    assert discarded_color(toned) == []
+
+
+@pytest.mark.parametrize(
+    ("line", "noted"),
+    [
+        ("colorize-scribbles --scribbles marks.png", True),
+        ("colorize-scribbles --scribbles marks.png --recolor", False),
+        ("colorize-exemplar --source color.png", True),
+    ],
+)
+def test_real_color_that_is_replaced(cli, photo, line, noted):
+    status, _, err = cli(f"{line} --preset fast -o out.png color.png")
+    assert (status, "color.png: it already has color" in err) == (0, noted)
