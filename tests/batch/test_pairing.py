@@ -22,6 +22,7 @@ CONTENTS = {
     ".nef": encoded(FLAT, "TIFF"),
     ".exr": b"v/1\x01" + bytes(40),
     ".jxl": b"damaged",
+    ".pcx": encoded(FLAT, "PCX"),
     ".txt": b"words",
 }
 
@@ -52,7 +53,7 @@ def test_backups_and_a_raw_beside_its_jpeg_go_unmentioned():
     assert planned("in") == ({"a.JPG": "", "b.png": "", "c_original": ""}, [])
 
 
-@pytest.mark.parametrize("name", ["b.nef", "a.exr", "b.jxl", "a.psd", "A.jp2"])
+@pytest.mark.parametrize("name", ["b.nef", "a.exr", "b.jxl", "a.psd", "A.jp2", "b.PCX"])
 def test_any_other_picture_that_is_passed_over_is_named(cli, name):
     make("in", f"a.png {name}")
     status, _, err = cli("specify in --curve 1 -o out")

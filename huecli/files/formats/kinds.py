@@ -43,6 +43,11 @@ _RAW = Kind(
     rb"|FOVb",
     advice="develop it to TIFF first",
 )
+# Pictures that are known by their suffix alone, so that a folder's run can name them.
+_RARE = (
+    "afphoto ai bpg cin clip cur dcm dds dib djvu emf eps flif icns ico iff jls jng miff mng pcd "
+    "pct pcx pdn pfm pict procreate psp pspimage ras sgi svgz wbmp wmf xbm xpm xwd"
+)
 KINDS = (
     _RAW,
     Kind("PNG", "png", rb"\x89PNG\r\n\x1a\n", "png", recent=False),
@@ -87,6 +92,7 @@ KINDS = (
         advice="extract its frames, as with ffmpeg -i FILM frames/%06d.png",
     ),
     Kind("TGA", "tga", _TGA, "common"),
+    *(Kind(f".{suffix}", suffix, rb"(?!)") for suffix in _RARE.split()),
 )
 
 
