@@ -57,15 +57,24 @@ def kept_texts(tags: dict[int, Any], encoding: str) -> dict[int, bytes]:
     return {tag: text.rstrip(b"\0")[:8000] for tag, text in stored.items() if text.strip(b"\0 ")}
 
 
+def implied_profile(exif: Image.Exif) -> bytes | None:
+    """Return Adobe RGB's profile if EXIF names it, as cameras do in place of embedding it."""
+    with suppress(Exception):  # a damaged block names nothing
+        taken = exif.get_ifd(EXIF_DIRECTORY)
+        linked = exif.get_ifd(INTEROPERABILITY) if INTEROPERABILITY in taken else {}
+        if (taken.get(COLOR_SPACE), linked.get(INTEROPERABILITY_INDEX)) in _ADOBE_RGB:
+            return color_tags.adobe_rgb()
+    return None
+
+
 def from_pillow(image: Image.Image) -> tuple[Metadata, int]:
     """Return an opened image's metadata and orientation without decoding its pixels."""
     tags: dict[int, Any] = {}
+    exif = Image.Exif()
     with suppress(Exception):  # viewers, too, show a picture whose EXIF block is damaged
         exif = Image.Image.getexif(image) if image.format == "PNG" else image.getexif()
         tags.update(exif)
         tags.update(exif.get_ifd(EXIF_DIRECTORY))
-        if INTEROPERABILITY in tags:
-            tags.update({INTEROPERABILITY: exif.get_ifd(INTEROPERABILITY)[INTEROPERABILITY_INDEX]})
     info = image.info
     plain = {ARTIST: info.get("Author"), COPYRIGHT: info.get("Copyright")}
     if when := re.match(
@@ -76,9 +85,7 @@ def from_pillow(image: Image.Image) -> tuple[Metadata, int]:
     if "dpi" in info and (image.format not in ("JPEG", "MPO") or info.get("jfif_unit") in (1, 2)):
         dpi = sensible_dpi(*info["dpi"]) or dpi  # for other JPEGs, Pillow makes up 72 dpi
     texts = kept_texts(plain, "utf-8") | kept_texts(tags, "latin-1")
-    profile = info.get("icc_profile") or None
-    if not profile and (tags.get(COLOR_SPACE), tags.get(INTEROPERABILITY)) in _ADOBE_RGB:
-        profile = color_tags.adobe_rgb()
+    profile = info.get("icc_profile") or implied_profile(exif)
     return Metadata(profile, dpi, texts), tags.get(ORIENTATION, 1)
 
 

@@ -153,10 +153,11 @@ def test_notes_are_shown_with_an_error(cli, photo):
 
 
 @needs_program("exiftool")
-def test_a_cameras_adobe_rgb_tag_becomes_a_profile(cli, photo):
+@pytest.mark.parametrize("name", ["in.jpg", "in.tif", "in.png", "in.webp"])
+def test_a_cameras_adobe_rgb_tag_becomes_a_profile(cli, photo, name):
     tags = ["-ColorSpace#=65535", "-InteropIndex#=R03"]
-    subprocess.run(["exiftool", "-q", *tags, save("in.jpg", photo)], check=True)
-    assert cli("specify in.jpg --curve 1 -o out.png") == (0, "", "")
+    subprocess.run(["exiftool", "-q", *tags, save(name, photo)], check=True)
+    assert cli(f"specify {name} --curve 1 -o out.png") == (0, "", "")
     assert b"Adobe RGB" in subprocess.check_output(["exiftool", "-ProfileDescription", "out.png"])
 
 

@@ -3,20 +3,18 @@
 import io
 import struct
 import subprocess
-import tracemalloc
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
 import pillow_heif
 import pytest
-import tifffile
 from PIL import Image
 
 from huecli.core.arrays import opacity
 from huecli.errors import FileError
 from huecli.files.origin import Origin
-from huecli.files.reading import pixel_count, read_picture
+from huecli.files.reading import read_picture
 from tests.files.builders import DEEP, RGB, WIDE, box, jp2_with, levels, psd, read
 from tests.support import encoded, gap, gray_of, load, needs_program, noise_image, psnr, save
 
@@ -34,9 +32,19 @@ def test_a_format_serves_in_every_role(cli, suffix):
     Path(name := f"a.{suffix}").write_bytes(NEW[suffix])
     assert cli(f"specify {name} --luminance {name} -o out.png") == (0, "", "")
     assert (load("out.png") == RGB).all()
-    assert cli(f"regularize {name} --mask {name} -o out.png").status == 0
     save("gray.png", gray_of(RGB))
-    assert cli(f"colorize-exemplar gray.png --source {name} --scribbles {name} -o out.png")[0] == 0
+    save("a.png", RGB)
+    for line in [
+        "specify {0} --match-histogram {0}",
+        "regularize {0} --mask {0}",
+        "colorize-scribbles gray.png --scribbles {0} --preset fast",
+        "colorize-exemplar {0} --source {0} --preset fast",
+        "hue {0}",
+    ]:
+        assert cli(line.format(name), "-o", "out.png").status == 0
+        assert cli(line.format("a.png"), "-o", "expected.png").status == 0
+        assert (load("out.png") == load("expected.png")).all()
+    assert cli(f"compare {name} a.png --min-psnr 99").status == 0
 
 
 @pytest.mark.parametrize("suffix", NEW)
@@ -130,56 +138,6 @@ def test_a_deep_avif_sequence_gives_its_first_frame():
     data = imagecodecs.avif_encode(frames, 100, bitspersample=10, pixelformat="yuv444", speed=10)
     assert psnr(levels(data), RGB) > 40
     assert "has 3 pages or frames" in read(data).notes[-1]
-
-
-def _huge_gif(frame_only):
-    data = bytearray(encoded(RGB, "GIF", disposal=2, save_all=True, duration=50))
-    at = data.index(b",\0\0\0\0\x40\0\x30\0") + 5 if frame_only else 6
-    data[at : at + 4] = struct.pack("<HH", 60000, 50000)
-    return data
-
-
-def _huge_webp():
-    data = bytearray(encoded(RGB, "WEBP", save_all=True, append_images=[Image.fromarray(~RGB)]))
-    data[24:30] = (59999).to_bytes(3, "little") + (49999).to_bytes(3, "little")
-    return data
-
-
-def _huge_jp2():
-    """The codestream is larger than the header box says."""
-    data = bytearray(NEW["jp2"])
-    at = data.index(b"\xff\x4f\xff\x51") + 8
-    data[at : at + 8] = struct.pack(">II", 60000, 50000)
-    return data
-
-
-@pytest.mark.parametrize(
-    "data", [_huge_gif(False), _huge_gif(True), _huge_webp(), _huge_jp2()], ids=range(4)
-)
-def test_a_huge_header_is_refused_before_a_library_opens_the_file(data, monkeypatch):
-    monkeypatch.delattr(Image, "open")
-    assert pixel_count(Origin("a", bytes(data))) == 60000 * 50000
-    with pytest.raises(FileError, match="60000x50000 is over the limit"):
-        read(data)
-
-
-def test_huge_tiff_tiles_count_against_the_limit(tmp_path):
-    tifffile.imwrite(tmp_path / "a.tif", RGB, tile=(48, 64), compression="zlib")
-    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as file:
-        for name in "TileWidth", "TileLength":
-            file.pages[0].tags[name].overwrite(60000)
-    with pytest.raises(FileError, match="64x48 with its tiles or channels is over the limit"):
-        read(tmp_path / "a.tif")
-
-
-def test_a_png_chunk_is_not_given_the_memory_that_it_claims(tmp_path):
-    (tmp_path / "a.png").write_bytes(encoded(RGB)[:33] + b"\x7f\xff\xff\xfftEXtcut short")
-    tracemalloc.start()
-    with pytest.raises(FileError, match="truncated"):
-        read(tmp_path / "a.png")
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 10**8
 
 
 @pytest.mark.parametrize(

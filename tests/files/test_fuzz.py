@@ -54,6 +54,8 @@ def pictures():
         **{kind: encoded(small, kind, **tags) for kind in ("JPEG", "TIFF", "AVIF")},
         **{kind: encoded(small, kind, **tags, **frames) for kind in ("PNG", "GIF", "WEBP")},
         "gray TIFF": encoded(deep[..., 0], "TIFF", icc_profile=gray, compression="tiff_lzw"),
+        "JPEG in TIFF": encoded(small, "TIFF", compression="jpeg"),
+        "TIFF layer": encoded(np.dstack([small, small[..., 0]]), "TIFF", tiffinfo={286: 2, 287: 1}),
         "tagged PNG": png_with(
             small,
             cICP=b"\x0c\x0d\0\1",

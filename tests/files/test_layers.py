@@ -1,12 +1,14 @@
 """Layers whose size is not quite the picture's."""
 
 import struct
+import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from tests.files.builders import png_with
-from tests.support import gray_of, grid_hints, load, save
+from tests.files.builders import png_with, read
+from tests.support import gray_of, grid_hints, layer_of, load, needs_program, save
 
 LINE = "colorize-scribbles gray.png --scribbles layer.png -o out.png"
 OFFSET = struct.pack(">iiB", 20, 10, 0)
@@ -32,6 +34,21 @@ def test_a_trimmed_layer_goes_back_to_its_place(cli, photo, chunks, line):
     Path("layer.png").write_bytes(png_with(trimmed, **chunks))
     assert cli(line).status == 0
     assert (load("out.png") == expected).all()
+
+
+@needs_program("convert")
+@pytest.mark.parametrize("name", ["trimmed.png", "trimmed.tif"])
+def test_a_layer_that_imagemagick_trimmed(cli, photo, name):
+    marks = (np.s_[10:14, 40:44], (200, 30, 30)), (np.s_[26:30, 66:70], (30, 30, 200))
+    save("layer.png", layer_of(photo.shape, *marks), dpi=(300, 300))
+    subprocess.run(["convert", "layer.png", "-trim", "-type", "TrueColorAlpha", name], check=True)
+    assert read(name).pixels.shape[:2] == (20, 30)
+    assert (read(name).placed_on(read("gray.png")).pixels == load("layer.png")).all()
+
+
+def test_a_scans_place_on_the_bed_is_no_offset(tmp_path, photo):
+    save(tmp_path / "scan.tif", photo, dpi=(300, 300), tiffinfo={286: 0.5, 287: 0.25})
+    assert read(tmp_path / "scan.tif").placement is None
 
 
 def test_a_picture_and_a_layer_that_were_cropped_alike_stay_cropped(cli, photo):

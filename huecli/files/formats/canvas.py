@@ -1,6 +1,11 @@
-"""The size of a GIF or WebP, for which Pillow sets memory aside as soon as it opens the file."""
+"""Sizes that must be known before Pillow opens the file.
 
+For a GIF or WebP it sets memory aside at once, and it takes a very large AVIF for a damaged one.
+"""
+
+import math
 import os
+import re
 import struct
 from typing import BinaryIO
 
@@ -30,4 +35,11 @@ def _webp(file: BinaryIO) -> tuple[int, int]:
     return height & 0x3FFF, width & 0x3FFF
 
 
-SHAPE_READERS = {"GIF": _gif, "WebP": _webp}
+def _avif(file: BinaryIO) -> tuple[int, int]:
+    """Each tile and thumbnail has a size of its own, so the picture's is the largest."""
+    sizes = re.findall(rb"\0\0\0\x14ispe\0{4}(.{4})(.{4})", file.read(1 << 16), re.S)
+    shapes = [(int.from_bytes(height), int.from_bytes(width)) for width, height in sizes]
+    return max(shapes, key=math.prod, default=(0, 0))
+
+
+SHAPE_READERS = {"AVIF": _avif, "GIF": _gif, "WebP": _webp}

@@ -2,28 +2,34 @@
 
 import io
 import math
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
 
 from huecli.core.arrays import Pixels, full_scale
-from huecli.files import color_tags
 from huecli.files import metadata as tags
-from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported, straightened, widened
+from huecli.files.formats import (
+    MOST_CHANNELS,
+    Stored,
+    Unsupported,
+    kind_of,
+    stated_shape,
+    straightened,
+    tiff_tags,
+    widened,
+)
 from huecli.files.metadata import Metadata
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR = 0, 1, 2, 3, 5, 6
 _CHANNELS = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, RGB: 3, PALETTE: 1, CMYK: 4, YCBCR: 3}
 UNSPECIFIED, PREMULTIPLIED, STRAIGHT = 0, 1, 2
 JPEG_COMPRESSIONS = (6, 7)
-DNG_VERSION, PRIMARIES = 50706, 319
+# JPEG, JPEG 2000, PNG, WebP and JPEG XL, with which each strip or tile states a size of its own.
+PICTURE_COMPRESSIONS = (7, 33003, 33004, 33005, 33007, 34712, 34892, 34933, 50001, 50002, 52546)
+DNG_VERSION = 50706
 SEPARATE_PLANES = 2
-_EXIF_NAMES = {
-    "DateTimeOriginal": tags.DATE_TAKEN,
-    "DateTimeDigitized": tags.DATE_DIGITIZED,
-    "OffsetTimeOriginal": tags.ZONE_TAKEN,
-}
 
 
 def _require_supported(page: Any, start: bytes) -> None:
@@ -101,22 +107,16 @@ def _decode(page: Any, file_size: int, notes: list[str]) -> Pixels:
     return colors
 
 
-def _metadata(page: Any) -> Metadata:
-    values = {tag: page.tags.valueof(tag) for tag in tags.KEPT}
-    exif = page.tags.valueof(tags.EXIF_DIRECTORY)
-    if isinstance(exif, dict):
-        values |= {tag: exif[name] for name, tag in _EXIF_NAMES.items() if name in exif}
-    dpi = tags.sensible_dpi(page.resolution[0], page.resolution[1], page.resolutionunit)
-    profile = page.iccprofile if isinstance(page.iccprofile, bytes) else None
-    return Metadata(profile, dpi, tags.kept_texts(values, "utf-8"))
-
-
-def _color(page: Any) -> color_tags.ColorTag:
-    ratios = page.tags.valueof(PRIMARIES)
-    if not isinstance(ratios, tuple) or len(ratios) != 12 or not all(ratios):
-        return color_tags.ColorTag()
-    primaries = [above / below for above, below in zip(ratios[::2], ratios[1::2], strict=True)]
-    return color_tags.from_gamma("chromaticity", None, primaries)
+def _largest_piece(page: Any, file: BinaryIO) -> int:
+    """Return the most pixels that a strip or tile claims, since its decoder goes by that claim."""
+    most = 0
+    for offset in set(page.dataoffsets) if page.compression in PICTURE_COMPRESSIONS else ():
+        file.seek(offset)
+        start = file.read(1 << 16)
+        if (kind := kind_of(start, "")) and kind.name != "TIFF":
+            with suppress(Exception):  # decoding will say what is wrong
+                most = max(most, math.prod(stated_shape(io.BytesIO(start), "")))
+    return most
 
 
 def open_image(file: BinaryIO) -> Stored:
@@ -130,17 +130,19 @@ def open_image(file: BinaryIO) -> Stored:
     pages = [page for page in every if not page.is_reduced and not page.is_mask] or every
     page = pages[0]
     _require_supported(page, start)
+    samples = max(math.prod(page.shaped), math.prod(page.chunks))
     stored: Stored = Stored(
         (page.imagelength, page.imagewidth),
         lambda: _decode(page, size, stored.notes),
-        _metadata(page),
+        tiff_tags.metadata(page, file),
         page.tags.valueof(tags.ORIENTATION, 1),
         len(pages),
         page.photometric == CMYK,
         white=None if page.photometric == PALETTE else _white(page),
-        load=max(math.prod(page.shaped), math.prod(page.chunks)) // MOST_CHANNELS,
+        load=max(samples // MOST_CHANNELS, _largest_piece(page, file)),
+        placement=tiff_tags.placement(page),
     )
-    stored.tag(_color(page))
+    stored.tag(tiff_tags.color(page))
     return stored
 
 
