@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
-from huecli.files.formats import SIGNATURE_BYTES, kind_of
-from tests.support import encoded, noise_image, save
+from huecli.files.formats import KINDS, SIGNATURE_BYTES, kind_of
+from tests.support import ROOT, encoded, noise_image, save
 
 PIXELS = noise_image(8, 8, 3)
 
@@ -20,6 +22,12 @@ def test_content_beats_the_suffix(saved_as, name, recent):
     for suffix in "", ".exr", ".jpg":
         kind = kind_of(encoded(PIXELS, saved_as)[:SIGNATURE_BYTES], suffix)
         assert (kind.name, kind.readable, kind.recent) == (name, True, recent)
+
+
+def test_the_manual_lists_every_readable_format():
+    first_cells = re.findall(r"^\| (.*?) \|", (ROOT / "docs" / "formats.md").read_text(), re.M)
+    listed = ", ".join(first_cells).split(", ")
+    assert [kind.name for kind in KINDS if kind.readable and kind.name not in listed] == []
 
 
 def test_garbage_is_no_picture():
