@@ -14,6 +14,14 @@ from tests.support import encoded, noise_image, sample
 RGB = sample("astronaut_small")[:48, :64]
 DEEP = noise_image(48, 64, 3, kind=np.uint16)
 WIDE = imagecodecs.cms_profile("adobergb")
+# Asks pillow-heif for an nclx tag. Some versions leave out one that holds the defaults.
+NCLX = {
+    "save_nclx_profile": True,
+    "color_primaries": 1,
+    "transfer_characteristics": 1,
+    "matrix_coefficients": 6,
+    "full_range_flag": 1,
+}
 
 
 def read(source, white_level=None):

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 from huecli.files import profiles
-from tests.files.builders import RGB, WIDE, bmp_with, png_with, read
+from tests.files.builders import NCLX, RGB, WIDE, bmp_with, png_with, read
 from tests.support import encoded, gap, gray_of, layer_of, load, needs_program, save
 
 RAMP = np.linspace(0, 1, 256)
@@ -173,7 +173,7 @@ def tagged(kind, primaries, curve):
         return png_with(pixels, cICP=bytes([primaries, curve, 0, 1]))
     file = io.BytesIO()
     if kind == "HEIC":
-        pillow_heif.from_pillow(Image.fromarray(pixels)).save(file, save_nclx_profile=True)
+        pillow_heif.from_pillow(Image.fromarray(pixels)).save(file, **NCLX)
     data = file.getvalue() or encoded(pixels, kind)
     at = data.index(b"colrnclx") + 8
     return data[:at] + struct.pack(">HH", primaries, curve) + data[at + 4 :]

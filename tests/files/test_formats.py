@@ -15,7 +15,7 @@ from huecli.core.arrays import opacity
 from huecli.errors import FileError
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
-from tests.files.builders import DEEP, RGB, WIDE, box, jp2_with, levels, psd, read
+from tests.files.builders import DEEP, NCLX, RGB, WIDE, box, jp2_with, levels, psd, read
 from tests.support import encoded, gap, gray_of, load, needs_program, noise_image, psnr, save
 
 NEW = {
@@ -162,7 +162,7 @@ def test_pam_in_cmyk():
 
 def test_a_gray_heic_in_video_levels_is_expanded():
     file, steps = io.BytesIO(), np.repeat(np.uint8([[16, 126, 235]]), 32, 1).repeat(32, 0)
-    pillow_heif.from_pillow(Image.fromarray(steps)).save(file, quality=-1, save_nclx_profile=True)
+    pillow_heif.from_pillow(Image.fromarray(steps)).save(file, quality=-1, **NCLX)
     data = bytearray(file.getvalue())
     assert gap(levels(data)[9, 9::32, 0], [16, 126, 235]) <= 1
     data[data.index(b"colrnclx") + 14] = 0
