@@ -131,7 +131,11 @@ def test_bad_arrays_are_refused(image, message):
             "marks.png",
         ),
         ("colorize-exemplar color.png --source marks.png", huecli.colorize_exemplar, "marks.png"),
-        ("regularize color.png --luminance gray.png", huecli.regularize, "gray.png"),
+        (
+            "regularize color.png --luminance gray.png --set noise=5",
+            lambda *images, **keys: huecli.regularize(*images, noise=5, **keys),
+            "gray.png",
+        ),
     ],
 )
 def test_functions_give_what_commands_give(cli, photo, caplog, line, function, second):

@@ -83,7 +83,7 @@ def test_a_gray_profile_is_not_attached(cli, photo):
 def test_a_sixteen_bit_ramp_stays_a_ramp(cli, suffix):
     ramp = np.arange(65536, dtype=np.uint16).reshape(256, 256)
     save("ramp.png", ramp)
-    assert cli(f"regularize ramp.png --depth 16 -o out.{suffix}") == (0, "", "")
+    assert cli(f"regularize ramp.png --set noise=0 --depth 16 -o out.{suffix}") == (0, "", "")
     assert (read(f"out.{suffix}").pixels == ramp[..., None]).all()
     assert "reduced to 8 bits" in cli(f"regularize ramp.png -o out.{suffix}").err
     assert gap(load(f"out.{suffix}")[..., 0], ramp / 257) <= 0.5

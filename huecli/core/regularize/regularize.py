@@ -8,7 +8,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.projection import oblique
 from huecli.core.regularize.auto import denoise
 from huecli.core.regularize.mask import trust_of
-from huecli.core.regularize.noise import color_noise
+from huecli.core.regularize.noise import Noise, Rows, color_noise
 from huecli.core.render import Colored, Colors
 from huecli.core.resample import BOX, resize
 from huecli.core.scribbles.auto import spread_marks
@@ -17,33 +17,47 @@ from huecli.core.threads import each_strip
 from huecli.core.tv.solver import diffuse
 from huecli.settings import RegularizeAuto, RegularizeSettings, Solver
 
+NEGLIGIBLE = 0.1  # a deviation up to which nothing is smoothed
+NOTHING_FOUND = (
+    "no color noise was found, so none was removed; to smooth the color anyway, "
+    "give a strength such as --set noise=8"
+)
 
-def _fill(chroma: Planes, gray: Planes, trust: Planes, megapixels: float) -> None:
+
+def _filled(chroma: Rows, gray: Planes, trust: Planes, megapixels: float) -> Rows:
     """Replace untrusted chroma by treating the trusted pixels as scribbles."""
     layer = np.empty((*gray.shape, 4), np.uint16)
 
     def draw(rows: slice) -> None:
-        rgb = oblique(from_chroma(chroma[:, rows], gray[rows]), gray[rows])
+        rgb = oblique(from_chroma(chroma(rows), gray[rows]), gray[rows])
         store_planes([*rgb, 255 * trust[rows]], layer[rows])
 
     each_strip(draw, gray.shape)
-    if layer[..., 3].any():
-        filled = spread_marks(gray, layer, megapixels)
-        chroma += (1 - trust) * (filled - chroma)
+    if not layer[..., 3].any():
+        return chroma
+    filled = spread_marks(gray, layer, megapixels)
+
+    def blend(rows: slice) -> None:
+        own = chroma(rows)
+        filled[:, rows] = own + (1 - trust[rows]) * (filled[:, rows] - own)
+
+    each_strip(blend, gray.shape)
+    return lambda rows: filled[:, rows]
 
 
 def _clean(
     colors: Colors, gray: Planes, trust: Planes, settings: RegularizeAuto, progress: Progress
 ) -> Colored:
+    def given(rows: slice) -> Planes:
+        return to_chroma(colors(rows))
+
     progress("cleaning", 0, 2)
-    chroma = np.empty((2, *gray.shape), np.float32)
-    each_strip(lambda rows: np.copyto(chroma[:, rows], to_chroma(colors(rows))), gray.shape)
-    noise = color_noise(chroma, gray, trust) if settings.noise == "auto" else settings.noise
-    if trust.min() < 1:
-        _fill(chroma, gray, trust, settings.megapixels)
+    noise = color_noise(given, gray, trust) if settings.noise == "auto" else Noise(settings.noise)
+    whole = _filled(given, gray, trust, settings.megapixels) if trust.min() < 1 else given
     progress("cleaning", 1, 2)
-    colored = Colored.of_chroma(denoise(chroma, gray, noise) if noise > 0.1 else chroma, gray)
-    colored.measured["noise"] = round(noise, 2)
+    chroma = denoise(whole, gray, noise) if noise.deviation > NEGLIGIBLE else whole
+    colored = Colored(lambda rows: from_chroma(chroma(rows), gray[rows]), gray)
+    colored.measured["noise"] = round(noise.deviation, 2)
     progress("cleaning", 2, 2)
     return colored
 
@@ -72,4 +86,6 @@ def regularize(
         colored = diffuse(colors(slice(None)), trust, gray, settings, progress)
     else:
         colored = _clean(colors, gray, trust, settings, progress)
+        if settings.noise == "auto" and not colored.measured["noise"] and mask is None:
+            colored.notes.append(NOTHING_FOUND)
     return colored.keep_alpha(image, given)
