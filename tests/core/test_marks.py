@@ -132,6 +132,7 @@ UNSHARP = ImageFilter.UnsharpMask(2, 150, 0)
 
 INEXACT = {
     "shifted": lambda: rounded(shift(COPY.astype(float), (2.5, -1.3, 0), order=1)),
+    "scaled by a few pixels": lambda: scaled(COPY, 519, 516)[1:513, 4:516],
     "cropped": lambda: COPY[6:, :-11],
     "blue margin": lambda: framed(COPY, (40, 90, 200)),
     "window shadow": lambda: framed(np.dstack([COPY, np.full_like(GRAY, 255)]), (0, 0, 0, 30)),
@@ -157,6 +158,11 @@ def test_an_inexact_copy_gives_its_strokes_and_nothing_else(way):
 def test_tones_that_only_the_copy_has_are_not_strokes():
     found = find_marks(painted(PLAIN), GRAY.clip(30, 190), 0).layer
     assert not found[LAYER[..., 3] == 0, 3].any()
+
+
+def test_a_crooked_copy_says_so():
+    crooked = np.array(Image.fromarray(COPY).rotate(1.5, Image.BICUBIC))
+    assert "--save-marks" in find_marks(crooked, GRAY, 0).notes[0]
 
 
 def test_a_copy_that_cannot_be_explained_keeps_its_colors_and_says_so():

@@ -69,7 +69,8 @@ def colorize_exemplar(
     else:
         colored = _transfer_inside(image, gray, exemplar, settings, progress)
     if marks is not None:
-        colored = override(colored, marks.layer, settings.megapixels)
+        network = isinstance(settings, ExemplarAuto) and settings.features == "network"
+        colored = override(colored, marks.layer, settings.megapixels, network)
         colored.marks = marks.layer
         colored.notes += marks.notes
     return colored.keep_alpha(image)

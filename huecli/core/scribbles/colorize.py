@@ -26,7 +26,8 @@ def colorize_scribbles(
     if isinstance(settings, Solver):
         colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
     elif recolor:
-        colored = recolor_objects(image, gray, layer, settings.megapixels)
+        network = settings.features == "network"
+        colored = recolor_objects(image, gray, layer, settings.megapixels, network)
     else:
         scene = Scene(gray, settings.megapixels, settings.features == "network")
         chroma = color_scene(scene, layer, settings.refine, progress)

@@ -1,6 +1,11 @@
-"""Let strokes change the color of their own objects in a picture that has colors already."""
+"""Let strokes change the color of their own objects in a picture that has colors already.
+
+`Recoloring` and `Correction` hold the work that depends on the picture alone, for many layers.
+"""
 
 from dataclasses import replace
+
+import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, rgb_planes
 from huecli.core.color import from_chroma, to_chroma
@@ -8,45 +13,69 @@ from huecli.core.filters import dilate
 from huecli.core.render import Colored
 from huecli.core.resample import BILINEAR, enlarge, resize, resize_colors, working_shape
 from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.objects import marked_objects, material_of_colors, material_of_gray
-from huecli.core.spread import Spreader
+from huecli.core.scribbles.objects import Objects, material_of_colors, material_of_gray
 
 WHITE = 235  # a stroke with every channel above this says "leave this alone"
-FRINGE = 120  # and so does a paler edge that a soft brush or JPEG gave it
+FRINGE, FRINGE_WIDTH = 120, 6  # and so does a paler edge that a soft brush or JPEG gave it
+PAINT_REACH = 0.05  # as a share of the picture's longer side; more blends the colors of strokes
 
 
 def _repaint(
-    colored: Colored, material: Planes, paint: Planes, change: Planes, keep: Planes, gentle: float
+    colored: Colored, objects: Objects, paint: Planes, change: Planes, keep: Planes
 ) -> Colored:
     """Put the strokes' colors on their objects. Every other pixel keeps exactly what it had."""
-    if not change.any():
-        return colored
     gray = colored.gray
-    share = resize(marked_objects(material, change, keep, gentle), gray.shape, BILINEAR)
-    spread = Spreader(material, 2).fill(to_chroma(paint), change, 0.05 * max(change.shape))
-    chroma = enlarge(spread, gray)
+    result = replace(colored, notes=[*colored.notes])
+    if not change.any():
+        return result
+    share = resize(objects.marked(change, keep), gray.shape, BILINEAR)
+    spread = objects.spreader.fill(to_chroma(paint), change, PAINT_REACH * max(objects.shape))
+    chroma = enlarge(spread, gray, objects.gray)
 
     def colors(rows: slice) -> Planes:
         old = colored.colors(rows)
         return old + share[rows] * (from_chroma(chroma[:, rows], gray[rows]) - old)
 
-    return replace(colored, colors=colors)
+    return replace(result, colors=colors)
 
 
-def recolor(image: Pixels, gray: Planes, layer: Pixels, megapixels: float) -> Colored:
-    """Recolor a photograph, whose own colors tell its objects apart. White strokes protect."""
-    shape = working_shape(gray.shape, megapixels)
-    paint, trust = gather(layer, shape)
-    lightness = paint.min(axis=0)
-    white = (lightness >= FRINGE) & (dilate(lightness, 6) >= WHITE)
-    material = material_of_colors(resize_colors(image, shape)[0])
-    original = Colored(lambda rows: rgb_planes(image[rows]), gray)
-    return _repaint(original, material, paint, trust * ~white, trust * white, gentle=2.0)
+class Recoloring:
+    """A color photograph, whose own colors help to tell its objects apart."""
+
+    def __init__(self, image: Pixels, gray: Planes, megapixels: float, network: bool) -> None:
+        shape = working_shape(gray.shape, megapixels)
+        material = material_of_colors(resize_colors(image, shape)[0])
+        self._objects = Objects(material, resize(gray, shape), network)
+        self._original = Colored(lambda rows: rgb_planes(image[rows]), gray)
+
+    def apply(self, layer: Pixels) -> Colored:
+        """Recolor the objects under an RGBA layer's strokes. White strokes protect theirs."""
+        paint, trust = gather(layer, self._objects.shape)
+        lightness = paint.min(axis=0)
+        white = (lightness >= FRINGE) & (dilate(lightness, FRINGE_WIDTH) >= WHITE)
+        return _repaint(self._original, self._objects, paint, trust * ~white, trust * white)
 
 
-def override(colored: Colored, layer: Pixels, megapixels: float) -> Colored:
-    """Correct guessed colors. They say nothing sure of objects, so only the luminance is asked."""
-    shape = working_shape(colored.gray.shape, megapixels)
-    paint, trust = gather(layer, shape)
-    material = material_of_gray(resize(colored.gray, shape))
-    return _repaint(colored, material, paint, trust, 0 * trust, gentle=0.6)
+class Correction:
+    """A luminance plane with guessed colors. They say nothing sure of objects, so are not asked."""
+
+    def __init__(self, gray: Planes, megapixels: float, network: bool) -> None:
+        small = resize(gray, working_shape(gray.shape, megapixels))
+        self._objects = Objects(material_of_gray(small), small, network)
+
+    def apply(self, colored: Colored, layer: Pixels) -> Colored:
+        """Replace the guess on the objects under an RGBA layer's strokes."""
+        paint, trust = gather(layer, self._objects.shape)
+        return _repaint(colored, self._objects, paint, trust, np.zeros_like(trust))
+
+
+def recolor(
+    image: Pixels, gray: Planes, layer: Pixels, megapixels: float, network: bool
+) -> Colored:
+    """Recolor a photograph with one layer."""
+    return Recoloring(image, gray, megapixels, network).apply(layer)
+
+
+def override(colored: Colored, layer: Pixels, megapixels: float, network: bool) -> Colored:
+    """Correct guessed colors with one layer."""
+    return Correction(colored.gray, megapixels, network).apply(colored, layer)
