@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -142,10 +143,14 @@ def test_workers_end_with_a_killed_run(running):
 
 
 def test_a_cluster_finishes_the_batch_after_losing_a_worker(running):
-    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local:
+    local = LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK)
+    try:
         process = running("--scheduler", local.scheduler_address)
         os.kill(local.workers[0].pid, signal.SIGKILL)
         assert_all_done(process)
+    finally:
+        with suppress(TimeoutError):  # on a busy machine, Dask's workers are slow to go
+            local.close()
 
 
 @pytest.fixture
