@@ -7,6 +7,7 @@ from huecli.core.arrays import Pixels, Planes, alpha_of, opacity
 from huecli.core.border import Inside, find_inside
 from huecli.core.color import luminance_of
 from huecli.core.exemplar import auto
+from huecli.core.exemplar.atlas import Atlas, prepare
 from huecli.core.exemplar.candidates import draw_samples, find_candidates
 from huecli.core.exemplar.deviation import match_deviations
 from huecli.core.exemplar.selection import select
@@ -26,9 +27,9 @@ class Exemplar:
         self.sources = sources
         self.atlas = lru_cache(2)(self._prepare)
 
-    def _prepare(self, pixels: float) -> auto.Atlas:
+    def _prepare(self, pixels: float, network: bool) -> Atlas:
         pictures = [_inside_of(each, luminance_of(each)).crop(each) for each in self.sources]
-        return auto.prepare(pictures, pixels)
+        return prepare(pictures, pixels, network)
 
 
 def _inside_of(image: Pixels, gray: Planes) -> Inside:
@@ -44,11 +45,12 @@ def _transfer_inside(
     progress("coloring", 0, 4)
     inside = _inside_of(image, gray)
     picture = gray[inside.box]
-    atlas = exemplar.atlas(auto.working_pixels(picture.shape, settings.megapixels))
+    pixels = auto.working_pixels(picture.shape, settings.megapixels)
+    atlas = exemplar.atlas(pixels, settings.features == "network")
     step = 1 + min(picture.shape) // 500
     visible = opacity(inside.crop(image)[::step, ::step])
-    chroma = auto.transfer(picture, visible, atlas, settings, progress)
-    return Colored.of_chroma(inside.uncrop(chroma, gray.shape), gray)
+    found = auto.transfer(picture, visible, atlas, settings.passes, settings.seed, progress)
+    return Colored.of_chroma(inside.uncrop(found.chroma, gray.shape), gray)
 
 
 def colorize_exemplar(

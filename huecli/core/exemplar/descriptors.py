@@ -8,6 +8,8 @@ from huecli.core.resample import BILINEAR, divided, resize
 from huecli.core.threads import each_strip
 
 DIRECTIONS = 6
+TRAITS = 14  # of the network's, in a context; this many fill its last vector register
+TRAIT_WEIGHT = 30  # more matches by what a thing is, and less by its exact edges
 
 
 def _interleave(planes: list[Planes]) -> Indices:
@@ -35,8 +37,11 @@ def _wide_blur(planes: Planes, sigma: float) -> Planes:
     return resize(blur(small, sigma / 3), shape, BILINEAR)
 
 
-def context(gray: Planes) -> Indices:
-    """Describe what kind of place a pixel is in: tone, texture, height and the edges around it."""
+def context(gray: Planes, traits: Planes | None = None) -> Indices:
+    """Describe what kind of place a pixel is in: tone, texture, height and the edges around it.
+
+    `traits` are planes, of any size, of what the network sees; the most telling come first.
+    """
     height = np.linspace(0, 60, len(gray))[:, None] + np.zeros_like(gray)
     tones = [gray / 4, blur(gray, 2) / 5, _wide_blur(gray, 8) / 5]
     textures = [5 * np.sqrt(deviation(gray, sigma)) for sigma in (1.5, 5)]
@@ -49,6 +54,8 @@ def context(gray: Planes) -> Indices:
         cross = [(0, 0), (step, 0), (-step, 0), (0, step), (0, -step)]
         for part in shifts(_whole(weight * np.sqrt(energy / contrast)), cross):
             planes.extend(part)
+    if traits is not None:
+        planes.extend(_whole(resize(TRAIT_WEIGHT * traits[:TRAITS], gray.shape, BILINEAR)))
     return _interleave(planes)
 
 

@@ -1,15 +1,36 @@
 """Color sources: checking them, matching their exposure, and laying several out as one."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, opacity, rgb_planes
-from huecli.core.color import luminance
+from huecli.core.arrays import Indices, Pixels, Planes, Shape, opacity, rgb_planes
+from huecli.core.color import luminance, to_chroma
+from huecli.core.resample import resize_colors, shape_with
 from huecli.core.threads import strips
 from huecli.errors import InputError
 
 FAINTEST = 3  # channels must differ by more than this somewhere for a source to have color
+FARTHER = 0.5, 0.25  # each source is also searched at these shares of its pixels
+
+
+class Exposure(NamedTuple):
+    """The statistics of a luminance plane."""
+
+    mean: float
+    deviation: float
+
+
+EXPOSURE = Exposure(115, 55)  # method `auto` compares all pictures at this one
+
+
+class View(NamedTuple):
+    """One source at one size."""
+
+    colors: Planes  # two chroma planes and the luminance
+    even: Planes  # the luminance at the common exposure
+    usable: Indices
 
 
 def source_role(index: int) -> str:
@@ -49,6 +70,36 @@ def exposed_like(
     for source in sources:
         rgb, usable = rgb_planes(source), usable_pixels(opacity(source))
         yield rgb, remap(luminance(rgb), usable, *exposure), usable
+
+
+def evened(gray: Planes, usable: Indices) -> Planes:
+    """Bring a luminance plane to the common exposure."""
+    return remap(gray, usable, *EXPOSURE)
+
+
+def even_shape(shape: Shape, pixels: float) -> Shape:
+    """Return the (height, width) of these proportions and about this size that can be halved."""
+    height, width = shape_with(shape, pixels / 4)
+    return 2 * height, 2 * width
+
+
+def _view(rgb: Planes, alpha: Planes) -> View:
+    usable, gray = usable_pixels(alpha), luminance(rgb)
+    return View(np.stack([*to_chroma(rgb), gray]), evened(gray, usable), usable)
+
+
+def views_of(source: Pixels, pixels: float) -> list[View]:
+    """Return a source with this many pixels, and with fewer, since it may be a closer shot."""
+    rgb, alpha = resize_colors(source, even_shape(source.shape, pixels))
+    reduced = np.dstack([*rgb / 255, alpha])
+    farther = [resize_colors(reduced, even_shape(source.shape, s * pixels)) for s in FARTHER]
+    return [_view(*each) for each in [(rgb, alpha), *farther]]
+
+
+def chroma_gap(colors: Planes, others: Planes) -> Planes:
+    """Return the squared distance between two stacks that begin with chroma planes."""
+    gap: Planes = np.square(colors[:2] - others[:2]).sum(axis=0)
+    return gap
 
 
 def stacked(arrays: Sequence[Planes]) -> Planes:

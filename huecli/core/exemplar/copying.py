@@ -1,0 +1,74 @@
+"""Where both pictures show the same thing, find it to the pixel and copy its color."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Indices, Planes
+from huecli.core.exemplar import descriptors
+from huecli.core.exemplar.atlas import Level
+from huecli.core.exemplar.patchmatch import WORST, search
+from huecli.core.exemplar.sources import chroma_gap
+from huecli.core.exemplar.votes import STRIDE, Votes
+from huecli.core.filters import blur, deviation
+from huecli.core.resample import BILINEAR, resize
+from huecli.core.spread import Spreader
+
+BLOCK = 2 * STRIDE  # working pixels along the side of a vote
+PASSES, RADIUS = 2, 3  # of the search around each vote's match
+MISFIT = 9  # the cost, over the patch's variance, of a half-good fit; more copies looser matches
+GRAIN = 20  # variance that even a flat patch is allowed; more forgives noise
+REACH = 1.5  # pixels over which copied colors are averaged; more hides stray matches
+GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
+LEEWAY = 100  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
+PROOF = 12  # more ends that doubt on less evidence
+EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
+
+
+class Copies(NamedTuple):
+    """Each pixel's best match."""
+
+    colors: Planes  # two chroma planes and the luminance
+    fit: Planes  # 1 if the patches are equal, falling to 0
+    sure: Planes  # the fit, where the surroundings correspond too
+
+
+def _pixel_places(coarse_places: Indices, shape: tuple[int, ...], fine: Level) -> Indices:
+    """Give each pixel the place that its block's match implies."""
+    height, width = fine.usable.shape
+    y, x = np.ogrid[: shape[0], : shape[1]]
+    rows, columns = (part[y // BLOCK, x // BLOCK] for part in np.divmod(coarse_places, width // 2))
+    places: Indices = np.minimum(2 * rows + y % BLOCK, height - 1) * width
+    places += np.minimum(2 * columns + x % BLOCK, width - 1)
+    return places
+
+
+def find_copies(even: Planes, fine: Level, votes: Votes, seed: int) -> Copies:
+    """Refine the votes' best matches at the working size."""
+    places, costs = search(
+        descriptors.detail(even), fine.descriptors, fine.usable,
+        passes=PASSES, seed=seed, radius=RADIUS,
+        start=_pixel_places(votes.places, even.shape, fine),
+    )  # fmt: skip
+    misfit = costs[..., 0].astype(np.float32) / (MISFIT * (np.square(deviation(even, 2)) + GRAIN))
+    fit = (costs[..., 0] < WORST) / (1 + misfit * misfit)
+    sure = np.minimum(blur(resize(votes.sure, even.shape, BILINEAR), 2), 1) * fit
+    return Copies(fine.colors_at(places[..., 0]), fit, sure)
+
+
+def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> tuple[Planes, float]:
+    """Lay the copies over guessed colors: smoothed where they are sure, unsmoothed where exact.
+
+    Returns the colors, and the share of them that was copied.
+    """
+    near = spreader.smooth(np.stack([*copies.colors * copies.sure, copies.sure]), REACH)
+    near_trust = near[-1] + np.float32(1e-9)
+    near_colors = near[:-1] / near_trust
+    # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
+    doubt = np.exp(-PROOF * (near_trust + near_trust.mean()))
+    surprise = doubt * chroma_gap(near_colors, guess) / LEEWAY
+    share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
+    colors = guess + share * (near_colors - guess)
+    exact = copies.sure**2 * copies.fit**EXACTNESS
+    colors += exact * (copies.colors - colors)
+    return colors, float(share.mean())
