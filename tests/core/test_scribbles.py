@@ -90,7 +90,7 @@ def test_grain_gives_no_speckle_and_a_faint_edge_holds():
     marks = layer_of(gray.shape, (dot(100, 120), RED), (dot(20, 20), BLUE))
     result = huecli.colorize_scribbles(gray, marks) - gray[..., None].astype(int)
     for where, color in (inside < 46, RED), (inside > 54, BLUE):
-        assert np.quantile(np.abs(result[where] - (at_level(color, 110) - 110.0)), 0.99) < 14
+        assert np.quantile(np.abs(result[where] - (at_level(color, 110) - 110.0)), 0.999) < 8
 
 
 def test_the_default_beats_fast_and_the_paper():

@@ -26,9 +26,10 @@ from huecli.core.spread import Spreader
 PLACE, CLOSE_PLACE = 0.3, 0.01
 DENSE = 8  # the spacing, in pixels, below which kriging's models stand twice as close
 SAMPLED = 5  # the spacing up to which marks are samples of every blend, and are only interpolated
-FILL_REACH = 5  # how far, in spacings, marks fill an even region
+FILL_REACH = 2.5  # how far, in spacings, marks fill an even region
+STREAK_REACH = 0.15  # of a second, short smoothing; more erases wider streaks of the first
 REACHED = 0.1  # the density of marks, of the picture's mean, that makes a region theirs
-SCATTER = 0.7, 1.5  # of a region's marks, per the change they ask for; more overrules sooner
+SCATTER = 1.5, 3  # of a region's marks, per the change they ask for; more overrules sooner
 QUICK_EDGE, QUICK_REACH = 6.0, 1.8  # of spreading alone: a step in levels, and a reach in spacings
 
 
@@ -46,7 +47,8 @@ def _fill_even_regions(
 ) -> Planes:
     """Give an even region, in which likeness has nothing to go by, the color of its own marks."""
     moments = np.stack([*chroma, np.square(chroma).sum(axis=0), np.ones_like(trust)]) * trust
-    *sums, squares, arrived = scene.spreader.smooth(moments, FILL_REACH * spacing)
+    moments = scene.spreader.smooth(moments, FILL_REACH * spacing)
+    *sums, squares, arrived = scene.spreader.smooth(moments, STREAK_REACH * spacing)
     mean = np.stack(sums) / (arrived + 1e-20)
     scatter = np.sqrt(np.maximum(squares / (arrived + 1e-20) - np.square(mean).sum(axis=0), 0))
     agreed = 1 - smoothstep(scatter / (magnitude(guess - mean) + 1e-6), *SCATTER)
@@ -67,7 +69,7 @@ def _by_likeness(scene: Scene, chroma: Planes, trust: Planes, progress: Progress
     values = np.hstack([hints.chroma, palette.members])
     result, shares = np.split(krige(features, hints, values, tile), [2])
     progress("coloring", 2, 4)
-    settle(result, shares, palette, hints)
+    settle(result, shares, palette, hints, scene.small)
     return _fill_even_regions(result, scene, chroma, trust, spacing)
 
 

@@ -2,7 +2,8 @@
 
 Interpolation gives each color of the palette a share of every pixel. A color that wins little of
 the picture lies on a detail, such as an iris or a button, and keeps its share only where that is
-large and its marks are near. Then each pixel drops the colors that have little support there.
+large and its marks can be reached without crossing much change of tone. Then each pixel drops the
+colors that have little support there.
 """
 
 from typing import NamedTuple
@@ -10,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
-from huecli.core.filters import smoothstep
-from huecli.core.nearest import distance_to_marked
+from huecli.core.filters import blur, dilate, smoothstep
+from huecli.core.nearest import distance_over_relief
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.scribbles.hints import Hints
 from huecli.core.threads import each_strip, single_threaded_blas
@@ -22,9 +23,10 @@ KINDRED = 23.0  # colors about this near pool the areas that they win
 SUPPORTING = 32.0  # colors about this near support one another; more keeps more blends
 DROPPED, KEPT = 0.3, 0.8  # support, as a share of the best, at which a color is gone and whole
 LARGE_AREA = 0.08  # the share of the picture below which a color starts to count as a detail's
-SMALL_AREA = 0.004  # no detail counts as smaller than this; more lets tiny ones go farther
-DETAIL_REACH = 1.0  # how far a detail's color may go, in sides of a square of its area
+SMALL_AREA = 0.006  # no detail counts as smaller than this; more lets tiny ones go farther
+DETAIL_REACH = 0.8  # how far a detail's color may go, in sides of a square of its area
 DETAIL_SHARE = 0.2  # the share of a pixel that the smallest detail needs; more shrinks details
+CLIMB = 0.002  # a level of tone as a distance, per picture size; more heeds fainter edges
 STEP = 4  # pixels between the points at which areas and distances are measured
 
 
@@ -59,14 +61,15 @@ def _mixed(matrix: Planes, planes: Planes) -> Planes:
     return np.tensordot(matrix, planes, 1)
 
 
-def _needed_share(area: float, marks: Indices, shape: tuple[int, ...]) -> Planes:
+def _needed_share(area: float, marks: Indices, relief: Planes, shape: tuple[int, ...]) -> Planes:
     """Return the share that a detail's color needs at each pixel, which rises with distance."""
     side = (max(area, SMALL_AREA) * marks.size) ** 0.5
-    needed = DETAIL_SHARE + distance_to_marked(marks) / (DETAIL_REACH * side)
+    distance = distance_over_relief(dilate(marks.astype(np.float32), 1) > 0, relief)
+    needed = DETAIL_SHARE + np.square(distance / (DETAIL_REACH * side))
     return resize((1 - area / LARGE_AREA) * needed, shape, BILINEAR)
 
 
-def settle(chroma: Planes, shares: Planes, palette: Palette, hints: Hints) -> None:
+def settle(chroma: Planes, shares: Planes, palette: Palette, hints: Hints, gray: Planes) -> None:
     """Correct interpolated `chroma` in place, given each palette color's interpolated share."""
     colors, members = palette
     if len(colors) == 1:
@@ -78,11 +81,11 @@ def settle(chroma: Planes, shares: Planes, palette: Palette, hints: Hints) -> No
     # What a detail's color gives up goes to the colors that it was blended with.
     heirs = np.einsum("ayx,byx->ab", sample, sample) * (1 - kindred) * areas[:, None] + 1e-9
     heirs = (heirs / heirs.sum(axis=0)).astype(np.float32)
-    needed = {}
+    needed, relief = {}, blur(gray, STEP / 2)[::STEP, ::STEP] * (CLIMB * sample[0].size ** 0.5)
     for index in np.flatnonzero(areas < min(LARGE_AREA, areas.max())):
         marks, mine = np.zeros(sample.shape[1:], bool), members[:, kindred[index] > 0.5].any(axis=1)
         marks[hints.rows[mine].astype(int) // STEP, hints.columns[mine].astype(int) // STEP] = True
-        needed[index] = _needed_share(float(areas[index]), marks, shares.shape[1:])
+        needed[index] = _needed_share(float(areas[index]), marks, relief, gray.shape)
 
     def correct(rows: slice) -> None:
         before = shares[:, rows] / shares[:, rows].sum(axis=0)
