@@ -93,6 +93,13 @@ def test_grain_gives_no_speckle_and_a_faint_edge_holds():
         assert np.quantile(np.abs(result[where] - (at_level(color, 110) - 110.0)), 0.999) < 8
 
 
+def test_a_stroke_over_another_gives_no_third_color():
+    marks = sample("astronaut_scribbles").copy()
+    marks[51:154, 316:324] = 74, 123, 189, 255
+    backdrop = huecli.colorize_scribbles(sample("astronaut_gray"), marks)[30:130, 305:365]
+    assert (backdrop[..., 0] - backdrop[..., 2].astype(int)).max() < 30
+
+
 def test_the_default_beats_fast_and_the_paper():
     cat = sample("chelsea")
     default, fast, paper = (

@@ -66,7 +66,7 @@ def _by_likeness(scene: Scene, chroma: Planes, trust: Planes, progress: Progress
     if spacing <= SAMPLED:
         return krige(features, hints, hints.chroma, tile)
     palette = palette_of(hints)
-    values = np.hstack([hints.chroma, palette.members])
+    values = np.hstack([palette.offsets, palette.members])
     result, shares = np.split(krige(features, hints, values, tile), [2])
     progress("coloring", 2, 4)
     settle(result, shares, palette, hints, scene.small)

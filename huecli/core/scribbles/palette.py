@@ -35,6 +35,7 @@ class Palette(NamedTuple):
 
     colors: Planes  # (colors, 2): each group's mean chroma
     members: Planes  # (hints, colors): 1 where a hint belongs to a group, else 0
+    offsets: Planes  # (hints, 2): each hint's chroma less that of its group
 
 
 def _distances(first: Planes, second: Planes) -> Planes:
@@ -50,7 +51,8 @@ def palette_of(hints: Hints) -> Palette:
             break
         seeds = np.vstack([seeds, chroma[gaps.min(axis=1).argmax()]])
     members = np.eye(len(seeds), dtype=np.float32)[gaps.argmin(axis=1)]
-    return Palette(np.einsum("hc,hk->ck", members, chroma) / members.sum(axis=0)[:, None], members)
+    colors = np.einsum("hc,hk->ck", members, chroma) / members.sum(axis=0)[:, None]
+    return Palette(colors, members, chroma - colors[gaps.argmin(axis=1)])
 
 
 def _likeness(colors: Planes, width: float) -> Planes:
@@ -70,9 +72,13 @@ def _needed_share(area: float, marks: Indices, relief: Planes, shape: tuple[int,
 
 
 def settle(chroma: Planes, shares: Planes, palette: Palette, hints: Hints, gray: Planes) -> None:
-    """Correct interpolated `chroma` in place, given each palette color's interpolated share."""
-    colors, members = palette
+    """Add the palette's colors to `chroma`, the interpolated offsets from them, by their shares.
+
+    Shares are never negative, so two unlike marks side by side cannot overshoot into a third color.
+    """
+    colors, members, _ = palette
     if len(colors) == 1:
+        chroma += colors[0][:, None, None]
         return
     kindred, supporting = _likeness(colors, KINDRED), _likeness(colors, SUPPORTING)
     sample = shares[:, ::STEP, ::STEP]
@@ -95,7 +101,7 @@ def settle(chroma: Planes, shares: Planes, palette: Palette, hints: Hints, gray:
         after = before - lost + _mixed(heirs, lost)
         support = _mixed(supporting, after)
         after *= smoothstep(support / support.max(axis=0), DROPPED, KEPT) + 1e-6
-        chroma[:, rows] += _mixed(colors.T, after / after.sum(axis=0) - before)
+        chroma[:, rows] += _mixed(colors.T, after / after.sum(axis=0))
 
     with single_threaded_blas():
         each_strip(correct, shares.shape[1:], 1 << 14)
