@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ from tests.support import (
     psnr,
     rounded,
     sample,
+    save,
     scaled,
 )
 
@@ -79,7 +82,7 @@ def test_the_evaluation_pairs():
         scores.append(psnr(result, truth))
         if path.name < "18":
             chromas.append(chroma_of(result).mean() / chroma_of(truth).mean())
-    assert np.mean(scores) > 28.2
+    assert np.mean(scores) > 29.6
     assert np.mean(chromas) > 0.85
 
 
@@ -87,3 +90,33 @@ def test_a_closer_shot_serves_as_a_source():
     photo = sample("astronaut")
     result = huecli.colorize_exemplar(gray_of(photo), photo[:360, 60:420])
     assert psnr(result[20:340, 80:400], photo[20:340, 80:400]) > 30
+
+
+def test_a_face_takes_skin_from_a_face_that_it_does_not_line_up_with():
+    photo = sample("astronaut")
+    portrait = photo[20:240, 130:320]
+    source = scaled(photo[:380, 60:420, :][:, ::-1], 330, 440)
+    result = huecli.colorize_exemplar(gray_of(portrait), source)
+    face = np.s_[70:145, 62:125]
+    errors = chroma_of(result[face].astype(float) - portrait[face])
+    assert np.mean(errors > 30) < 0.03
+
+
+@pytest.mark.parametrize("features", ["network", "plain"])
+@pytest.mark.parametrize(("source", "poor"), [("chelsea_source", False), ("coffee", True)])
+def test_poor_matches_are_measured_and_noted(cli, features, source, poor):
+    save("gray.png", gray_of(CAT))
+    save("source.png", sample(source))
+    line = f"colorize-exemplar gray.png --source source.png --set features={features}"
+    status, out, _ = cli(f"{line} --json -o out.png")
+    record = json.loads(out)
+    matched, notes = record["parameters"]["matched"], " ".join(record["notes"])
+    assert status == 0
+    assert matched < 0.05 if poor else matched > 0.3
+    assert ("--scribbles" in notes and "closer reference" in notes) == poor
+
+
+def test_an_unrelated_source_beside_the_right_one_does_little_harm():
+    sources = [sample("astronaut"), sample("chelsea_source")]
+    alone, beside = (huecli.colorize_exemplar(gray_of(CAT), s) for s in (sources[1], sources))
+    assert psnr(beside, CAT) > psnr(alone, CAT) - 1

@@ -21,21 +21,34 @@ from huecli.core.resample import BILINEAR, BOX, enlarge, resize
 from huecli.core.spread import Spreader
 
 EDGE = 6  # the step of luminance that holds color back; more lets it cross fainter edges
-SETTLING = 6  # pixels over which the enlarged guess settles between edges; more leaves less halo
-VOTE_EDGE = 8  # as EDGE, on the grid of votes
-VOTE_REACH = 10  # cells of that grid over which a vote spreads; more is evener and duller
-LIKENESS_REACH = 6  # the same for the network's estimate
+SETTLING = 3  # pixels over which the enlarged guess settles between edges; more leaves less halo
+VOTE_EDGE = 3.5  # as EDGE, on the grid of votes
+VOTE_REACH = 25  # cells of that grid over which a vote spreads; more is evener and duller
+LIKENESS_REACH = 14  # the same for the network's estimate
 VOTE_SHARE = 0.5  # of the guess, against the network's likeness; more is livelier and patchier
-VOTE_LEEWAY = 200  # squared chroma by which a vote may stray from the likeness; more is patchier
+VOTE_LEEWAY = 600  # squared chroma by which a vote may stray from the likeness; more is patchier
+REVIVAL = 1.04  # restores chroma that blending the two takes away; more is livelier
 DARKEST = 20  # added to luminances before they are divided; more changes shadows' chroma less
 LOCAL_GAIN = 0.35  # the power by which chroma follows a match's lack of light; 1 is in proportion
 MOST_GAIN = 3  # the cap on that gain; more amplifies a dark source's noise
+POOR_MATCH = 0.05  # the matched share below which a note is given; more warns of like scenes too
 
 
 class Transfer(NamedTuple):
     """The colors found for a picture."""
 
     chroma: Planes
+    matched: float  # the share of the picture that has a counterpart in the sources
+
+    def notes(self) -> list[str]:
+        """Return what to say if the colors are mostly guesses."""
+        if self.matched >= POOR_MATCH:
+            return []
+        return [
+            f"the sources match poorly: {self.matched:.1%} of the picture has a counterpart in "
+            "them, so its colors are guesses; add strokes with --scribbles, or use a closer "
+            "reference photograph"
+        ]
 
 
 def working_pixels(shape: Shape, megapixels: float) -> float:
@@ -53,7 +66,9 @@ def _guess(votes: Votes, likeness: Likeness | None, gray: Planes) -> Planes:
     likely = spreader.fill(colors, trust, LIKENESS_REACH)
     plausible = 1 / (1 + chroma_gap(votes.colors, likely) / VOTE_LEEWAY) ** 2
     voted = spreader.fill(votes.colors, votes.trust * plausible, VOTE_REACH)
-    return likely + VOTE_SHARE * (voted - likely)
+    blend: Planes = likely + VOTE_SHARE * (voted - likely)
+    blend[:2] *= REVIVAL
+    return blend
 
 
 def _exposed(colors: Planes, gray: Planes, copied: float) -> Planes:
@@ -88,4 +103,4 @@ def transfer(
     colors, copied = copy_over(guess, copies, spreader)
     chroma = enlarge(_exposed(colors, small, copied), gray, small)
     progress("coloring", 4, 4)
-    return Transfer(chroma)
+    return Transfer(chroma, votes.matched_share())

@@ -50,7 +50,10 @@ def _transfer_inside(
     step = 1 + min(picture.shape) // 500
     visible = opacity(inside.crop(image)[::step, ::step])
     found = auto.transfer(picture, visible, atlas, settings.passes, settings.seed, progress)
-    return Colored.of_chroma(inside.uncrop(found.chroma, gray.shape), gray)
+    colored = Colored.of_chroma(inside.uncrop(found.chroma, gray.shape), gray)
+    colored.measured["matched"] = round(found.matched, 3)
+    colored.notes += found.notes()
+    return colored
 
 
 def colorize_exemplar(

@@ -23,6 +23,7 @@ NEIGHBOR = 3  # the distance of the votes that a match should move with
 DRIFT = 4  # pixels by which their motions may differ; more forgives a change of viewpoint
 COHERENCE = 2  # more lets matches that move together outweigh the others by more
 DISSENT = 20  # the variance of a vote's chroma at which trust falls; more heeds split votes
+CHANCE = 0.1  # the sureness that unrelated pictures seldom reach; more counts less as matched
 
 
 class Votes(NamedTuple):
@@ -32,6 +33,10 @@ class Votes(NamedTuple):
     trust: Planes
     sure: Planes  # near 1 where the best match shows the very same thing
     places: Indices  # of the best matches
+
+    def matched_share(self) -> float:
+        """Return the share of the picture that has a counterpart in the sources."""
+        return float(np.mean(blur(self.sure, NEIGHBOR) > CHANCE))
 
 
 def _coherence(flow: Indices) -> Planes:
