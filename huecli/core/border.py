@@ -5,6 +5,7 @@ too, but its edge is not straight, or no other side has a band of its tone. Band
 reduced copy, layer by layer, and their edges are then placed on the full-size luminance.
 """
 
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Pixels, Planes, Shape, alpha_of, full_scale
 from huecli.core.filters import dilate, shifts
 from huecli.core.resample import BOX, resize, working_shape
+from huecli.core.threads import parallel_map
 
 MEGAPIXELS = 0.25  # of the reduced copy; more finds thinner borders, and takes longer
 LAYERS = 4  # the most borders that may lie within one another
@@ -23,6 +25,7 @@ STAIN = 36.0  # a blank pixel is this near its band's tone; more forgives darker
 MARKED = 0.12  # the share of a band that may not be blank; more forgives longer captions
 SKEW = 0.025  # how far the slopes of a border's edges may differ; more allows perspective
 GLIMPSE = 0.08  # the share of an edge that must show, once other sides prove the border
+SAMPLED = 3  # a band is measured on one column in this many; more is quicker and rougher
 OUTER_STEPS = 10  # the steps of tone in a column that may be its edge; more sees past marks
 
 
@@ -96,52 +99,69 @@ def _steps(view: Planes, left: Indices) -> Indices | None:
     grain = float(np.median(np.abs(rim[2:] - rim[:-2])))
     if grain > GRAINIEST:
         return None
-    smooth = np.mean(shifts(view, [(0, across) for across in range(-2, 3)]), axis=0)
-    before, above, below, after = shifts(smooth, [(-2, 0), (-1, 0), (0, 0), (1, 0)])
-    step = np.abs(below + after - above - before) / 2 * left
+    # Only the outer rows are searched, since this runs for every picture and side.
+    searched = round((DEEPEST + STEEPEST) * height)
+    outer = np.ascontiguousarray(view[: searched + 8])
+    smooth = reduce(np.add, shifts(outer, [(0, across) for across in range(-2, 3)])) / 5
+    rows = dict(
+        zip(range(-4, 8), shifts(smooth, [(down, 0) for down in range(-4, 8)]), strict=True)
+    )
+    step = np.abs(rows[0] + rows[1] - rows[-1] - rows[-2]) / 2 * left[: len(outer)]
     previous, following = shifts(step, [(-1, 0), (1, 0)])
     least = FAINTEST + 1.5 * grain
     sharp = (step > least) & (step > previous) & (step >= following)
-    outside = np.stack(shifts(smooth, [(down, 0) for down in (-4, -3, -2)]))
-    beyond = np.stack(shifts(smooth, [(down, 0) for down in (1, 4, 7)]))
-    sharp &= np.ptp(outside, axis=0) < np.maximum(least, 0.3 * step)
-    sharp &= (np.abs(beyond - outside.mean(axis=0)) > least).all(axis=0)
     sharp &= step > 0.2 * dilate(step, 6)  # JPEG rings beside a strong edge
-    steps: Indices = sharp & (sharp.cumsum(axis=0) <= OUTER_STEPS)
+    peaks = np.nonzero(sharp[:searched])
+    outside = np.stack([rows[down][peaks] for down in (-4, -3, -2)])
+    beyond = np.stack([rows[down][peaks] for down in (1, 4, 7)])
+    calm = np.ptp(outside, axis=0) < np.maximum(least, 0.3 * step[peaks])
+    lasting = (np.abs(beyond - outside.mean(axis=0)) > least).all(axis=0)
+    steps = np.zeros((searched, width), bool)
+    steps[peaks] = calm & lasting
+    steps &= steps.cumsum(axis=0, dtype=np.int16) <= OUTER_STEPS
     return steps
 
 
 def _lines(steps: Indices, side: int) -> list[tuple[Edge, int]]:
     """Return the few straight lines that most steps lie on, each with their number (Hough)."""
     height, width = steps.shape
-    rows, columns = np.nonzero(steps[: round((DEEPEST + STEEPEST) * height)])
+    rows, columns = np.nonzero(steps)
     across = columns - (width - 1) / 2
     turns = round(STEEPEST * width / 2)
     slopes = np.array(sorted(range(-turns, turns + 1), key=abs)) * 2 / width
-    lines = []
+    bins = np.rint(rows - slopes[:, None] * across).astype(int) + turns + 1
+
+    def tally(chosen: Indices) -> Indices:
+        return np.stack([np.bincount(each, minlength=height + 2 * turns + 3) for each in chosen])
+
+    counts, free, lines = tally(bins), np.ones(len(rows), bool), []
     for _ in range(3):
-        bins = np.rint(rows - slopes[:, None] * across).astype(int) + turns + 1
-        votes = np.stack([np.bincount(each, minlength=height + 2 * turns + 3) for each in bins])
-        votes = votes[:, :-2] + 2 * votes[:, 1:-1] + votes[:, 2:]
+        votes = counts[:, :-2] + 2 * counts[:, 1:-1] + counts[:, 2:]
         best, place = np.unravel_index(votes.argmax(), votes.shape)
         edge = Edge(side, float(place - turns), float(slopes[best]))
-        near = np.abs(rows - edge.depth - edge.slope * across) <= 1.5
+        near = free & (np.abs(rows - edge.depth - edge.slope * across) <= 1.5)
         lines.append((edge, int(near.sum())))
-        rows, across = rows[~near], across[~near]
+        counts -= tally(bins[:, near])
+        free &= ~near
     return lines
 
 
 def _band(view: Planes, left: Indices, edge: Edge, steps: int) -> Band | None:
     """Measure what is left above an edge that has this many steps; None unless it is blank."""
     height, width = view.shape
-    above = edge.depths(width) - np.arange(height)[:, None]
-    band = left & (above > 1.5)
+    if steps < max(GLIMPSE * width, 16):
+        return None
+    depths = edge.depths(width)[::SAMPLED]
+    part = np.s_[: max(int(depths.max()), 1), ::SAMPLED]
+    view = view[part]
+    above = depths - np.arange(len(view))[:, None]
+    band = left[part] & (above > 1.5)
     crossed = band.any(axis=0)
-    if steps < max(GLIMPSE * width, 16) or crossed.mean() < 0.2:
+    if crossed.mean() < 0.2:
         return None
     tone = float(np.median(view[band]))
     strays = np.abs(view - tone)
-    if max(np.mean(strays[part] > STAIN) for part in (band, band & (above < 5))) > MARKED:
+    if max(np.mean(strays[each] > STAIN) for each in (band, band & (above < 5))) > MARKED:
         return None
     uneven = float(np.median(strays[band]))
     return Band(edge, tone, uneven, edge.depth / height, float(crossed.mean()), steps / width)
@@ -222,7 +242,8 @@ def find_inside(gray: Planes) -> Inside:
     small = resize(gray, working_shape(gray.shape, MEGAPIXELS), BOX)
     left, edges = np.ones(small.shape, bool), []
     for _ in range(LAYERS):
-        bands = [band for side in range(4) if (band := _outermost_band(small, left, side))]
+        found = parallel_map(partial(_outermost_band, small, left), range(4))
+        bands = [band for band in found if band]
         borders = [band for band in bands if _is_border(band, bands)]
         if not borders:
             break
