@@ -1,7 +1,7 @@
 """The colorize-exemplar command on arrays: run the chosen method, then let scribbles override."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from huecli.core.arrays import Pixels, Planes, alpha_of, opacity
 from huecli.core.border import Inside, find_inside
@@ -25,11 +25,12 @@ class Exemplar:
     def __init__(self, sources: Sequence[Pixels]) -> None:
         require_color(sources)
         self.sources = sources
-        self.atlas = lru_cache(2)(self._prepare)
+        self.atlas = lru_cache(2)(partial(_atlas_of, sources))  # a method would make a cycle
 
-    def _prepare(self, pixels: float, network: bool) -> Atlas:
-        pictures = [_inside_of(each, luminance_of(each)).crop(each) for each in self.sources]
-        return prepare(pictures, pixels, network)
+
+def _atlas_of(sources: Sequence[Pixels], pixels: float, network: bool) -> Atlas:
+    pictures = [_inside_of(each, luminance_of(each)).crop(each) for each in sources]
+    return prepare(pictures, pixels, network)
 
 
 def _inside_of(image: Pixels, gray: Planes) -> Inside:
