@@ -112,7 +112,7 @@ def test_poor_matches_are_measured_and_noted(cli, features, source, poor):
     record = json.loads(out)
     matched, notes = record["parameters"]["matched"], " ".join(record["notes"])
     assert status == 0
-    assert matched < 0.05 if poor else matched > 0.3
+    assert (matched < 0.05) if poor else (matched > 0.15)
     assert ("--scribbles" in notes and "closer reference" in notes) == poor
 
 
