@@ -13,7 +13,7 @@ from huecli.core.arrays import Planes
 from huecli.core.jit import kernel
 from huecli.core.threads import parallel_map
 
-BLOCK = 64  # columns solved side by side
+BLOCK = 128  # columns solved side by side
 ROUND_SHARES = (16 / 21, 4 / 21, 1 / 21)  # later, weaker rounds erase the streaks of earlier ones
 WALL = 25.0  # no link is weaker than exp(-WALL), so that color reaches an enclosed region at last
 TRACE = 1e-20  # the trust given to the mean color everywhere, so that nothing divides by zero
