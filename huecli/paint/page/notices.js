@@ -1,0 +1,42 @@
+// Messages and questions above the photograph. Each has a topic, and replaces the last on it.
+
+import { $, element } from "./dom.js";
+
+const shown = new Map();
+const dismissed = new Set();
+
+export function withdraw(topic) {
+  shown.get(topic)?.remove();
+  shown.delete(topic);
+}
+
+function show(topic, role, text, answers) {
+  if (shown.get(topic)?.firstChild.textContent === text) return;
+  withdraw(topic);
+  const notice = element("div", { class: "notice", role }, element("span", {}, text));
+  for (const [label, action] of Object.entries(answers)) {
+    notice.appendChild(element("button", {}, label)).onclick = action;
+  }
+  shown.set(topic, notice);
+  $("notices").append(notice);
+}
+
+/** Show a problem until it is withdrawn. `answers` maps buttons' labels to their actions. */
+export const warn = (topic, text, answers = { Close: () => withdraw(topic) }) =>
+  show(topic, "alert", text, answers);
+
+/** Show news that needs no answer. */
+export const tell = (topic, text) => show(topic, "status", text, { OK: () => withdraw(topic) });
+
+/** Show the notes that a command would print, except those that were read already. */
+export function note(topic, notes) {
+  const unread = notes.filter((text) => !dismissed.has(text));
+  if (!unread.length) return withdraw(topic);
+  const read = () => {
+    unread.forEach((text) => dismissed.add(text));
+    withdraw(topic);
+  };
+  show(topic, "status", unread.map((text) => `Note: ${text}.`).join(" "), { OK: read });
+}
+
+export const withdrawAll = () => [...shown.keys()].forEach(withdraw);

@@ -1,0 +1,94 @@
+// Zoom and pan: where the picture lies on the stage. Lengths on the stage are CSS pixels.
+
+import { $ } from "./dom.js";
+
+const MARGIN = 12;
+const MOST_SCALE = 32;
+const CRISP_SCALE = 4; // from here on, pixels are shown as squares
+const STEP = Math.SQRT2;
+const IN_SIGHT = 60; // so much of the picture stays on the stage
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+class View extends EventTarget {
+  width = 1; // of the picture, in its own pixels
+  height = 1;
+  scale = 1;
+  left = 0;
+  top = 0;
+  #fitted = true;
+
+  show(width, height) {
+    Object.assign(this, { width, height });
+    this.fit();
+  }
+
+  get #fittingScale() {
+    const { clientWidth, clientHeight } = $("stage");
+    const room = (length) => Math.max(length - 2 * MARGIN, 1);
+    return Math.min(room(clientWidth) / this.width, room(clientHeight) / this.height, MOST_SCALE);
+  }
+
+  fit() {
+    this.scale = this.#fittingScale;
+    this.left = ($("stage").clientWidth - this.scale * this.width) / 2;
+    this.top = ($("stage").clientHeight - this.scale * this.height) / 2;
+    this.pan(0, 0);
+    this.#fitted = true;
+  }
+
+  /** Zoom around a point of the stage, by default its middle. */
+  zoom(factor, [x, y] = [$("stage").clientWidth / 2, $("stage").clientHeight / 2]) {
+    const scale = clamp(this.scale * factor, Math.min(this.#fittingScale / 2, 1), MOST_SCALE);
+    const growth = scale / this.scale - 1;
+    this.scale = scale;
+    this.pan((this.left - x) * growth, (this.top - y) * growth);
+  }
+
+  pan(right, down) {
+    const [width, height] = [this.width * this.scale, this.height * this.scale];
+    this.left = clamp(this.left + right, IN_SIGHT - width, $("stage").clientWidth - IN_SIGHT);
+    this.top = clamp(this.top + down, IN_SIGHT - height, $("stage").clientHeight - IN_SIGHT);
+    this.#fitted = false;
+    for (const [name, value] of Object.entries({ left: this.left, top: this.top, width, height })) {
+      $("photograph").style[name] = `${value}px`;
+    }
+    $("photograph").classList.toggle("magnified", this.scale >= CRISP_SCALE);
+    $("fit").textContent = `${Math.round(100 * this.scale)}%`;
+    this.dispatchEvent(new Event("change"));
+  }
+
+  resized() {
+    if (this.#fitted) this.fit();
+    else this.pan(0, 0);
+  }
+
+  /** Return where a pointer's event happened on the stage. */
+  onStage({ clientX, clientY }) {
+    const stage = $("stage").getBoundingClientRect();
+    return [clientX - stage.left, clientY - stage.top];
+  }
+
+  /** Return where it happened in the picture, whose first pixel reaches from 0 to 1. */
+  inPicture(event) {
+    const [x, y] = this.onStage(event);
+    return [(x - this.left) / this.scale, (y - this.top) / this.scale];
+  }
+}
+
+export const view = new View();
+
+/** A move to a display of another density changes no size, but needs a new drawing. */
+function watchDensity() {
+  const changed = () => {
+    view.resized();
+    watchDensity();
+  };
+  matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", changed, { once: true });
+}
+
+watchDensity();
+new ResizeObserver(() => view.resized()).observe($("stage"));
+$("zoom-in").onclick = () => view.zoom(STEP);
+$("zoom-out").onclick = () => view.zoom(1 / STEP);
+$("fit").onclick = () => view.fit();
