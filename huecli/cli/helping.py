@@ -7,11 +7,12 @@ import click
 
 FIRST = "Main options"
 RESULT = "The result"
+PAGE = "The page"
 BATCHES = "Many images"
 READING = "Unusual files"
 MESSAGES = "Messages"
 PAPERS = "The papers' methods"
-HEADINGS = FIRST, RESULT, BATCHES, READING, MESSAGES, PAPERS
+HEADINGS = FIRST, RESULT, PAGE, BATCHES, READING, MESSAGES, PAPERS
 
 
 class _Option(click.Option):
@@ -21,7 +22,7 @@ class _Option(click.Option):
 
 
 # Each is `click.option` for one group.
-first, result, batches, reading, messages, papers = (
+first, result, page, batches, reading, messages, papers = (
     partial(click.option, cls=_Option, heading=heading) for heading in HEADINGS
 )
 

@@ -9,7 +9,17 @@ from typing import Any, NoReturn
 
 import click
 
-from huecli.cli import compare, exemplar, hue, presets, regularize, scribbles, sensors, specify
+from huecli.cli import (
+    compare,
+    exemplar,
+    hue,
+    paint,
+    presets,
+    regularize,
+    scribbles,
+    sensors,
+    specify,
+)
 from huecli.cli.terminal import guard_standard_streams, say
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 
@@ -17,6 +27,7 @@ COMMANDS = (
     specify.command,
     scribbles.command,
     exemplar.command,
+    paint.command,
     regularize.command,
     presets.command,
     compare.command,

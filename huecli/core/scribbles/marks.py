@@ -31,7 +31,7 @@ class Marks(NamedTuple):
     notes: list[str]
 
 
-def _is_layer(scribbles: Pixels, picture: Pixels) -> bool:
+def is_layer(scribbles: Pixels, picture: Pixels) -> bool:
     """Tell a layer from a painted copy, which is about as opaque as the picture.
 
     A window's screenshot has a transparent shadow, but is mostly opaque and of other proportions.
@@ -92,7 +92,7 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
 
 def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Marks:
     """Return the marks that a scribble image puts on the picture."""
-    if _is_layer(scribbles, picture):
+    if is_layer(scribbles, picture):
         require_same_frame("scribbles", scribbles.shape, picture.shape)
         marks = Marks(scribbles[..., [0, 0, 0, 1]] if is_gray(scribbles) else scribbles, [])
         problem = "the layer is wholly transparent"

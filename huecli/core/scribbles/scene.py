@@ -1,10 +1,11 @@
 """What the default scribble method learns from the picture alone, before it sees any mark."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.arrays import Planes, Shape
 from huecli.core.filters import blur, close, deviation, dilate, smoothstep
 from huecli.core.network.features import describe, principal_components
 from huecli.core.resample import BILINEAR, BOX, divided, resize, working_shape
@@ -53,6 +54,13 @@ class Scene:
         self.gray, self._network = gray, network
         self.small = resize(gray, working_shape(gray.shape, megapixels))
         self.lines = thin_lines(gray, self.small.shape)
+
+    def reduced(self, shape: Shape) -> "Scene":
+        """Return a smaller scene with this one's features, which colors much alike and sooner."""
+        scene = Scene(resize(self.small, shape).clip(0, 255), math.inf, False)
+        scene.features = resize(self.features, shape, BOX)
+        scene.evenness = resize(self.evenness, shape, BOX)
+        return scene
 
     @cached_property
     def _tone(self) -> Planes:

@@ -1,0 +1,166 @@
+"""What the page may ask for. It names pictures and drafts by number, and never sends a path."""
+
+import json
+import os
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from huecli.commands.roles import SOURCE
+from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
+from huecli.paint import display, sparse_png
+from huecli.paint.asked import Asked
+from huecli.paint.canvas import Canvas
+from huecli.paint.marks import Conflict
+from huecli.paint.preview import Superseded
+from huecli.paint.studio import Studio
+
+MEDIA = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+REFERENCE_MEGAPIXELS = 1.0  # more shows a reference sharper
+
+
+def _json(**fields: object) -> Response:
+    return Response(json.dumps(fields), media_type="application/json")
+
+
+def _image(contents: bytes, media_type: str) -> Response:
+    return Response(contents, media_type=media_type)
+
+
+def _page(asked: Asked) -> Response:
+    page = {file.name: file for file in (files(__package__) / "page").iterdir()}
+    name = asked.path.get("name", "index.html")
+    if name not in page or Path(name).suffix not in MEDIA:
+        raise HTTPException(404)
+    return Response(page[name].read_bytes(), media_type=MEDIA[Path(name).suffix])
+
+
+def _session(asked: Asked) -> Response:
+    command, subjects = asked.studio.command, asked.studio.subjects
+    task = "correct" if SOURCE in command.roles else "recolor" if command.keeps_colors else "color"
+    names = [Path(subject.job.input.path).name for subject in subjects]
+    return _json(task=task, names=names, saturation=command.settings.saturation)
+
+
+def _original(asked: Asked) -> Response:
+    picture = asked.studio.preview(asked.index).pictures.main
+    shape = display.shown_shape(picture.pixels.shape)
+    return _image(*display.as_file(picture.pixels, picture.metadata.profile, shape))
+
+
+def _source(asked: Asked) -> Response:
+    pictures = asked.studio.preview(asked.index).pictures
+    for source in pictures.inputs().companions.get(SOURCE, ())[asked.path["number"] :]:
+        shape = display.shown_shape(source.shape, REFERENCE_MEGAPIXELS)
+        return _image(*display.as_file(source, pictures.profile, shape))
+    raise HTTPException(404)
+
+
+def _open_draft(asked: Asked) -> Response:
+    number = asked.studio.new_draft(asked.index)
+    _, draft = asked.studio.drafts[number]
+    pictures = asked.studio.preview(asked.index).pictures
+    return _json(
+        id=number,
+        height=draft.base.shape[0],
+        width=draft.base.shape[1],
+        marked=draft.holder is not None,
+        marks=draft.path,
+        output=draft.subject.job.output,
+        sources=[Path(path).name for path in draft.subject.sources],
+        notes=[*pictures.notes(), *draft.notes],
+    )
+
+
+def _base(asked: Asked) -> Response:
+    base = asked.draft.base
+    layer = Canvas(base, display.shown_shape(base.shape)).layer(())
+    return _image(sparse_png.encode(layer, base.profile), "image/png")
+
+
+def _check(asked: Asked) -> Response:
+    asked.draft.check()
+    return _json()
+
+
+def _save_marks(asked: Asked) -> Response:
+    asked.draft.save(asked.revision, asked.strokes, asked.replace)
+    return _json()
+
+
+def _color(asked: Asked) -> Response:
+    """Answer with bare RGBA bytes, as encoding and decoding would take longer than sending."""
+    preview = asked.studio.preview(asked.index)
+    image, full, notes = preview.frame(
+        asked.draft.base, asked.strokes, asked.saturation, asked.quick
+    )
+    about = {"width": image.width, "height": image.height, "full": full, "notes": notes}
+    return Response(image.tobytes(), headers={"preview": json.dumps(about)})
+
+
+def _command(asked: Asked) -> Response:
+    return _json(command=asked.studio.results.command_line(asked.draft, asked.saturation))
+
+
+def _save_result(asked: Asked) -> Response:
+    return _json(notes=asked.studio.results.save(asked.draft, asked.saturation, asked.replace))
+
+
+ROUTES: list[tuple[str, str, Callable[[Asked], Response]]] = [
+    ("GET", "/session", _session),
+    ("GET", "/pictures/{index:int}/original", _original),
+    ("GET", "/pictures/{index:int}/sources/{number:int}", _source),
+    ("POST", "/pictures/{index:int}/drafts", _open_draft),
+    ("GET", "/drafts/{draft:int}", _check),
+    ("GET", "/drafts/{draft:int}/base", _base),
+    ("PUT", "/drafts/{draft:int}/marks", _save_marks),
+    ("POST", "/drafts/{draft:int}/color", _color),
+    ("POST", "/drafts/{draft:int}/command", _command),
+    ("POST", "/drafts/{draft:int}/result", _save_result),
+    ("GET", "/", _page),
+    ("GET", "/{name}", _page),
+]
+
+
+def _refusal(error: Exception) -> Response:
+    """Word an error for the page."""
+    if isinstance(error, Superseded | ClientDisconnect):
+        return Response(status_code=204)
+    if isinstance(error, Conflict | FileError | UsageError):
+        text = str(error)
+    elif isinstance(error, MemoryError):
+        text = OUT_OF_MEMORY
+    elif isinstance(error, HTTPException) or os.environ.get("HUECLI_DEBUG"):
+        raise error
+    else:
+        text = f"{type(error).__name__}: {reason(error):.300}; HUECLI_DEBUG=1 shows where"
+    status = 409 if isinstance(error, Conflict) else 500
+    return Response(text.encode(errors="replace"), status, media_type="text/plain")
+
+
+def application(studio: Studio) -> Starlette:
+    """Return the server's application. Each request gets a thread, so none waits for another."""
+
+    def route(method: str, path: str, answer: Callable[[Asked], Response]) -> Route:
+        async def endpoint(request: Request) -> Response:
+            try:
+                parts = studio, request.path_params, await request.body()
+                return await run_in_threadpool(lambda: answer(Asked.parse(*parts)))
+            except Exception as error:
+                return _refusal(error)
+
+        return Route(path, endpoint, methods=[method])
+
+    return Starlette(routes=[route(*each) for each in ROUTES])
