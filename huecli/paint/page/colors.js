@@ -64,6 +64,7 @@ const starters = Object.entries(PALETTES).map(([title, colors]) => palette(title
 $("palettes").append(palette("Recent", []), ...starters);
 $("color").oninput = $("color").onchange = () => setColor($("color").value);
 $("hex").oninput = readHex;
+$("hex").onkeydown = ({ key }) => void (key === "Enter" && $("photograph").focus({ preventScroll: true }));
 $("hex").onblur = () => {
   $("hex").value = $("color").value;
   $("hex").removeAttribute("aria-invalid");

@@ -86,7 +86,7 @@ export class Draft extends EventTarget {
     const revision = this.#revision;
     if (!this.isSaved) {
       if (this.problem && this.problem.status !== CONFLICT) this.send();
-      return;
+      return this.#sending;
     }
     const problem = await request("GET", this.path).then(() => null, (refusal) => refusal);
     if (revision === this.#revision) this.#report(problem);

@@ -8,10 +8,8 @@ const SLOW = 2000; // milliseconds after which the wait is explained
 
 // Wishes are numbered. A result's rank is twice its wish's number, and one more for the full one;
 // it is shown only if it outranks what is there.
-let wish = null;
 let wishes = 0;
 let shownRank = 0;
-let asking = false;
 let slowTimer;
 
 function setWorking(working) {
@@ -49,16 +47,33 @@ async function fetchColor({ number, draft, strokes, saturation }, quick) {
   }
 }
 
-/** Ask for the color of the strokes as they are now. Wishes that pile up are skipped. */
-export async function refresh(draft) {
-  wish = { number: ++wishes, draft, strokes: [...draft.strokes], saturation: saturation() };
+/** Wrap `work` so that it takes one wish at a time, and of those that pile up only the last. */
+function newestOnly(work) {
+  let waiting = null;
+  let busy = false;
+  return async (wish) => {
+    waiting = wish;
+    if (busy) return;
+    busy = true;
+    while (waiting) {
+      [wish, waiting] = [waiting, null];
+      await work(wish);
+    }
+    busy = false;
+  };
+}
+
+// So color takes two of the browser's few connections at most, and never holds up a save.
+const askFull = newestOnly((wish) => fetchColor(wish, false));
+const askQuick = newestOnly(async (wish) => {
+  const done = await fetchColor(wish, true);
+  if (!done && wish.number === wishes) askFull(wish);
+});
+
+/** Ask for the color of the strokes as they are now. */
+export function refresh(draft) {
   setWorking(true);
-  if (asking) return;
-  asking = true;
-  let asked, done;
-  while (asked !== wish) done = await fetchColor((asked = wish), true);
-  asking = false;
-  if (!done) fetchColor(asked, false);
+  askQuick({ number: ++wishes, draft, strokes: [...draft.strokes], saturation: saturation() });
 }
 
 /** Take the color away, and refuse any that is still on its way. */

@@ -87,7 +87,10 @@ async function load(wanted, setAside) {
   const fresh = await Draft.open(wanted);
   fresh.undone = setAside?.toReversed() ?? [];
   fresh.addEventListener("status", () => fresh === draft && showStatus());
-  fresh.addEventListener("edit", () => refresh(fresh));
+  fresh.addEventListener("edit", () => {
+    refresh(fresh);
+    withdraw("result");
+  });
   return fresh;
 }
 
@@ -115,8 +118,8 @@ async function open(wanted, setAside) {
   }
 }
 
-function check() {
-  draft?.check();
+async function check() {
+  await draft?.check();
   for (const [place, left] of unsaved) {
     const text = `Some strokes on ${session.names[place]} are not saved.`;
     if (left.isSaved) {
@@ -124,9 +127,10 @@ function check() {
       withdraw(place);
     } else if (left.problem) {
       warn(place, text, { "Go there": () => open(place) });
-      left.check();
+      await left.check();
     }
   }
+  setTimeout(check, CHECK_EVERY);
 }
 
 for (const action of ["undo", "redo"]) {
@@ -140,6 +144,7 @@ $("saturation").oninput = () => {
   if (!draft) return;
   refresh(draft);
   showCommand(draft);
+  withdraw("result");
 };
 $("save").onclick = () => saveResult(draft);
 $("previous").onclick = () => open(index - 1);
@@ -151,6 +156,6 @@ addEventListener("beforeunload", (event) => {
   if ([draft, ...unsaved.values()].some((each) => each && !each.isSaved)) event.preventDefault();
 });
 setSaturation(session.saturation);
-setInterval(check, CHECK_EVERY);
+check();
 const place = Number(location.hash.slice(1)) - 1;
 open(place in session.names ? place : 0);

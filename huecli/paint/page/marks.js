@@ -36,7 +36,7 @@ export function redraw() {
   screen.transform(view.scale, 0, 0, view.scale, view.left, view.top);
   screen.rect(0, 0, draft.width, draft.height);
   screen.clip();
-  screen.imageSmoothingEnabled = view.scale < 1;
+  screen.imageSmoothingEnabled = !view.isMagnified;
   if (!isPressed($("hide"))) traceAll(screen, draft);
   if (growing) trace(screen, growing);
 }

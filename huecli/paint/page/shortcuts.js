@@ -68,7 +68,7 @@ button.oncontextmenu = (event) => event.preventDefault(); // which a long touch 
 
 $("help").onclick = () => {
   const rows = SHORTCUTS.filter(isOffered).flatMap(({ keys, also, text }) => [
-    element("dt", {}, [...keys, ...(also ? [also] : [])].join("\u2003")),
+    element("dt", {}, ...keys.map((key) => element("kbd", {}, key)), also ? `or ${also}` : ""),
     element("dd", {}, text),
   ]);
   $("shortcuts").querySelector("dl").replaceChildren(...rows);

@@ -23,6 +23,10 @@ class View extends EventTarget {
     this.fit();
   }
 
+  get isMagnified() {
+    return this.scale >= CRISP_SCALE;
+  }
+
   get #fittingScale() {
     const { clientWidth, clientHeight } = $("stage");
     const room = (length) => Math.max(length - 2 * MARGIN, 1);
@@ -53,7 +57,7 @@ class View extends EventTarget {
     for (const [name, value] of Object.entries({ left: this.left, top: this.top, width, height })) {
       $("photograph").style[name] = `${value}px`;
     }
-    $("photograph").classList.toggle("magnified", this.scale >= CRISP_SCALE);
+    $("photograph").classList.toggle("magnified", this.isMagnified);
     $("fit").textContent = `${Math.round(100 * this.scale)}%`;
     this.dispatchEvent(new Event("change"));
   }
