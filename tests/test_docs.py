@@ -55,7 +55,7 @@ def shell(cli, photo):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_and_option_is_documented(name):
-    manual = page("commands") + page("hue-tools")
+    manual = page("commands") + page("hue-tools") + page("paint")
     options = [p for p in COMMANDS[name].params if isinstance(p, click.Option)]
     flags = [flag for option in options for flag in option.opts + option.secondary_opts]
     assert name in manual
@@ -72,7 +72,7 @@ def test_every_json_field_is_documented(cli, photo):
     assert [field for field in record if f"`{field}`" not in page("commands")] == []
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"paint"}))  # which serves until stopped
 def test_the_example_in_the_help_runs(cli, name):
     os.symlink(SAMPLES, "sample_images")
     example = cli(f"{name} --help").out.partition("from the checkout:")[2].replace("\\\n", "")

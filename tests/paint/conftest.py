@@ -1,0 +1,76 @@
+"""Servers to test: a real `huecli paint` on a loopback port, and a client for it."""
+
+import http.client
+import json
+import re
+import subprocess
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.support import PROGRAM
+
+
+class Answer(NamedTuple):
+    status: int
+    body: bytes
+    headers: http.client.HTTPMessage
+
+    def json(self):
+        assert self.status == 200, self.body
+        return json.loads(self.body)
+
+
+class Server:
+    def __init__(self, process):
+        self.process = process
+        self.first_line = process.stdout.readline()
+        self.address = re.search(r"http://[^\s\"]+", self.first_line)[0]
+        self.url = urlsplit(self.address)
+
+    def raw(self, method, target, body=None, headers=()):
+        """Send a request just as it is given."""
+        connection = http.client.HTTPConnection("127.0.0.1", self.url.port, timeout=300)
+        try:
+            connection.request(method, target, body, dict(headers))
+            response = connection.getresponse()
+            return Answer(response.status, response.read(), response.headers)
+        finally:
+            connection.close()
+
+    def ask(self, method, path, **fields):
+        return self.raw(method, self.url.path + path, json.dumps(fields) if fields else None)
+
+    def open(self, index=0):
+        """Open a picture as a tab does."""
+        return Tab(self, self.ask("POST", f"pictures/{index}/drafts").json())
+
+
+class Tab:
+    def __init__(self, server, about):
+        self.server, self.about, self.revision = server, about, 0
+
+    def ask(self, method, path="", **fields):
+        return self.server.ask(method, f"drafts/{self.about['id']}{path}", **fields)
+
+    def put(self, *strokes, **fields):
+        self.revision += 1
+        return self.ask("PUT", "/marks", strokes=strokes, **{"revision": self.revision} | fields)
+
+
+@pytest.fixture
+def paint(tmp_path, monkeypatch):
+    """Start `huecli paint` in the test's folder."""
+    monkeypatch.chdir(tmp_path)
+    processes = []
+
+    def start(line, *more, browser=False):
+        words = [*PROGRAM, "paint", *["--no-browser"] * (not browser), *line.split(), *more]
+        processes.append(subprocess.Popen(words, stdout=subprocess.PIPE, text=True))
+        return Server(processes[-1])
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.communicate()

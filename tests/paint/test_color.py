@@ -1,0 +1,115 @@
+"""The live color and the saved result are the command's own."""
+
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.paint.strokes import BLUE, RED, stroke
+from tests.support import PROGRAM, SAMPLES, gray_of, load, psnr, sample, save, scaled
+
+
+def color(tab, *strokes, **fields):
+    answer = tab.ask("POST", "/color", strokes=strokes, **fields)
+    assert answer.status == 200, answer.body
+    about = json.loads(answer.headers["preview"])
+    return np.frombuffer(answer.body, np.uint8).reshape(about["height"], about["width"], 4)[..., :3]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "gray.png",
+        "color.png --recolor",
+        "gray.png --source color.png",
+        "gray.png --preset fast --saturation 0.5 --set megapixels=0.002",
+        "gray.png --method tv --iterations 20",
+    ],
+)
+def test_the_page_and_save_give_what_the_shown_command_gives(paint, cli, photo, line):
+    tab = paint(f"{line} -o out.png").open()
+    tab.put(RED, BLUE)
+    color(tab, RED, BLUE, quick=True)
+    shown = color(tab, RED, BLUE, saturation=1.25)
+    tab.ask("POST", "/result", saturation=1.25).json()
+    os.rename("out.png", "saved.png")
+    program, *words = shlex.split(tab.ask("POST", "/command", saturation=1.25).json()["command"])
+    assert (program, cli("", *words).status) == ("huecli", 0)
+    assert Path("out.png").read_bytes() == Path("saved.png").read_bytes()
+    assert np.array_equal(shown, load("out.png"))
+
+
+def test_an_exemplar_is_the_starting_point(paint, cli, photo):
+    tab = paint("gray.png --source color.png").open()
+    cli("colorize-exemplar gray.png --source color.png -o command.png")
+    tab.ask("POST", "/result").json()
+    assert Path("gray_color.png").read_bytes() == Path("command.png").read_bytes()
+    assert np.array_equal(color(tab, quick=True), load("command.png"))
+
+
+def test_a_large_scan_is_previewed_small_and_saved_whole(paint):
+    save("scan.png", gray_of(scaled(sample("coffee"), 1800, 1200)))
+    tab = paint("scan.png --set megapixels=0.1").open()
+    cup, table = (
+        stroke("#a03010", (500, 800), (600, 950), size=20),
+        stroke("#807040", (1600, 600), size=40),
+    )
+    tab.put(cup, table)
+    quick, full = color(tab, cup, table, quick=True), color(tab, cup, table)
+    tab.ask("POST", "/result").json()
+    saved = load("scan_color.png")
+    assert len(quick) < len(full) < len(saved) == 1200
+    assert psnr(quick, scaled(saved, *quick.shape[1::-1])) > 32
+    assert psnr(full, scaled(saved, *full.shape[1::-1])) > 38
+
+
+def test_a_full_result_is_given_up_for_newer_strokes(paint, photo):
+    tab = paint("gray.png").open()
+    color(tab, RED, BLUE, quick=True)
+    assert tab.ask("POST", "/color", strokes=[RED]).status == 204
+
+
+def test_save_needs_marks_and_asks_before_replacing_a_file_that_nobody_named(paint, photo):
+    Path("gray_color.png").write_text("someone's work")
+    tab = paint("gray.png").open()
+    assert b"draw at least one stroke" in tab.ask("POST", "/result").body
+    tab.put(RED)
+    assert tab.ask("POST", "/result").status == 409
+    assert Path("gray_color.png").read_text() == "someone's work"
+    assert tab.ask("POST", "/result", replace=True).status == 200
+    assert load("gray_color.png").shape == photo.shape
+    assert tab.ask("POST", "/result").status == 200
+
+
+def test_the_command_survives_the_shell_whatever_the_names(paint, photo):
+    name = os.fsdecode(b"-it's $HOME \xe9")
+    os.rename("gray.png", f"{name}.png")
+    tab = paint("--preset fast --", f"{name}.png").open()
+    tab.put(RED)
+    line = tab.ask("POST", "/command").json()["command"]
+    subprocess.run(line.replace("huecli", shlex.join(PROGRAM), 1), shell=True, check=True)
+    assert load(f"{name}_color.png").shape == photo.shape
+
+
+def test_json_tells_the_address_and_each_save(paint, photo):
+    server = paint("gray.png --scribbles marks.png --preset fast --json")
+    server.open().ask("POST", "/result").json()
+    assert json.loads(server.first_line) == {"address": server.address}
+    assert json.loads(server.process.stdout.readline())["output"] == "gray_color.png"
+
+
+def test_the_browser_is_opened_on_the_address(paint, photo, monkeypatch):
+    monkeypatch.setenv("BROWSER", "echo opened %s")
+    server = paint("gray.png", browser=True)
+    assert server.process.stdout.readline() == f"opened {server.address}\n"
+
+
+def test_the_example_in_the_help_runs(paint, cli):
+    os.symlink(SAMPLES, "sample_images")
+    example = cli("paint --help").out.partition("huecli paint sample")[2].replace("\\\n", "")
+    assert paint(f"sample{example}").open().put(RED).status == 200
+    assert load("out/marks.png").shape == (512, 512, 4)
