@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PHOTOS ?= sample_images
 S := sample_images
 
-.PHONY: install demo test lint package-test bench figures clean
+.PHONY: install demo paint test lint package-test bench figures clean
 .DELETE_ON_ERROR:
 
 demo: install
@@ -14,6 +14,11 @@ demo: install
 	$(BIN)/huecli colorize-exemplar $S/chelsea_gray.png --source $S/chelsea_source.png -o out/colorize-exemplar.png
 	$(BIN)/huecli regularize $S/coffee_noisy.png -o out/regularize.png
 	@echo "The results are in out/."
+
+paint: $(VENV)/.paint
+	mkdir -p out
+	test -e out/astronaut_marks.png || cp $S/astronaut_scribbles.png out/astronaut_marks.png
+	$(BIN)/huecli paint $S/astronaut_gray.png --scribbles out/astronaut_marks.png -o out/paint.png || test $$? = 130
 
 install: $(VENV)/.core
 
@@ -43,8 +48,8 @@ $(VENV)/.core: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.bench: $(VENV)/.core
+$(VENV)/.test $(VENV)/.bench $(VENV)/.paint: $(VENV)/.core
 $(VENV)/.lint: $(VENV)/.test
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench:
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.paint:
 	$(BIN)/python -m pip install --quiet --editable '.[$(subst .,,$(@F))]'
 	touch $@
