@@ -111,4 +111,4 @@ class Draft:
             if not self._written:
                 remove_partial_files([self.path])
             self._seen, self._written = contents, revision
-            self.holder = self.path if layer.any() else None
+            self.holder = self.path if layer.max() else None

@@ -125,7 +125,7 @@ async function check() {
     if (left.isSaved) {
       unsaved.delete(place);
       withdraw(place);
-    } else if (left.problem) {
+    } else if (left.problem && place !== index) {
       warn(place, text, { "Go there": () => open(place) });
       await left.check();
     }
