@@ -85,7 +85,7 @@ def test_only_the_files_of_the_command_line_are_reached(paint, photo, tmp_path):
     ):
         assert server.ask("GET", path).status == 404, path
     before = set(os.listdir())
-    assert server.open().put(RED, marks="other.png", path="other.png").status == 200
+    assert server.open().put(RED, marks="other.png", output="other.png").status == 200
     assert set(os.listdir()) - before == {"gray_marks.png"}
 
 
