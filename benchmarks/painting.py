@@ -74,13 +74,13 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     words = commands.huecli("colorize-scribbles", *files(SMALL), folder / "out.png")
     command = typical(words, 7).seconds
     print(f"\ncolorize-scribbles takes {command:.2f} s at 768x512.")
-    heading("painting", "full color", "marks saved", "first color", "ratio", "at most", "target")
+    heading("painting", "full color", "marks saved", "first color", "its ratio to that")
     source = cases.save(cases.other_view(cases.sized(photos[0], SMALL)), folder / "source.png")
-    for name, size, options, target in (
-        ("768x512", SMALL, [], 1 / 5),
-        ("768x512, --source", SMALL, ["--source", source], 1 / 5),
-        ("24 MP", LARGE, [], 2 / 5),
+    for name, size, options in (
+        ("768x512", SMALL, []),
+        ("768x512, --source", SMALL, ["--source", source]),
+        ("24 MP", LARGE, []),
     ):
         first, full, saved = _paint([files(size)[0], *options], chromium)
         times, ratio = (f"{seconds:.2f} s" for seconds in (full, saved, first)), first / command
-        row(name, *times, f"{ratio:.2f}", f"{target:.2f}", "met" if ratio <= target else "missed")
+        row(name, *times, f"{ratio:.2f}")

@@ -16,6 +16,7 @@ from huecli.core.resample import resize
 from huecli.core.scribbles.auto import color_scene
 from huecli.core.scribbles.recolor import override
 from huecli.core.scribbles.scene import Scene
+from huecli.core.surprises import discarded_color
 from huecli.paint.display import reduced
 from huecli.settings import Solver
 
@@ -27,7 +28,7 @@ Solve = Callable[[Pixels, Progress], Colored]
 class Prepared(NamedTuple):
     """A method that is ready for one picture."""
 
-    unmarked: Colored  # what there is to see before the first stroke
+    unmarked: Colored  # what there is to see before the first stroke, with notes on the picture
     quick: Solve  # at a small size
     full: Solve
 
@@ -50,6 +51,7 @@ def _coloring(command: ColorizeScribbles, inputs: Inputs, quick: Shape) -> Prepa
     image, settings = inputs.image, command.settings
     gray = luminance_of(image)
     unmarked = _as_it_is(image if command.recolor else gray / 255)
+    unmarked.notes += [] if command.recolor else discarded_color(image)
 
     def afresh(picture: Pixels) -> Solve:
         return lambda layer, progress: command.color(

@@ -13,6 +13,7 @@ from huecli.core.arrays import Pixels
 from huecli.core.progress import silent
 from huecli.core.render import Colored, render
 from huecli.core.resample import working_shape
+from huecli.core.surprises import unfit_color
 from huecli.files import profiles
 from huecli.paint import display
 from huecli.paint.canvas import Base, Canvas
@@ -95,7 +96,11 @@ class Preview:
     def frame(self, base: Base, strokes: Sequence[Stroke], saturation: float, quick: bool) -> Frame:
         """Return a result. A full one is given up when a quick one is asked of other strokes."""
         colored, full = self._color(base, strokes, quick)
-        colored = replace(colored).keep_alpha(self._prepare()[1])
+        method, picture = self._prepare()
+        colored = replace(colored).keep_alpha(picture)
         pixels = render(colored, replace(self._command.settings, saturation=saturation), 8)
         image = display.in_srgb(pixels, self.pictures.profile).convert("RGBA")
-        return Frame(image, full, colored.notes)
+        doubts = unfit_color(colored) if full else []
+        return Frame(
+            image, full, list(dict.fromkeys([*method.unmarked.notes, *colored.notes, *doubts]))
+        )
