@@ -4,6 +4,7 @@ import { $, element } from "./dom.js";
 
 const shown = new Map();
 const dismissed = new Set();
+const gist = (text) => text.replace(/\d+%/g, ""); // a share moves a little with every stroke
 
 export function withdraw(topic) {
   shown.get(topic)?.remove();
@@ -30,10 +31,10 @@ export const tell = (topic, text) => show(topic, "status", text, { OK: () => wit
 
 /** Show the notes that a command would print, except those that were read already. */
 export function note(topic, notes) {
-  const unread = notes.filter((text) => !dismissed.has(text));
+  const unread = notes.filter((text) => !dismissed.has(gist(text)));
   if (!unread.length) return withdraw(topic);
   const read = () => {
-    unread.forEach((text) => dismissed.add(text));
+    unread.forEach((text) => dismissed.add(gist(text)));
     withdraw(topic);
   };
   show(topic, "status", unread.map((text) => `Note: ${text}.`).join(" "), { OK: read });
