@@ -1,24 +1,31 @@
 """The commands' methods, split into the work on the picture alone and the work on each layer."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from huecli.commands.definition import Inputs
 from huecli.commands.exemplar import ColorizeExemplar
-from huecli.commands.roles import SCRIBBLES
 from huecli.commands.scribbles import ColorizeScribbles
-from huecli.core.arrays import Pixels, Shape, rgb_planes
+from huecli.core.arrays import Pixels, Planes, rgb_planes
 from huecli.core.color import luminance_of
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
-from huecli.core.resample import resize
+from huecli.core.resample import resize, working_shape
 from huecli.core.scribbles.auto import color_scene
-from huecli.core.scribbles.recolor import override
+from huecli.core.scribbles.layer import gather
+from huecli.core.scribbles.recolor import Correction, Recoloring
 from huecli.core.scribbles.scene import Scene
 from huecli.core.surprises import discarded_color
+from huecli.core.tv.solver import diffuse
 from huecli.paint.display import reduced
-from huecli.settings import Solver
+from huecli.settings import ExemplarAuto, ScribblesAuto, Solver
+
+# The megapixels of a quick result, where marks are spread and where their objects are found. More
+# brings it nearer to the full result, and makes it later.
+QUICK_SPREADING, QUICK_OBJECTS = 0.025, 0.07
 
 Colorize = ColorizeScribbles | ColorizeExemplar
 Solve = Callable[[Pixels, Progress], Colored]
@@ -33,46 +40,62 @@ class Prepared(NamedTuple):
     full: Solve
 
 
-def _as_it_is(image: Pixels) -> Colored:
-    return Colored(lambda rows: rgb_planes(image[rows]), luminance_of(image))
+def _correcting(command: ColorizeExemplar, inputs: Inputs) -> Prepared:
+    settings, start = command.settings, command.color(inputs, silent)
+    network = isinstance(settings, ExemplarAuto) and settings.features == "network"
 
+    def solver(guess: Colored) -> Solve:
+        correction = Correction(guess.gray, settings.megapixels, network)
+        return lambda layer, progress: correction.apply(guess, layer)
 
-def _correcting(command: ColorizeExemplar, inputs: Inputs, quick: Shape) -> Prepared:
-    def solver(start: Colored) -> Solve:
-        return lambda layer, progress: override(start, layer, command.settings.megapixels)
-
-    start = command.color(inputs, silent)
+    quick = working_shape(start.gray.shape, QUICK_OBJECTS)
     colors = resize(start.colors(slice(0, len(start.gray))), quick)
     small = Colored(lambda rows: colors[:, rows], resize(start.gray, quick).clip(0, 255))
     return Prepared(start, solver(small), solver(start))
 
 
-def _coloring(command: ColorizeScribbles, inputs: Inputs, quick: Shape) -> Prepared:
-    image, settings = inputs.image, command.settings
-    gray = luminance_of(image)
-    unmarked = _as_it_is(image if command.recolor else gray / 255)
-    unmarked.notes += [] if command.recolor else discarded_color(image)
+def _recoloring(settings: ScribblesAuto, image: Pixels) -> Prepared:
+    def solver(picture: Pixels) -> Solve:
+        network = settings.features == "network"
+        recoloring = Recoloring(picture, luminance_of(picture), settings.megapixels, network)
+        return lambda layer, progress: recoloring.apply(layer)
 
-    def afresh(picture: Pixels) -> Solve:
-        return lambda layer, progress: command.color(
-            replace(inputs, image=picture, companions={SCRIBBLES: [layer]}), progress
-        )
+    unmarked = Colored(lambda rows: rgb_planes(image[rows]), luminance_of(image))
+    small = reduced(image, working_shape(image.shape, QUICK_OBJECTS))
+    return Prepared(unmarked, solver(small), solver(image))
 
-    if isinstance(settings, Solver) or command.recolor:
-        return Prepared(unmarked, afresh(reduced(image, quick)), afresh(image))
 
+def _spreading(settings: ScribblesAuto, gray: Planes) -> tuple[Solve, Solve]:
     def solver(scene: Scene) -> Solve:
         return lambda layer, progress: Colored.of_chroma(
             color_scene(scene, layer, settings.refine, progress), scene.gray
         )
 
     scene = Scene(gray, settings.megapixels, settings.features == "network")
-    small = scene.reduced(quick) if settings.refine else Scene(resize(gray, quick), 1, False)
-    return Prepared(unmarked, solver(small), solver(scene))
+    quick = working_shape(scene.small.shape, QUICK_SPREADING)
+    small = scene.reduced(quick) if settings.refine else Scene(resize(gray, quick), math.inf, False)
+    return solver(small), solver(scene)
 
 
-def prepare(command: Colorize, inputs: Inputs, quick: Shape) -> Prepared:
-    """Do the work that needs no marks. `quick` is the size of the quick results."""
+def _diffusing(settings: Solver, gray: Planes) -> tuple[Solve, Solve]:
+    def solver(plane: Planes) -> Solve:
+        return lambda layer, progress: diffuse(
+            *gather(layer, plane.shape), plane, settings, progress
+        )
+
+    small = resize(gray, working_shape(gray.shape, QUICK_SPREADING)).clip(0, 255)
+    return solver(small), solver(gray)
+
+
+def prepare(command: Colorize, inputs: Inputs) -> Prepared:
+    """Do the work that needs no marks."""
     if isinstance(command, ColorizeExemplar):
-        return _correcting(command, inputs, quick)
-    return _coloring(command, inputs, quick)
+        return _correcting(command, inputs)
+    settings, image = command.settings, inputs.image
+    if command.recolor and isinstance(settings, ScribblesAuto):
+        return _recoloring(settings, image)
+    gray = luminance_of(image)
+    unmarked = Colored(lambda rows: np.stack([gray[rows]] * 3), gray, notes=discarded_color(image))
+    if isinstance(settings, Solver):
+        return Prepared(unmarked, *_diffusing(settings, gray))
+    return Prepared(unmarked, *_spreading(settings, gray))

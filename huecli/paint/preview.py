@@ -12,7 +12,6 @@ from huecli.batch.pictures import Pictures
 from huecli.core.arrays import Pixels
 from huecli.core.progress import silent
 from huecli.core.render import Colored, render
-from huecli.core.resample import working_shape
 from huecli.core.surprises import unfit_color
 from huecli.files import profiles
 from huecli.paint import display
@@ -20,9 +19,9 @@ from huecli.paint.canvas import Base, Canvas
 from huecli.paint.methods import Colorize, Prepared, prepare
 from huecli.paint.strokes import Stroke
 
-# The sizes of the two results. The page adds the scan's own luminance, so both look sharp; more
-# makes their color's edges truer, and makes them later.
-QUICK_MEGAPIXELS, FULL_MEGAPIXELS = 0.025, 1.2
+# The page adds the scan's own luminance, so a small result looks sharp. More makes the edges of
+# its color truer, and makes it later.
+FULL_MEGAPIXELS = 1.2
 
 
 class Superseded(Exception):
@@ -55,8 +54,7 @@ class Preview:
             if self._prepared is None:
                 inputs = self.pictures.inputs()
                 image = display.reduced(inputs.image, self._shape)
-                quick = working_shape(self._shape, QUICK_MEGAPIXELS)
-                method = prepare(self._command, replace(inputs, image=image), quick)
+                method = prepare(self._command, replace(inputs, image=image))
                 dot = np.zeros((*self._shape, 4), np.uint8)
                 dot[0, 0] = 255, 0, 0, 255
                 method.quick(dot, silent)
