@@ -1,0 +1,1 @@
+"""Coloring film: shots, keys, and color that follows the motion."""

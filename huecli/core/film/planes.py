@@ -1,0 +1,53 @@
+"""OpenCV's filters on planes and stacks of planes; at 24 frames a second NumPy's are too slow."""
+
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from huecli.core.arrays import Planes, Shape
+
+
+def _each(change: Callable[[Planes], Planes], planes: Planes) -> Planes:
+    return change(planes) if planes.ndim == 2 else np.stack([change(plane) for plane in planes])
+
+
+def scaled(planes: Planes, shape: Shape) -> Planes:
+    """Reduce by averaging, or enlarge bilinearly."""
+    if planes.shape[-2:] == shape:
+        return planes
+    kernel = cv2.INTER_AREA if shape[0] < planes.shape[-2] else cv2.INTER_LINEAR
+    return _each(lambda plane: cv2.resize(plane, shape[::-1], interpolation=kernel), planes)
+
+
+def blur(planes: Planes, sigma: float) -> Planes:
+    """Return the Gaussian blur."""
+    return _each(lambda plane: cv2.GaussianBlur(plane, (0, 0), sigma), planes)
+
+
+def box(planes: Planes, side: int) -> Planes:
+    """Return the mean over a square."""
+    return _each(lambda plane: cv2.blur(plane, (side, side)), planes)
+
+
+def sample(planes: Planes, places: Planes, sharp: bool = False) -> Planes:
+    """Read planes at `places` (x, then y): bilinearly, or if `sharp` bicubically."""
+    kernel = cv2.INTER_CUBIC if sharp else cv2.INTER_LINEAR
+    x, y = places
+    return _each(
+        lambda plane: cv2.remap(plane, x, y, kernel, borderMode=cv2.BORDER_REPLICATE), planes
+    )
+
+
+def moved(flow: Planes) -> Planes:
+    """Return the places that a flow (right, then down) points to."""
+    places = flow.copy()
+    places[0] += np.arange(flow.shape[2], dtype=np.float32)
+    places[1] += np.arange(flow.shape[1], dtype=np.float32)[:, None]
+    return places
+
+
+def scaled_flow(flow: Planes, shape: Shape) -> Planes:
+    """Bring a flow to another grid, whose pixels then measure it."""
+    gains = np.array([shape[1] / flow.shape[2], shape[0] / flow.shape[1]], np.float32)
+    return scaled(flow * gains[:, None, None], shape)
