@@ -51,3 +51,10 @@ def scaled_flow(flow: Planes, shape: Shape) -> Planes:
     """Bring a flow to another grid, whose pixels then measure it."""
     gains = np.array([shape[1] / flow.shape[2], shape[0] / flow.shape[1]], np.float32)
     return scaled(flow * gains[:, None, None], shape)
+
+
+def outside(places: Planes) -> Planes:
+    """Tell which places lie beyond the picture."""
+    height, width = places.shape[1:]
+    x, y = places
+    return (x < -1) | (x > width) | (y < -1) | (y > height)

@@ -1,24 +1,19 @@
 """Color one shot from its keys."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
 from huecli.core import resample
 from huecli.core.arrays import Pixels, Planes, Shape
-from huecli.core.film import likeness, motion
-from huecli.core.film.planes import sample, scaled
-from huecli.core.render import Colored, render
+from huecli.core.film.finish import between, fading, flows_to_stations, rendered
+from huecli.core.film.keys import Key, Keyring
+from huecli.core.film.stations import Settler, Station, Store, survey
+from huecli.core.film.views import evened, grids_for
+from huecli.core.threads import parallel_map
 
-Store = MutableMapping[str, Planes]
-
-
-class Key(NamedTuple):
-    """A colored frame, registered to the film's and at its `working_shape`."""
-
-    gray: Planes  # the luminance of the film's own frame
-    chroma: Planes  # two planes, as `to_chroma` gives them
+__all__ = ["Key", "Store", "color_shot", "working_shape"]
 
 
 def working_shape(frame_shape: Shape, megapixels: float) -> Shape:
@@ -47,25 +42,42 @@ def color_shot(
     `store` holds working arrays by names that are fit for files, and is left empty at the end;
     if it keeps them on disk, memory does not grow with the shot.
     """
-    indices = sorted(keys)
-    current, palette, chroma, before = None, None, None, None
-    for index, gray in enumerate(frames()):
-        shape = working_shape(gray.shape, megapixels)
-        small, tiny = scaled(gray, shape), scaled(gray, motion.motion_shape(gray.shape))
-        if indices or borrowed:
-            nearest = min(indices, key=lambda at: abs(at - index), default=-1)
-            if palette is None or nearest != current:
-                current, key = nearest, keys[nearest] if indices else borrowed[0]
-                palette = likeness.palette_of(likeness.describe(key.gray, features), *key)
-            if chroma is not None and before is not None:
-                link = motion.link_both_ways(tiny, before)[0]
-                chroma = sample(chroma, motion.follow(link, shape)[0])
-            if index in indices:
-                chroma = keys[index].chroma
-            elif index % interval == 0:
-                guess = likeness.guess(likeness.describe(small, features), small, palette).chroma
-                chroma = guess if chroma is None else (chroma + guess) / 2
-        before = tiny
-        whole = scaled(np.zeros((2, 1, 1), np.float32) if chroma is None else chroma, gray.shape)
-        settings = {"projection": projection, "saturation": saturation}
-        yield render(Colored.of_chroma(whole, gray), settings, depth)
+    trailing = (np.asarray(frame, np.float32) for frame in frames())
+    if (first := next(trailing, None)) is None:
+        return
+    trailing, grids = chain([first], trailing), grids_for(first.shape, megapixels)
+    ring = Keyring(keys, borrowed, grids, features)
+    if not ring.indices:
+        for gray in trailing:
+            yield rendered(gray, np.zeros((2, 1, 1), np.float32), projection, depth)
+        return
+
+    def stations() -> Iterator[Station]:
+        leading = (np.asarray(frame, np.float32) for frame in frames())
+        settler = Settler(ring, store)
+        for index, leg in survey(leading, set(ring.indices), grids, features, interval):
+            yield from settler.add(index, leg)
+        yield from settler.settle()
+
+    def finish(before: Station, after: Station) -> list[Pixels]:
+        run, flows = list(islice(trailing, len(after.steps))), flows_to_stations(after.steps)
+        key = ring.key(after.at) if after.at in ring.indices else None
+
+        def color(number: int) -> Pixels:
+            gray, exposure = evened(run[number], grids)
+            strength = fading(exposure, after.keyed)
+            if number < len(flows):
+                progress = (number + 1) / len(run)
+                chroma = between(gray, before.belief, after.belief, flows[number], progress)
+            elif key:
+                chroma, strength = key.chroma.astype(np.float32), 1
+            else:
+                chroma = after.belief.chroma
+            return rendered(run[number], chroma * (strength * saturation), projection, depth)
+
+        return parallel_map(color, range(len(run)))
+
+    before = None
+    for station in stations():
+        yield from finish(before or station, station)
+        before = station
