@@ -8,7 +8,7 @@ import numpy as np
 from huecli.core import resample
 from huecli.core.arrays import Pixels, Planes, Shape
 from huecli.core.film.finish import between, fading, flows_to_stations, rendered
-from huecli.core.film.keys import Key, Keyring
+from huecli.core.film.keyring import Key, Keyring
 from huecli.core.film.stations import Settler, Station, Store, survey
 from huecli.core.film.views import evened, grids_for
 from huecli.core.threads import parallel_map

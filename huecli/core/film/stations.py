@@ -13,7 +13,7 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.film import motion
 from huecli.core.film.follow import Belief, Follower, carry, fuse, mix
-from huecli.core.film.keys import Keyring
+from huecli.core.film.keyring import Keyring
 from huecli.core.film.likeness import describe
 from huecli.core.film.planes import scaled
 from huecli.core.film.views import Exposure, Grids, evened
