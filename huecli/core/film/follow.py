@@ -15,42 +15,53 @@ from huecli.core.film import motion
 from huecli.core.film.likeness import Guess
 from huecli.core.film.planes import blur, box, moved, sample, scaled, scaled_flow
 
-GUESS_FLOOR, GUESS_POWER = 0.2, 3.0  # a guess's doubt is (distance + floor) ** power
-COPY_DOUBT = 0.001  # the doubt of a copy from the key that fits perfectly
-COPY_STRICTNESS = 13.0  # how fast its logarithm grows with the misfit
+GUESS_FLOOR = 0.15  # added to a guess's distance; more keeps the key's fine color in a still scene
+GUESS_POWER = 3.0  # of that sum, which is the guess's doubt
+COPY_DOUBT = 0.012  # of a copy from the key, per unit of a small misfit; more prefers the guess
+COPY_STRICTNESS = 10.0  # how fast its logarithm grows with a larger misfit
 COPY_REACH = 5.0  # pixels over which that misfit is averaged; more is surer and less local
-STEP_DOUBT, STEP_POWER = 2.2, 1.65  # a step adds doubt * (misfit + floor) ** power
-STEP_FLOOR = 0.01
-SHADING = 0.5  # a copy's chroma grows with this power of its luminance; 1 would suit shadows only
-SHADING_FLOOR = 20.0  # added to both luminances; more leaves dark colors alone
+STEP_DOUBT = 2.5  # what a step that does not fit adds; more forgets the station before sooner
+STEP_POWER = 1.65  # of the misfit in that; more forgives small ones
+LEAST_MISFIT = 0.01  # added to every misfit, so that nothing but a key is certain
+SHADING = 0.8  # how far a copy follows the luminance, at the rate that it does in the key
+FIT_WINDOW = 9  # side of the area in which chroma is fitted as a line in the luminance
+FIT_RIDGE = 50.0  # variance of luminance below which that line is level
+FIT_DOUBT = 0.15  # the doubt at which half of a color gives way to the line; less is smoother
 CHOICE_WINDOW = 9  # side of the area over which two flows are compared
 
 
 class Belief(NamedTuple):
     """A frame's color, as far as it is known."""
 
-    gray: Planes  # evened, on the compared grid
+    gray: Planes  # its view
     chroma: Planes  # on the color grid
     doubt: Planes  # on the compared grid
 
 
-def fetch(other: Belief, gray: Planes, flow: Planes, sharp: bool) -> tuple[Planes, Planes, Planes]:
-    """Return another frame's chroma as seen along a flow from `gray`, the misfit and the places."""
+class Seen(NamedTuple):
+    """Another frame as it looks from this one, along a flow."""
+
+    places: Planes
+    gray: Planes
+    chroma: Planes
+    misfit: Planes
+
+
+def look(other: Belief, gray: Planes, flow: Planes) -> Seen:
+    """Fetch another frame, given the view of this one and the flow from it."""
     places, shape = moved(scaled_flow(flow, gray.shape)), other.chroma.shape[1:]
     found = sample(other.gray, places)
-    fine = places if shape == gray.shape else moved(scaled_flow(flow, shape))
-    chroma = sample(other.chroma, fine, sharp)
-    if sharp:
-        light = (blur(gray, 1) + SHADING_FLOOR) / (blur(found, 1) + SHADING_FLOOR)
-        chroma *= scaled(light**SHADING, shape)
-    return chroma, motion.misfit(gray, found, places), places
+    chroma = sample(
+        other.chroma, places if shape == gray.shape else moved(scaled_flow(flow, shape))
+    )
+    return Seen(places, found, chroma, motion.misfit(gray, found, places))
 
 
 def carry(other: Belief, gray: Planes, flow: Planes) -> Belief:
     """Return what another station tells of this one, given the flow to it."""
-    chroma, misfit, places = fetch(other, gray, flow, True)
-    added = STEP_DOUBT * (misfit + STEP_FLOOR) ** STEP_POWER
-    return Belief(gray, chroma, sample(other.doubt, places) + added)
+    seen = look(other, gray, flow)
+    added = STEP_DOUBT * (seen.misfit + LEAST_MISFIT) ** STEP_POWER
+    return Belief(gray, seen.chroma, sample(other.doubt, seen.places) + added)
 
 
 def mix(first: Planes, second: Planes, share: Planes) -> Planes:
@@ -64,6 +75,23 @@ def fuse(first: Belief, second: Belief) -> Belief:
     return Belief(first.gray, mix(first.chroma, second.chroma, share), share * second.doubt)
 
 
+def _lines(belief: Belief) -> tuple[Planes, Planes]:
+    """Return the slopes and offsets of chroma as a local line in the luminance (He et al.)."""
+    gray, chroma = belief.gray, scaled(belief.chroma, belief.gray.shape)
+    mean, means = box(gray, FIT_WINDOW), box(chroma, FIT_WINDOW)
+    variance = box(gray * gray, FIT_WINDOW) - mean * mean
+    slopes = (box(chroma * gray, FIT_WINDOW) - mean * means) / (variance + FIT_RIDGE)
+    return box(slopes, FIT_WINDOW), box(means - slopes * mean, FIT_WINDOW)
+
+
+def _tidied(belief: Belief) -> Belief:
+    """Draw doubtful color to the edges of the luminance."""
+    slopes, offsets = _lines(belief)
+    fitted = scaled(slopes * belief.gray + offsets, belief.chroma.shape[1:])
+    share = belief.doubt / (belief.doubt + FIT_DOUBT)
+    return belief._replace(chroma=mix(belief.chroma, fitted, share))
+
+
 def _median(flow: Planes) -> Planes:
     return np.stack([cv2.medianBlur(plane, 5) for plane in flow])
 
@@ -73,6 +101,7 @@ class Follower:
 
     def __init__(self, key: Belief) -> None:
         self._key = self._belief = key
+        self._slopes = _lines(key)[0]
         self._track: Planes | None = None
 
     def _anchor(self, gray: Planes, step: Planes, guess: Guess) -> Planes:
@@ -89,13 +118,19 @@ class Follower:
         chosen = np.where(cost(alike) < cost(tracked), alike, tracked)
         return motion.refine(_median(chosen), mine, keys)
 
+    def _copy(self, gray: Planes, track: Planes) -> Belief:
+        """Return the key's own color at the tracked places."""
+        seen = look(self._key, gray, track)
+        shading = SHADING * sample(self._slopes, seen.places) * (gray - seen.gray)
+        misfit = blur(seen.misfit, COPY_REACH)
+        doubt = COPY_DOUBT * (misfit + LEAST_MISFIT) * np.exp(COPY_STRICTNESS * misfit)
+        return Belief(gray, seen.chroma + scaled(shading, seen.chroma.shape[1:]), doubt)
+
     def advance(self, gray: Planes, step: Planes, guess: Guess) -> Belief:
         """Return the color of the next station, whose flow to the one before is `step`."""
         self._track = self._anchor(gray, step, guess)
-        chroma, misfit, _ = fetch(self._key, gray, self._track, True)
-        doubt = COPY_DOUBT * np.exp(COPY_STRICTNESS * blur(misfit, COPY_REACH))
-        copied = Belief(gray, chroma, doubt)
+        copied = self._copy(gray, self._track)
         doubt = (guess.distance + GUESS_FLOOR) ** GUESS_POWER
-        guessed = Belief(gray, scaled(guess.chroma, chroma.shape[1:]), doubt)
-        self._belief = fuse(fuse(guessed, copied), carry(self._belief, gray, step))
+        guessed = Belief(gray, scaled(guess.chroma, copied.chroma.shape[1:]), doubt)
+        self._belief = _tidied(fuse(fuse(guessed, copied), carry(self._belief, gray, step)))
         return self._belief

@@ -1,4 +1,4 @@
-"""A shot's keys, each reduced and described when it is first needed."""
+"""A shot's keys, each reduced and described when it is needed. Only a few are held at once."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.arrays import Planes, Shape
 from huecli.core.film.follow import Belief
 from huecli.core.film.likeness import Palette, Swatches, describe, swatches_of
 from huecli.core.film.planes import scaled
-from huecli.core.film.views import Exposure, Grids, evened
+from huecli.core.film.views import View, Viewer
 
 FURTHER_KEYS = 3  # keys beyond the followed one that lend colors; more is slower
 KEY_DOUBT = 1e-6
@@ -28,26 +28,45 @@ class Keyring:
     """Keys by their frames' indices. Borrowed ones come before the shot: the best is at -1."""
 
     def __init__(
-        self, keys: Mapping[int, Key], borrowed: Sequence[Key], grids: Grids, features: str
+        self,
+        keys: Mapping[int, Key],
+        borrowed: Sequence[Key],
+        shape: Shape,
+        megapixels: float,
+        features: str,
     ) -> None:
-        lent = range(-min(len(borrowed), 1 + FURTHER_KEYS), 0)
-        self.indices = sorted(keys) or list(lent)
-        self._grids, self._features = grids, features
-        self.key = lru_cache(2)(lambda index: keys[index] if index >= 0 else borrowed[~index])
-        self._swatches = lru_cache(2 + 2 * FURTHER_KEYS)(self._describe)
+        self._keys, self._borrowed, self._features = keys, borrowed, features
+        self.indices = sorted(keys) or list(range(-len(borrowed), 0))
+        self.key = lru_cache(2)(self._key)
         self.palette = lru_cache(2)(self._palette)
+        self._swatches = lru_cache(2 + 2 * FURTHER_KEYS)(self._describe)
+        self.viewer = Viewer(shape, megapixels, self.key(max(self.indices[0], -1)).gray)
 
-    def reduced(self, index: int) -> tuple[Belief, Exposure]:
-        """Return a key as a station of certain color, and its exposure."""
-        key = self.key(index)
-        gray, exposure = evened(key.gray, self._grids)
-        chroma = scaled(key.chroma.astype(np.float32), self._grids.color)
-        return Belief(gray, chroma, np.full_like(gray, KEY_DOUBT)), exposure
+    def __contains__(self, index: object) -> bool:
+        return isinstance(index, int) and index == self.next_from(index)
+
+    def next_from(self, index: int) -> int | None:
+        """Return the first key at this frame or after it."""
+        place = bisect_left(self.indices, index)
+        return self.indices[place] if place < len(self.indices) else None
+
+    def _key(self, index: int) -> Key:
+        key = self._keys[index] if index >= 0 else self._borrowed[-1 - index]
+        return Key(*(np.asarray(planes, np.float32) for planes in key))
+
+    def view(self, index: int) -> View:
+        """Return a key's luminance as the frames are seen."""
+        return self.viewer.view(self.key(index).gray)
+
+    def belief(self, index: int) -> Belief:
+        """Return a key as a station whose color is certain."""
+        gray, chroma = self.view(index).gray, scaled(self.key(index).chroma, self.viewer.color)
+        return Belief(gray, chroma, np.full_like(gray, KEY_DOUBT))
 
     def _describe(self, index: int) -> Swatches:
-        (gray, chroma, _), exposure = self.reduced(index)
-        descriptions = describe(self.key(index).gray, exposure.gain, self._features)
-        return swatches_of(descriptions, gray, scaled(chroma, gray.shape))
+        key, view = self.key(index), self.view(index)
+        descriptions = describe(key.gray, view.gain, self._features)
+        return swatches_of(descriptions, view.gray, scaled(key.chroma, view.gray.shape))
 
     def _palette(self, index: int, forward: bool) -> Palette:
         """Gather the colors for following a key: its own, and those of the keys behind it."""

@@ -6,22 +6,25 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.arrays import Indices, Planes
 from huecli.core.exemplar.descriptors import context
 from huecli.core.film.planes import scaled
-from huecli.core.resample import divided, shape_with
+from huecli.core.resample import shape_with
 from huecli.core.threads import each_strip, single_threaded_blas
 
-NETWORK_PIXELS = 200_000  # the size at which the network sees a frame; more is finer and slower
-PLAIN_PIXELS = 26_000  # the same for plain descriptions, which are taken at every third pixel
-PLAIN_UNIT = 50.0  # the distance between plain descriptions that counts as 1 of the network's
-TONE, HEIGHT, SIDE = 2.0, 1.0, 0.3  # how much a cell's luminance and position count in likeness
-DEPTH = 32  # principal components that are compared; more is slower and hardly better
-TEMPERATURE = 0.25  # more averages over less similar cells: steadier and paler
-TONES = 8  # luminances at which a cell keeps a color; more separates closer tones
-OTHER_TONES = 0.03  # the say of a cell's colors at other luminances than the pixel's
-NOVEL_SHARE = 0.25  # cells taken from each further key, over a key's own; more is slower
-SCORES_AT_ONCE = 1 << 17  # few enough for the processor's cache
+CELLS = 3100  # that a frame is cut into; more is finer, and slower by the square
+PLAIN_CELL = 3  # pixels along a cell's side when tone and texture are described
+PLAIN_WEIGHT = 1 / 33  # how much tone and texture count in likeness, when they are all there is
+MIXED_WEIGHTS = 1 / 73, 0.68  # how much they and the network count together
+TONE, HEIGHT, SIDE = 2.7, 1.45, 0.5  # how much a cell's luminance and position count
+DEPTH = 62  # principal components that are compared; more is slower and hardly better
+TEMPERATURE = 0.19  # more averages over less similar cells: steadier and paler
+TONES = 16  # luminances at which a cell keeps a color; more separates closer tones
+OTHER_TONES = 0.015  # the say of a cell's colors at other luminances than the pixel's
+NOVELTY = 0.3  # the distance from which a further key's cell is of use; less is slower
+MOST_CELLS = 2 * CELLS  # in a palette; more remembers more of the further keys, and is slower
+LEAST_SCORE = -70.0  # the logarithm of a weight; smaller ones would be slow denormals
+SCORES_AT_ONCE = 1 << 18  # few enough for the processor's cache
 
 
 class Swatches(NamedTuple):
@@ -29,6 +32,14 @@ class Swatches(NamedTuple):
 
     descriptions: Planes
     colors: Planes  # for each tone, its area and the two chromas times that
+
+
+class Votes(NamedTuple):
+    """What the cells of the keys say of each cell of a frame."""
+
+    colors: Planes  # their mean, weighed by likeness
+    distances: Planes  # squared, to the most similar
+    nearest: Indices
 
 
 class Guess(NamedTuple):
@@ -41,20 +52,22 @@ class Guess(NamedTuple):
 
 def describe(gray: Planes, gain: float, features: str) -> Planes:
     """Return descriptions (rows, columns, depth) of the cells of a frame brightened by `gain`."""
+    shape = shape_with(gray.shape, min(CELLS, gray.size / PLAIN_CELL**2))
+
+    def view(cell: int) -> Planes:
+        return gain * scaled(gray, (cell * shape[0], cell * shape[1]))
+
+    small, middles = view(PLAIN_CELL), slice(PLAIN_CELL // 2, None, PLAIN_CELL)
+    plain = context(small)[middles, middles].astype(np.float32)
     if features == "network":
         from huecli.core.network import features as network
 
-        shape = shape_with(gray.shape, min(NETWORK_PIXELS, 4 * gray.size))
-        gray = gain * scaled(gray, tuple(network.CELL * n for n in divided(shape, network.CELL)))
-        cells = network.describe(gray)
+        parts = [MIXED_WEIGHTS[0] * plain, MIXED_WEIGHTS[1] * network.describe(view(network.CELL))]
     else:
-        shape = shape_with(gray.shape, min(PLAIN_PIXELS, gray.size))
-        gray = gain * scaled(gray, tuple(3 * n for n in divided(shape, 3)))
-        cells = context(gray)[1::3, 1::3] / np.float32(PLAIN_UNIT)
-    shape = cells.shape[:2]
+        parts = [PLAIN_WEIGHT * plain]
     y, x = np.indices(shape, np.float32)
-    tone = scaled(gray, shape) * (TONE / 255)
-    return np.dstack([cells, tone, y * (HEIGHT / shape[0]), x * (SIDE / shape[1])])
+    tone = scaled(small, shape) * (TONE / 255)
+    return np.dstack([*parts, tone, y * (HEIGHT / shape[0]), x * (SIDE / shape[1])])
 
 
 def _tones(gray: Planes) -> Planes:
@@ -66,7 +79,7 @@ def swatches_of(descriptions: Planes, gray: Planes, chroma: Planes) -> Swatches:
     tones, moments = _tones(gray), np.stack([np.ones_like(gray), *chroma])
     shares = (np.maximum(1 - abs(tones - tone), 0) + OTHER_TONES for tone in range(TONES))
     colors = np.concatenate([scaled(share * moments, descriptions.shape[:2]) for share in shares])
-    return Swatches(descriptions, colors.transpose(1, 2, 0))
+    return Swatches(descriptions, colors.transpose(1, 2, 0).copy())
 
 
 def _rows(cells: Planes) -> Planes:
@@ -90,49 +103,59 @@ def _at_tones(colors: Planes, gray: Planes) -> Planes:
     return sums[1:] / sums[0]
 
 
+def _vote(points: Planes, cells: Planes, colors: Planes, among: int) -> Votes:
+    """Compare each point with all cells. The nearest is sought `among` the first so many."""
+    # One product gives the squared distances: |p - c|² = -2 p·c + |p|² + |c|².
+    mine = np.column_stack([points, np.square(points).sum(axis=1), np.ones_like(points[:, 0])])
+    lengths = np.square(cells).sum(axis=1)
+    table = np.vstack([-2 * cells.T, np.ones_like(lengths), lengths]) / -TEMPERATURE
+
+    def vote(rows: slice) -> Votes:
+        scores = mine[rows] @ table
+        nearest, best = scores[:, :among].argmax(axis=1), scores.max(axis=1)
+        cv2.max(scores, LEAST_SCORE, scores)  # type: ignore[call-overload]
+        sums = cv2.exp(scores, scores) @ colors
+        return Votes(sums / sums[:, ::3].sum(axis=1, keepdims=True), -TEMPERATURE * best, nearest)
+
+    votes = each_strip(vote, (len(points), len(cells)), SCORES_AT_ONCE)
+    return Votes(*map(np.concatenate, zip(*votes, strict=True)))
+
+
 class Palette:
     """All cells of one key, and those of further keys that are least like them."""
 
+    @single_threaded_blas()
     def __init__(self, own: Swatches, further: Sequence[Swatches]) -> None:
-        self._shape = own.colors.shape[:2]
         self._center = _rows(own.descriptions).mean(axis=0)
-        cells = [_rows(key.descriptions) - self._center for key in (own, *further)]
-        with single_threaded_blas():
-            spread = sum(part.T @ part for part in cells)
-            self._axes = np.linalg.eigh(spread).eigenvectors[:, -DEPTH:].copy()
-            cells = [part @ self._axes for part in cells]
-        self._cells, self._colors = cells[0], _rows(own.colors)
-        for key, part in zip(further, cells[1:], strict=True):
-            distances = self._vote(key.descriptions)[1].ravel()
-            novel = np.argsort(-distances, kind="stable")[: int(NOVEL_SHARE * len(part))]
-            self._cells = np.vstack([self._cells, part[novel]])
+        centered = [_rows(key.descriptions) - self._center for key in (own, *further)]
+        spread = sum(part.T @ part for part in centered)
+        self._axes = np.linalg.eigh(spread).eigenvectors[:, -DEPTH:].copy()
+        self._cells, self._colors = centered[0] @ self._axes, _rows(own.colors)
+        for key, part in zip(further, centered[1:], strict=True):
+            points = part @ self._axes
+            distances = _vote(points, self._cells, self._colors, 1).distances
+            count = min(
+                np.count_nonzero(distances > NOVELTY), max(MOST_CELLS - len(self._cells), 0)
+            )
+            novel = np.argsort(-distances, kind="stable")[:count]
+            self._cells = np.vstack([self._cells, points[novel]])
             self._colors = np.vstack([self._colors, _rows(key.colors)[novel]])
 
-    def _vote(self, descriptions: Planes) -> tuple[Planes, Planes, Planes]:
-        """Return each cell's mean colors, its least distance, and the own key's nearest cell."""
-        flat, own_count = _rows(descriptions), self._shape[0] * self._shape[1]
-        # With a 1 after each description, one product gives the distances but for a constant.
-        table = np.vstack([2 * self._cells.T, -np.square(self._cells).sum(axis=1)]) / TEMPERATURE
+    @single_threaded_blas()
+    def points(self, descriptions: Planes) -> Planes:
+        """Reduce a frame's descriptions to the components in which the keys' cells differ."""
+        return ((_rows(descriptions) - self._center) @ self._axes).reshape(
+            *descriptions.shape[:2], -1
+        )
 
-        def vote(rows: slice) -> tuple[Planes, Planes, Planes]:
-            mine = (flat[rows] - self._center) @ self._axes
-            scores = np.hstack([mine, np.ones_like(mine[:, :1])]) @ table
-            nearest, best = scores[:, :own_count].argmax(axis=1), scores.max(axis=1)
-            scores -= best[:, None]
-            np.maximum(scores, -30, out=scores)  # smaller weights would be slow denormals
-            colors = np.exp(scores, out=scores) @ self._colors
-            colors /= colors[:, ::3].sum(axis=1, keepdims=True)
-            return colors, np.square(mine).sum(axis=1) - TEMPERATURE * best, nearest
-
-        with single_threaded_blas():
-            votes = each_strip(vote, (len(flat), len(self._cells)), SCORES_AT_ONCE)
-        colors, distances, nearest = map(np.concatenate, zip(*votes, strict=True))
-        shape = descriptions.shape[:2]
-        return colors.reshape(*shape, TONES, 3), distances.reshape(shape), nearest.reshape(shape)
-
-    def guess(self, descriptions: Planes, gray: Planes) -> Guess:
+    @single_threaded_blas()
+    def guess(self, points: Planes, gray: Planes) -> Guess:
         """Average the cells by their likeness, and give each pixel the color of its own tone."""
-        colors, distances, nearest = self._vote(descriptions)
-        flow = np.stack(np.divmod(nearest, self._shape[1])) - np.indices(nearest.shape)
-        distance = scaled(distances.clip(0), gray.shape)
-        return Guess(_at_tones(colors, gray), distance, flow[::-1].astype(np.float32))
+        shape = points.shape[:2]
+        votes = _vote(_rows(points), self._cells, self._colors, shape[0] * shape[1])
+        flow = np.stack(np.divmod(votes.nearest.reshape(shape), shape[1])) - np.indices(shape)
+        return Guess(
+            _at_tones(votes.colors.reshape(*shape, TONES, 3), gray),
+            scaled(votes.distances.reshape(shape).clip(0), gray.shape),
+            flow[::-1].astype(np.float32),
+        )

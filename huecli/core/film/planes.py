@@ -1,11 +1,23 @@
-"""OpenCV's filters on planes and stacks of planes; at 24 frames a second NumPy's are too slow."""
+"""OpenCV's filters on planes and stacks of planes, many times as quick as those for stills."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
+
+
+@contextmanager
+def single_threaded_opencv() -> Iterator[None]:
+    """Keep OpenCV on the calling threads, which already share out the frames."""
+    count = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        yield
+    finally:
+        cv2.setNumThreads(count)
 
 
 def _each(change: Callable[[Planes], Planes], planes: Planes) -> Planes:
@@ -30,12 +42,12 @@ def box(planes: Planes, side: int) -> Planes:
     return _each(lambda plane: cv2.blur(plane, (side, side)), planes)
 
 
-def sample(planes: Planes, places: Planes, sharp: bool = False) -> Planes:
-    """Read planes at `places` (x, then y): bilinearly, or if `sharp` bicubically."""
-    kernel = cv2.INTER_CUBIC if sharp else cv2.INTER_LINEAR
+def sample(planes: Planes, places: Planes) -> Planes:
+    """Read planes at `places` (x, then y), bilinearly."""
     x, y = places
     return _each(
-        lambda plane: cv2.remap(plane, x, y, kernel, borderMode=cv2.BORDER_REPLICATE), planes
+        lambda plane: cv2.remap(plane, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE),
+        planes,
     )
 
 

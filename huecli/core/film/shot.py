@@ -7,10 +7,12 @@ import numpy as np
 
 from huecli.core import resample
 from huecli.core.arrays import Pixels, Planes, Shape
-from huecli.core.film.finish import between, fading, flows_to_stations, rendered
+from huecli.core.film.exposure import fading
+from huecli.core.film.finish import between, rendered
 from huecli.core.film.keyring import Key, Keyring
-from huecli.core.film.stations import Settler, Station, Store, survey
-from huecli.core.film.views import evened, grids_for
+from huecli.core.film.legs import flows_to_stations, survey
+from huecli.core.film.planes import single_threaded_opencv
+from huecli.core.film.stations import Station, Store, settle
 from huecli.core.threads import parallel_map
 
 __all__ = ["Key", "Store", "color_shot", "working_shape"]
@@ -36,48 +38,52 @@ def color_shot(
 ) -> Iterator[Pixels]:
     """Yield each frame of a shot as RGB of `depth` bits, with its exact luminance.
 
-    `frames()` gives the shot's luminance planes in order. It is called up to twice, and both
-    iterators are read side by side. `keys` is looked up by index within the shot, one key at a
-    time; `borrowed`, best first, serves a shot that has none. With neither, the shot stays gray.
-    `store` holds working arrays by names that are fit for files, and is left empty at the end;
-    if it keeps them on disk, memory does not grow with the shot.
+    `frames()` gives the shot's luminance planes in order. It is called up to twice, and the two
+    iterators are read side by side. `keys` is looked up by index within the shot, a few at a time;
+    `borrowed`, best first, serves a shot that has none. With neither, the shot stays gray.
+
+    `store` holds working arrays, by names that are fit for files, until the next key is reached.
+    If it keeps them on disk, memory does not grow with the shot. It is empty at the end.
+
+    Every `interval`th frame is compared with the keys by its `features`, and motion bridges the
+    rest: more is quicker and steadier, and later to color what comes into view.
     """
-    trailing = (np.asarray(frame, np.float32) for frame in frames())
-    if (first := next(trailing, None)) is None:
-        return
-    trailing, grids = chain([first], trailing), grids_for(first.shape, megapixels)
-    ring = Keyring(keys, borrowed, grids, features)
-    if not ring.indices:
+
+    def read() -> Iterator[Planes]:
+        return (np.asarray(frame, np.float32) for frame in frames())
+
+    trailing = read()
+    if not keys and not borrowed:
         for gray in trailing:
             yield rendered(gray, np.zeros((2, 1, 1), np.float32), projection, depth)
         return
-
-    def stations() -> Iterator[Station]:
-        leading = (np.asarray(frame, np.float32) for frame in frames())
-        settler = Settler(ring, store)
-        for index, leg in survey(leading, set(ring.indices), grids, features, interval):
-            yield from settler.add(index, leg)
-        yield from settler.settle()
+    if (first := next(trailing, None)) is None:
+        return
+    trailing = chain([first], trailing)
+    ring = Keyring(keys, borrowed, first.shape, megapixels, features)
 
     def finish(before: Station, after: Station) -> list[Pixels]:
+        """Return the frames of the leg between two stations."""
         run, flows = list(islice(trailing, len(after.steps))), flows_to_stations(after.steps)
-        key = ring.key(after.at) if after.at in ring.indices else None
+        key = ring.key(after.at) if after.at in ring else None
 
         def color(number: int) -> Pixels:
-            gray, exposure = evened(run[number], grids)
-            strength = fading(exposure, after.keyed)
+            gray, view = run[number], ring.viewer.view(run[number])
+            chroma, strength = after.belief.chroma, fading(view.levels, after.keyed)
             if number < len(flows):
                 progress = (number + 1) / len(run)
-                chroma = between(gray, before.belief, after.belief, flows[number], progress)
+                chroma = between(view.gray, before.belief, after.belief, flows[number], progress)
             elif key:
-                chroma, strength = key.chroma.astype(np.float32), 1
-            else:
-                chroma = after.belief.chroma
-            return rendered(run[number], chroma * (strength * saturation), projection, depth)
+                chroma = key.chroma
+            return rendered(gray, chroma * (strength * saturation), projection, depth)
 
         return parallel_map(color, range(len(run)))
 
+    stations = settle(survey(read(), ring, ring.viewer, features, interval), ring, store)
     before = None
-    for station in stations():
-        yield from finish(before or station, station)
-        before = station
+    while True:
+        with single_threaded_opencv():
+            if (station := next(stations, None)) is None:
+                return
+            finished, before = finish(before or station, station), station
+        yield from finished

@@ -1,55 +1,42 @@
-"""The reduced copies of a frame that the method works on, and their sizes."""
+"""The reduced copies of a shot's frames that the method works on."""
 
 from typing import NamedTuple
 
-import numpy as np
-
 from huecli.core.arrays import Planes, Shape
+from huecli.core.film.exposure import gain_for, levels_of
 from huecli.core.film.planes import scaled
-from huecli.core.resample import divided, shape_with, working_shape
+from huecli.core.resample import divided, working_shape
 
 COMPARED_MEGAPIXELS = 0.1  # more tells finer detail apart, and minds grain and blur more
-MOTION_PIXELS = 26_000  # more follows thinner things, slowly
+MOTION_MEGAPIXELS = 0.026  # more follows thinner things, slowly
 LEAST_SIDE = 32  # of the motion grid; the flow needs room for its patches
-EVEN_LEVEL = 220.0  # the luminance that every frame's highlights are brought to
-DARKEST_LEVEL = 24.0  # highlights below this are the grain of a black frame
-EXTREMES = 2.0  # the percent of a frame that is darker than its shadows, or above its highlights
 
 
-class Grids(NamedTuple):
-    """Three sizes of a shot's frames, largest first."""
+class View(NamedTuple):
+    """A frame on the compared grid, without its flicker or fade."""
 
-    color: Shape
-    compared: Shape
-    motion: Shape
-
-
-class Exposure(NamedTuple):
-    """The luminances that a frame spans, apart from specks."""
-
-    shadows: float
-    highlights: float
-
-    @property
-    def gain(self) -> float:
-        """Return the factor that evens out flicker and fades."""
-        return EVEN_LEVEL / max(self.highlights, DARKEST_LEVEL)
+    gray: Planes
+    gain: float  # by which it was brightened
+    levels: Planes  # from before that
 
 
-def grids_for(shape: Shape, megapixels: float) -> Grids:
-    """Color is carried at half the keys' size, as video stores it, unless they are small."""
-    half = divided(working_shape(shape, megapixels), 2)
-    compared = working_shape(shape, COMPARED_MEGAPIXELS)
-    color = half if half[0] * half[1] > 0.7 * compared[0] * compared[1] else compared
-    compared = working_shape(color, COMPARED_MEGAPIXELS)
-    motion = (
-        compared if compared[0] * compared[1] < MOTION_PIXELS else shape_with(shape, MOTION_PIXELS)
-    )
-    return Grids(color, compared, tuple(max(LEAST_SIDE, side) for side in motion))
+class Viewer:
+    """Knows the three grids of a shot, and the exposure that its frames are brought to.
 
+    Color is carried at half the keys' size, as video stores it, but not below the compared size.
+    """
 
-def evened(gray: Planes, grids: Grids) -> tuple[Planes, Exposure]:
-    """Return a frame on the compared grid at the standard exposure, and the exposure it had."""
-    small = scaled(gray, grids.compared)
-    exposure = Exposure(*np.percentile(small[::3, ::3], (EXTREMES, 100 - EXTREMES)).tolist())
-    return small * exposure.gain, exposure
+    def __init__(self, shape: Shape, megapixels: float, key_gray: Planes) -> None:
+        half = divided(working_shape(shape, megapixels), 2)
+        is_ample = half[0] * half[1] > 0.7e6 * COMPARED_MEGAPIXELS
+        self.color = half if is_ample else working_shape(shape, COMPARED_MEGAPIXELS)
+        self.compared = working_shape(self.color, COMPARED_MEGAPIXELS)
+        self.motion = tuple(max(LEAST_SIDE, n) for n in working_shape(shape, MOTION_MEGAPIXELS))
+        self._keyed = levels_of(scaled(key_gray, self.compared))
+
+    def view(self, gray: Planes) -> View:
+        """Reduce a frame of any size."""
+        small = scaled(gray, self.compared)
+        levels = levels_of(small)
+        gain = gain_for(levels, self._keyed)
+        return View(small * gain, gain, levels)

@@ -1,0 +1,221 @@
+"""Shots made by moving sample photographs, whose true colors are therefore known."""
+
+import weakref
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+cv2 = pytest.importorskip("cv2")
+
+from huecli.core import threads  # noqa: E402
+from huecli.core.arrays import rgb_planes  # noqa: E402
+from huecli.core.color import luminance, magnitude, to_chroma  # noqa: E402
+from huecli.core.film import stations  # noqa: E402
+from huecli.core.film.shot import Key, color_shot, working_shape  # noqa: E402
+from tests.support import sample, scaled  # noqa: E402
+
+SETTINGS = {
+    "features": "plain",
+    "megapixels": 2,
+    "interval": 4,
+    "projection": "oblique",
+    "saturation": 1,
+    "depth": 8,
+}
+SCENE = scaled(sample("coffee"), 180, 120)
+
+
+def pan(count, speed=2):
+    return [SCENE[12:108, n * speed :][:, :128] for n in range(count)]
+
+
+def gray(pixels):
+    return luminance(rgb_planes(pixels))
+
+
+def chroma(pixels):
+    return to_chroma(rgb_planes(pixels))
+
+
+def key(pixels):
+    return Key(gray(pixels), chroma(pixels))
+
+
+def color(grays, keys, borrowed=(), **settings):
+    store = {}
+    result = list(color_shot(lambda: grays, keys, borrowed, store, **SETTINGS | settings))
+    assert not store
+    assert len(result) == len(grays)
+    return result
+
+
+def error(result, truth):
+    """Return the error of the chroma, as a share of the error of leaving it gray."""
+    return magnitude(chroma(result) - chroma(truth)).mean() / magnitude(chroma(truth)).mean()
+
+
+@pytest.mark.parametrize(("at", "features"), [(0, "plain"), (6, "network"), (13, "plain")])
+def test_color_follows_a_pan_both_ways(at, features):
+    truth = pan(14)
+    result = color([*map(gray, truth)], {at: key(truth[at])}, features=features)
+    assert max(map(error, result, truth)) < 0.1
+    assert np.array_equal(result[at], truth[at])
+
+
+@pytest.mark.parametrize(("depth", "slack"), [(8, 0.501), (16, 0.003)])
+@pytest.mark.parametrize("projection", ["oblique", "orthogonal"])
+def test_luminance_is_exact_however_saturated(depth, slack, projection):
+    truth = pan(4)
+    grays = [*map(gray, truth)]
+    result = color(grays, {0: key(truth[0])}, depth=depth, projection=projection, saturation=3)
+    assert result[0].dtype == f"uint{depth}"
+    assert max(abs(gray(r) - g).max() for r, g in zip(result, grays, strict=True)) < slack
+
+
+def test_saturation_scales_chroma():
+    [result] = color([gray(SCENE)], {0: key(SCENE)}, saturation=0.5)
+    assert abs(chroma(result) - chroma(SCENE) / 2).max() < 1
+
+
+def test_a_shot_without_keys_stays_gray():
+    for result in color([*map(gray, pan(3))], {}):
+        assert not chroma(result).any()
+
+
+def test_a_shot_without_keys_borrows_and_one_with_keys_does_not():
+    truth = pan(9)
+    grays, lent = [*map(gray, truth[4:])], [key(truth[0]), key(truth[1])]
+    assert max(map(error, color(grays, {}, lent), truth[4:])) < 0.1
+    colorless = {0: Key(grays[0], 0 * lent[0].chroma)}
+    assert not chroma(color(grays, colorless, lent)[-1]).any()
+
+
+def test_two_keys_blend_evenly():
+    plane = gray(pan(1)[0]) / 2 + 64
+    tints = {at: Key(plane, np.full((2, *plane.shape), tint)) for at, tint in ((0, -10), (20, 10))}
+    means = [chroma(result).mean() for result in color([plane] * 21, tints)]
+    assert np.allclose(means, np.linspace(-10, 10, 21), atol=0.5)
+
+
+def test_a_still_scene_keeps_color_that_the_luminance_does_not_show():
+    plane = gray(pan(1)[0]) / 2 + 64
+    stripes = np.zeros((2, *plane.shape), np.float32)
+    stripes[0, :, np.arange(128) % 8 < 4] = 30
+    last = color([plane] * 61, {0: Key(plane, stripes)})[-1]
+    assert magnitude(chroma(last) - stripes).mean() < 1.5
+
+
+def test_what_was_hidden_gets_its_color_back():
+    truth = pan(25, 1)
+    grays = [*map(gray, truth)]
+    for plane in grays[5:15]:
+        plane[:, 20:100] = gray(scaled(sample("chelsea"), 80, 96))
+    assert error(color(grays, {0: key(truth[0])})[-1], truth[-1]) < 0.1
+
+
+def test_what_only_an_earlier_key_shows_gets_its_color():
+    first, other = pan(1)[0], scaled(sample("chelsea"), 128, 96)[..., ::-1]
+    result = color([*map(gray, [first, other, first])], {0: key(first), 1: key(other)})
+    assert error(result[-1], first) < 0.5
+
+
+def test_grain_dust_and_flicker_do_not_disturb_it():
+    truth, random = pan(1)[0], np.random.default_rng(0)
+    grays = [
+        gray(truth) * random.normal(1, 0.06) + random.normal(0, 4, (96, 128)) for _ in range(14)
+    ]
+    for plane in grays[1:]:
+        y, x = random.integers(90, size=2)
+        plane[y : y + 3, x : x + 3] = 255
+    result = color([plane.clip(0, 255) for plane in grays], {0: key(truth)})
+    assert max(error(frame, truth) for frame in result) < 0.15
+
+
+@pytest.mark.parametrize("blank", [0, 16, 250])
+def test_color_fades_with_the_picture_and_returns(blank):
+    truth = pan(21, 1)
+    shares = np.clip(abs(np.arange(21) - 10) / 6 - 0.2, 0, 1)
+    grays = [blank + share * (gray(t) - blank) for t, share in zip(truth, shares, strict=True)]
+    result = color(grays, {0: key(truth[0])})
+    strengths = [magnitude(chroma(frame)).mean() for frame in result]
+    assert not any(strengths[9:12])
+    assert all(later < earlier for earlier, later in pairwise(strengths[5:10]))
+    assert error(result[-1], truth[-1]) < 0.1
+
+
+def test_a_lamp_that_goes_out_is_no_fade():
+    dim = pan(1)[0] // 2
+    lit = dim.copy()
+    lit[:16, :32] = 255
+    assert error(color([gray(lit)] + [gray(dim)] * 4, {0: key(lit)})[-1], dim) < 0.1
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 300), (301, 3), (17, 23)])
+@pytest.mark.parametrize("features", ["plain", "network"])
+def test_frames_of_any_size(shape, features):
+    plane = np.random.default_rng(0).uniform(90, 160, shape)
+    tint = np.full((2, *shape), 12.0)
+    result = color([plane] * 3, {0: Key(plane, tint)}, features=features)
+    assert abs(chroma(result[-1]) - tint).max() < 1
+
+
+@pytest.mark.parametrize("megapixels", [0.02, 2])
+def test_large_frames_with_keys_of_the_working_shape(megapixels):
+    truth = scaled(SCENE, 901, 601)
+    small = scaled(truth, *working_shape(truth.shape, megapixels)[::-1])
+    result = color([gray(truth)] * 3, {0: key(small)}, megapixels=megapixels)
+    assert max(error(frame, truth) for frame in result) < 0.06
+
+
+def test_a_key_beyond_the_shot_is_refused():
+    with pytest.raises(ValueError, match="frame 5, but the shot ends at 1"):
+        color([gray(SCENE)] * 2, {5: key(SCENE)})
+
+
+def test_threads_do_not_change_the_bytes(monkeypatch):
+    truth, results = pan(10), []
+    for count in 1, 3:
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
+        keys = {1: key(truth[1]), 8: key(truth[8])}
+        results.append(color([*map(gray, truth)], keys, features="network", depth=16))
+    assert np.array_equal(*results)
+
+
+class Made(Mapping):
+    """Makes frames and keys on demand, and counts the most that were alive at once."""
+
+    def __init__(self, count, indices):
+        self.count, self.indices, self.alive, self.most = count, indices, [], 0
+
+    def plane(self):
+        plane = gray(SCENE[:32, :32])
+        self.alive = [ref for ref in self.alive if ref() is not None] + [weakref.ref(plane)]
+        self.most = max(self.most, len(self.alive))
+        return plane
+
+    def frames(self):
+        return (self.plane() for _ in range(self.count))
+
+    def __getitem__(self, index):
+        return Key(self.plane(), chroma(SCENE[:32, :32]))
+
+    def __iter__(self):
+        return iter(self.indices)
+
+    def __len__(self):
+        return len(self.indices)
+
+
+@pytest.mark.parametrize("indices", [[0], [99], range(0, 100, 5)])
+def test_few_frames_and_keys_are_held(indices):
+    made = Made(100, indices)
+    assert sum(1 for _ in color_shot(made.frames, made, [], {}, **SETTINGS)) == 100
+    assert made.most < 20
+
+
+def test_frames_do_not_wait_for_the_end_after_the_last_key():
+    made, store = Made(120, [0]), {}
+    sizes = [len(store) for _ in color_shot(made.frames, made, [], store, **SETTINGS)]
+    assert max(sizes) <= 5 * stations.LOOKAHEAD
