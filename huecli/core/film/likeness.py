@@ -113,7 +113,7 @@ def _vote(points: Planes, cells: Planes, colors: Planes, among: int) -> Votes:
     def vote(rows: slice) -> Votes:
         scores = mine[rows] @ table
         nearest, best = scores[:, :among].argmax(axis=1), scores.max(axis=1)
-        cv2.max(scores, LEAST_SCORE, scores)  # type: ignore[call-overload]
+        cv2.max(scores, LEAST_SCORE, scores)
         sums = cv2.exp(scores, scores) @ colors
         return Votes(sums / sums[:, ::3].sum(axis=1, keepdims=True), -TEMPERATURE * best, nearest)
 
