@@ -8,7 +8,7 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -17,15 +17,21 @@ from typing import BinaryIO
 if sys.platform != "win32":
     import fcntl
 
+Content = bytes | Callable[[BinaryIO], None]  # or what writes it, if it is too long to hold
 
-def _fill(file: BinaryIO, data: bytes, mode: int | None) -> None:
+
+def _fill(file: BinaryIO, data: Content, mode: int | None) -> None:
     if sys.platform != "win32":
         with suppress(OSError):  # some file systems have no locks, or no modes
             fcntl.flock(file, fcntl.LOCK_EX)
         if mode is not None:
             with suppress(OSError):
                 os.fchmod(file.fileno(), mode)  # gives back what the umask took
-    file.write(data)
+    if callable(data):
+        os.stat(file.name)  # if the file was removed before the lock, start again before the work
+        data(file)
+    else:
+        file.write(data)
     file.flush()
     try:
         os.fsync(file.fileno())
@@ -34,7 +40,7 @@ def _fill(file: BinaryIO, data: bytes, mode: int | None) -> None:
             raise
 
 
-def _write_and_rename(path: Path, data: bytes, run: str) -> None:
+def _write_and_rename(path: Path, data: Content, run: str) -> None:
     temporary = path.with_name(f".huecli-{run}-{os.urandom(6).hex()}.part")
     mode = stat.S_IMODE(path.stat().st_mode) if path.exists() else None
     create = partial(os.open, mode=0o666 if mode is None else mode)
@@ -49,7 +55,7 @@ def _write_and_rename(path: Path, data: bytes, run: str) -> None:
             temporary.unlink()
 
 
-def replace_file(path: str, data: bytes, run: str) -> None:
+def replace_file(path: str, data: Content, run: str) -> None:
     """Write through a partial file named after `run`, keeping links and an earlier file's mode."""
     real = Path(os.path.realpath(path))
     real.parent.mkdir(parents=True, exist_ok=True)

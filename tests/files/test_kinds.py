@@ -41,7 +41,6 @@ def test_garbage_is_no_picture():
     [
         (b"v/1\x01\x02\0\0\0channels", "EXR"),
         (b"%PDF-1.7\n", "PDF"),
-        (b"SDPX\0\0\x20\0V2.0", "DPX"),
         (b"gimp xcf v011\0", "XCF"),
         (b"PK\x03\x04" + bytes(26) + b"mimetypeapplication/x-krita", "Krita"),
         (b"\0\0\0\x18ftypcrx \0\0\0\x01", "camera raw"),

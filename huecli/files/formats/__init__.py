@@ -52,7 +52,8 @@ class Stored:
             self.notes += tag.notes
 
 
-def _require_within(max_pixels: int, shape: tuple[int, int], load: int = 0) -> None:
+def require_within(max_pixels: int, shape: tuple[int, int], load: int = 0) -> None:
+    """Refuse a picture that is over the size limit."""
     if (count := max(shape[0] * shape[1], load)) > max_pixels:
         extras = " with its tiles or channels" * (shape[0] * shape[1] <= max_pixels)
         raise Unsupported(
@@ -88,9 +89,9 @@ def open_stored(file: BinaryIO, suffix: str, max_pixels: int) -> Stored:
     """Read the header of a seekable file, and refuse a picture that is too large to decode."""
     kind = _readable_kind(file, suffix)
     if kind.name in SHAPE_READERS:
-        _require_within(max_pixels, SHAPE_READERS[kind.name](file))
+        require_within(max_pixels, SHAPE_READERS[kind.name](file))
     stored = _open(file, kind)
-    _require_within(max_pixels, stored.shape, stored.load)
+    require_within(max_pixels, stored.shape, stored.load)
     return stored
 
 

@@ -73,7 +73,7 @@ KINDS = (
     ),
     Kind("JPEG XL", "jxl", rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n", "jpegxl"),
     Kind("PSD", "psd psb", rb"8BPS\0[\x01\x02]", "psd"),
-    Kind("DPX", "dpx", rb"SDPX\0|XPDS.{4}[Vv]", advice="convert it to 16-bit TIFF"),
+    Kind("DPX", "dpx", rb"SDPX\0|XPDS...\0", "dpx"),
     Kind("EXR", "exr", rb"v/1\x01", advice="tone-map it and export a 16-bit TIFF"),
     Kind("PDF", "pdf", rb"%PDF-", advice="extract its pictures, as with pdfimages -all"),
     Kind("XCF", "xcf", rb"gimp xcf ", advice="export it from GIMP as PNG or TIFF"),

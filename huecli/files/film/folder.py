@@ -1,0 +1,72 @@
+"""A folder of frames as a film."""
+
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from huecli.core.arrays import alpha_of, from_levels
+from huecli.core.color import luminance_of
+from huecli.errors import FileError
+from huecli.files.film.film import Film, Frames, Timing, other_size
+from huecli.files.folders import composed, folded, images_in, natural_order
+from huecli.files.origin import Origin
+from huecli.files.reading import read_picture
+
+
+@dataclass(frozen=True, eq=False)
+class Folder(Film):
+    """Pictures in natural order, read at the depth of the first."""
+
+    files: tuple[str, ...]
+    white_level: int | None
+
+    def stem(self, number: int) -> str:
+        """Return the stem of the frame's file."""
+        return os.path.splitext(self.files[number])[0]
+
+    def number_of(self, stem: str) -> int | None:
+        """Return the frame whose file has this stem, if there is one."""
+        stem = composed(stem)
+        return next((n for n in range(self.count) if composed(self.stem(n)) == stem), None)
+
+    def _read(self, first: int, last: int) -> Frames:
+        for file in self.files[first : last + 1]:
+            origin = Origin(os.path.join(self.path, file))
+            pixels = read_picture(origin, self.max_pixels, self.white_level).pixels
+            if pixels.shape[:2] != self.shape:
+                raise FileError(origin, f"it {other_size(pixels.shape, self.shape)}")
+            if pixels.size == np.prod(self.shape) and pixels.dtype == f"uint{self.depth}":
+                yield pixels.reshape(self.shape)
+            else:
+                yield from_levels(luminance_of(pixels), self.depth)
+
+
+def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fraction) -> Folder:
+    """List the frames and read the first, whose notes stand for all."""
+    notes: list[str] = []
+    paths = sorted(images_in(Path(name), note=notes.append), key=natural_order)
+    if not paths:
+        raise FileError(name, "it holds no frames; name a folder of pictures, or a video")
+    owners: dict[str, Path] = {}
+    for path in paths:
+        if (twin := owners.setdefault(folded(path.stem), path)) != path:
+            raise FileError(name, f"{twin.name} and {path.name} have one stem; keep one of them")
+    first = read_picture(Origin(str(paths[0])), max_pixels, white_level)
+    alpha = alpha_of(first.pixels)
+    if alpha is not None and alpha.min() < alpha.max():
+        notes.append(f"{name}: the frames' transparency is dropped")
+    return Folder(
+        name=name,
+        path=os.path.abspath(name),
+        shape=first.pixels.shape[:2],
+        depth=8 if first.pixels.dtype == np.uint8 else 16,
+        timing=Timing.steady(len(paths), rate),
+        pixel_aspect=Fraction(1),
+        max_pixels=max_pixels,
+        notes=(*notes, *first.notes),
+        files=tuple(path.name for path in paths),
+        white_level=white_level,
+    )

@@ -1,0 +1,52 @@
+"""Small videos, made and read by the ffmpeg program."""
+
+import json
+import subprocess
+
+import numpy as np
+
+from huecli.files.film import open_film
+from tests.support import sample
+
+COUNT, HEIGHT, WIDTH = 40, 48, 64
+PAN = np.stack([sample("coffee")[100:, 150 + 3 * n :][:HEIGHT, :WIDTH] for n in range(COUNT)])
+EXACT = "-sws_flags accurate_rnd+full_chroma_int+bitexact"
+
+
+def ffmpeg(line, data=None):
+    words = ["ffmpeg", "-v", "error", "-y", *line.split()]
+    done = subprocess.run(words, input=data, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    return done.stdout
+
+
+def make(path, options="", frames=PAN, rate=25, sound=""):
+    layout = {1: "gray", 2: "gray16le"}[frames.itemsize] if frames.ndim == 3 else "rgb24"
+    size = f"{frames.shape[2]}x{frames.shape[1]}"
+    source = f"-f rawvideo -pix_fmt {layout} -s {size} -r {rate} -i -"
+    tone = f"-f lavfi -i sine=440:d=1.6:r=48000 -c:a {sound}" if sound else ""
+    ffmpeg(f"{source} {tone} {EXACT} {options} {path}", frames.tobytes())
+    return path
+
+
+def decoded(path, shape=(HEIGHT, WIDTH), deep=False):
+    layout = "rgb48le" if deep else "rgb24"
+    data = ffmpeg(f"-i {path} {EXACT} -vsync passthrough -f rawvideo -pix_fmt {layout} -")
+    return np.frombuffer(data, np.uint16 if deep else np.uint8).reshape(-1, *shape, 3)
+
+
+def probe(path, what="stream", stream="v"):
+    words = f"ffprobe -v error -of json -select_streams {stream} -show_{what}s {path}"
+    return json.loads(subprocess.check_output(words.split()))[f"{what}s"]
+
+
+def times(path, stream="v"):
+    return np.array([float(f["best_effort_timestamp_time"]) for f in probe(path, "frame", stream)])
+
+
+def film_of(path, **options):
+    return open_film(str(path), 10**8, **options)
+
+
+def grays(film, *span):
+    return np.stack(list(film.frames(*span)))
