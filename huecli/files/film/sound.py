@@ -12,6 +12,7 @@ from huecli.errors import reason
 from huecli.files.film.container import damaged
 
 AAC_BITS_PER_CHANNEL = 96_000  # a second; more is truer to the source, and larger
+RUN_UP = 0.05  # seconds of hidden sound that are kept for the decoder; Matroska may play them
 USUAL_SAMPLE_RATE = 48_000
 
 
@@ -42,6 +43,11 @@ def _encoder_for(stream: AudioStream, output: OutputContainer, room: Room) -> Au
     else:
         encoder.format = "s32"
     return encoder
+
+
+def _is_heard(packet: "Packet[Any]") -> bool:
+    """Tell a packet from those that an edit list has cut off the start."""
+    return packet.dts is not None and packet.dts * packet.time_base >= -RUN_UP
 
 
 class Sound:
@@ -89,7 +95,7 @@ class Sound:
             if packet.stream.index in self._encoded:
                 for frame in packet.decode():
                     yield from track.encode(frame)
-            elif packet.size and packet.dts is not None:
+            elif packet.size and _is_heard(packet):
                 packet.stream = track
                 yield packet
         for index in sorted(self._encoded):

@@ -179,8 +179,9 @@ def open_video(name: str, max_pixels: int, tick: Tick) -> Video:
         times = np.array(shown)[packet_of]
         timing = _timing(np.sort(times), durations[packet_of[times.argmax()]], stream)
         aspect = stream.sample_aspect_ratio or Fraction(1)
-    # An edit list may show a packet twice, and then a place names no frame.
-    starts = np.array(entries if len(np.unique(places)) == len(places) else [], np.int64)
+    # An edit list may show a packet twice, and a palette comes only with the first packet.
+    can_seek = len(np.unique(places)) == len(places) and not first.format.has_palette
+    starts = np.array(entries if can_seek else [], np.int64)
     turn = yuv.Turn.of(first)
     return Video(
         name=name,

@@ -14,7 +14,7 @@ from av.container import OutputContainer
 
 from huecli.core.arrays import Pixels, Shape, size_text
 from huecli.errors import FileError, UsageError, reason
-from huecli.files.film import VIDEO_SUFFIXES, sound, yuv
+from huecli.files.film import VIDEO_SUFFIXES, matroska, sound, yuv
 from huecli.files.film.container import opened
 from huecli.files.film.film import Film
 from huecli.files.film.video import Video
@@ -46,6 +46,12 @@ _FORMATS = {
     ),
     ".mkv": Format("matroska", "ffv1", {8: "bgr0", 16: "gbrp16le"}, _ARCHIVAL, sound.IN_MKV),
 }
+_MUXING = {
+    "fflags": "+bitexact",  # no random identifiers
+    "avoid_negative_ts": "disabled",  # sound that starts early does not delay the frames
+    "movflags": "+faststart+write_colr",
+    "write_crc32": "0",  # Matroska's header may be rewritten; FFV1 has checksums of its own
+}
 
 
 def _stored_shape(shape: Shape, layout: str) -> Shape:
@@ -54,9 +60,9 @@ def _stored_shape(shape: Shape, layout: str) -> Shape:
 
 
 def _add_picture(output: OutputContainer, form: Format, film: Film, depth: int) -> VideoStream:
-    stream = output.add_stream(
-        form.codec, film.timing.rate, form.options.copy(), time_base=film.timing.unit
-    )
+    # Only the slower of the ProRes encoders takes odd widths.
+    name = "prores_ks" if form.codec == "prores_aw" and film.shape[1] % 2 else form.codec
+    stream = output.add_stream(name, film.timing.rate, {**form.options}, time_base=film.timing.unit)
     assert isinstance(stream, VideoStream)
     codec, layout = stream.codec_context, form.layouts[depth]
     codec.pix_fmt = layout
@@ -127,11 +133,13 @@ def write_video(
         return FileError(path, f"cannot be written: {reason(error)}; {advice}")
 
     def fill(file: BinaryIO) -> None:
-        options = {"fflags": "+bitexact", "movflags": "+faststart+write_colr"}
         # The unbuffered file runs no signal handler inside FFmpeg, where Ctrl-C would be lost.
-        output = av.open(getattr(file, "raw", file), "w", form.muxer, container_options=options)
+        output = av.open(getattr(file, "raw", file), "w", form.muxer, container_options=_MUXING)
         with ExitStack() as stack:
-            tracks = [_encoded(_add_picture(output, form, film, bits), frames, film, bits)]
+            picture = _add_picture(output, form, film, bits)
+            if states_aspect := form.muxer == "matroska" and film.pixel_aspect != 1:
+                picture.metadata["title"] = matroska.PLACEHOLDER
+            tracks = [_encoded(picture, frames, film, bits)]
             if isinstance(film, Video):
                 source = stack.enter_context(opened(film.name, film.path, film.max_pixels))
                 carried = sound.Sound(source, output, form.room)
@@ -144,6 +152,8 @@ def write_video(
                 output.close()
             except (av.FFmpegError, OSError) as error:
                 raise unwritable(error) from None
+        if states_aspect:
+            matroska.state_aspect(file, film.shape, film.pixel_aspect)
 
     try:
         replace_file(path, fill, run)

@@ -31,7 +31,8 @@ def make(path, options="", frames=PAN, rate=25, sound=""):
 
 def decoded(path, shape=(HEIGHT, WIDTH), deep=False):
     layout = "rgb48le" if deep else "rgb24"
-    data = ffmpeg(f"-i {path} {EXACT} -vsync passthrough -f rawvideo -pix_fmt {layout} -")
+    every_frame = "-vsync passthrough -enc_time_base 1/90000"
+    data = ffmpeg(f"-i {path} {EXACT} {every_frame} -f rawvideo -pix_fmt {layout} -")
     return np.frombuffer(data, np.uint16 if deep else np.uint8).reshape(-1, *shape, 3)
 
 

@@ -54,7 +54,6 @@ def check_every_start(path, monkeypatch):
         ("a.avi", "-c:v mpeg4 -g 8 -bf 2"),
         ("a.avi", "-c:v mjpeg"),
         ("a.avi", "-c:v rawvideo -pix_fmt bgr24"),
-        ("a.avi", "-c:v rawvideo -pix_fmt pal8"),
         ("a.mov", "-c:v rawvideo -pix_fmt uyvy422"),
         ("a.mov", "-c:v mpeg2video -g 9 -bf 2"),
         ("a.webm", "-c:v libvpx-vp9 -pix_fmt yuv420p -g 8 -cpu-used 8"),
@@ -68,6 +67,11 @@ def test_frames_that_an_edit_list_hides_do_not_count(monkeypatch):
     ffmpeg(f"-ss 0.2 -i {make('a.mp4', H264)} -c copy cut.mp4")
     film = check_every_start("cut.mp4", monkeypatch)
     assert (film.count, film.timing.ticks[0]) == (COUNT - 5, 0)
+
+
+def test_a_palette_holds_for_later_frames():
+    film = film_of(make("a.avi", "-c:v rawvideo -pix_fmt pal8"))
+    assert gap(film.frame(9), decoded("a.avi")[9] @ LUMA) < 0.501
 
 
 def test_a_false_entry_is_survived():

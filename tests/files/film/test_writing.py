@@ -151,6 +151,16 @@ def test_other_sound_is_encoded_with_a_note(name, codec, out, written):
     assert np.abs(np.fft.rfft(tone[:8000])).argmax() == 440
 
 
+@each_kind
+def test_sound_that_an_edit_list_hides_stays_hidden(out):
+    ffmpeg(f"-ss 0.8 -i {make('a.mp4', H264, sound='aac')} -c copy cut.mp4")
+    film = film_of("cut.mp4")
+    write_video(out, PAN[: film.count], film)
+    assert gap(times(out), times("cut.mp4")) < 0.002
+    assert len(times(out, "a")) == pytest.approx(len(times("cut.mp4", "a")), abs=3)
+    assert times(out, "a")[-1] == pytest.approx(times("cut.mp4", "a")[-1], abs=0.002)
+
+
 def test_every_sound_track_keeps_its_language():
     tracks = "-map 0 -map 1 -map 1 -metadata:s:a:0 language=fra -metadata:s:a:1 language=deu"
     write_video("out.mp4", PAN, film_of(make("a.mkv", f"{H264} {tracks}", sound="aac")))
