@@ -1,0 +1,99 @@
+"""Estimate which shot with keys shows the same scene as a shot without, as in a dialogue.
+
+Two frames show one scene if spots all over them match under one change of framing. Each shot is
+represented by its clear frames at both ends, and by its keys or the frame best worth coloring.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.film.shots import Shot, Survey
+from huecli.core.film.sketch import (
+    Read,
+    Sketch,
+    evened,
+    inner,
+    likeness,
+    shrunk,
+    sketch_of,
+    unlikeness,
+)
+from huecli.core.resample import shape_with
+
+VIEW_PIXELS = 70_000  # the size at which spots are found; more finds smaller ones, and is slower
+SPOTS = 400  # in a frame at most; more finds smaller overlaps, and is slower
+GRID = 8  # cells along each side, in which matches are counted
+LEAST_CELLS = 8  # with a match; unrelated frames reach 5, and more borrows less often
+LEAST_ROWS = 3  # of such cells, so that a caption or a logo is no scene
+SAME_VIEW = 0.4  # the unlikeness below which frames with few spots count too; more borrows more
+LENDERS_TRIED = 4  # shots that are nearest, and as many that look most alike; more is slower
+
+
+class _View(NamedTuple):
+    sketch: Sketch
+    places: Planes  # of the spots: x and y, from 0 to 1
+    descriptions: Planes
+
+
+def _view_of(read: Read, number: int) -> _View:
+    [gray] = read(number, number)
+    tones = evened(shrunk(inner(gray), shape_with(gray.shape, VIEW_PIXELS)))
+    spots, descriptions = cv2.SIFT.create(SPOTS, 3, 0.02).detectAndCompute(tones, None)
+    places = np.array([spot.pt for spot in spots]).reshape(-1, 2) / tones.shape[::-1]
+    return _View(sketch_of(gray), places, descriptions)
+
+
+def _matched_cells(one: _View, other: _View) -> int:
+    if min(len(one.places), len(other.places)) < LEAST_CELLS:
+        return 0
+    nearest = cv2.BFMatcher().knnMatch(one.descriptions, other.descriptions, 2)
+    clear = [best for best, second in nearest if best.distance < 0.8 * second.distance]
+    if len(clear) < LEAST_CELLS:
+        return 0
+    ends = one.places[[m.queryIdx for m in clear]], other.places[[m.trainIdx for m in clear]]
+    agree = cv2.estimateAffine2D(*ends, ransacReprojThreshold=0.03)[1].ravel() > 0
+    cells = min((np.unique((each[agree] * GRID).astype(int), axis=0) for each in ends), key=len)
+    return len(cells) if len(set(cells[:, 1])) >= LEAST_ROWS else 0
+
+
+def _kinship(one: _View, other: _View) -> float:
+    """Return how surely two frames show one scene, where 1 is sure enough."""
+    if one.sketch.is_blank or other.sketch.is_blank:
+        return 0
+    as_a_whole = (1 - unlikeness(one.sketch, other.sketch)) / (1 - SAME_VIEW)
+    return max(_matched_cells(one, other) / LEAST_CELLS, as_a_whole)
+
+
+def _ends(film: Survey, shot: Shot) -> list[int]:
+    """Return the first and the last frame outside the shot's fades."""
+    clarity = film.clarity[shot.first : shot.last + 1]
+    return (shot.first + np.flatnonzero(clarity >= 0.7 * np.median(clarity))[[0, -1]]).tolist()
+
+
+def find_loans(
+    read: Read, film: Survey, shots: Sequence[Shot], keyed: Mapping[Shot, Sequence[int]]
+) -> Iterator[tuple[Shot, list[int]]]:
+    """Yield each shot that can borrow, with the frames of the keys it gets, the most alike first.
+
+    `keyed` has the frames of the keys of every shot that has any.
+    """
+    view = lru_cache(16 * LENDERS_TRIED)(lambda number: _view_of(read, number))
+    for shot in (shot for shot in shots if keyed and shot not in keyed):
+        own = [shot.key, *_ends(film, shot)]
+        alike = {each: likeness(film.looks[list(keyed[each])], film.looks[own]) for each in keyed}
+        lenders = sorted(keyed, key=lambda each: -alike[each].max())[:LENDERS_TRIED]
+        lenders += sorted(keyed, key=lambda each: abs(each.key - shot.key))[:LENDERS_TRIED]
+        found = []
+        for lender in dict.fromkeys(lenders):
+            keys = [keyed[lender][n] for n in np.argsort(-alike[lender], kind="stable")]
+            pairs = product(own, [keys[0], *_ends(film, lender)])
+            found.append((max(_kinship(view(ours), view(theirs)) for ours, theirs in pairs), keys))
+        surest, keys = max(found)
+        if surest >= 1:
+            yield shot, keys

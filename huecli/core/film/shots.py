@@ -1,0 +1,120 @@
+"""Estimate where a film's shots start, and which frame of each is best worth coloring.
+
+A cut is a step that motion cannot explain, and that stands out from the steps around it. Blank
+frames are passed over, so a fade to another scene is a cut, and a fade back to the same is none.
+"""
+
+from array import array
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Indices, Pixels, Planes
+from huecli.core.film.sketch import LOOK, Sketch, look_of, sketch_of, unlikeness
+
+CUT = 0.5  # the unlikeness of a cut between calm shots; more misses cuts within a scene
+RESTLESS = 0.5  # the most that nearby jerks count for; more misses cuts in fast action
+STANDING_OUT = 0.25  # a cut's lead over the median step nearby; more bears heavier grain
+NEARBY = 8  # frames on each side that a step is compared with
+LONGEST_FLASH = 2  # frames; more bridges longer flashes, and misses shots as short as that
+CENTRAL = 0.25  # the share of a shot's motion near which its key is sought; more prefers sharpness
+
+
+class Shot(NamedTuple):
+    """The frames from `first` through `last`. `key` is the one best worth coloring."""
+
+    first: int
+    last: int
+    key: int
+
+    @property
+    def length(self) -> int:
+        """The number of frames."""
+        return self.last - self.first + 1
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What one reading of a film keeps of each frame."""
+
+    changes: Planes  # unlikeness to the frames before, at its least across any flash
+    clarity: Planes  # the strength of its detail, in levels; 0 for a blank frame
+    looks: Pixels  # a row of `look_of` for each frame
+
+
+def _clarity(sketch: Sketch) -> float:
+    tones = sketch.tones.astype(np.float32)
+    steps = sum(float(np.abs(np.diff(tones, axis=axis)).mean()) for axis in (0, 1))
+    return steps * sketch.contrast / 255
+
+
+def survey(frames: Iterable[Pixels]) -> Survey:
+    """Measure the luminance planes as they come, holding only a few at a time."""
+    changes, clarity, looks = array("f"), array("f"), bytearray()
+    recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
+    for number, gray in enumerate(frames):
+        sketch = sketch_of(gray)
+        looks += look_of(sketch.tones).tobytes()
+        clarity.append(0 if sketch.is_blank else _clarity(sketch))
+        changes.append(1 if recent and not sketch.is_blank else 0)
+        if sketch.is_blank:
+            continue
+        spanned = [number]  # a likeness to an earlier frame clears every step since then
+        for earlier, old in recent:
+            change = unlikeness(old, sketch)
+            for step in spanned:
+                changes[step] = min(changes[step], change)
+            if change < CUT:
+                break
+            spanned.append(earlier)
+        recent.appendleft((number, sketch))
+    rows = np.frombuffer(looks, np.uint8).reshape(-1, LOOK[0] * LOOK[1])
+    return Survey(np.array(changes), np.array(clarity), rows)
+
+
+def _is_cut(changes: Planes, place: int) -> bool:
+    around = np.r_[changes[max(1, place - NEARBY) : place], changes[place + 1 :][:NEARBY], 0, 0]
+    jerks = min(np.sort(around)[-2], RESTLESS)  # the largest may be another cut
+    change = changes[place]
+    return bool(change > jerks + CUT * (1 - jerks) and change > np.median(around) + STANDING_OUT)
+
+
+def find_cuts(film: Survey) -> list[int]:
+    """Return the frames at which a shot starts, other than the first."""
+    shown = np.flatnonzero(film.clarity)
+    changes = film.changes[shown]
+    places: list[int] = []
+    for place in np.flatnonzero(changes > CUT).tolist():
+        # A flash at either end of the film, or beside a cut, has nothing to be bridged to.
+        if not 1 < place < len(shown) - 1 or not _is_cut(changes, place):
+            continue
+        if not places or place - places[-1] > LONGEST_FLASH:
+            places.append(place)
+        elif changes[place] > changes[places[-1]]:
+            places[-1] = place
+    return [int(shown[place - 1] + shown[place] + 1) // 2 for place in places]
+
+
+def _best_frame(changes: Planes, clarity: Planes) -> Indices:
+    """Return the clearest frame near the middle of the motion, which has most in common with all."""
+    motion = np.cumsum(np.r_[0, changes[1:]] + 0.01)
+    central = np.exp(-0.5 * np.square((motion / motion[-1] - 0.5) / CENTRAL))
+    lasting = np.minimum(clarity, np.maximum(np.r_[clarity[1:], 0], np.r_[0, clarity[:-1]]))
+    return np.argmax(central * (lasting + 1e-3))
+
+
+def shots_of(film: Survey, cuts: Sequence[int] | None = None) -> list[Shot]:
+    """Return the shots between the cuts given, or else between those found."""
+    starts = sorted({0, *(find_cuts(film) if cuts is None else cuts), len(film.changes)})
+    return [
+        Shot(
+            first,
+            end - 1,
+            first + int(_best_frame(film.changes[first:end], film.clarity[first:end])),
+        )
+        for first, end in pairwise(starts)
+    ]
