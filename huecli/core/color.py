@@ -42,6 +42,13 @@ def luminance_of(pixels: Pixels, weights: Weights = REC601) -> Planes:
     return result
 
 
+def stored_luminance(pixels: Pixels) -> Pixels:
+    """Return the luminance as gray pixels without rounding it: a gray's own, or else floats."""
+    if is_gray(pixels) and pixels.dtype.kind == "u":
+        return pixels if pixels.ndim == 2 else np.ascontiguousarray(pixels[..., 0])
+    return luminance_of(pixels) / np.float32(255)
+
+
 def to_chroma(rgb: Planes) -> Planes:
     """Return the two planes that are left of a color when its luminance is taken away."""
     red, blue = rgb[0] - rgb[1], rgb[2] - rgb[1]

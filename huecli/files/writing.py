@@ -24,6 +24,11 @@ def is_stream(path: str) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
+def is_written(path: str) -> bool:
+    """Tell whether a result exists already."""
+    return os.path.isfile(path) and not is_stream(path) and os.path.getsize(path) > 0
+
+
 def suffix_of(path: str) -> str:
     """Return the extension that chooses the format; a stream without one gets PNG."""
     return Path(path).suffix.lower() or (".png" if is_stream(path) else "")

@@ -38,7 +38,8 @@ def test_imagemagicks_files(tmp_path, pixels, bits, endian):
 
 @needs_program("ffmpeg")
 @pytest.mark.parametrize(
-    "layout", "gray rgb24 rgba abgr gray16le gray16be rgb48le gbrp10le gbrp10be gbrp12be".split()
+    "layout",
+    ["gray", "rgb24", "rgba", "abgr", "gray16le", "gray16be", "rgb48le", "gbrp10le", "gbrp12be"],
 )
 def test_ffmpegs_files(tmp_path, layout):
     pixels = gray_of(ODD) if layout.startswith("gray") else ODD

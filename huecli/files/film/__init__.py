@@ -5,8 +5,9 @@ import re
 from fractions import Fraction
 from importlib import import_module
 
+from huecli.core.progress import Progress, silent
 from huecli.errors import FileError, UsageError, needs_extra
-from huecli.files.film.film import DEFAULT_RATE, Film, Tick, unseen
+from huecli.files.film.film import DEFAULT_RATE, Film
 
 __all__ = ["DEFAULT_RATE", "VIDEO_SUFFIXES", "Film", "open_film", "require_extra"]
 
@@ -27,12 +28,12 @@ def open_film(
     max_pixels: int,
     white_level: int | None = None,
     rate: Fraction = DEFAULT_RATE,
-    tick: Tick = unseen,
+    progress: Progress = silent,
 ) -> Film:
     """Open a video or a folder of frames, or raise FileError.
 
-    `white_level` and `rate` serve folders. A video is read to its end, with a `tick` for each
-    frame, so that damage is found before any work is done.
+    `white_level` and `rate` serve folders. A video is read to its end, so that damage is found
+    before any work is done.
     """
     require_extra()
     if os.path.isdir(path):
@@ -43,4 +44,4 @@ def open_film(
         raise FileError(path, "a URL is not opened; download the film and name the file")
     from huecli.files.film.video import open_video
 
-    return open_video(path, max_pixels, tick)
+    return open_video(path, max_pixels, progress)

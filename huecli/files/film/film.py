@@ -1,7 +1,7 @@
 """What a video and a folder of frames have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,16 +9,12 @@ import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Shape, size_text
 from huecli.errors import FileError
+from huecli.files.metadata import Metadata
 
 DEFAULT_RATE = Fraction(24)
 LEAST_CLOCK = 10_000  # ticks a second of a steady film's clock; more keeps its start more exactly
 
 Frames = Generator[Pixels, None, None]
-Tick = Callable[[], object]
-
-
-def unseen() -> None:
-    """Count no frame."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +40,12 @@ class Film(ABC):
     name: str  # as the user gave it
     path: str  # absolute
     shape: Shape  # height and width, upright
-    depth: int  # 8 or 16
+    depth: int  # 8, or 16 for anything deeper
     timing: Timing
     pixel_aspect: Fraction  # a pixel's width over its height
     max_pixels: int
     notes: tuple[str, ...]
+    metadata: Metadata  # what its results inherit
 
     @property
     def count(self) -> int:
@@ -67,7 +64,7 @@ class Film(ABC):
     def _read(self, first: int, last: int) -> Frames: ...
 
     def frames(self, first: int = 0, last: int | None = None) -> Frames:
-        """Yield the full-range luminance of the frames from `first` through `last`."""
+        """Yield the full-range luminance, as pixels, of the frames from `first` through `last`."""
         last = self.count - 1 if last is None else last
         if not 0 <= first <= last < self.count:
             wrong = last if 0 <= first < self.count else first

@@ -1,24 +1,24 @@
 """A folder of frames as a film."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
-from huecli.core.arrays import alpha_of, from_levels
-from huecli.core.color import luminance_of
+from huecli.core.arrays import alpha_of
+from huecli.core.color import stored_luminance
 from huecli.errors import FileError
 from huecli.files.film.film import Film, Frames, Timing, other_size
 from huecli.files.folders import composed, folded, images_in, natural_order
 from huecli.files.origin import Origin
-from huecli.files.reading import read_picture
+from huecli.files.reading import read_picture, result_profile
 
 
 @dataclass(frozen=True, eq=False)
 class Folder(Film):
-    """Pictures in natural order, read at the depth of the first."""
+    """Pictures in natural order."""
 
     files: tuple[str, ...]
     white_level: int | None
@@ -38,10 +38,7 @@ class Folder(Film):
             pixels = read_picture(origin, self.max_pixels, self.white_level).pixels
             if pixels.shape[:2] != self.shape:
                 raise FileError(origin, f"it {other_size(pixels.shape, self.shape)}")
-            if pixels.size == np.prod(self.shape) and pixels.dtype == f"uint{self.depth}":
-                yield pixels.reshape(self.shape)
-            else:
-                yield from_levels(luminance_of(pixels), self.depth)
+            yield stored_luminance(pixels)
 
 
 def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fraction) -> Folder:
@@ -67,6 +64,7 @@ def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fract
         pixel_aspect=Fraction(1),
         max_pixels=max_pixels,
         notes=(*notes, *first.notes),
+        metadata=replace(first.metadata, profile=result_profile(None, first), texts={}),
         files=tuple(path.name for path in paths),
         white_level=white_level,
     )

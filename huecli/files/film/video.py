@@ -18,12 +18,14 @@ from av.container import InputContainer
 from av.stream import Disposition
 
 from huecli.core.arrays import Indices
+from huecli.core.progress import Progress
 from huecli.core.threads import thread_count
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.container import damaged, decoder_limit, opened
-from huecli.files.film.film import DEFAULT_RATE, Film, Frames, Tick, Timing, other_size
+from huecli.files.film.film import DEFAULT_RATE, Film, Frames, Timing, other_size
 from huecli.files.formats import Unsupported, require_within
+from huecli.files.metadata import Metadata
 
 _HDR_TRANSFERS = (16, 18)  # PQ and HLG
 _INTERLACED_ORDERS = (2, 3, 4, 5)
@@ -138,7 +140,7 @@ def _notes(frame: VideoFrame, is_interlaced: bool, flawed: "array[int]") -> Iter
         yield "its color matrix is not supported, so it is read as BT.601"
 
 
-def open_video(name: str, max_pixels: int, tick: Tick) -> Video:
+def open_video(name: str, max_pixels: int, progress: Progress) -> Video:
     """Decode the whole file, to count its frames and to learn where each is."""
     path = os.path.abspath(name)
     packet_places, shown, due, durations, places, entries, flawed = (array("q") for _ in range(7))
@@ -170,7 +172,7 @@ def open_video(name: str, max_pixels: int, tick: Tick) -> Video:
             if frame.is_corrupt:
                 flawed.append(number)
             is_interlaced |= frame.interlaced_frame
-            tick()
+            progress("reading", number + 1, stream.frames)
         if len(packet_places) < len(stream.index_entries) and container.format.name == "mov":
             raise damaged(name, f"it ends after frame {len(places) - 1}")
 
@@ -192,6 +194,7 @@ def open_video(name: str, max_pixels: int, tick: Tick) -> Video:
         pixel_aspect=1 / aspect if turn.swap else aspect,
         max_pixels=max_pixels,
         notes=tuple(f"{name}: {note}" for note in _notes(first, is_interlaced, flawed)),
+        metadata=Metadata(),
         turn=turn,
         places=np.array(places),
         entries=starts,

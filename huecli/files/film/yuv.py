@@ -107,13 +107,16 @@ def _scaled(plane: Pixels, black: float, white: float, depth: int) -> Pixels:
 
 
 def luminance(frame: VideoFrame, depth: int) -> Pixels:
-    """Return the luminance of the RGB that a frame stands for, in 8 or 16 bits."""
+    """Return the luminance of the RGB that a frame stands for, in 8 or 16 bits.
+
+    That of stored RGB is left unrounded, as floats, so that it can be kept exactly.
+    """
     frame = _as_planar(frame)
     planes, bits = _planes(frame), bits_of(frame)
     if frame.format.is_rgb:
         green, blue, red = planes
         rgb = cv2.merge([red, green, blue]).astype(np.float32)
-        return _scaled(cv2.transform(rgb, np.array([REC601])), 0, 2**bits - 1, depth)
+        return cv2.transform(rgb, np.array([REC601]) / (2**bits - 1)).clip(0, 1)
     luma, *chroma = planes
     full_unless_tagged = not chroma or frame.format.name.startswith("yuvj")
     is_full = frame.color_range != LIMITED if full_unless_tagged else frame.color_range == FULL
@@ -121,8 +124,8 @@ def luminance(frame: VideoFrame, depth: int) -> Pixels:
     if all(plane.min() == plane.max() == 2 ** (bits - 1) for plane in chroma):
         return _scaled(luma, to_yuv[0, 3], to_yuv[0].sum(), depth)
     yuv = cv2.merge([luma, *(_enlarged(plane, *luma.shape) for plane in chroma)])
-    rgb = cv2.transform(yuv.astype(np.float32), np.linalg.inv(to_yuv)[:3])
-    return _scaled(cv2.transform(rgb.clip(0, 1, out=rgb), np.array([REC601])), 0, 1, depth)
+    shown = cv2.transform(yuv.astype(np.float32), np.linalg.inv(to_yuv)[:3])
+    return _scaled(cv2.transform(shown.clip(0, 1, out=shown), np.array([REC601])), 0, 1, depth)
 
 
 def frame_of(rgb: Pixels, layout: str, matrix: int) -> VideoFrame:

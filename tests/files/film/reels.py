@@ -2,10 +2,14 @@
 
 import json
 import subprocess
+from itertools import pairwise
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from huecli.files.film import open_film
+from huecli.files.film.encoding import write_part
+from huecli.files.film.writing import write_video
 from tests.support import sample
 
 COUNT, HEIGHT, WIDTH = 40, 48, 64
@@ -50,4 +54,16 @@ def film_of(path, **options):
 
 
 def grays(film, *span):
-    return np.stack(list(film.frames(*span)))
+    """The frames in the film's depth; unrounded ones are put on its scale."""
+    frames = np.stack(list(film.frames(*span)))
+    return frames * (2.0**film.depth - 1) if frames.dtype.kind == "f" else frames
+
+
+def write(out, frames, film):
+    """Write a video in parts of one, two, seven and the remaining frames."""
+    starts = sorted({min(n, len(frames)) for n in (0, 1, 3, 10, len(frames))})
+    depth = 8 * frames.itemsize
+    with TemporaryDirectory() as folder:
+        for first, end in pairwise(starts):
+            write_part(f"{folder}/{first}", out, frames[first:end], film, first, depth, "")
+        return write_video(out, [f"{folder}/{first}" for first in starts[:-1]], film, depth, "")

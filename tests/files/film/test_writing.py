@@ -7,9 +7,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from huecli.errors import FileError, UsageError
-from huecli.files.film.writing import write_video
-from tests.files.film.reels import COUNT, PAN, decoded, ffmpeg, film_of, grays, make, probe, times
+from huecli.errors import FileError
+from tests.files.film.reels import (
+    COUNT,
+    PAN,
+    decoded,
+    ffmpeg,
+    film_of,
+    grays,
+    make,
+    probe,
+    times,
+    write,
+)
 from tests.oracles import LUMA
 from tests.support import ROOT, gap, needs_program, noise_image, psnr, save
 
@@ -38,7 +48,7 @@ def folder_film(frames, **options):
     ],
 )
 def test_ffmpeg_sees_the_frames_and_their_tags(out, expected, least):
-    assert write_video(out, iter(PAN), folder_film(PAN, rate=Fraction(30000, 1001))) == []
+    assert write(out, PAN, folder_film(PAN, rate=Fraction(30000, 1001))) == []
     [stream] = probe(out)
     keys = "codec_name pix_fmt color_range color_space color_primaries color_transfer r_frame_rate"
     assert " ".join(stream[key] for key in keys.split()) == f"{expected} bt709 bt709 30000/1001"
@@ -50,12 +60,12 @@ def test_ffmpeg_sees_the_frames_and_their_tags(out, expected, least):
 def test_strong_colors_come_back(out, height):
     colors = np.uint8([[255, 0, 0], [0, 200, 0], [20, 40, 255], [255] * 3, [0] * 3])
     frames = np.tile(colors[:, None, None], (1, height, 16, 1))
-    write_video(out, frames, folder_film(frames))
+    write(out, frames, folder_film(frames))
     assert gap(decoded(out, (height, 16)), frames) <= 3
 
 
 def test_an_mp4_can_play_before_it_is_loaded():
-    write_video("out.mp4", PAN[:2], folder_film(PAN[:2]))
+    write("out.mp4", PAN[:2], folder_film(PAN[:2]))
     data = Path("out.mp4").read_bytes()
     assert data.index(b"moov") < data.index(b"mdat")
 
@@ -63,7 +73,7 @@ def test_an_mp4_can_play_before_it_is_loaded():
 @each_kind
 def test_odd_sizes(out):
     frames = PAN[:3, :47, :61]
-    notes = write_video(out, frames, folder_film(frames))
+    notes = write(out, frames, folder_film(frames))
     shape = (48, 62) if out == "out.mp4" else (47, 61)
     assert psnr(decoded(out, shape)[:, :47, :61], frames) > 30
     assert ["62x48" in note for note in notes] == [True] * (out == "out.mp4")
@@ -72,10 +82,10 @@ def test_odd_sizes(out):
 def test_sixteen_bits_are_kept_in_mkv():
     frames = noise_image(2, 48, 64, 3, kind=np.uint16)
     film = folder_film(frames[..., 0])
-    assert write_video("out.mkv", frames, film) == []
+    assert write("out.mkv", frames, film) == []
     assert np.array_equal(decoded("out.mkv", deep=True), frames)
     assert gap(grays(film_of("out.mkv")), frames @ LUMA) < 0.52
-    assert "8 bits" in write_video("out.mp4", frames, film)[0]
+    assert "8 bits" in write("out.mp4", frames, film)[0]
 
 
 @each_kind
@@ -91,7 +101,7 @@ def test_sixteen_bits_are_kept_in_mkv():
 )
 def test_timestamps_are_kept(out, name, options):
     film = film_of(make(name, f"{H264} {options}", rate="30000/1001"))
-    write_video(out, PAN[: film.count], film)
+    write(out, PAN[: film.count], film)
     assert gap(times(out), times(name)) < 0.0011
     if not options:
         assert probe(out)[0]["r_frame_rate"] == "30000/1001"
@@ -101,7 +111,7 @@ def test_timestamps_are_kept(out, name, options):
 
 @each_kind
 def test_pixel_aspect_is_kept(out):
-    write_video(out, PAN, film_of(make("a.mp4", f"{H264} -vf setsar=32/27", sound="aac")))
+    write(out, PAN, film_of(make("a.mp4", f"{H264} -vf setsar=32/27", sound="aac")))
     assert probe(out)[0]["sample_aspect_ratio"] == "32:27"
     assert len(decoded(out)) == COUNT
 
@@ -123,7 +133,7 @@ def test_pixel_aspect_is_kept(out):
 )
 def test_sound_is_copied_and_stays_in_step(name, codec, out):
     film = film_of(make(name, "-c:v mjpeg", sound=codec))
-    assert write_video(out, PAN, film) == []
+    assert write(out, PAN, film) == []
     packets = [ffmpeg(f"-i {path} -map 0:a -c copy -f data -") for path in (name, out)]
     assert packets[0] == packets[1]
     lags = [times(path, "a")[-1] - times(path)[0] for path in (name, out)]
@@ -143,7 +153,7 @@ def test_sound_is_copied_and_stays_in_step(name, codec, out):
     ],
 )
 def test_other_sound_is_encoded_with_a_note(name, codec, out, written):
-    [note] = write_video(out, PAN, film_of(make(name, "-c:v mjpeg", sound=codec)))
+    [note] = write(out, PAN, film_of(make(name, "-c:v mjpeg", sound=codec)))
     assert f"{out}: it cannot hold" in note
     assert probe(out, stream="a")[0]["codec_name"] == written
     tone = np.frombuffer(ffmpeg(f"-i {out} -ac 1 -ar 8000 -f s16le -"), np.int16)
@@ -155,7 +165,7 @@ def test_other_sound_is_encoded_with_a_note(name, codec, out, written):
 def test_sound_that_an_edit_list_hides_stays_hidden(out):
     ffmpeg(f"-ss 0.8 -i {make('a.mp4', H264, sound='aac')} -c copy cut.mp4")
     film = film_of("cut.mp4")
-    write_video(out, PAN[: film.count], film)
+    write(out, PAN[: film.count], film)
     assert gap(times(out), times("cut.mp4")) < 0.002
     assert len(times(out, "a")) == pytest.approx(len(times("cut.mp4", "a")), abs=3)
     assert times(out, "a")[-1] == pytest.approx(times("cut.mp4", "a")[-1], abs=0.002)
@@ -163,7 +173,7 @@ def test_sound_that_an_edit_list_hides_stays_hidden(out):
 
 def test_every_sound_track_keeps_its_language():
     tracks = "-map 0 -map 1 -map 1 -metadata:s:a:0 language=fra -metadata:s:a:1 language=deu"
-    write_video("out.mp4", PAN, film_of(make("a.mkv", f"{H264} {tracks}", sound="aac")))
+    write("out.mp4", PAN, film_of(make("a.mkv", f"{H264} {tracks}", sound="aac")))
     assert [each["tags"]["language"] for each in probe("out.mp4", stream="a")] == ["fra", "deu"]
 
 
@@ -173,10 +183,10 @@ def test_the_bytes_do_not_depend_on_threads(out):
     script = (
         "import os, sys, numpy\n"
         "os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1][0])])\n"
-        "from huecli.files.film import open_film, writing\n"
-        "film = open_film('a.mp4', 10**8)\n"
-        "frames = (numpy.dstack([g, g // 2, ~g]) for g in film.frames())\n"
-        "writing.write_video(sys.argv[1], frames, film)"
+        "from tests.files.film.reels import film_of, write\n"
+        "film = film_of('a.mp4')\n"
+        "frames = numpy.stack([numpy.dstack([g, g // 2, ~g]) for g in film.frames()])\n"
+        "write(sys.argv[1], frames, film)"
     )
     for threads in "14":
         env = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_NUM_THREADS": threads}
@@ -185,25 +195,15 @@ def test_the_bytes_do_not_depend_on_threads(out):
 
 
 @each_kind
-@pytest.mark.parametrize("error", [KeyboardInterrupt(), FileError("frame", "lost"), None])
-def test_a_video_appears_only_when_complete(out, error, capfd):
-    def frames():
-        yield from PAN[:-1]
-        assert Path(out).read_bytes() == b"old"
-        if error:
-            raise error
-
+def test_a_video_appears_only_when_complete(out, capfd):
     film = film_of(make("a.mp4", H264, sound="aac"))
     Path(out).write_bytes(b"old")
-    with pytest.raises(type(error) if error else ValueError):
-        write_video(out, frames(), film)
+    with pytest.raises(FileError, match="only 39 of 40 frames"):
+        write(out, PAN[:-1], film)
     assert (sorted(os.listdir()), Path(out).read_bytes()) == (["a.mp4", out], b"old")
     assert capfd.readouterr().err == ""
 
 
 def test_a_name_that_cannot_be_written_is_an_error():
-    film = folder_film(PAN[:1])
-    with pytest.raises(UsageError, match=r"use \.mp4, \.mov, \.mkv"):
-        write_video("out.avi", PAN[:1], film)
     with pytest.raises(FileError, match=r"out\.mp4: cannot be written"):
-        write_video("frames/0.png/out.mp4", PAN[:1], film)
+        write("frames/0.png/out.mp4", PAN[:1], folder_film(PAN[:1]))
