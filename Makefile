@@ -2,18 +2,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The peers' build of OpenCV would overwrite that of the extra `film`, so it is kept apart.
+BENCH := $(VENV)/bench
 PHOTOS ?= sample_images
 S := sample_images
 
 .PHONY: install demo paint test lint package-test bench figures clean
 .DELETE_ON_ERROR:
 
-demo: install
+demo: $(VENV)/.film
 	$(BIN)/huecli specify $S/astronaut_small.png --luminance $S/astronaut_gray.png -o out/specify.png
 	$(BIN)/huecli colorize-scribbles $S/camera.png --scribbles $S/camera_scribbles.png -o out/colorize-scribbles.png
 	$(BIN)/huecli colorize-exemplar $S/chelsea_gray.png --source $S/chelsea_source.png -o out/colorize-exemplar.png
 	$(BIN)/huecli regularize $S/coffee_noisy.png -o out/regularize.png
-	@echo "The results are in out/."
+	$(BIN)/huecli colorize-film $S/chelsea_pan.mp4 --key $S/chelsea_pan_key.jpg -o out/colorize-film.mp4
+	@echo "The results are in out/. The film is simulated: a pan over a still photograph."
 
 paint: $(VENV)/.paint
 	mkdir -p out
@@ -33,8 +36,8 @@ lint: $(VENV)/.lint
 package-test: $(VENV)/.lint
 	bash .ci/package-test $(BIN)/python
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks "$(PHOTOS)" $(if $(ONLY),--only $(ONLY))
+bench: $(BENCH)/.bench
+	$(BENCH)/bin/python -m benchmarks "$(PHOTOS)" $(if $(ONLY),--only $(ONLY))
 
 figures: demo
 	$(BIN)/python docs/figures.py
@@ -42,14 +45,15 @@ figures: demo
 clean:
 	rm -rf out build dist
 
-$(VENV)/.core: pyproject.toml
+$(VENV)/.core $(BENCH)/.core: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("huecli needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.bench $(VENV)/.paint: $(VENV)/.core
+$(VENV)/.film $(VENV)/.paint $(VENV)/.test: $(VENV)/.core
+$(BENCH)/.bench: $(BENCH)/.core
 $(VENV)/.lint: $(VENV)/.test
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.paint:
-	$(BIN)/python -m pip install --quiet --editable '.[$(subst .,,$(@F))]'
+$(VENV)/.film $(VENV)/.paint $(VENV)/.test $(VENV)/.lint $(BENCH)/.bench:
+	$(@D)/bin/python -m pip install --quiet --editable '.[$(subst .,,$(@F))]'
 	touch $@

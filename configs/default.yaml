@@ -66,3 +66,11 @@ regularize:
   tau: 20
   iterations: 1000
   tolerance: 0.01
+
+colorize-film:          # marks become keys by the settings of colorize-scribbles
+  projection: oblique
+  saturation: 1
+  seed: 0               # colorize-film makes no random choice
+  megapixels: 0.1
+  features: network
+  interval: 4           # frames between two comparisons with the keys; motion bridges them

@@ -11,3 +11,7 @@ colorize-exemplar:
 
 regularize:
   megapixels: 0.15
+
+colorize-film:
+  features: plain
+  megapixels: 0.05

@@ -1,4 +1,4 @@
-"""The four image commands as functions on NumPy arrays.
+"""The four image commands and `colorize-film` as functions on NumPy arrays.
 
 Images are (height, width) or (height, width, channels) arrays of uint8, uint16, or floats from 0 to
 1. Results are RGB, or RGBA for an input with alpha, in uint8 or with `depth=16` in uint16. `preset`
@@ -10,7 +10,7 @@ commands print as notes goes to the logger `huecli`.
 import logging
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from huecli.commands.scribbles import ColorizeScribbles
 from huecli.commands.specify import Specify
 from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.progress import Progress, silent
+from huecli.errors import UsageError
 from huecli.files.presets import resolve
 from huecli.settings import Chosen, Section
 
@@ -144,3 +145,38 @@ def regularize(
     chosen = _settings(settings.REGULARIZE, preset, keys)
     command = Regularize(settings=chosen, depth=depth, level=level)
     return _run(command, as_pixels("image", image), {LUMINANCE: gray, MASK: mask}, progress)
+
+
+def colorize_film(
+    frames: Iterable[ArrayLike],
+    keys: Mapping[int, ArrayLike] | Iterable[ArrayLike] = (),
+    scribbles: Mapping[int, ArrayLike] | Iterable[ArrayLike] = (),
+    *,
+    cuts: Iterable[int] | None = None,
+    preset: PresetName = "default",
+    depth: int = 8,
+    progress: Progress = silent,
+    **preset_keys: Any,
+) -> Iterator[Pixels]:
+    """Yield the frames in RGB, colored from `keys` and `scribbles`. This needs the extra `film`.
+
+    Each maps frame numbers to images, or lists images that are to be placed by their content.
+    `cuts` are the frames at which shots start, if they are not to be found. All frames are read
+    before the first is yielded; those of an iterator wait in a temporary file. A shot that stays
+    gray gives a RuntimeWarning.
+    """
+    from huecli.files.film import require_extra
+
+    require_extra()
+    from huecli.commands.film import ColorizeFilm
+    from huecli.commands.film_arrays import colored_frames, givens_of
+
+    command = ColorizeFilm(
+        settings=_settings(settings.FILM, preset, preset_keys),
+        scribbling=_settings(settings.SCRIBBLES, preset, {}),
+        depth=depth,
+    )
+    givens = [*givens_of("key", keys, False), *givens_of("scribbles", scribbles, True)]
+    if not givens:
+        raise UsageError("give at least one key, or scribbles")
+    return colored_frames(command, frames, givens, cuts, progress)

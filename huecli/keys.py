@@ -77,6 +77,7 @@ CHECKS: dict[str, Check] = {
     "features": _choice(*get_args(Features)),
     "refine": _switch,
     "passes": _number(1, 1000, whole=True),
+    "interval": _number(1, 1000, whole=True),
     "noise": _noise,
     "patch": _patch,
     "samples": _number(1, 100_000, whole=True),

@@ -100,6 +100,15 @@ class RegularizeAuto(Settings):
     megapixels: float
 
 
+@dataclass(frozen=True)
+class FilmAuto(Settings):
+    """Of carrying the colors of keys through a shot."""
+
+    megapixels: float
+    features: Features
+    interval: int
+
+
 ScribblesSettings = ScribblesAuto | Solver
 ExemplarSettings = ExemplarAuto | PatchMatch | Candidates
 RegularizeSettings = RegularizeAuto | Solver
@@ -127,7 +136,8 @@ SPECIFY = Section("specify", Specification)
 SCRIBBLES = Section[ScribblesSettings]("colorize-scribbles", ScribblesAuto, Solver)
 EXEMPLAR = Section[ExemplarSettings]("colorize-exemplar", ExemplarAuto, PatchMatch, Candidates)
 REGULARIZE = Section[RegularizeSettings]("regularize", RegularizeAuto, Solver)
+FILM = Section("colorize-film", FilmAuto)
 
 SECTIONS: dict[str, Section[Settings]] = {
-    section.name: section for section in (SPECIFY, SCRIBBLES, EXEMPLAR, REGULARIZE)
+    section.name: section for section in (SPECIFY, SCRIBBLES, EXEMPLAR, REGULARIZE, FILM)
 }

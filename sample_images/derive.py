@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import av
 import numpy as np
 from PIL import Image, ImageDraw, ImageOps
 
@@ -95,6 +96,27 @@ def oklab_table() -> str:
     return "\n".join(lines) + "\n"
 
 
+def pan_frame(photo: Image.Image, share: float) -> np.ndarray:
+    """A camera's view that moves across the photograph and closes in, with a caption."""
+    left, top, zoom = 5 + 140 * share, 5 + 50 * share, 1.15 - 0.2 * share
+    view = photo.resize((320, 240), box=(left, top, left + 320 * zoom, top + 240 * zoom))
+    caption = "Simulated film: a pan over a still photograph"
+    ImageDraw.Draw(view).text((8, 224), caption, "white", stroke_width=1, stroke_fill="black")
+    return np.asarray(view)
+
+
+def save_pan(photo: Image.Image, name: str, count: int = 48) -> None:
+    random = np.random.default_rng(0)
+    with av.open(HERE / f"{name}.mp4", "w") as video:
+        stream = video.add_stream("libx264", 24, {"crf": "26"}, width=320, height=240)
+        for share in np.linspace(0, 1, count):
+            gray = pan_frame(photo, share) @ LUMA * random.normal(1, 0.02)
+            worn = np.rint(gray + random.normal(0, 3, gray.shape)).clip(0, 255).astype(np.uint8)
+            video.mux(stream.encode(av.VideoFrame.from_ndarray(worn, "gray")))
+        video.mux(stream.encode(None))
+    Image.fromarray(pan_frame(photo, count // 2 / (count - 1))).save(HERE / f"{name}_key.jpg")
+
+
 def main() -> None:
     astronaut, chelsea, coffee = (
         Image.open(HERE / f"{name}.png").convert("RGB")
@@ -109,6 +131,7 @@ def main() -> None:
         chelsea.rotate(6, Image.Resampling.BICUBIC).crop((20, 20, 300, 280))
     )
     save(0.85 * np.asarray(other_view), "chelsea_source.png")
+    save_pan(chelsea, "chelsea_pan")
     noise = np.random.default_rng(0).normal(0, 20, (coffee.height, coffee.width, 3))
     save(coffee + noise - (noise @ LUMA)[..., None], "coffee_noisy.png")
     (HERE / "oklab_hue_lines.csv").write_text(oklab_table())

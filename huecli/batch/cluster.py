@@ -10,9 +10,9 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from huecli.batch.job import Job, Report
-from huecli.batch.work import run_job
+from huecli.batch.job import Job, Report, Task
 from huecli.batch.workers import Death
+from huecli.core.progress import silent
 from huecli.core.threads import limit_threads
 from huecli.errors import FileError, UsageError, needs_extra, reason
 from huecli.files.origin import Origin
@@ -30,7 +30,7 @@ class ClusterLost(FileError):
         super().__init__(address, f"{cause}; restart the cluster, and resume with --skip-existing")
 
 
-def _with_absolute_paths(job: Job) -> Job:
+def with_absolute_paths(job: Job) -> Job:
     """Make a job independent of the working folder, which a cluster's workers do not share."""
 
     def moved(origin: Origin) -> Origin:
@@ -46,9 +46,9 @@ def _with_absolute_paths(job: Job) -> Job:
     )
 
 
-def _run_on_worker(job: Job) -> Report:
+def _run_on_worker(task: Task) -> Report:
     limit_threads(1)  # Dask runs a job on each of a worker's threads
-    return run_job(job)
+    return task.call(silent)
 
 
 class Cluster:
@@ -73,7 +73,7 @@ class Cluster:
     def _without_scheduler(self) -> ClusterLost:
         return ClusterLost(self._address, "the scheduler no longer answers")
 
-    def _outcome(self, job: Job, future: Any) -> Report | Death | None:
+    def _outcome(self, task: Task, future: Any) -> Report | Death | None:
         """Return how a job ended, or None if its report was lost with a worker."""
         from distributed import KilledWorker
 
@@ -88,19 +88,18 @@ class Cluster:
             if future.status != "error":
                 raise self._without_scheduler() from None
             cause = f"its worker failed ({reason(error):.200}); run it again"
-            return Report("failed", f"{job.input}: {cause}")
+            return Report("failed", f"{task.name}: {cause}")
 
-    def run_jobs(
-        self, jobs: Sequence[Job], queue: deque[int], count: int
+    def run_tasks(
+        self, tasks: Sequence[Task], queue: deque[int], count: int
     ) -> Generator[tuple[int, Report | Death], None, None]:
         """Keep `count` of the queued jobs under way, and yield each as it ends."""
         running: dict[Any, int] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         while queue or running:
             while queue and len(running) < count:
-                job = _with_absolute_paths(jobs[queue[0]])
                 try:
-                    future = self._client.submit(_run_on_worker, job, pure=False)
+                    future = self._client.submit(_run_on_worker, tasks[queue[0]], pure=False)
                 except Exception:
                     self._require_life()
                     raise
@@ -111,7 +110,7 @@ class Cluster:
             except Empty:
                 self._require_life()
                 continue
-            if (outcome := self._outcome(jobs[running[future]], future)) is None:
+            if (outcome := self._outcome(tasks[running[future]], future)) is None:
                 self._require_life()
                 future.add_done_callback(ended.put)
             else:

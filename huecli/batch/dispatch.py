@@ -6,7 +6,7 @@ from contextlib import closing
 from functools import partial
 
 from huecli.batch import cluster
-from huecli.batch.job import Job, Report
+from huecli.batch.job import Job, Report, Task
 from huecli.batch.resources import default_workers
 from huecli.batch.work import run_job
 from huecli.batch.workers import Death, run_calls
@@ -22,7 +22,7 @@ Runner = Callable[[deque[int], int], Generator[tuple[int, Report | Death], None,
 """Takes positions from a queue, runs so many jobs at once, and yields how each ended."""
 
 
-def _run_all(run: Runner, jobs: Sequence[Job], count: int, deliver: Deliver) -> None:
+def _run_all(run: Runner, tasks: Sequence[Task], count: int, deliver: Deliver) -> None:
     """A job whose worker died gets one more try, alone, since another job may be to blame."""
 
     def attempt(queue: deque[int], count: int, last: bool) -> None:
@@ -32,15 +32,33 @@ def _run_all(run: Runner, jobs: Sequence[Job], count: int, deliver: Deliver) -> 
                 if isinstance(outcome, Report):
                     deliver(index, outcome)
                 elif last:
-                    deliver(index, Report("failed", f"{jobs[index].input}: {outcome.cause}"))
+                    deliver(index, Report("failed", f"{tasks[index].name}: {outcome.cause}"))
                 else:
                     suspects.append(index)
         for index in suspects:
             attempt(deque([index]), 1, last=True)
 
-    queue = deque(range(len(jobs)))
+    queue = deque(range(len(tasks)))
     while queue:
-        attempt(queue, count, last=len(jobs) == 1)
+        attempt(queue, count, last=len(tasks) == 1)
+
+
+def run_tasks(
+    tasks: Sequence[Task],
+    workers: int | None,
+    scheduler: str | None,
+    deliver: Deliver,
+    progress: Progress,
+) -> None:
+    """Run the tasks on a cluster or in local workers, so many at once."""
+    if not tasks:
+        return
+    if scheduler:
+        with cluster.connect(scheduler) as connected:
+            _run_all(partial(connected.run_tasks, tasks), tasks, workers or CLUSTER_WINDOW, deliver)
+    else:
+        calls = [task.call for task in tasks]
+        _run_all(partial(run_calls, calls, report=progress), tasks, workers or 1, deliver)
 
 
 def dispatch(
@@ -50,18 +68,14 @@ def dispatch(
     deliver: Deliver,
     progress: Progress,
 ) -> None:
-    """Run the jobs on a cluster or in local workers."""
+    """Run the jobs, and leave no partial files of theirs."""
     if not jobs:
         return
+    sent = map(cluster.with_absolute_paths, jobs) if scheduler else jobs
+    tasks = [Task(str(job.input), partial(run_job, s)) for job, s in zip(jobs, sent, strict=True)]
     try:
-        if scheduler:
-            with cluster.connect(scheduler) as connected:
-                run = partial(connected.run_jobs, jobs)
-                _run_all(run, jobs, workers or CLUSTER_WINDOW, deliver)
-        else:
-            calls = [partial(run_job, job) for job in jobs]
-            count = workers or default_workers(jobs)
-            _run_all(partial(run_calls, calls, report=progress), jobs, count, deliver)
+        count = workers if scheduler else workers or default_workers(jobs)
+        run_tasks(tasks, count, scheduler, deliver, progress)
     finally:
         outputs = (path for job in jobs for path in job.outputs)
         remove_partial_files(outputs, jobs[0].recipe.run)

@@ -1,10 +1,12 @@
 """One input's work and its outcome, as plain data that can travel to a worker and back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from huecli.commands.definition import Command
 from huecli.commands.roles import Role
+from huecli.core.progress import Progress
 from huecli.files.origin import Origin
 
 
@@ -47,3 +49,10 @@ class Report:
     iterations: int = 0
     converged: bool | None = None
     seconds: float = 0
+
+
+class Task(NamedTuple):
+    """Any work that a worker can be handed."""
+
+    name: str  # what an error blames
+    call: Callable[[Progress], Report]

@@ -36,10 +36,14 @@ def _pixel_count(origin: Origin, progress: Progress) -> int:
     return pixel_count(origin)
 
 
+def workers_that_fit(job_bytes: int) -> int:
+    """Return one worker per core, or fewer if that many jobs of this size would not fit."""
+    return max(1, int(min(available_cores(), available_memory() / (WORKER_BYTES + job_bytes))))
+
+
 def default_workers(jobs: Sequence[Job]) -> int:
-    """Return one worker per core, or fewer if that many of the largest image would not fit."""
-    most = min(available_cores(), len(jobs))
-    if most < 2:
+    """Return the workers that fit the largest image."""
+    if min(available_cores(), len(jobs)) < 2:
         return 1
     recipe = jobs[0].recipe
     frames = {job.input for job in jobs}
@@ -48,5 +52,4 @@ def default_workers(jobs: Sequence[Job]) -> int:
     }
     counts = run_in_turn([partial(_pixel_count, frame) for frame in frames])  # a header can crash
     largest = max((n for n in counts if isinstance(n, int) and n <= recipe.max_pixels), default=0)
-    per_pixel = recipe.command.bytes_per_pixel
-    return max(1, int(min(most, available_memory() / (WORKER_BYTES + largest * per_pixel))))
+    return workers_that_fit(largest * recipe.command.bytes_per_pixel)

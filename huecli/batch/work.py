@@ -2,6 +2,8 @@
 
 import os
 import time
+from collections.abc import Callable
+from functools import partial
 
 from huecli.batch.job import Job, Report
 from huecli.batch.pictures import Pictures
@@ -29,34 +31,46 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     write_image(job.output, pixels, metadata, run)
 
 
-def _explain(job: Job, error: Exception) -> str:
-    """Word an error so that it names the input, and the companion that is to blame."""
-    if isinstance(error, InputError):
-        name, _, number = error.role.partition(" ")
-        by_name = {role.name: given for role, given in job.companions.items()}
-        blamed = by_name.get(name, (job.input,))[int(number or 1) - 1]
-        message = f"{blamed}: {error.cause}"
-    elif isinstance(error, FileError):
+def _explain(name: str, error: Exception) -> str:
+    """Word an error so that it begins with the name of the work."""
+    if isinstance(error, FileError | InputError):
         message = str(error)
     elif isinstance(error, MemoryError):
         message = OUT_OF_MEMORY
     else:
         message = f"{type(error).__name__}: {reason(error):.300}; HUECLI_DEBUG=1 shows where"
-    return message if message.startswith(f"{job.input}: ") else f"{job.input}: {message}"
+    return message if message.startswith(f"{name}: ") else f"{name}: {message}"
 
 
-def run_job(job: Job, progress: Progress = silent) -> Report:
-    """Do the job. A failure ends up in the report, so that other jobs go on."""
-    if job.problem:
-        return Report("failed", job.problem)
+def reported(name: str, work: Callable[[Report], None]) -> Report:
+    """Do work that fills in its report. A failure ends up there too, so that other work goes on."""
     report, start = Report("ok"), time.perf_counter()
     try:
-        _produce(job, report, progress)
+        work(report)
     except BrokenPipeError:
         raise
     except Exception as error:
         if os.environ.get("HUECLI_DEBUG"):
             raise
-        report = Report("failed", _explain(job, error), report.notes)
+        report = Report("failed", _explain(name, error), report.notes)
     report.seconds = time.perf_counter() - start
     return report
+
+
+def _produce_or_blame(job: Job, progress: Progress, report: Report) -> None:
+    """Put the name of the companion that is to blame for its role."""
+    try:
+        _produce(job, report, progress)
+    except InputError as error:
+        name, _, number = error.role.partition(" ")
+        by_name = {role.name: given for role, given in job.companions.items()}
+        raise FileError(
+            by_name.get(name, (job.input,))[int(number or 1) - 1], error.cause
+        ) from error
+
+
+def run_job(job: Job, progress: Progress = silent) -> Report:
+    """Do the job, and report how it went."""
+    if job.problem:
+        return Report("failed", job.problem)
+    return reported(str(job.input), partial(_produce_or_blame, job, progress))

@@ -20,7 +20,7 @@ from huecli.cli import helping, options
 )
 @options.output
 @options.recursive
-@options.run_options
+@options.run_options("image")
 def command(model: str, run: options.Run) -> int:
     """Draw the hues of IMAGE, gray where there is none.
 

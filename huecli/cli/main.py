@@ -12,12 +12,14 @@ import click
 from huecli.cli import (
     compare,
     exemplar,
+    film,
     hue,
     paint,
     presets,
     regularize,
     scribbles,
     sensors,
+    shots,
     specify,
 )
 from huecli.cli.terminal import guard_standard_streams, say
@@ -29,6 +31,8 @@ COMMANDS = (
     exemplar.command,
     paint.command,
     regularize.command,
+    shots.command,
+    film.command,
     presets.command,
     compare.command,
     hue.command,

@@ -158,19 +158,24 @@ pair = helping.batches(
     "--pair", type=click.Choice(["stem", "order"]), default="stem",
     help="How a folder of companions goes with the inputs.  [default: stem]",
 )  # fmt: skip
-run_options = combined(
-    helping.batches("--skip-existing", is_flag=True, help="Leave results that exist alone."),
-    helping.batches(
-        "--jobs", type=click.IntRange(1), metavar="N", help="Images at once.  [default: what fits]"
-    ),
-    helping.batches("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
-    max_pixels,
-    white_level,
-    helping.messages("--json", "as_json", is_flag=True, help="Print one JSON line per input."),
-    quiet,
-    progress,
-    _as_run,
-)
+
+
+def run_options(unit: str) -> Callable[[Command], Command]:
+    """Add the options for running jobs, each of which is one `unit`, as the argument `run`."""
+    return combined(
+        helping.batches("--skip-existing", is_flag=True, help="Leave results that exist alone."),
+        helping.batches(
+            "--jobs", type=click.IntRange(1), metavar="N",
+            help=f"{unit.capitalize()}s at once.  [default: what fits]",
+        ),
+        helping.batches("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        max_pixels,
+        white_level,
+        helping.messages("--json", "as_json", is_flag=True, help=f"Print a JSON line per {unit}."),
+        quiet,
+        progress,
+        _as_run,
+    )  # fmt: skip
 
 
 def inputs(name: str) -> Callable[[Command], Command]:
@@ -200,7 +205,20 @@ def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
 
 def image_options(section: Section[Settings]) -> Callable[[Command], Command]:
     """Add what the four image commands share, as the arguments `run`, `tuning` and `depth`."""
-    return combined(output, tuning_options(section), depth, recursive, pair, run_options)
+    return combined(output, tuning_options(section), depth, recursive, pair, run_options("image"))
+
+
+def _frame_numbers(word: str) -> tuple[int, ...]:
+    numbers = word.replace(",", " ").split()
+    if not all(number.isdecimal() and len(number) < 19 for number in numbers):
+        raise click.BadParameter(f"{word} is no list of frames such as 44,134,299.")
+    return tuple(map(int, numbers))
+
+
+cuts = helping.result(
+    "--cuts", type=_frame_numbers, metavar="N,N...",
+    help="The frames at which shots start; 0 for one shot.  [default: found]",
+)  # fmt: skip
 
 
 def split_luminance(word: str | None) -> tuple[str | None, float | None]:

@@ -3,7 +3,8 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import click
 
@@ -19,7 +20,7 @@ from huecli.core import progress
 from huecli.errors import UsageError
 from huecli.files.replacing import remove_partial_files
 from huecli.files.streams import is_standard_output
-from huecli.files.writing import is_stream
+from huecli.files.writing import is_stream, is_written
 
 
 def _json_line(job: Job, report: Report) -> str:
@@ -44,12 +45,17 @@ def _json_line(job: Job, report: Report) -> str:
     return json.dumps(record)
 
 
-class _Teller:
-    """Tells of jobs in the order of their inputs, whichever ends first."""
+class Teller:
+    """Tells of jobs in the order of their names, whichever ends first."""
 
-    def __init__(self, jobs: Sequence[Job], bars: Bars, note: Notes, as_json: bool) -> None:
+    def __init__(
+        self,
+        names: Sequence[str],
+        json_lines: Sequence[Callable[[Report], str]] | None,
+        note: Notes,
+    ) -> None:
         self.counts: Counter[str] = Counter()
-        self._jobs, self._bars, self._note, self._as_json = jobs, bars, note, as_json
+        self._names, self._json_lines, self._note = names, json_lines, note
         self._waiting: dict[int, Report] = {}
         self._told = 0
 
@@ -58,44 +64,42 @@ class _Teller:
         self.counts[report.status] += 1
         self._waiting[index] = report
         while self._told in self._waiting:
-            self._tell(self._jobs[self._told], self._waiting.pop(self._told))
+            self._tell(self._told, self._waiting.pop(self._told))
             self._told += 1
-        if len(self._jobs) > 1:
-            self._bars("images", self.counts.total(), len(self._jobs))
 
     def give_up(self, cause: str) -> None:
         """Tell of the jobs that ended out of turn. The others fail with no message of their own."""
-        for index, job in enumerate(self._jobs[self._told :], self._told):
+        for index, name in enumerate(self._names[self._told :], self._told):
             if index in self._waiting:
-                self._tell(job, self._waiting[index])
-            elif self._as_json:
-                click.echo(_json_line(job, Report("failed", f"{job.input}: {cause}")))
+                self._tell(index, self._waiting[index])
+            elif self._json_lines:
+                click.echo(self._json_lines[index](Report("failed", f"{name}: {cause}")))
 
-    def _tell(self, job: Job, report: Report) -> None:
+    def _tell(self, index: int, report: Report) -> None:
         for note in report.notes:
             self._note(note)
         if report.error:
             say(f"error: {report.error}")
-        if self._as_json:
-            click.echo(_json_line(job, report))
-
-
-def _is_done(job: Job) -> bool:
-    return all(
-        os.path.isfile(path) and not is_stream(path) and os.path.getsize(path)
-        for path in job.outputs
-    )
+        if self._json_lines:
+            click.echo(self._json_lines[index](report))
 
 
 def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
     progress.listeners[:] = [run.note]
+    lines = [partial(_json_line, job) for job in jobs] if run.as_json else None
+    teller, open_indices = Teller([str(job.input) for job in jobs], lines, run.note), []
+
+    def receive(index: int, report: Report) -> None:
+        teller.receive(index, report)
+        if len(jobs) > 1:
+            bars("images", teller.counts.total(), len(jobs))
+
     with Bars(run.progress, run.quiet) as bars:
-        teller, open_indices = _Teller(jobs, bars, run.note, run.as_json), []
         if len(jobs) > 1:
             bars("images", 0, len(jobs))
         for index, job in enumerate(jobs):
-            if run.skip_existing and _is_done(job):
-                teller.receive(index, Report("skipped"))
+            if run.skip_existing and all(map(is_written, job.outputs)):
+                receive(index, Report("skipped"))
             else:
                 open_indices.append(index)
         try:
@@ -103,7 +107,7 @@ def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
                 [jobs[index] for index in open_indices],
                 run.jobs,
                 run.scheduler,
-                lambda position, report: teller.receive(open_indices[position], report),
+                lambda position, report: receive(open_indices[position], report),
                 bars if bars.shown and len(jobs) == 1 else progress.silent,
             )
         except ClusterLost as error:

@@ -6,6 +6,7 @@ picture and at what scale, and the frames around it are then compared in fine de
 
 from collections.abc import Iterator, Sequence
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import cv2
@@ -62,7 +63,7 @@ def _frames_among(read: Read, numbers: Indices) -> Iterator[tuple[int, Pixels]]:
 
 def _closest(key: Planes, box: Box, shape: Shape, frames: Iterator[tuple[int, Pixels]]) -> int:
     """Return the frame whose detail fits best under any shift, as the box may include a pan."""
-    small = tuple(max(side, 16) for side in shape_with(shape, min(np.prod(shape), DETAIL_PIXELS)))
+    small = tuple(max(side, 16) for side in shape_with(shape, min(prod(shape), DETAIL_PIXELS)))
     pattern = inner(detail(cut(key, box, small), 1.5))
 
     def fit(frame: tuple[int, Pixels]) -> float:

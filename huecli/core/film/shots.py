@@ -6,15 +6,17 @@ frames are passed over, so a fade to another scene is a cut, and a fade back to 
 
 from array import array
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes
-from huecli.core.film.sketch import LOOK, Sketch, look_of, sketch_of, unlikeness
+from huecli.core.arrays import Pixels, Planes
+from huecli.core.film.sketch import LOOK, Read, Sketch, look_of, sketch_of, unlikeness
+from huecli.core.progress import Progress, silent
+from huecli.errors import UsageError
 
 CUT = 0.5  # the unlikeness of a cut between calm shots; more misses cuts within a scene
 RESTLESS = 0.5  # the most that nearby jerks count for; more misses cuts in fast action
@@ -52,11 +54,12 @@ def _clarity(sketch: Sketch) -> float:
     return steps * sketch.contrast / 255
 
 
-def survey(frames: Iterable[Pixels]) -> Survey:
-    """Measure the luminance planes as they come, holding only a few at a time."""
+def survey(read: Read, count: int, progress: Progress = silent) -> Survey:
+    """Measure a film's frames as they come, holding only a few at a time."""
     changes, clarity, looks = array("f"), array("f"), bytearray()
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
-    for number, gray in enumerate(frames):
+    for number, gray in enumerate(read(0, count - 1)):
+        progress("finding shots", number + 1, count)
         sketch = sketch_of(gray)
         looks += look_of(sketch.tones).tobytes()
         clarity.append(0 if sketch.is_blank else _clarity(sketch))
@@ -99,22 +102,25 @@ def find_cuts(film: Survey) -> list[int]:
     return [int(shown[place - 1] + shown[place] + 1) // 2 for place in places]
 
 
-def _best_frame(changes: Planes, clarity: Planes) -> Indices:
-    """Return the clearest frame near the middle of the motion, which has most in common with all."""
+def _best_frame(changes: Planes, clarity: Planes) -> int:
+    """Return the clearest frame near the middle of the motion, which shares most with the rest."""
     motion = np.cumsum(np.r_[0, changes[1:]] + 0.01)
     central = np.exp(-0.5 * np.square((motion / motion[-1] - 0.5) / CENTRAL))
     lasting = np.minimum(clarity, np.maximum(np.r_[clarity[1:], 0], np.r_[0, clarity[:-1]]))
-    return np.argmax(central * (lasting + 1e-3))
+    return int(np.argmax(central * (lasting + 1e-3)))
 
 
 def shots_of(film: Survey, cuts: Sequence[int] | None = None) -> list[Shot]:
     """Return the shots between the cuts given, or else between those found."""
-    starts = sorted({0, *(find_cuts(film) if cuts is None else cuts), len(film.changes)})
+    count = len(film.changes)
+    if wrong := [cut for cut in cuts or () if not 0 <= cut < count]:
+        raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {count - 1}")
+    starts = sorted({0, *(find_cuts(film) if cuts is None else cuts), count})
     return [
         Shot(
             first,
             end - 1,
-            first + int(_best_frame(film.changes[first:end], film.clarity[first:end])),
+            first + _best_frame(film.changes[first:end], film.clarity[first:end]),
         )
         for first, end in pairwise(starts)
     ]

@@ -93,7 +93,7 @@ def unlikeness(old: Sketch, new: Sketch) -> float:
     flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
     flow.setFinestScale(1)
     places = flow.calc(new.tones, old.tones, None)  # type: ignore[call-overload]
-    places += np.dstack(np.indices(new.tones.shape, np.float32)[::-1])
+    places += np.indices(new.tones.shape, np.float32)[::-1].transpose(1, 2, 0)
     moved = cv2.remap(old.tones, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
     before, after = detail(moved, FAINT), detail(new.tones, FAINT)
     energy = np.square(before).sum() + np.square(after).sum()

@@ -1,0 +1,112 @@
+"""Make a film's shots into tasks, each of which writes its frames or its part of a video."""
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+
+from huecli.batch.film_plan import frame_path, share_cores
+from huecli.batch.job import Report, Task
+from huecli.batch.work import reported
+from huecli.commands.casting import Cast
+from huecli.commands.film import ColorizeFilm
+from huecli.core.arrays import Pixels, as_integers
+from huecli.core.film.shots import Shot
+from huecli.core.progress import Progress
+from huecli.files.film import Film
+from huecli.files.film.encoding import write_part
+from huecli.files.film.writing import write_video
+from huecli.files.replacing import remove_partial_files
+from huecli.files.writing import is_written, write_image
+
+
+@dataclass(frozen=True)
+class Production:
+    """What all shots of a run have in common."""
+
+    command: ColorizeFilm
+    film: Film
+    output: str
+    is_video: bool
+    skip_existing: bool
+    run: str  # marks this run's temporary files
+
+    @property
+    def _parts(self) -> str:
+        """The hidden folder in which a video's shots wait to be joined."""
+        folder, name = os.path.split(os.path.realpath(self.output))
+        return os.path.join(folder, f".{name}.shots")
+
+    def _part(self, shot: Shot) -> str:
+        return os.path.join(self._parts, f"{self.run}-{shot.first}")
+
+    def _paths(self, shot: Shot) -> list[str]:
+        return [frame_path(self.output, self.film, n) for n in range(shot.first, shot.last + 1)]
+
+    def is_done(self, shot: Shot) -> bool:
+        """Tell whether the shot is to be skipped."""
+        paths = [self.output] if self.is_video else self._paths(shot)
+        return self.skip_existing and all(map(is_written, paths))
+
+    def _produce(self, cast: Cast, progress: Progress, report: Report) -> None:
+        share_cores()
+        shot, film, depth = cast.shot, self.film, self.command.depth
+
+        def frames() -> Iterator[Pixels]:
+            for done, rgb in enumerate(self.command.color(film.frames, cast), 1):
+                yield rgb
+                progress(str(shot.first), done, shot.length)
+
+        if self.is_video:
+            write_part(self._part(shot), self.output, frames(), film, shot.first, depth, self.run)
+            return
+        for path, rgb in zip(self._paths(shot), frames(), strict=True):
+            if not (self.skip_existing and is_written(path)):
+                write_image(path, rgb, film.metadata, self.run)
+
+    def _report(self, name: str, cast: Cast, progress: Progress) -> Report:
+        return reported(name, partial(self._produce, cast, progress))
+
+    def task(self, cast: Cast, for_cluster: bool) -> Task:
+        """Return a shot's work. The stage that it reports is named by the shot's first frame."""
+        name = f"{self.film.name}, frames {cast.shot.first}-{cast.shot.last}"
+        sent = replace(self, output=os.path.abspath(self.output)) if for_cluster else self
+        return Task(name, partial(sent._report, name, cast))
+
+    def join(self, shots: Sequence[Shot], progress: Progress) -> list[str]:
+        """Make the video of its finished shots, and return notes."""
+        parts = map(self._part, shots)
+        return write_video(self.output, parts, self.film, self.command.depth, self.run)
+
+    @contextmanager
+    def tidy(self) -> Iterator[None]:
+        """Remove what a killed run has left, and afterward what this one leaves."""
+
+        def clear(run: str | None) -> None:
+            if self.is_video:
+                shutil.rmtree(self._parts, ignore_errors=True)
+            written = self.output if self.is_video else frame_path(self.output, self.film, 0)
+            remove_partial_files([written], run)
+
+        clear(None)
+        try:
+            yield
+        finally:
+            clear(self.run)
+
+
+def write_key_frames(
+    film: Film, shots: Sequence[Shot], folder: str, progress: Progress
+) -> list[str]:
+    """Write the frame best worth coloring of each shot, and return notes."""
+    notes = []
+    for done, shot in enumerate(shots, 1):
+        path = frame_path(folder, film, shot.key)
+        if is_written(path):
+            notes.append(f"{path}: left as it is, since it may have been colored")
+        else:
+            write_image(path, as_integers(film.frame(shot.key)), film.metadata)
+        progress("writing", done, len(shots))
+    return notes

@@ -1,0 +1,81 @@
+"""`huecli colorize-film`."""
+
+from fractions import Fraction
+
+import click
+
+from huecli.cli import helping, options
+from huecli.cli.options import Run, Tuning
+from huecli.settings import FILM, SCRIBBLES
+
+
+def _rate(word: str) -> Fraction:
+    try:
+        rate = Fraction(word if "/" in word else float(word)).limit_denominator(1001)
+    except (ValueError, ArithmeticError):
+        rate = Fraction(0)
+    if not 0.01 <= rate <= 1000:
+        raise click.BadParameter(f"{word} is no frame rate such as 24, 29.97 or 30000/1001.")
+    television = Fraction(1000 * round(rate), 1001)  # which 23.976 and 29.97 are short for
+    return television if rate.denominator > 1 and abs(rate - television) < 0.005 else rate
+
+
+@click.command(
+    "colorize-film",
+    helping.Grouped,
+    short_help="Color a film from a few colored frames.",
+    epilog=helping.example(
+        "huecli colorize-film sample_images/chelsea_pan.mp4",
+        "--key sample_images/chelsea_pan_key.jpg -o out/chelsea.mp4",
+    ),
+)
+@click.argument("words", type=options.PATH, metavar="FILM", callback=lambda _, __, word: (word,))
+@helping.first(
+    "--key", "keys", type=options.PATH, multiple=True, metavar="[N=]COLOR",
+    help="A colored frame, or a folder of them; may be repeated.",
+)  # fmt: skip
+@helping.first(
+    "--scribbles", type=options.PATH, multiple=True, metavar="[N=]MARKS",
+    help="Marks on a frame, or a folder of them; may be repeated.",
+)  # fmt: skip
+@helping.first(
+    "-o", "--output", type=options.PATH, required=True, help="A folder, or a .mp4, .mov or .mkv."
+)
+@options.cuts
+@helping.result(
+    "--fps", type=_rate, metavar="RATE", help="Frames a second of a folder.  [default: 24]"
+)
+@options.tuning_options(FILM)
+@options.depth
+@options.run_options("shot")
+def command(
+    keys: tuple[str, ...],
+    scribbles: tuple[str, ...],
+    cuts: tuple[int, ...] | None,
+    fps: Fraction | None,
+    depth: int,
+    tuning: Tuning,
+    run: Run,
+) -> int:
+    """Color FILM, a video or a folder of frames, shot by shot, keeping every frame's luminance.
+
+    A key or marks belong to frame N, counted from 0, or else to the frame with the same stem. A key
+    with neither is placed by its content. 'huecli shots' says which frames to color.
+    """
+    from huecli.files.film import require_extra
+    from huecli.files.presets import resolve
+
+    if not keys and not scribbles:
+        raise click.UsageError("Give --key or --scribbles.")
+    require_extra()
+    from huecli.batch.film_plan import Reel
+    from huecli.cli.filming import run_film
+    from huecli.commands.film import ColorizeFilm
+
+    colorize = ColorizeFilm(
+        settings=tuning.settings(FILM, run.note),
+        scribbling=resolve(SCRIBBLES, tuning.preset, {}),
+        depth=depth,
+    )
+    reel = Reel(run.words[0], run.max_pixels, run.white_level, cuts, fps)
+    return run_film(colorize, reel, keys, scribbles, run)

@@ -1,0 +1,64 @@
+"""`huecli shots`."""
+
+import json
+from functools import partial
+
+import click
+
+from huecli.cli import helping, options
+from huecli.cli.terminal import Bars, Notes, as_text, printable
+
+
+@click.command(
+    "shots",
+    helping.Grouped,
+    short_help="List a film's shots, and the frames best worth coloring.",
+    epilog=helping.example("huecli shots sample_images/chelsea_pan.mp4 -o out/keys"),
+)
+@click.argument("word", type=options.PATH, metavar="FILM")
+@helping.first(
+    "-o", "--output", type=options.PATH, metavar="FOLDER", help="Write those frames to this folder."
+)
+@options.cuts
+@options.max_pixels
+@options.white_level
+@helping.messages("--json", "as_json", is_flag=True, help="Print one JSON line per shot.")
+@options.quiet
+@options.progress
+def command(
+    word: str,
+    output: str | None,
+    cuts: tuple[int, ...] | None,
+    max_pixels: int,
+    white_level: int | None,
+    as_json: bool,
+    quiet: bool,
+    progress: bool | None,
+) -> None:
+    """List the shots of FILM, a video or a folder of frames, each with a frame to color.
+
+    Frames count from 0. Those written are named so that colorize-film takes them back as keys.
+    """
+    from huecli.files.film import require_extra
+
+    require_extra()
+    from huecli.batch.film_plan import Reel, frame_path, plan_shots
+    from huecli.batch.film_work import write_key_frames
+    from huecli.cli.filming import in_worker
+
+    if output in ("", "-"):
+        raise click.UsageError("-o takes the name of a folder.")
+    note, reel = Notes(quiet), Reel(word, max_pixels, white_level, cuts)
+    with Bars(progress, quiet) as bars:
+        film, shots = in_worker(word, partial(plan_shots, reel, output), note, bars)
+        if output:
+            in_worker(word, partial(write_key_frames, film, shots, output), note, bars)
+    if not as_json:
+        click.echo(f"{'first':>7} {'last':>7} {'key':>7}  stem")
+    for shot in shots:
+        stem = film.stem(shot.key)
+        if as_json:
+            written = output and as_text(frame_path(output, film, shot.key))
+            click.echo(json.dumps(shot._asdict() | {"stem": as_text(stem), "output": written}))
+        else:
+            click.echo(f"{shot.first:7} {shot.last:7} {shot.key:7}  {printable(stem)}")

@@ -1,0 +1,80 @@
+"""Run `colorize-film` on frames and keys that are arrays."""
+
+import operator
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from huecli.commands.casting import Given, cast_shots
+from huecli.commands.film import ColorizeFilm
+from huecli.core.arrays import Pixels, as_pixels
+from huecli.core.color import stored_luminance
+from huecli.core.film.shots import shots_of, survey
+from huecli.core.film.sketch import Read
+from huecli.core.progress import Progress
+from huecli.errors import InputError
+from huecli.files.film.film import other_size
+from huecli.files.film.shelf import Shelf, temporary_shelf
+from huecli.files.folders import unheard
+
+
+def givens_of(
+    role: str, images: Mapping[int, ArrayLike] | Iterable[ArrayLike], is_marks: bool
+) -> Iterator[Given]:
+    """Yield images that are mapped to their frames, or listed without."""
+    if isinstance(images, np.ndarray) and images.ndim < 4:
+        images = [images]
+    pairs = images.items() if isinstance(images, Mapping) else enumerate(images, 1)
+    for number, image in pairs:
+        frame = operator.index(number) if isinstance(images, Mapping) else None
+        name = f"{role} {number}" if frame is None else f"{role} for frame {frame}"
+        yield Given(name, partial(as_pixels, name, image), is_marks, frame)
+
+
+def _readable(frames: Iterable[ArrayLike], shelf: Shelf) -> tuple[Read, int]:
+    """Return a way to read the frames again and again, and their number."""
+
+    def gray_of(number: int, frame: ArrayLike) -> Pixels:
+        return stored_luminance(as_pixels(f"frame {number}", frame))
+
+    def fetch(number: int) -> Pixels:
+        return shelf[str(number)] if held is None else gray_of(number, held[number])
+
+    held = frames if isinstance(frames, Sequence | np.ndarray) else None
+    if held is None:
+        shelf.update((str(n), gray_of(n, frame)) for n, frame in enumerate(frames))
+    count = len(shelf if held is None else held)
+    if not count:
+        raise InputError("frames", "there are none")
+    shape = fetch(0).shape
+
+    def read(first: int, last: int) -> Iterator[Pixels]:
+        for number in range(first, last + 1):
+            if (gray := fetch(number)).shape != shape:
+                raise InputError(f"frame {number}", f"it {other_size(gray.shape, shape)}")
+            yield gray
+
+    return read, count
+
+
+def colored_frames(
+    command: ColorizeFilm,
+    frames: Iterable[ArrayLike],
+    givens: Sequence[Given],
+    cuts: Iterable[int] | None,
+    progress: Progress,
+) -> Iterator[Pixels]:
+    """Yield the finished frames, shot after shot."""
+    with temporary_shelf() as shelf:
+        read, count = _readable(frames, shelf)
+        film = survey(read, count, progress)
+        shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
+        for cast in cast_shots(givens, read, film, shots, unheard, progress):
+            if not cast.keys and not cast.borrowed:
+                warnings.warn(cast.notes[0], RuntimeWarning, stacklevel=2)
+            for done, rgb in enumerate(command.color(read, cast), cast.shot.first + 1):
+                progress("frames", done, count)
+                yield rgb
