@@ -14,7 +14,7 @@ from huecli.commands.casting import Cast
 from huecli.commands.film import ColorizeFilm
 from huecli.core.arrays import Pixels, as_integers
 from huecli.core.film.shots import Shot
-from huecli.core.progress import Progress
+from huecli.core.progress import Progress, announce
 from huecli.files.film import Film
 from huecli.files.film.encoding import write_part
 from huecli.files.film.writing import write_video
@@ -75,10 +75,11 @@ class Production:
         sent = replace(self, output=os.path.abspath(self.output)) if for_cluster else self
         return Task(name, partial(sent._report, name, cast))
 
-    def join(self, shots: Sequence[Shot], progress: Progress) -> list[str]:
-        """Make the video of its finished shots, and return notes."""
+    def join(self, shots: Sequence[Shot], progress: Progress) -> None:
+        """Make the video of its finished shots."""
         parts = map(self._part, shots)
-        return write_video(self.output, parts, self.film, self.command.depth, self.run)
+        for note in write_video(self.output, parts, self.film, self.command.depth, self.run):
+            announce(note)
 
     @contextmanager
     def tidy(self) -> Iterator[None]:
@@ -97,16 +98,12 @@ class Production:
             clear(self.run)
 
 
-def write_key_frames(
-    film: Film, shots: Sequence[Shot], folder: str, progress: Progress
-) -> list[str]:
-    """Write the frame best worth coloring of each shot, and return notes."""
-    notes = []
+def write_key_frames(film: Film, shots: Sequence[Shot], folder: str, progress: Progress) -> None:
+    """Write each shot's frame best worth coloring, unless a file has its name."""
     for done, shot in enumerate(shots, 1):
         path = frame_path(folder, film, shot.key)
         if is_written(path):
-            notes.append(f"{path}: left as it is, since it may have been colored")
+            announce(f"{path}: left as it is, since it may have been colored")
         else:
             write_image(path, as_integers(film.frame(shot.key)), film.metadata)
         progress("writing", done, len(shots))
-    return notes

@@ -110,22 +110,18 @@ def run_film(
     is_video = names_video(run.output)
     if is_video and suffix_of(run.output) == ".mov":
         command = replace(command, depth=16)  # ProRes always has 10 bits
-    with Bars(run.progress, run.quiet) as bars:
+    with Bars(run.progress, run.quiet, passing=True) as bars:
         plan = partial(plan_film, reel, keys, scribbles, run.output)
         film, casts = in_worker(reel.word, plan, run.note, bars)
-        if film.depth > command.depth:
-            run.note(f"{film.name}: reduced to 8 bits; .mov keeps 10, and --depth 16 all elsewhere")
-        if is_video and film.metadata.profile:
-            run.note(f"{film.name}: a video cannot hold the frames' profile; a folder keeps it")
-        work = Production(
-            command, film, run.output, is_video, run.skip_existing, os.urandom(6).hex()
-        )
-        with work.tidy():
-            counts = _carry_out(work, casts, run, bars).counts
-            if is_video and counts["ok"] == len(casts):
-                join = partial(work.join, [cast.shot for cast in casts])
-                for note in in_worker(run.output, join, run.note, bars):
-                    run.note(note)
+    if film.depth > command.depth:
+        run.note(f"{film.name}: reduced to 8 bits; write .mov, or give --depth 16")
+    if is_video and film.metadata.profile:
+        run.note(f"{film.name}: a video cannot hold the frames' profile; a folder keeps it")
+    work = Production(command, film, run.output, is_video, run.skip_existing, os.urandom(6).hex())
+    with work.tidy(), Bars(run.progress, run.quiet) as bars:
+        counts = _carry_out(work, casts, run, bars).counts
+        if is_video and counts["ok"] == len(casts):
+            in_worker(run.output, partial(work.join, [cast.shot for cast in casts]), run.note, bars)
     if counts["failed"] and is_video:
         say(f"error: {run.output}: not written, since a shot failed")
     if len(casts) > 1 and (counts["failed"] or not run.quiet):

@@ -49,7 +49,7 @@ def command(
     if output in ("", "-"):
         raise click.UsageError("-o takes the name of a folder.")
     note, reel = Notes(quiet), Reel(word, max_pixels, white_level, cuts)
-    with Bars(progress, quiet) as bars:
+    with Bars(progress, quiet, passing=True) as bars:
         film, shots = in_worker(word, partial(plan_shots, reel, output), note, bars)
         if output:
             in_worker(word, partial(write_key_frames, film, shots, output), note, bars)

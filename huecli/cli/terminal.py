@@ -68,9 +68,13 @@ class Notes:
 
 
 class Bars:
-    """Shows a tqdm bar for each stage that the core reports, if bars are wanted."""
+    """Shows a tqdm bar for each stage that the core reports, if bars are wanted.
 
-    def __init__(self, wanted: bool | None, quiet: bool) -> None:
+    A finished bar stays on the screen unless it is `passing`.
+    """
+
+    def __init__(self, wanted: bool | None, quiet: bool, passing: bool = False) -> None:
+        self._passing = passing
         self.shown = not quiet and sys.stderr.isatty() if wanted is None else wanted and not quiet
         self._stage: str | None = None
         self._bar: Any = None
@@ -86,7 +90,13 @@ class Bars:
             tqdm.monitor_interval = 0  # no thread, which forking workers would not survive
             self._stage, self._bar = (
                 stage,
-                tqdm(desc=stage, total=total, unit="", unit_scale=total > 9999),
+                tqdm(
+                    desc=stage,
+                    total=total,
+                    unit="",
+                    unit_scale=total > 9999,
+                    leave=not self._passing,
+                ),
             )
             _bars.append(self._bar)
         self._bar.update(done - self._bar.n)

@@ -11,8 +11,9 @@ import cv2
 import numpy as np
 from av import VideoFrame
 
-from huecli.core.arrays import Pixels, Planes, full_scale
+from huecli.core.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.color import REC601
+from huecli.core.threads import STRIP_PIXELS, strips
 
 # H.273's code points.
 RGB, BT709, BT601 = 0, 1, 6
@@ -100,6 +101,11 @@ def _enlarged(chroma: Pixels, height: int, width: int) -> Pixels:
     return cv2.resize(chroma, None, fx=across, fy=down)[:height, :width]
 
 
+def _strips(shape: Shape) -> list[slice]:
+    """Cut a frame into runs of an even number of rows, whose floats stay in the cache."""
+    return strips(shape, 2 * shape[1] * max(1, STRIP_PIXELS // 4 // shape[1]))
+
+
 def _scaled(plane: Pixels, black: float, white: float, depth: int) -> Pixels:
     gain = (2**depth - 1) / (white - black)
     kind = cv2.CV_8U if depth == 8 else cv2.CV_16U
@@ -123,9 +129,13 @@ def luminance(frame: VideoFrame, depth: int) -> Pixels:
     to_yuv = _to_yuv(frame.colorspace, bits, is_full)
     if all(plane.min() == plane.max() == 2 ** (bits - 1) for plane in chroma):
         return _scaled(luma, to_yuv[0, 3], to_yuv[0].sum(), depth)
-    yuv = cv2.merge([luma, *(_enlarged(plane, *luma.shape) for plane in chroma)])
-    shown = cv2.transform(yuv.astype(np.float32), np.linalg.inv(to_yuv)[:3])
-    return _scaled(cv2.transform(shown.clip(0, 1, out=shown), np.array([REC601])), 0, 1, depth)
+    full = [luma, *(_enlarged(plane, *luma.shape) for plane in chroma)]
+    to_rgb, result = np.linalg.inv(to_yuv)[:3], np.empty(luma.shape, f"uint{depth}")
+    for rows in _strips(luma.shape):
+        shown = cv2.transform(cv2.merge([each[rows] for each in full]).astype(np.float32), to_rgb)
+        shown.clip(0, 1, out=shown)
+        result[rows] = _scaled(cv2.transform(shown, np.array([REC601])), 0, 1, depth)
+    return result
 
 
 def frame_of(rgb: Pixels, layout: str, matrix: int) -> VideoFrame:
@@ -142,11 +152,14 @@ def frame_of(rgb: Pixels, layout: str, matrix: int) -> VideoFrame:
             plane[:] = rgb[..., channel]
         return frame
     to_yuv = _to_yuv(matrix, bits_of(frame), False)[:3] / [*[full_scale(rgb)] * 3, 1]
-    yuv = cv2.split(cv2.transform(rgb.astype(np.float32), to_yuv))
-    for plane, values in zip(_planes(frame), yuv, strict=True):
-        down, across = (-(-n // m) for n, m in zip(values.shape, plane.shape, strict=True))
-        if across > 1:  # chroma lies on the even columns, and between the rows
-            taps = np.array([0.25, 0.5, 0.25]), np.full(down, 1 / down)
-            values = cv2.sepFilter2D(values, -1, *taps, anchor=(1, 0))[::down, ::across]
-        plane[:] = np.rint(values)
+    planes = _planes(frame)
+    for rows in _strips(rgb.shape):
+        part = rgb[rows].astype(np.float32)
+        for plane, weights in zip(planes, to_yuv, strict=True):
+            values = cv2.transform(part, weights[None])
+            down, across = (-(-n // m) for n, m in zip(rgb.shape[:2], plane.shape, strict=True))
+            if across > 1:  # chroma lies on the even columns, and between the rows
+                taps = np.array([0.25, 0.5, 0.25]), np.full(down, 1 / down)
+                values = cv2.sepFilter2D(values, -1, *taps, anchor=(1, 0))[::down, ::across]
+            plane[rows.start // down :][: len(values)] = np.rint(values)
     return frame
