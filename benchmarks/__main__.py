@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cases, commands, kernels, painting, quality, speed
+from benchmarks import cases, commands, film, kernels, painting, quality, speed
 from huecli.core.threads import available_cores
 from huecli.files.folders import images_in
 
@@ -15,6 +15,7 @@ PARTS = {
     "speed": speed.report,
     "scaling": speed.report_scaling,
     "painting": painting.report,
+    "film": film.report,
     "kernels": kernels.report,
     "compiling": speed.report_compiling,
 }

@@ -1,0 +1,74 @@
+"""Film: speed against coloring each frame alone, and memory against the film's length."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import av
+import numpy as np
+from PIL import Image
+
+from benchmarks import cases, commands
+from benchmarks.measure import HUECLI, Words, heading, row, run, typical
+
+SIZES = (854, 480), (1920, 1080)
+TIMED_FRAMES = 100
+SHORT, LONG = 300, 3000  # frames of the one shot whose memory is measured
+LEAST_SPEEDUP = {"default": 1, "fast": 2}
+MOST_GROWTH = 1.1
+SWAY = 150  # frames in which the camera pans there and back
+
+
+def _pan(photo: np.ndarray, size: tuple[int, int], count: int) -> Iterator[np.ndarray]:
+    """Yield the color frames of a simulated shot that sways over the photograph."""
+    width, height = size
+    scene = Image.fromarray(cases.sized(photo, (width * 3 // 2, height * 5 // 4)))
+    for number in range(count):
+        share = (1 - np.cos(2 * np.pi * number / SWAY)) / 2
+        left, top = share * (width // 2), share * (height // 4)
+        yield np.asarray(scene.resize(size, box=(left, top, left + width, top + height)))
+
+
+def _colorize(film: Path, key: Path, out: Path, preset: str = "default") -> Words:
+    return [HUECLI, "colorize-film", film, "--key", f"0={key}", "--preset", preset, "-o", out]
+
+
+def _speed(photo: np.ndarray, size: tuple[int, int], folder: Path) -> None:
+    frames, out = folder / "frames", folder / "out"
+    frames.mkdir(exist_ok=True)
+    key = cases.save(next(_pan(photo, size, 1)), folder / "key.png")
+    for number, color in enumerate(_pan(photo, size, TIMED_FRAMES)):
+        cases.save(cases.gray(color), frames / f"{number}.png")
+    alone = typical(commands.huecli("colorize-exemplar", frames, key, out, "fast")).seconds
+    for preset, least in LEAST_SPEEDUP.items():
+        cost = typical(_colorize(frames, key, out, preset))
+        rates = (f"{TIMED_FRAMES / seconds:.1f}" for seconds in (cost.seconds, alone))
+        ratio = alone / cost.seconds
+        verdict = (least, "met" if ratio >= least else "missed") if size == SIZES[0] else ("", "")
+        row(
+            "{}x{}".format(*size), preset, f"{cost.mebibytes:.0f}", *rates, f"{ratio:.2f}", *verdict
+        )
+
+
+def _peak(photo: np.ndarray, count: int, folder: Path) -> float:
+    """Return the mebibytes that one shot of so many frames takes, from video to video."""
+    size, film = SIZES[0], folder / "gray.mp4"
+    with av.open(film, "w") as video:
+        stream = video.add_stream("libx264", 24, {"preset": "veryfast"})
+        stream.width, stream.height = size
+        for color in _pan(photo, size, count):
+            video.mux(stream.encode(av.VideoFrame.from_ndarray(cases.gray(color), "gray")))
+        video.mux(stream.encode(None))
+    key = cases.save(next(_pan(photo, size, 1)), folder / "key.png")
+    return run([*_colorize(film, key, folder / "color.mp4"), "--cuts", 0]).mebibytes
+
+
+def report(photos: Sequence[np.ndarray], folder: Path) -> None:
+    """Print the frames a second at each size, and the memory of a short and a long shot."""
+    peer = "colorize-exemplar --preset fast"
+    heading("film", "preset", "MiB", "frames/s", peer, "ratio", "at least", "target")
+    for size in SIZES:
+        _speed(photos[0], size, folder)
+    heading(f"{SHORT} frames", f"{LONG} frames", "ratio", "at most", "target")
+    short, long = (_peak(photos[0], count, folder) for count in (SHORT, LONG))
+    verdict = "met" if long / short <= MOST_GROWTH else "missed"
+    row(f"{short:.0f} MiB", f"{long:.0f} MiB", f"{long / short:.2f}", MOST_GROWTH, verdict)
