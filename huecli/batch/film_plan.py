@@ -52,10 +52,10 @@ class Reel:
         return film
 
 
-def share_cores() -> None:
-    """Hold OpenCV to the threads that this process may use."""
-    if cv2.getNumThreads() != thread_count():
-        cv2.setNumThreads(thread_count())
+def share_cores(threads: int | None = None) -> None:
+    """Hold OpenCV to so many threads, or to those that this process may use."""
+    if cv2.getNumThreads() != (threads := threads or thread_count()):
+        cv2.setNumThreads(threads)
 
 
 def names_video(word: str) -> bool:
