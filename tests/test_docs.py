@@ -113,6 +113,12 @@ def test_the_python_and_preset_examples(tmp_path, monkeypatch):
     assert load_preset(tmp_path / "a.yaml")["regularize"]["noise"] == 8
 
 
+def test_the_film_example(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec(blocks("film", "python")[0], names := {})
+    assert names["color"].shape == (240, 320, 3)
+
+
 def test_links_lead_somewhere():
     for path in ROOT / "README.md", *ROOT.glob("docs/*.md"):
         for target in re.findall(r"\]\(([^)#:]+)[)#]", path.read_text()):

@@ -34,7 +34,8 @@ def _fitted(
     layer = np.empty((*shape, 4), np.uint8)
     store_planes([*rgb, 250 * trust], layer)  # short of opaque, so that it counts as a layer
     small = scaled(luminance_of(gray), shape) / np.float32(255)
-    return _chroma_of(colorize_scribbles(small, layer, way))
+    spread = _chroma_of(colorize_scribbles(small, layer, way))
+    return spread + trust * (to_chroma(rgb) - spread)
 
 
 def make_key(
