@@ -71,6 +71,6 @@ colorize-film:          # marks become keys by the settings of colorize-scribble
   projection: oblique
   saturation: 1
   seed: 0               # colorize-film makes no random choice
-  megapixels: 0.1
+  megapixels: 2         # keys are taken at this size at most; color is carried at half its width
   features: network
-  interval: 4           # frames between two comparisons with the keys; motion bridges them
+  interval: 5           # frames between two comparisons with the keys; motion bridges them

@@ -14,4 +14,5 @@ regularize:
 
 colorize-film:
   features: plain
-  megapixels: 0.05
+  megapixels: 0.5
+  interval: 8

@@ -11,7 +11,7 @@ from huecli.core.render import Colored
 from huecli.core.scribbles.colorize import colorize_scribbles
 from huecli.core.scribbles.marks import find_marks
 from huecli.core.scribbles.recolor import override
-from huecli.settings import ScribblesSettings
+from huecli.settings import ScribblesAuto, ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner
 MARKS_MEGAPIXELS = 0.4  # the size at which marks correct a key; more is finer, and slower
@@ -59,5 +59,6 @@ def make_key(
         if marks is not None:
             colored = Colored.of_chroma(scaled(chroma, plane.shape), plane)
             layer = find_marks(marks, gray, scribbling.seed).layer
-            chroma = _chroma_of(override(colored, layer, MARKS_MEGAPIXELS))
+            network = isinstance(scribbling, ScribblesAuto) and scribbling.features == "network"
+            chroma = _chroma_of(override(colored, layer, MARKS_MEGAPIXELS, network))
     return Key(scaled(plane, shape), scaled(chroma.astype(np.float32), shape))
