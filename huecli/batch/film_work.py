@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from huecli.commands.film import ColorizeFilm
 from huecli.core.arrays import Pixels, as_integers
 from huecli.core.film.shots import Shot
 from huecli.core.progress import Progress, announce
+from huecli.core.threads import lazy_map
 from huecli.files.film import Film
 from huecli.files.film.encoding import write_part
 from huecli.files.film.writing import write_video
@@ -59,12 +61,14 @@ class Production:
                 yield rgb
                 progress(str(shot.first), done, shot.length)
 
+        def write(frame: tuple[str, Pixels]) -> None:
+            if not (self.skip_existing and is_written(frame[0])):
+                write_image(*frame, film.metadata, self.run)
+
         if self.is_video:
             write_part(self._part(shot), self.output, frames(), film, shot.first, depth, self.run)
-            return
-        for path, rgb in zip(self._paths(shot), frames(), strict=True):
-            if not (self.skip_existing and is_written(path)):
-                write_image(path, rgb, film.metadata, self.run)
+        else:
+            deque(lazy_map(write, zip(self._paths(shot), frames(), strict=True)), maxlen=0)
 
     def _report(self, name: str, cast: Cast, progress: Progress) -> Report:
         return reported(name, partial(self._produce, cast, progress))

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from itertools import islice
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -81,6 +82,13 @@ def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
         if not future.cancel():
             future.result()
     return [results[index] for index in range(len(results))]
+
+
+def lazy_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Yield `work(item)` for a long run of items, holding only two for each thread at a time."""
+    rest = iter(items)
+    while batch := list(islice(rest, 2 * thread_count())):
+        yield from parallel_map(work, batch)
 
 
 def strips(shape: tuple[int, ...], pixels: int = STRIP_PIXELS) -> list[slice]:

@@ -1,4 +1,7 @@
-"""Bring what a user made of a frame, a colored picture or marks or both, onto that frame."""
+"""Bring what a user made of a frame, a colored picture or marks or both, onto that frame.
+
+The methods for marks need Numba, which is slow to load, so they are imported only when they run.
+"""
 
 import numpy as np
 
@@ -8,9 +11,7 @@ from huecli.core.film.planes import scaled
 from huecli.core.film.shot import Key
 from huecli.core.register import Box, covered, cut
 from huecli.core.render import Colored
-from huecli.core.scribbles.colorize import colorize_scribbles
 from huecli.core.scribbles.marks import find_marks
-from huecli.core.scribbles.recolor import override
 from huecli.settings import ScribblesAuto, ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner
@@ -19,6 +20,21 @@ MARKS_MEGAPIXELS = 0.4  # the size at which marks correct a key; more is finer, 
 
 def _chroma_of(colored: Colored) -> Planes:
     return to_chroma(colored.colors(slice(0, len(colored.gray))))
+
+
+def _spread(gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
+    from huecli.core.scribbles.colorize import colorize_scribbles
+
+    return _chroma_of(colorize_scribbles(gray, marks, way))
+
+
+def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
+    from huecli.core.scribbles.recolor import override
+
+    colored = Colored.of_chroma(scaled(chroma, gray.shape), luminance_of(gray))
+    layer = find_marks(marks, gray, way.seed).layer
+    network = isinstance(way, ScribblesAuto) and way.features == "network"
+    return _chroma_of(override(colored, layer, MARKS_MEGAPIXELS, network))
 
 
 def _fitted(
@@ -34,7 +50,7 @@ def _fitted(
     layer = np.empty((*shape, 4), np.uint8)
     store_planes([*rgb, 250 * trust], layer)  # short of opaque, so that it counts as a layer
     small = scaled(luminance_of(gray), shape) / np.float32(255)
-    spread = _chroma_of(colorize_scribbles(small, layer, way))
+    spread = _spread(small, layer, way)
     return spread + trust * (to_chroma(rgb) - spread)
 
 
@@ -50,15 +66,11 @@ def make_key(
     `picture` comes with where the frame lies in it. Marks alone color the whole frame, and marks
     on a picture change the objects under them.
     """
-    plane = luminance_of(gray)
     if picture is None:
         assert marks is not None
-        chroma = _chroma_of(colorize_scribbles(gray, marks, scribbling))
+        chroma = _spread(gray, marks, scribbling)
     else:
         chroma = _fitted(gray, *picture, shape, scribbling)
         if marks is not None:
-            colored = Colored.of_chroma(scaled(chroma, plane.shape), plane)
-            layer = find_marks(marks, gray, scribbling.seed).layer
-            network = isinstance(scribbling, ScribblesAuto) and scribbling.features == "network"
-            chroma = _chroma_of(override(colored, layer, MARKS_MEGAPIXELS, network))
-    return Key(scaled(plane, shape), scaled(chroma.astype(np.float32), shape))
+            chroma = _corrected(chroma, gray, marks, scribbling)
+    return Key(scaled(luminance_of(gray), shape), scaled(chroma.astype(np.float32), shape))

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from huecli.core.arrays import alpha_of
+from huecli.core.arrays import Pixels, alpha_of
 from huecli.core.color import stored_luminance
+from huecli.core.threads import lazy_map
 from huecli.errors import FileError
 from huecli.files.film.film import Film, Frames, Timing, other_size
 from huecli.files.folders import composed, folded, images_in, natural_order
@@ -32,13 +33,15 @@ class Folder(Film):
         stem = composed(stem)
         return next((n for n in range(self.count) if composed(self.stem(n)) == stem), None)
 
+    def _luminance(self, file: str) -> Pixels:
+        origin = Origin(os.path.join(self.path, file))
+        pixels = read_picture(origin, self.max_pixels, self.white_level).pixels
+        if pixels.shape[:2] != self.shape:
+            raise FileError(origin, f"it {other_size(pixels.shape, self.shape)}")
+        return stored_luminance(pixels)
+
     def _read(self, first: int, last: int) -> Frames:
-        for file in self.files[first : last + 1]:
-            origin = Origin(os.path.join(self.path, file))
-            pixels = read_picture(origin, self.max_pixels, self.white_level).pixels
-            if pixels.shape[:2] != self.shape:
-                raise FileError(origin, f"it {other_size(pixels.shape, self.shape)}")
-            yield stored_luminance(pixels)
+        yield from lazy_map(self._luminance, self.files[first : last + 1])
 
 
 def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fraction) -> Folder:
