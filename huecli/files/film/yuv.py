@@ -143,8 +143,8 @@ def frame_of(rgb: Pixels, layout: str, matrix: int) -> VideoFrame:
     if layout == "bgr0":
         frame = VideoFrame(rgb.shape[1], rgb.shape[0], layout)
         packed = cv2.cvtColor(rgb, cv2.COLOR_RGB2BGRA).reshape(len(rgb), -1)
-        rows = np.frombuffer(memoryview(frame.planes[0]), np.uint8).reshape(len(rgb), -1)
-        rows[:, : packed.shape[1]] = packed
+        lines = np.frombuffer(memoryview(frame.planes[0]), np.uint8).reshape(len(rgb), -1)
+        lines[:, : packed.shape[1]] = packed
         return frame
     frame = VideoFrame(rgb.shape[1], rgb.shape[0], layout)
     if matrix == RGB:
