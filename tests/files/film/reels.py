@@ -55,8 +55,8 @@ def film_of(path, **options):
 
 def grays(film, *span):
     """The frames in the film's depth; unrounded ones are put on its scale."""
-    frames = np.stack(list(film.frames(*span)))
-    return frames * (2.0**film.depth - 1) if frames.dtype.kind == "f" else frames
+    white = 2.0**film.depth - 1
+    return np.stack([g * white if g.dtype.kind == "f" else g for g in film.frames(*span)])
 
 
 def write(out, frames, film):

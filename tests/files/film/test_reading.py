@@ -71,7 +71,7 @@ def test_frames_that_an_edit_list_hides_do_not_count(monkeypatch):
 
 def test_a_palette_holds_for_later_frames():
     film = film_of(make("a.avi", "-c:v rawvideo -pix_fmt pal8"))
-    assert gap(film.frame(9), decoded("a.avi")[9] @ LUMA) < 0.501
+    assert gap(grays(film, 9, 9), decoded("a.avi")[9] @ LUMA) < 0.501
 
 
 def test_a_false_entry_is_survived():
