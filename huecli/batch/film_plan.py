@@ -8,7 +8,6 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from huecli.batch.plan import require_separate
@@ -17,7 +16,6 @@ from huecli.commands.roles import SCRIBBLES
 from huecli.core.arrays import Pixels, alpha_of, is_gray
 from huecli.core.film.shots import Shot, shots_of, survey
 from huecli.core.progress import Progress, announce
-from huecli.core.threads import thread_count
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
 from huecli.files.film.folder import Folder
@@ -44,18 +42,11 @@ class Reel:
         """Open it, and announce its notes."""
         if self.rate and os.path.isfile(self.word):
             raise UsageError(f"{self.word}: a video keeps its own timing; --fps is for folders")
-        share_cores()
         rate = self.rate or DEFAULT_RATE
         film = open_film(self.word, self.max_pixels, self.white_level, rate, progress)
         for note in film.notes:
             announce(note)
         return film
-
-
-def share_cores(threads: int | None = None) -> None:
-    """Hold OpenCV to so many threads, or to those that this process may use."""
-    if cv2.getNumThreads() != (threads := threads or thread_count()):
-        cv2.setNumThreads(threads)
 
 
 def names_video(word: str) -> bool:

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-from huecli.batch.film_plan import frame_path, share_cores
+import cv2
+
+from huecli.batch.film_plan import frame_path
 from huecli.batch.job import Report, Task
 from huecli.batch.work import reported
 from huecli.commands.casting import Cast
@@ -22,6 +24,9 @@ from huecli.files.film.encoding import write_part
 from huecli.files.film.writing import write_video
 from huecli.files.replacing import remove_partial_files
 from huecli.files.writing import is_written, write_image
+
+# huecli shares out the cores itself, and a forked worker would wait forever for OpenCV's threads.
+cv2.setNumThreads(1)
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,6 @@ class Production:
         return self.skip_existing and all(map(is_written, paths))
 
     def _produce(self, cast: Cast, progress: Progress, report: Report) -> None:
-        share_cores()
         shot, film, depth = cast.shot, self.film, self.command.depth
 
         def frames() -> Iterator[Pixels]:

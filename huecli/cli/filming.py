@@ -11,7 +11,7 @@ from math import prod
 
 from huecli.batch.cluster import ClusterLost
 from huecli.batch.dispatch import run_tasks
-from huecli.batch.film_plan import Reel, names_video, plan_film, share_cores
+from huecli.batch.film_plan import Reel, names_video, plan_film
 from huecli.batch.film_work import Production
 from huecli.batch.job import Report
 from huecli.batch.resources import workers_that_fit
@@ -29,7 +29,6 @@ from huecli.files.writing import suffix_of
 def in_worker(name: str, call: Call[Result], note: Notes, bars: Bars) -> Result:
     """Return what a call makes of the named film. It runs apart, since a decoder may crash."""
     progress.listeners[:] = [note]
-    share_cores(1)  # a forked worker would wait forever for OpenCV's threads
     report = bars if bars.shown else progress.silent
     with closing(run_calls([call], deque([0]), 1, report)) as outcomes:
         _, outcome = next(outcomes)
