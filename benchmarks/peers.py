@@ -35,7 +35,8 @@ def levin(gray: np.ndarray, layer: np.ndarray) -> np.ndarray:
     index = np.repeat(np.arange(gray.size), 8), np.delete(places, 4, axis=1).ravel()
     system = sparse.eye(gray.size) - sparse.coo_matrix((weights.ravel(), index), (gray.size,) * 2)
     hints = layer[..., :3].reshape(-1, 3) @ TO_YIQ[1:].T * marked
-    return from_yiq(gray, splu(system.tocsc()).solve(hints).reshape(*gray.shape, 2))
+    factors = splu(system.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    return from_yiq(gray, factors.solve(hints).reshape(*gray.shape, 2))
 
 
 def opencv(gray: np.ndarray, layer: np.ndarray) -> np.ndarray:

@@ -1,13 +1,18 @@
-"""Quality, time and memory of every contender on the photographs at their own size."""
+"""The quality of every contender on the photographs at their own size."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks import cases, commands
-from benchmarks.measure import heading, row, run
+from benchmarks.measure import Words, heading, row, run
+from huecli.core.threads import available_cores
+
+FOLDERS = "image", "other", "out"
+MOST_AT_ONCE = 2  # of the peers; Levin's method takes a gigabyte each
 
 
 def darkened(photo: np.ndarray) -> np.ndarray:
@@ -43,34 +48,37 @@ TASKS = {
 }
 
 
+def _contenders(command: str, folder: Path, names: Sequence[str]) -> dict[str, list[Words]]:
+    """Return the command lines that fill the folder `out`. huecli takes whole folders."""
+    folders = [folder / name for name in FOLDERS]
+    presets = ["default"] if command == "specify" else ["default", "fast", "paper"]
+    lines = {f"huecli {preset}": [commands.huecli(command, *folders, preset)] for preset in presets}
+    for name in names:
+        for peer, words in commands.peers(command, *(each / name for each in folders)).items():
+            lines.setdefault(peer, []).append(words)
+    return lines
+
+
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
-    """Print the means over the photographs; the luminance error is the largest."""
-    heading("task", "contender", "PSNR, dB", "luminance error", "seconds", "MiB")
-    image, other, out = (folder / f"{name}.png" for name in ("image", "other", "out"))
-    for task, (command, make_image, make_other, make_truth) in TASKS.items():
-        presets = ["default"] if command == "specify" else ["default", "fast", "paper"]
-        contenders = {
-            f"huecli {p}": commands.huecli(command, image, other, out, p) for p in presets
-        }
-        contenders |= commands.peers(command, image, other, out)
-        for name, words in contenders.items():
-            figures = []
-            for index, photo in enumerate(photos):
-                given = make_image(photo), make_other(photo)
-                cases.save(given[0], image)
-                cases.save(given[1], other)
-                if not index and name.startswith("huecli"):
-                    run(words)  # fills the kernel cache
-                cost, result = run(words), cases.read(out)
-                wanted = given[0] if given[0].ndim == 2 else given[1]
-                wanted = given[0] @ cases.LUMA if command == "regularize" else wanted
-                figures.append(
-                    (
-                        cases.psnr(result, make_truth(photo)),
-                        *cost,
-                        abs(result @ cases.LUMA - wanted).max(),
-                    )
-                )
-            decibels, seconds, memory, _ = np.mean(figures, axis=0)
-            drift = max(figure[3] for figure in figures)
-            row(task, name, f"{decibels:.2f}", f"{drift:.1f}", f"{seconds:.2f}", f"{memory:.0f}")
+    """Print the mean PSNR over the photographs, and the largest luminance error."""
+    heading("task", "contender", "PSNR, dB", "luminance error")
+    names = [f"{index}.png" for index in range(len(photos))]
+    for name in FOLDERS:
+        (folder / name).mkdir()
+    for title, task in TASKS.items():
+        luminances = []
+        for name, photo in zip(names, photos, strict=True):
+            image, other = task.image(photo), task.other(photo)
+            cases.save(image, folder / "image" / name)
+            cases.save(other, folder / "other" / name)
+            wanted = other if task.command == "specify" else image
+            luminances.append(wanted if wanted.ndim == 2 else wanted @ cases.LUMA)
+        for contender, lines in _contenders(task.command, folder, names).items():
+            with ThreadPoolExecutor(min(available_cores(), MOST_AT_ONCE)) as pool:
+                list(pool.map(run, lines))
+            decibels, drifts = [], []
+            for name, photo, wanted in zip(names, photos, luminances, strict=True):
+                result = cases.read(folder / "out" / name)
+                decibels.append(cases.psnr(result, task.truth(photo)))
+                drifts.append(abs(result @ cases.LUMA - wanted).max())
+            row(title, contender, f"{np.mean(decibels):.2f}", f"{max(drifts):.1f}")

@@ -41,7 +41,7 @@ def _large(photo: np.ndarray, folder: Path) -> None:
     files, out, theirs = _files(photo, "12", folder), folder / "out.png", folder / "peer.png"
     costs, sizes = {}, {}
     for command, words in _ours(files, out).items():
-        costs[command], sizes[command] = typical(words, 5), out.stat().st_size / 1e6
+        costs[command], sizes[command] = typical(words), out.stat().st_size / 1e6
     if words := commands.peers("specify", *files["specify"], theirs).get("ImageMagick", ()):
         mine, peer, size = costs["specify"], typical(words), theirs.stat().st_size / 1e6
         _line("specify, 12 MP", mine, f"ImageMagick {peer}", mine.seconds / peer.seconds)
@@ -59,27 +59,26 @@ def _large(photo: np.ndarray, folder: Path) -> None:
 
 
 def _small(photo: np.ndarray, folder: Path) -> None:
-    pair, out = _files(photo, "0.4", folder)["colorize-scribbles"], folder / "out.png"
-    if words := commands.peers("colorize-scribbles", *pair, out).get("G'MIC"):
-        mine, peer = (
-            typical(commands.huecli("colorize-scribbles", *pair, out), 7),
-            typical(words, 7),
-        )
-        _line("scribbles, 768x512", mine, f"G'MIC {peer}", mine.seconds / peer.seconds)
+    files, out = _files(photo, "0.4", folder), folder / "out.png"
+    for command, words in _ours(files, out).items():
+        mine = typical(words, 5)
+        for name, theirs in commands.peers(command, *files[command], out).items():
+            peer = typical(theirs, 1 if name == "Levin" else 5)
+            _line(f"{command}, 768x512", mine, f"{name} {peer}", mine.seconds / peer.seconds)
     color = cases.sized(photo, SIZES["0.4"])
     gray, layer = cases.gray(color), cases.strokes(color)
     ours = seconds(lambda: huecli.colorize_scribbles(gray, layer, preset="fast"), 31)
     theirs = seconds(lambda: peers.opencv(gray, layer), 31)
     _line("fast, 768x512, in process", f"{ours:.3f} s", f"OpenCV {theirs:.3f} s", ours / theirs)
     mine, peer = (
-        typical([HUECLI, "--help"], 31),
-        typical([sys.executable, "-c", "import click"], 31),
+        typical([HUECLI, "--help"], 15),
+        typical([sys.executable, "-c", "import click"], 15),
     )
     _line("huecli --help", mine, f"import click {peer}", mine.seconds / peer.seconds)
 
 
 def _folder(photos: Sequence[np.ndarray], folder: Path) -> None:
-    for index in range(100):
+    for index in range(30):
         color = cases.sized(photos[index % len(photos)], SIZES["0.4"])
         for name, pixels in ("grays", cases.gray(color)), ("layers", cases.strokes(color)):
             (folder / name).mkdir(exist_ok=True)
@@ -91,7 +90,7 @@ def _folder(photos: Sequence[np.ndarray], folder: Path) -> None:
         'for f in grays/*; do "$0" colorize-scribbles $f --scribbles layers/${f#*/} -o each/; done'
     )
     mine, peer = run([*words, "--jobs", 2]), run(["sh", "-ec", f'cd "$1"; {loop}', HUECLI, folder])
-    _line("100 images, --jobs 2", mine, f"shell loop {peer}", mine.seconds / peer.seconds)
+    _line("30 images, --jobs 2", mine, f"shell loop {peer}", mine.seconds / peer.seconds)
 
 
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
@@ -107,7 +106,7 @@ def report_scaling(photos: Sequence[np.ndarray], folder: Path) -> None:
     heading("command", "48 MP", "4.8 MP", "ratio")
     small, large = (
         {
-            c: typical(words)
+            c: run(words)
             for c, words in _ours(_files(photos[0], size, folder), folder / "out.png").items()
         }
         for size in ("4.8", "48")
