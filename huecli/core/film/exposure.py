@@ -12,7 +12,7 @@ SHARES = np.array([0.02, 0.25, 0.5, 0.9, 0.995])  # of a frame that is darker th
 EVEN_LEVEL = 235.0  # the luminance that a key's highlights are brought to
 MOST_GAIN = 8.0  # more follows motion deeper into a fade, and into its grain
 BLANK = 24.0  # levels this near to black or white are the grain of an empty frame
-DARK_START = 0.8  # the share of the key's light below which color fades; more lets flicker show
+DARK_START = 0.7  # the share of the key's light below which color fades; more lets flicker show
 WHITE_START = 0.25  # the same for the distance from white; more pales a turn to the sky
 
 
