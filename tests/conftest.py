@@ -1,3 +1,4 @@
+import logging
 import signal
 from typing import NamedTuple
 
@@ -33,7 +34,8 @@ def cli(capfd, tmp_path, monkeypatch):
         lines = [line for line in err.splitlines(keepends=True) if "compiling kernels" not in line]
         return Ending(status, out, "".join(lines))
 
-    return call
+    yield call
+    logging.disable(logging.NOTSET)  # a run on a cluster silences logging for its whole process
 
 
 @pytest.fixture

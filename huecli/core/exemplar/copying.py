@@ -11,7 +11,7 @@ from huecli.core.exemplar.patchmatch import WORST, search
 from huecli.core.exemplar.sources import chroma_gap
 from huecli.core.exemplar.votes import STRIDE, Votes
 from huecli.core.filters import blur, deviation
-from huecli.core.resample import BILINEAR, resize
+from huecli.core.resample import BILINEAR, BOX, divided, resize
 from huecli.core.spread import Spreader
 
 BLOCK = 2 * STRIDE  # working pixels along the side of a vote
@@ -20,8 +20,9 @@ MISFIT = 9  # the cost, over the patch's variance, of a half-good fit; more copi
 GRAIN = 20  # variance that even a flat patch is allowed; more forgives noise
 REACH = 1.2  # pixels over which copied colors are averaged; more hides stray matches
 GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
-LEEWAY = 100  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
+LEEWAY = 40  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
 PROOF = 12  # more ends that doubt on less evidence
+WITNESS = 16  # the side of the cells that give such evidence; more doubts larger patches
 EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
 
 
@@ -65,7 +66,8 @@ def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> tuple[Planes
     near_trust = near[-1] + np.float32(1e-9)
     near_colors = near[:-1] / near_trust
     # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
-    doubt = np.exp(-PROOF * (near_trust + near_trust.mean()))
+    around = blur(resize(near_trust, divided(near_trust.shape, WITNESS), BOX), 1.5)
+    doubt = resize(np.exp(-PROOF * (around + around.mean())), near_trust.shape, BILINEAR)
     surprise = doubt * chroma_gap(near_colors, guess) / LEEWAY
     share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
     colors = guess + share * (near_colors - guess)
