@@ -1,5 +1,6 @@
 """Call a function in worker processes, so that a crash in a decoder ends only that call."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -92,6 +93,8 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
 def _start(*setup: object) -> tuple[Any, Any]:
     """Return the pipe to a new worker, and its process."""
     context: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
+    # A fork must not collect inherited garbage: closing a codec waits for threads that it lacks.
+    gc.freeze()
     try:
         ours, theirs = context.Pipe()
         with theirs:
@@ -100,6 +103,8 @@ def _start(*setup: object) -> tuple[Any, Any]:
     except OSError as error:
         cause = f"cannot be started: {reason(error)}; close other programs or lower --jobs"
         raise FileError("a worker process", cause) from None
+    finally:
+        gc.unfreeze()
     return ours, worker
 
 

@@ -1,6 +1,7 @@
 """Batches whose workers are interrupted or lost, locally and on a real cluster on loopback."""
 
 import faulthandler
+import gc
 import json
 import os
 import resource
@@ -126,6 +127,22 @@ def test_a_crashing_decoder_costs_one_input(cli, photo, crashing_decoder, jobs):
 def test_a_crash_on_a_single_input_is_one_line(cli, photo, crashing_decoder, line):
     status, _, err = cli(f"{line} -o out.png")
     assert (status, err.count("\n"), "gray.png" in err, "crashed" in err) == (1, 1, True, True)
+
+
+@needs_fork
+def test_a_worker_leaves_its_parents_garbage_alone():
+    class Cycle:
+        def __del__(self):
+            closed.append(os.getpid())
+
+    def collect(progress):
+        gc.collect()
+        return closed
+
+    closed, garbage = [], Cycle()
+    garbage.itself = garbage
+    del garbage
+    assert set(workers.run_in_turn([collect, collect])[0]) <= {os.getpid()}
 
 
 def test_workers_that_are_spawned_give_the_same_result(cli, photo, monkeypatch):
