@@ -116,6 +116,12 @@ def checked(section: Section[Settings], key: str, value: Any) -> Any:
         raise ValueError(f"{key} must be {error}, not {value!r:.60}{hint}") from None
 
 
+def require_depth(depth: int) -> None:
+    """Refuse bits per channel that cannot be written."""
+    if depth not in (8, 16):
+        raise UsageError(f"depth must be 8 or 16, not {depth!r}")
+
+
 def require_level(level: float | None) -> None:
     """Refuse a constant luminance that no color has."""
     if level is not None and not 0 <= level <= 255:

@@ -17,6 +17,11 @@ class Settings:
     saturation: float
     seed: int
 
+    @property
+    def uses_network(self) -> bool:
+        """Whether places are compared by the network. A method without `features` never does."""
+        return self.as_keys().get("features") == "network"
+
     @classmethod
     def key_names(cls) -> list[str]:
         """Return the fields as presets spell them: `lambda` for `lambda_`."""

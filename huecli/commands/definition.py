@@ -10,7 +10,7 @@ from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, render
 from huecli.core.surprises import unfit_color
-from huecli.errors import UsageError
+from huecli.keys import require_depth
 from huecli.settings import Candidates, Chosen, Solver
 
 Made = TypeVar("Made")
@@ -79,8 +79,7 @@ class Command(ABC):
 
     def check(self, given: Collection[Role]) -> None:
         """Refuse flags that do not go together, or with these companions, before any work."""
-        if self.depth not in (8, 16):
-            raise UsageError(f"depth must be 8 or 16, not {self.depth!r}")
+        require_depth(self.depth)
 
     @abstractmethod
     def run(self, inputs: Inputs, progress: Progress) -> Result:

@@ -8,10 +8,11 @@ from huecli import settings
 from huecli.commands.casting import Cast, Given
 from huecli.core.arrays import Pixels, Planes, to_levels
 from huecli.core.film.keys import make_key
-from huecli.core.film.shot import Key, color_shot, working_shape
+from huecli.core.film.shot import Key, color_shot
 from huecli.core.film.sketch import Read
-from huecli.errors import UsageError
+from huecli.core.resample import working_shape
 from huecli.files.film.shelf import temporary_shelf
+from huecli.keys import require_depth
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
 
@@ -49,8 +50,7 @@ class ColorizeFilm:
     depth: int = 8
 
     def __post_init__(self) -> None:
-        if self.depth not in (8, 16):
-            raise UsageError(f"depth must be 8 or 16, not {self.depth!r}")
+        require_depth(self.depth)
 
     def parameters(self) -> dict[str, object]:
         """Return the flags and keys in force, as `--json` reports them."""

@@ -21,7 +21,7 @@ from huecli.core.scribbles.scene import Scene
 from huecli.core.surprises import discarded_color
 from huecli.core.tv.solver import diffuse
 from huecli.paint.display import reduced
-from huecli.settings import ExemplarAuto, ScribblesAuto, Solver
+from huecli.settings import ScribblesAuto, Solver
 
 # The megapixels of a quick result, where marks are spread and where their objects are found. More
 # brings it nearer to the full result, and makes it later.
@@ -42,10 +42,9 @@ class Prepared(NamedTuple):
 
 def _correcting(command: ColorizeExemplar, inputs: Inputs) -> Prepared:
     settings, start = command.settings, command.color(inputs, silent)
-    network = isinstance(settings, ExemplarAuto) and settings.features == "network"
 
     def solver(guess: Colored) -> Solve:
-        correction = Correction(guess.gray, settings.megapixels, network)
+        correction = Correction(guess.gray, settings.megapixels, settings.uses_network)
         return lambda layer, progress: correction.apply(guess, layer)
 
     quick = working_shape(start.gray.shape, QUICK_OBJECTS)
@@ -56,8 +55,9 @@ def _correcting(command: ColorizeExemplar, inputs: Inputs) -> Prepared:
 
 def _recoloring(settings: ScribblesAuto, image: Pixels) -> Prepared:
     def solver(picture: Pixels) -> Solve:
-        network = settings.features == "network"
-        recoloring = Recoloring(picture, luminance_of(picture), settings.megapixels, network)
+        recoloring = Recoloring(
+            picture, luminance_of(picture), settings.megapixels, settings.uses_network
+        )
         return lambda layer, progress: recoloring.apply(layer)
 
     unmarked = Colored(lambda rows: rgb_planes(image[rows]), luminance_of(image))
@@ -71,7 +71,7 @@ def _spreading(settings: ScribblesAuto, gray: Planes) -> tuple[Solve, Solve]:
             color_scene(scene, layer, settings.refine, progress), scene.gray
         )
 
-    scene = Scene(gray, settings.megapixels, settings.features == "network")
+    scene = Scene(gray, settings.megapixels, settings.uses_network)
     quick = working_shape(scene.small.shape, QUICK_SPREADING)
     small = scene.reduced(quick) if settings.refine else Scene(resize(gray, quick), math.inf, False)
     return solver(small), solver(scene)

@@ -47,7 +47,7 @@ def _transfer_inside(
     inside = _inside_of(image, gray)
     picture = gray[inside.box]
     pixels = auto.working_pixels(picture.shape, settings.megapixels)
-    atlas = exemplar.atlas(pixels, settings.features == "network")
+    atlas = exemplar.atlas(pixels, settings.uses_network)
     step = 1 + min(picture.shape) // 500
     visible = opacity(inside.crop(image)[::step, ::step])
     found = auto.transfer(picture, visible, atlas, settings.passes, settings.seed, progress)
@@ -75,8 +75,7 @@ def colorize_exemplar(
     else:
         colored = _transfer_inside(image, gray, exemplar, settings, progress)
     if marks is not None:
-        network = isinstance(settings, ExemplarAuto) and settings.features == "network"
-        colored = override(colored, marks.layer, settings.megapixels, network)
+        colored = override(colored, marks.layer, settings.megapixels, settings.uses_network)
         colored.marks = marks.layer
         colored.notes += marks.notes
     return colored.keep_alpha(image)

@@ -12,7 +12,7 @@ from huecli.core.film.shot import Key
 from huecli.core.register import Box, covered, cut
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
-from huecli.settings import ScribblesAuto, ScribblesSettings
+from huecli.settings import ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner
 MARKS_MEGAPIXELS = 0.4  # the size at which marks correct a key; more is finer, and slower
@@ -33,8 +33,7 @@ def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, way: ScribblesSettin
 
     colored = Colored.of_chroma(scaled(chroma, gray.shape), luminance_of(gray))
     layer = find_marks(marks, gray, way.seed).layer
-    network = isinstance(way, ScribblesAuto) and way.features == "network"
-    return _chroma_of(override(colored, layer, MARKS_MEGAPIXELS, network))
+    return _chroma_of(override(colored, layer, MARKS_MEGAPIXELS, way.uses_network))
 
 
 def _fitted(

@@ -5,8 +5,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from huecli.core import resample
-from huecli.core.arrays import Pixels, Planes, Shape
+from huecli.core.arrays import Pixels, Planes
 from huecli.core.film.exposure import fading
 from huecli.core.film.finish import between, rendered
 from huecli.core.film.keyring import Key, Keyring
@@ -15,12 +14,7 @@ from huecli.core.film.planes import single_threaded_opencv
 from huecli.core.film.stations import Station, Store, settle
 from huecli.core.threads import parallel_map
 
-__all__ = ["Key", "Store", "color_shot", "working_shape"]
-
-
-def working_shape(frame_shape: Shape, megapixels: float) -> Shape:
-    """Return the size that keys are to have."""
-    return resample.working_shape(frame_shape, megapixels)
+__all__ = ["Key", "Store", "color_shot"]
 
 
 def color_shot(

@@ -26,10 +26,9 @@ def colorize_scribbles(
     if isinstance(settings, Solver):
         colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
     elif recolor:
-        network = settings.features == "network"
-        colored = recolor_objects(image, gray, layer, settings.megapixels, network)
+        colored = recolor_objects(image, gray, layer, settings.megapixels, settings.uses_network)
     else:
-        scene = Scene(gray, settings.megapixels, settings.features == "network")
+        scene = Scene(gray, settings.megapixels, settings.uses_network)
         chroma = color_scene(scene, layer, settings.refine, progress)
         colored = Colored.of_chroma(chroma, gray)
     colored.marks = layer

@@ -13,7 +13,8 @@ from huecli.core import threads  # noqa: E402
 from huecli.core.arrays import rgb_planes  # noqa: E402
 from huecli.core.color import luminance, magnitude, to_chroma  # noqa: E402
 from huecli.core.film import stations  # noqa: E402
-from huecli.core.film.shot import Key, color_shot, working_shape  # noqa: E402
+from huecli.core.film.shot import Key, color_shot  # noqa: E402
+from huecli.core.resample import working_shape  # noqa: E402
 from tests.support import sample, scaled  # noqa: E402
 
 SETTINGS = {
