@@ -9,7 +9,7 @@ import re
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import av
 from av.container import InputContainer
@@ -23,6 +23,10 @@ _PLAYLIST = re.compile(
     rb"(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|file\s|\[playlist\]|<\?xml|<MPD|<asx|v=0|\w+://)", re.I
 )
 _READABLE = "use MP4, MOV, MKV, AVI, WebM or a folder of frames"
+# Before version 19, PyAV must be told not to fail on tags that are not UTF-8.
+_LENIENT_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 def _box_length(head: bytes) -> int | None:
@@ -113,9 +117,7 @@ def opened(name: str, path: str, max_pixels: int) -> Iterator[InputContainer]:
                 "enable_drefs": "0",
                 "max_pixels": decoder_limit(max_pixels),
             }
-            with av.open(
-                file, "r", family.demuxer, options=options, metadata_errors="replace"
-            ) as container:
+            with av.open(file, "r", family.demuxer, options=options, **_LENIENT_TAGS) as container:
                 yield container
         except (av.FFmpegError, OSError) as error:
             raise damaged(name, reason(error)) from None
