@@ -13,11 +13,13 @@ from PIL import Image
 
 from huecli.core.arrays import opacity
 from huecli.errors import FileError
+from huecli.files.formats import jpegxl
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
 from tests.files.builders import DEEP, NCLX, RGB, WIDE, box, jp2_with, levels, psd, read
 from tests.support import encoded, gap, gray_of, load, needs_program, noise_image, psnr, save
 
+TURNED = struct.pack(">2sHIH2HI2HI", b"MM", 42, 8, 1, 274, 3, 1, 6, 0, 0)  # EXIF's orientation 6
 NEW = {
     "jp2": imagecodecs.jpeg2k_encode(RGB),
     "j2k": imagecodecs.jpeg2k_encode(RGB, codecformat="j2k"),
@@ -83,6 +85,51 @@ def test_jpeg_xl_keeps_its_color_space_and_date_and_counts_its_frames():
     linear = DEEP / 65535  # as imagecodecs tags deep pictures
     srgb = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
     assert gap(picture.in_profile(None) / 65535, srgb) < 0.004
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        NEW["jxl"],
+        imagecodecs.jpegxl_encode(RGB[:45, :61, :2].copy(), planar=False),
+        imagecodecs.jpegxl_encode(DEEP >> 4, bitspersample=12),
+        imagecodecs.jpegxl_encode(DEEP.astype(np.float32) / 65535),
+        imagecodecs.jpegxl_encode(np.stack([DEEP, ~DEEP]), usecontainer=True),
+        imagecodecs.jpegxl_encode_jpeg(encoded(RGB, "JPEG", exif=b"Exif\0\0" + TURNED)),
+    ],
+    ids=["usual", "gray and alpha", "12 bits", "floats", "animated", "turned"],
+)
+def test_jpeg_xl_is_read_where_its_library_is_hidden(data, monkeypatch):
+    full = read(data)
+    monkeypatch.setattr(jpegxl, "_library", lambda: None)  # as in the wheel for Windows
+    plain = read(data)
+    assert gap(plain.pixels, full.pixels) <= (full.pixels.dtype == np.uint16)
+    assert any("taken as sRGB" in note for note in plain.notes) or full.pixels.dtype == np.uint8
+    assert data is not NEW["jxl"] or plain.notes == ()
+    with pytest.raises(FileError, match="{1}x{0} is over the limit".format(*full.pixels.shape)):
+        read_picture(Origin("a", bytes(data)), 2000)
+
+
+def ffmpeg_jpeg_2000(options):
+    line = f"ffmpeg -v error -i - -c:v libopenjpeg {options} -f image2pipe -"
+    return subprocess.check_output(line.split(), input=encoded(RGB))
+
+
+@needs_program("ffmpeg")
+def test_a_digital_cinema_frame_is_converted():
+    cinema = "-pix_fmt xyz12le -format j2k -profile:v cinema2k -cinema_mode 2k_24"
+    picture = read(ffmpeg_jpeg_2000(cinema))
+    assert psnr(picture.pixels / 257, RGB) > 40
+    assert "XYZ" in picture.notes[0]
+
+
+@needs_program("ffmpeg")
+@pytest.mark.parametrize("layout", ["yuv411p", "yuv410p", "yuv440p"])
+def test_rare_subsampling_in_jpeg_2000_is_called_unsupported(layout, capfd):
+    assert read(ffmpeg_jpeg_2000("-pix_fmt yuv420p")).pixels.shape == RGB.shape
+    with pytest.raises(FileError, match="subsampling is not supported"):
+        read(ffmpeg_jpeg_2000(f"-pix_fmt {layout}"))
+    assert capfd.readouterr().err == ""
 
 
 def test_a_repacked_jpeg_keeps_its_profile_and_is_turned_upright():

@@ -9,7 +9,7 @@ import numpy as np
 
 from huecli.core.arrays import Pixels
 from huecli.core.threads import thread_count
-from huecli.files import color_tags
+from huecli.files import color_tags, profiles
 from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported, widened
 from huecli.files.formats.boxes import boxes, mapped
 from huecli.files.metadata import from_blocks, sensible_dpi
@@ -20,6 +20,10 @@ NUMBERED = 1  # the way of naming a color space that uses no profile
 UNKNOWN, CMYK, SRGB, GRAY, SYCC = 0, 12, 16, 17, 18
 _OTHER_RGB = {20: "e-sRGB", 21: "ROMM RGB"}
 SIGNED = 0x80  # set in a depth, whose other bits hold the number of bits minus one
+CINEMA_PROFILES = range(3, 8)  # of the codestream; their values are CIE XYZ
+CINEMA_GAMMA, SCREEN_GAMMA = 2.6, 2.2
+# Each channel's steps across and down that the decoder takes, besides none: 4:2:2 and 4:2:0.
+_SUBSAMPLINGS = ([(1, 1), (2, 1), (2, 1)], [(1, 1), (2, 2), (2, 2)])
 
 
 def _first_of_each(data: memoryview) -> dict[bytes, memoryview]:
@@ -54,6 +58,15 @@ def _take_color(color: memoryview | None, channels: int) -> tuple[int, bytes | N
     return space, profile
 
 
+def _from_cinema(pixels: Pixels) -> Pixels:
+    """Return 16-bit XYZ as sRGB, clipped to its gamut."""
+    x, y = np.reshape([*profiles.SRGB_PRIMARIES, *profiles.D65[:2]], (4, 2)).T
+    xyz = np.stack([x, y, 1 - x - y]) / y  # of the primaries and of white
+    to_rgb = np.linalg.inv(xyz[:, :3] * np.linalg.solve(xyz[:, :3], xyz[:, 3]))
+    light = (pixels / np.float32(65535)) ** CINEMA_GAMMA @ to_rgb.T.astype(np.float32)
+    return np.rint(light.clip(0, 1) ** (1 / SCREEN_GAMMA) * 65535).astype(np.uint16)
+
+
 def open_image(file: BinaryIO) -> Stored:
     """Read the header. The size is the codestream's own, since that is what gets decoded."""
     data = mapped(file)
@@ -64,6 +77,9 @@ def open_image(file: BinaryIO) -> Stored:
     header = _first_of_each(dict(outer).get(b"jp2h", data[:0]))
     right, bottom, left, top, channels = struct.unpack_from(">8x4I16xH", stream)
     shape, depths = (bottom - top, right - left), bytes(stream[42::3][:channels])
+    steps = list(zip(stream[43::3][:channels], stream[44::3][:channels], strict=True))
+    if set(steps) != {(1, 1)} and steps not in _SUBSAMPLINGS:
+        raise Unsupported("JPEG 2000 with this chroma subsampling is not supported; save as TIFF")
     if palette := header.get(b"pclr"):
         channels, depths = palette[2], bytes(palette[3:][: palette[2]])
     if len(set(depths)) > 1:
@@ -72,12 +88,14 @@ def open_image(file: BinaryIO) -> Stored:
     if space not in (UNKNOWN, CMYK, SRGB, GRAY, SYCC, *_OTHER_RGB):
         raise Unsupported(f"JPEG 2000 in color space {space} is not supported; save it as RGB")
     white = 2 ** (depths[0] % SIGNED + 1) - 1
+    is_cinema = int.from_bytes(stream[6:8]) in CINEMA_PROFILES and depths == b"\x0b" * 3
+    is_cinema &= not profile
 
     def decode() -> Pixels:
         values = imagecodecs.jpeg2k_decode(data, planar=False, numthreads=thread_count())
         if depths[0] & SIGNED:
             values = values.astype(np.int32) + (white + 1) // 2
-        return widened(values, white)
+        return _from_cinema(widened(values, white)) if is_cinema else widened(values, white)
 
     exif = next(
         (bytes(b[16:]) for kind, b in outer if kind == b"uuid" and b[:16] == EXIF_UUID), None
@@ -86,6 +104,8 @@ def open_image(file: BinaryIO) -> Stored:
     metadata = replace(metadata, dpi=_dpi(header.get(b"res ", data[:0])) or metadata.dpi)
     load = shape[0] * shape[1] * channels // MOST_CHANNELS
     stored = Stored(shape, decode, metadata, cmyk=space == CMYK, white=white, load=load)
-    if space in _OTHER_RGB:
+    if is_cinema:
+        stored.notes.append("it is a digital-cinema frame, converted from XYZ to sRGB")
+    elif space in _OTHER_RGB:
         stored.tag(color_tags.ignored(f"its color tag for {_OTHER_RGB[space]}"))
     return stored

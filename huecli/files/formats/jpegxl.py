@@ -1,7 +1,7 @@
 """JPEG XL through the libjxl that imagecodecs carries.
 
 The library is called directly (see its jxl/decode.h), because imagecodecs tells neither the size
-before decoding nor the color profile.
+before decoding nor the color profile. Where that is not possible, `jpegxl_plain` serves.
 """
 
 import ctypes
@@ -17,7 +17,7 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.arrays import Pixels
-from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported
+from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported, jpegxl_plain
 from huecli.files.formats.boxes import boxes, mapped
 from huecli.files.metadata import from_blocks
 
@@ -44,11 +44,12 @@ class _PixelFormat(ctypes.Structure):
 
 @cache
 def _library() -> Any:
+    """Return libjxl, or None if this build of imagecodecs does not export it."""
     try:
         library = ctypes.CDLL(import_module("imagecodecs._jpegxl").__file__)
         library.JxlDecoderCreate.restype = c_void_p
     except (ImportError, OSError, AttributeError):
-        raise Unsupported("this build of imagecodecs lacks JPEG XL; convert it with djxl") from None
+        return None
     return library
 
 
@@ -129,6 +130,10 @@ def _exif(data: memoryview) -> bytes | None:
 def open_image(file: BinaryIO) -> Stored:
     """Read the header. The decoder turns the picture upright."""
     data, info = mapped(file), _BasicInfo()
+    if not imagecodecs.JPEGXL.available:
+        raise Unsupported("this build of imagecodecs lacks JPEG XL; convert it with djxl")
+    if _library() is None:
+        return jpegxl_plain.open_image(data, from_blocks(_exif(data), None))
     with _decoding(data, BASIC_INFO | COLOR) as decoder:
         decoder.advance(BASIC_INFO)
         decoder.require("GetBasicInfo", byref(info))

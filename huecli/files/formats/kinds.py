@@ -86,7 +86,7 @@ KINDS = (
     Kind("QOI", "qoi", rb"qoif\0"),
     Kind(
         "video",
-        "avi flv m2ts m4v mj2 mkv mov mp4 mpeg mpg mts mxf ogv webm wmv y4m",
+        "asf avi dv flv m2ts m4v mj2 mkv mov mp4 mpeg mpg mts mxf ogv vob webm wmv y4m",
         rb"....ftyp(?!M4[ABP])|.{16}ftypmjp2|\0...(moov|mdat|wide)|\x1aE\xdf\xa3|RIFF....AVI "
         rb"|\0\0\x01[\xb3\xba]|FLV\x01|YUV4MPEG2|\x06\x0e\x2b\x34",
         advice="use colorize-film, or extract its frames with ffmpeg -i FILM frames/%06d.png",
