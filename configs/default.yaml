@@ -74,3 +74,4 @@ colorize-film:          # marks become keys by the settings of colorize-scribble
   megapixels: 2         # keys are taken at this size at most; color is carried at half its width
   features: network
   interval: 5           # frames between two comparisons with the keys; motion bridges them
+  quality: 16           # x264's CRF for .mp4: lower is truer and larger

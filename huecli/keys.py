@@ -78,6 +78,7 @@ CHECKS: dict[str, Check] = {
     "refine": _switch,
     "passes": _number(1, 1000, whole=True),
     "interval": _number(1, 1000, whole=True),
+    "quality": _number(0, 51),
     "noise": _noise,
     "patch": _patch,
     "samples": _number(1, 100_000, whole=True),

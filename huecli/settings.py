@@ -112,6 +112,7 @@ class FilmAuto(Settings):
     megapixels: float
     features: Features
     interval: int
+    quality: float
 
 
 ScribblesSettings = ScribblesAuto | Solver

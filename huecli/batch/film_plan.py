@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,18 +16,25 @@ from huecli.batch.plan import require_separate
 from huecli.commands.casting import Cast, Given, cast_shots
 from huecli.commands.roles import SCRIBBLES
 from huecli.core.arrays import Pixels, alpha_of, is_gray
-from huecli.core.film.shots import Shot, shots_of, survey
+from huecli.core.film.shots import Shot, Survey, shots_of, survey
 from huecli.core.progress import Progress, announce
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
 from huecli.files.film.folder import Folder
+from huecli.files.film.span import WHOLE, Span
 from huecli.files.folders import folded, identity, images_in, natural_order
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin, origin_of
 from huecli.files.reading import Picture, read_picture
 from huecli.files.writing import IMAGE_SUFFIXES, is_stream, suffix_of
+from huecli.film import excerpt
+from huecli.film.fingerprint import FrameChecksums
+from huecli.film.outputs import frame_path
 
-_OTHER_VIDEOS = (".avi", ".gif", ".m4v", ".mpeg", ".mpg", ".mxf", ".ogv", ".ts", ".webm", ".wmv")
+_OTHER_VIDEOS = (
+    ".avi", ".dv", ".flv", ".gif", ".m2ts", ".m4v", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts",
+    ".vob", ".webm", ".wmv", ".y4m",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -36,17 +45,33 @@ class Reel:
     max_pixels: int
     white_level: int | None
     cuts: Sequence[int] | None
+    span: Span = WHOLE
     rate: Fraction | None = None
 
-    def open(self, progress: Progress) -> Film:
-        """Open it, and announce its notes."""
+    def open(self, progress: Progress, span: Span | None = None) -> Film:
+        """Open it and announce its notes, or open another span of it."""
         if self.rate and os.path.isfile(self.word):
             raise UsageError(f"{self.word}: a video keeps its own timing; --fps is for folders")
-        rate = self.rate or DEFAULT_RATE
-        film = open_film(self.word, self.max_pixels, self.white_level, rate, progress)
-        for note in film.notes:
+        reading = self.max_pixels, self.white_level, self.rate or DEFAULT_RATE
+        film = open_film(self.word, *reading, progress, span or self.span)
+        for note in () if span else film.notes:
             announce(note)
         return film
+
+    def shots(self, seen: Survey) -> list[Shot]:
+        """Return its shots. Cuts that are given for the whole film serve for any span of it."""
+        if self.cuts is None or self.span == WHOLE:
+            return shots_of(seen, self.cuts)
+        return shots_of(seen, [cut for cut in self.cuts if cut in seen.numbers])
+
+
+class FilmPlan(NamedTuple):
+    """What is to be colored."""
+
+    film: Film  # with the frames that are needed
+    numbers: range  # those that are wanted
+    casts: list[Cast]
+    fingerprints: list[str]  # of each shot's frames and keys
 
 
 def names_video(word: str) -> bool:
@@ -63,17 +88,12 @@ def names_video(word: str) -> bool:
     return is_video
 
 
-def frame_path(folder: str, film: Film, number: int) -> str:
-    """Return where a frame goes in a folder of results."""
-    return os.path.join(folder, f"{film.stem(number)}.png")
-
-
 def _require_room(film: Film, output: str, inputs: Sequence[str]) -> None:
     if identity(output) == identity(film.path):
         raise UsageError(f"{output}: would overwrite the input {film.name}; write elsewhere")
     if isinstance(film, Folder):
         inputs = [*inputs, *(os.path.join(film.name, file) for file in film.files)]
-    frames = (frame_path(output, film, number) for number in range(film.count))
+    frames = (frame_path(output, film, number) for number in film.numbers)
     paths = [output] if names_video(output) else list(filter(os.path.exists, frames))
     require_separate([(path, path) for path in paths], inputs)
 
@@ -129,20 +149,40 @@ def plan_shots(reel: Reel, folder: str | None, progress: Progress) -> tuple[Film
     film = reel.open(progress)
     if folder is not None:
         _require_room(film, os.path.join(folder, ""), [])
-    return film, shots_of(survey(film.frames, film.count, progress), reel.cuts)
+    return film, reel.shots(survey(film.frames, film.numbers, progress))
+
+
+def _with_near_keys(
+    reel: Reel, film: Film, givens: Sequence[Given], progress: Progress
+) -> tuple[Film, list[Given]]:
+    """Return an excerpt as wide as its keys need, and the keys that it may have."""
+    if (needed := excerpt.with_near_keys(film.numbers, givens)) != film.numbers:
+        with suppress(FileError):  # the excerpt may have been chosen to avoid damage
+            film = reel.open(progress, Span(needed[0], needed[-1]))
+    near = [given for given in givens if given.frame is None or given.frame in film.numbers]
+    if far := len(givens) - len(near):
+        announce(f"{film.name}: keys farther outside --frames are passed over, {far} in all")
+    return film, near
 
 
 def plan_film(
     reel: Reel, keys: Sequence[str], scribbles: Sequence[str], output: str, progress: Progress
-) -> tuple[Film, list[Cast]]:
+) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
     film = reel.open(progress)
     found = *_givens(scribbles, True, film, reel), *_givens(keys, False, film, reel)
     givens = list({(identity(each.name), each.frame): each for each in found}.values())
     _require_room(film, output, [given.name for given in givens])
-    seen = survey(film.frames, film.count, progress)
-    shots = shots_of(seen, reel.cuts)
+    wanted = film.numbers
+    if is_excerpt := len(wanted) != film.total:
+        film, givens = _with_near_keys(reel, film, givens, progress)
+    checksums = FrameChecksums(film.frames, film.numbers)
+    seen = survey(checksums, film.numbers, progress)
+    shots = reel.shots(seen)
     try:
-        return film, cast_shots(givens, film.frames, seen, shots, announce, progress)
+        casts = cast_shots(givens, film.frames, seen, shots, announce, progress, is_excerpt)
     except InputError as error:
         raise FileError(error.role, error.cause) from None
+    casts = excerpt.trimmed(casts, wanted)
+    fingerprints = [checksums.of_shot(cast) if names_video(output) else "" for cast in casts]
+    return FilmPlan(film, wanted, casts, fingerprints)

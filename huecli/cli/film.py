@@ -1,12 +1,16 @@
 """`huecli colorize-film`."""
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import click
 
 from huecli.cli import helping, options
 from huecli.cli.options import Run, Tuning
 from huecli.settings import FILM, SCRIBBLES
+
+if TYPE_CHECKING:
+    from huecli.files.film.span import Span
 
 
 def _rate(word: str) -> Fraction:
@@ -41,19 +45,27 @@ def _rate(word: str) -> Fraction:
 @helping.first(
     "-o", "--output", type=options.PATH, required=True, help="A folder, or a .mp4, .mov or .mkv."
 )
+@options.frames
 @options.cuts
 @helping.result(
     "--fps", type=_rate, metavar="RATE", help="Frames a second of a folder.  [default: 24]"
 )
 @options.tuning_options(FILM)
 @options.depth
+@helping.batches(
+    "--keep-shots",
+    is_flag=True,
+    help="Keep a video's shots, so that --skip-existing can reuse them.",
+)
 @options.run_options("shot")
 def command(
     keys: tuple[str, ...],
     scribbles: tuple[str, ...],
+    span: "Span",
     cuts: tuple[int, ...] | None,
     fps: Fraction | None,
     depth: int,
+    keep_shots: bool,
     tuning: Tuning,
     run: Run,
 ) -> int:
@@ -77,5 +89,7 @@ def command(
         scribbling=resolve(SCRIBBLES, tuning.preset, {}),
         depth=depth,
     )
-    reel = Reel(run.words[0], run.max_pixels, run.white_level, cuts, fps)
-    return run_film(colorize, reel, keys, scribbles, run)
+    if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):
+        run.note(f"{run.output}: quality is used only for .mp4")
+    reel = Reel(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
+    return run_film(colorize, reel, keys, scribbles, keep_shots, run)

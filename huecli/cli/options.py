@@ -221,6 +221,23 @@ cuts = helping.result(
 )  # fmt: skip
 
 
+def _span(word: str) -> object:
+    from huecli.files.film.span import Span
+
+    try:
+        return Span.parse(word)
+    except ValueError:
+        raise click.BadParameter(
+            f"{word} is no span such as 100-349, 100- or 1:02.5-1:12."
+        ) from None
+
+
+frames = helping.result(
+    "--frames", "span", type=_span, default="-", metavar="A-B",
+    help="Only these frames, or times such as 1:02.5; either end may be left out.",
+)  # fmt: skip
+
+
 def split_luminance(word: str | None) -> tuple[str | None, float | None]:
     """Return --luminance as a path or else as a level. A path that exists wins."""
     if word is None or os.path.exists(word):

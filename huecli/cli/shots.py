@@ -2,11 +2,15 @@
 
 import json
 from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
 from huecli.cli import helping, options
 from huecli.cli.terminal import Bars, Notes, as_text, printable
+
+if TYPE_CHECKING:
+    from huecli.files.film.span import Span
 
 
 @click.command(
@@ -19,6 +23,7 @@ from huecli.cli.terminal import Bars, Notes, as_text, printable
 @helping.first(
     "-o", "--output", type=options.PATH, metavar="FOLDER", help="Write those frames to this folder."
 )
+@options.frames
 @options.cuts
 @options.max_pixels
 @options.white_level
@@ -28,6 +33,7 @@ from huecli.cli.terminal import Bars, Notes, as_text, printable
 def command(
     word: str,
     output: str | None,
+    span: "Span",
     cuts: tuple[int, ...] | None,
     max_pixels: int,
     white_level: int | None,
@@ -42,13 +48,14 @@ def command(
     from huecli.files.film import require_extra
 
     require_extra()
-    from huecli.batch.film_plan import Reel, frame_path, plan_shots
+    from huecli.batch.film_plan import Reel, plan_shots
     from huecli.batch.film_work import write_key_frames
     from huecli.cli.filming import in_worker
+    from huecli.film.outputs import frame_path
 
     if output in ("", "-"):
         raise click.UsageError("-o takes the name of a folder.")
-    note, reel = Notes(quiet), Reel(word, max_pixels, white_level, cuts)
+    note, reel = Notes(quiet), Reel(word, max_pixels, white_level, cuts, span)
     with Bars(progress, quiet, passing=True) as bars:
         film, shots = in_worker(word, partial(plan_shots, reel, output), note, bars)
         if output:

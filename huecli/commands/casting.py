@@ -50,10 +50,13 @@ class Cast(NamedTuple):
         return [] if self.keys else [f"{frames} and stay gray; color frame {key} to give them one"]
 
 
-def _located(given: Given, read: Read, film: Survey, shots: Sequence[Shot], note: Note) -> Given:
-    pixels, count = given.load(), len(film.looks)
-    if given.frame is not None and not 0 <= given.frame < count:
-        raise InputError(given.name, f"the film has frames 0 to {count - 1}, and no {given.frame}")
+def _located(
+    given: Given, read: Read, film: Survey, shots: Sequence[Shot], note: Note
+) -> Given | None:
+    """Return it with its frame, or None if it matches none."""
+    pixels, known = given.load(), film.numbers
+    if given.frame is not None and given.frame not in known:
+        raise InputError(given.name, f"the film has frames 0 to {known[-1]}, and no {given.frame}")
     if is_gray(pixels) and alpha_of(pixels) is None and not given.is_marks:
         raise InputError(given.name, "it is gray; color it first")
     is_layer = opacity(pixels).mean() < 0.5
@@ -71,8 +74,7 @@ def _located(given: Given, read: Read, film: Survey, shots: Sequence[Shot], note
             raise InputError(given.name, f"it does not show frame {given.frame}; {advice}")
     found = place(luminance_of(pixels), read, film, shots)
     if found is None:
-        advice = "a key must be a frame of this film, colored; 'huecli shots -o' writes some out"
-        raise InputError(given.name, f"it matches no frame; {advice}")
+        return None
     note(f"{given.name}: placed at frame {found.frame}")
     return replace(given, frame=found.frame, box=found.box)
 
@@ -105,12 +107,21 @@ def cast_shots(
     shots: Sequence[Shot],
     note: Note,
     progress: Progress,
+    is_excerpt: bool = False,
 ) -> list[Cast]:
     """Return what colors each shot. An InputError has the name of what cannot serve as its role."""
     placed = []
     for done, given in enumerate(givens):
         progress("placing keys", done, len(givens))
-        placed.append(_located(given, read, film, shots, note))
+        if located := _located(given, read, film, shots, note):
+            placed.append(located)
+        elif is_excerpt:
+            note(f"{given.name}: passed over, as it matches none of these frames")
+        else:
+            advice = (
+                "a key must be a frame of this film, colored; 'huecli shots -o' writes some out"
+            )
+            raise InputError(given.name, f"it matches no frame; {advice}")
     by_frame = _by_frame(placed)
     for given in placed:
         if given.is_marks and given.frame is not None:

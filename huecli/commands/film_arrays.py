@@ -70,7 +70,7 @@ def colored_frames(
     """Yield the finished frames, shot after shot."""
     with temporary_shelf() as shelf:
         read, count = _readable(frames, shelf)
-        film = survey(read, count, progress)
+        film = survey(read, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
         for cast in cast_shots(givens, read, film, shots, unheard, progress):
             if not cast.keys and not cast.borrowed:

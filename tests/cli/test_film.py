@@ -10,9 +10,8 @@ import pytest
 from distributed import LocalCluster
 
 import huecli
-from huecli.batch import film_work
-from huecli.errors import FileError
-from tests.batch.test_workers import LOOPBACK, needs_fork
+from huecli.film import excerpt
+from tests.batch.test_workers import LOOPBACK
 from tests.clips import HEIGHT, WIDTH, dialogue, pan
 from tests.files.film.reels import decoded, ffmpeg, make, probe
 from tests.oracles import LUMA
@@ -118,17 +117,48 @@ def test_skip_existing_writes_only_what_is_missing(cli, film, expected):
     assert not np.delete(results(), [10, 11], axis=0).any()
 
 
-@needs_fork
-def test_a_failed_shot_leaves_no_video(cli, film, monkeypatch):
-    def fail(path, video, frames, film, first, *more):
-        save(f"{path}.png", GRAYS[0])
-        if first == 8:
-            raise FileError(video, "the disk is full")
+def test_frames_keep_their_numbers_and_use_the_nearest_keys_outside(cli, film):
+    status, out, err = cli(f"{LINE} --key keys --frames 5-0:00.42 --cuts 8,16,24 --json -o out")
+    assert [(shot["first"], shot["last"]) for shot in lines(out)] == [(5, 7), (8, 10)]
+    assert (status, set(os.listdir("out"))) == (0, {f"{n}.png" for n in range(5, 11)})
+    assert min(psnr(load(f"out/{n}.png"), COLORS[n]) for n in range(5, 11)) > 28
+    assert "note" not in err
+    shots = lines(cli("shots gray --frames 12- --json").out)
+    assert [(shot["first"], shot["last"]) for shot in shots] == [(12, 15), (16, 23), (24, 31)]
+    assert all(shot["first"] <= shot["key"] <= shot["last"] for shot in shots)
 
-    monkeypatch.setattr(film_work, "write_part", fail)
-    status, _, err = cli(f"{LINE} --key keys -o out.mp4")
-    assert (status, sorted(os.listdir())) == (1, ["gray", "keys"])
-    assert "gray, frames 8-15: out.mp4: the disk is full" in err
+
+def test_keys_of_other_frames_are_passed_over(cli, film, monkeypatch):
+    monkeypatch.setattr(excerpt, "REACH", 2)
+    save("loose.png", COLORS[30])
+    status, _, err = cli(f"{LINE} --key keys --key loose.png --frames 8-15 -o out")
+    assert (status, psnr(load("out/8.png"), COLORS[8]) > 28) == (0, True)
+    assert "passed over, 1 in all" in err
+    assert "loose.png: passed over" in err
+
+
+@needs_program("ffmpeg")
+def test_a_dvd_becomes_an_mp4_with_its_sound(cli):
+    make("dvd.vob", "-c:v mpeg2video -q:v 2 -bf 2 -f dvd", GRAYS, sound="ac3")
+    line = "colorize-film dvd.vob --preset fast --key 3=a.png --key 12=b.png"
+    save("a.png", COLORS[3])
+    save("b.png", COLORS[12])
+    assert cli(f"{line} -o out.mp4").status == 0
+    assert psnr(decoded("out.mp4", (HEIGHT, WIDTH))[:24], COLORS[:24]) > 26
+    sounds = {ffmpeg(f"-i {name} -map 0:a -c copy -f data -") for name in ("dvd.vob", "out.mp4")}
+    assert (len(sounds), probe("out.mp4")[0]["start_time"]) == (1, "0.000000")
+    assert cli(f"{line} --frames 10-13 --set quality=30 -o part.mp4").status == 0
+    assert psnr(decoded("part.mp4", (HEIGHT, WIDTH)), COLORS[10:14]) > 23
+    assert probe("part.mp4", stream="a")[0]["duration"] == "0.160000"
+
+
+def test_quality_sets_the_size_of_an_mp4(cli, film):
+    line = f"{LINE} --key keys --frames 0-7"
+    for quality in 0, 16, 35:
+        assert cli(f"{line} --set quality={quality} -o {quality}.mp4").status == 0
+    sizes = [os.path.getsize(f"{quality}.mp4") for quality in (0, 16, 35)]
+    assert sizes[0] > 2 * sizes[1] > 4 * sizes[2]
+    assert "quality is used only for .mp4" in cli(f"{line} --set quality=9 -o a.mkv").err
 
 
 def test_what_shots_writes_can_be_given_back(cli, film):
@@ -193,6 +223,11 @@ def test_a_fade_to_black_ends_without_color():
         ("--key keys --cuts 8,40 -o out", 2, "no shot can start at 40"),
         ("--key keys --cuts 1.5 -o out", 2, "no list of frames"),
         ("--key keys --fps 1/0 -o out", 2, "no frame rate"),
+        ("--key keys --frames 7 -o out", 2, "no span"),
+        ("--key keys --frames 32- -o out", 2, "starts after its end; it has frames 0 to 31"),
+        ("--key keys --set quality=52 -o out.mp4", 2, "quality must be a number from 0 to 51"),
+        ("--key keys -o copy.png/out", 1, "copy.png/out: cannot be written: Not a directory"),
+        ("--key keys -o copy.png/out.mp4", 1, "out.mp4: cannot be written: Not a directory"),
         ("--key none.png -o out", 1, "none.png: cannot be read"),
         ("--key 40=keys/3.png -o out", 1, "keys/3.png: the film has frames 0 to 31"),
         ("--key 12=keys/3.png -o out", 1, "keys/3.png: it does not show frame 12"),

@@ -28,7 +28,7 @@ CAT, COFFEE = gray_of(pan("chelsea", 20)), gray_of(pan("coffee", 20))
 
 
 def surveyed(grays):
-    film = survey(reader(grays), len(grays))
+    film = survey(reader(grays), range(len(grays)))
     return reader(grays), film, shots_of(film)
 
 
@@ -112,7 +112,7 @@ def test_what_a_cropped_key_lacks_is_filled_in():
 @needs_outside_data
 def test_a_real_newsreel():
     reel = open_film(str(OUTSIDE_DATA / "film/newsreel.mp4"), 10**8)
-    film = survey(reel.frames, reel.count)
+    film = survey(reel.frames, reel.numbers)
     shots = shots_of(film)
     assert [shot.first for shot in shots] == [0, 44, 134, 299]
     keys = (gray_of(load(path)) for path in sorted(OUTSIDE_DATA.glob("film/newsreel_keys/*")))

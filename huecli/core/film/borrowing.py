@@ -72,7 +72,7 @@ def _kinship(one: _View, other: _View) -> float:
 
 def _ends(film: Survey, shot: Shot) -> list[int]:
     """Return the first and the last frame outside the shot's fades."""
-    clarity = film.clarity[shot.first : shot.last + 1]
+    clarity = film.clarity[film.rows(shot.first, shot.last)]
     return (shot.first + np.flatnonzero(clarity >= 0.7 * np.median(clarity))[[0, -1]]).tolist()
 
 
@@ -86,7 +86,7 @@ def find_loans(
     view = lru_cache(16 * LENDERS_TRIED)(lambda number: _view_of(read, number))
     for shot in (shot for shot in shots if keyed and shot not in keyed):
         own = [shot.key, *_ends(film, shot)]
-        alike = {each: likeness(film.looks[list(keyed[each])], film.looks[own]) for each in keyed}
+        alike = {each: likeness(film.looks_of(keyed[each]), film.looks_of(own)) for each in keyed}
         lenders = sorted(keyed, key=lambda each: -alike[each].max())[:LENDERS_TRIED]
         lenders += sorted(keyed, key=lambda each: abs(each.key - shot.key))[:LENDERS_TRIED]
         found = []

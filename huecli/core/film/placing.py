@@ -87,9 +87,9 @@ def fit_to(key: Planes, gray: Pixels) -> Box | None:
 
 def place(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Place | None:
     """Find the frame that a key's luminance shows, or return None if there is none."""
-    shape = next(read(0, 0)).shape
+    shape = next(read(film.first, film.first)).shape
     alike = _likeness(key, shape, film.looks)
-    spans = [(shot, alike[shot.first : shot.last + 1]) for shot in shots]
+    spans = [(shot, alike[film.rows(shot.first, shot.last)]) for shot in shots]
     best, best_fit = None, LEAST_FIT
     for shot, span in sorted(spans, key=lambda each: -each[1].max())[:SHOTS_TRIED]:
         likely = shot.first + np.argsort(-span, kind="stable")[:FRAMES_TRIED]

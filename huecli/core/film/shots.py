@@ -46,6 +46,20 @@ class Survey:
     changes: Planes  # unlikeness to the frames before, at its least across any flash
     clarity: Planes  # the strength of its detail, in levels; 0 for a blank frame
     looks: Pixels  # a row of `look_of` for each frame
+    first: int = 0  # the number of the first of these frames
+
+    @property
+    def numbers(self) -> range:
+        """The frames' numbers."""
+        return range(self.first, self.first + len(self.changes))
+
+    def rows(self, first: int, last: int) -> slice:
+        """Return where the frames from `first` through `last` lie in the arrays."""
+        return slice(first - self.first, last + 1 - self.first)
+
+    def looks_of(self, frames: Sequence[int]) -> Pixels:
+        """Return the looks of these frames."""
+        return self.looks[np.subtract(frames, self.first)]
 
 
 def _clarity(sketch: Sketch) -> float:
@@ -54,12 +68,12 @@ def _clarity(sketch: Sketch) -> float:
     return steps * sketch.contrast / 255
 
 
-def survey(read: Read, count: int, progress: Progress = silent) -> Survey:
+def survey(read: Read, numbers: range, progress: Progress = silent) -> Survey:
     """Measure a film's frames as they come, holding only a few at a time."""
     changes, clarity, looks = array("f"), array("f"), bytearray()
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
-    for number, gray in enumerate(read(0, count - 1)):
-        progress("finding shots", number + 1, count)
+    for number, gray in enumerate(read(numbers[0], numbers[-1])):
+        progress("finding shots", number + 1, len(numbers))
         sketch = sketch_of(gray)
         looks += look_of(sketch.tones).tobytes()
         clarity.append(0 if sketch.is_blank else _clarity(sketch))
@@ -76,7 +90,7 @@ def survey(read: Read, count: int, progress: Progress = silent) -> Survey:
             spanned.append(earlier)
         recent.appendleft((number, sketch))
     rows = np.frombuffer(looks, np.uint8).reshape(-1, LOOK[0] * LOOK[1])
-    return Survey(np.array(changes), np.array(clarity), rows)
+    return Survey(np.array(changes), np.array(clarity), rows, numbers.start)
 
 
 def _is_cut(changes: Planes, place: int) -> bool:
@@ -99,7 +113,7 @@ def find_cuts(film: Survey) -> list[int]:
             places.append(place)
         elif changes[place] > changes[places[-1]]:
             places[-1] = place
-    return [int(shown[place - 1] + shown[place] + 1) // 2 for place in places]
+    return [film.first + int(shown[place - 1] + shown[place] + 1) // 2 for place in places]
 
 
 def _best_frame(changes: Planes, clarity: Planes) -> int:
@@ -112,15 +126,14 @@ def _best_frame(changes: Planes, clarity: Planes) -> int:
 
 def shots_of(film: Survey, cuts: Sequence[int] | None = None) -> list[Shot]:
     """Return the shots between the cuts given, or else between those found."""
-    count = len(film.changes)
-    if wrong := [cut for cut in cuts or () if not 0 <= cut < count]:
-        raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {count - 1}")
-    starts = sorted({0, *(find_cuts(film) if cuts is None else cuts), count})
-    return [
-        Shot(
-            first,
-            end - 1,
-            first + _best_frame(film.changes[first:end], film.clarity[first:end]),
+    known = film.numbers
+    if wrong := [cut for cut in cuts or () if cut not in known]:
+        raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {known[-1]}")
+    shots = []
+    starts = sorted({known.start, *(find_cuts(film) if cuts is None else cuts), known.stop})
+    for first, end in pairwise(starts):
+        rows = film.rows(first, end - 1)
+        shots.append(
+            Shot(first, end - 1, first + _best_frame(film.changes[rows], film.clarity[rows]))
         )
-        for first, end in pairwise(starts)
-    ]
+    return shots

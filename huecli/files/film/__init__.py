@@ -7,7 +7,9 @@ from importlib import import_module
 
 from huecli.core.progress import Progress, silent
 from huecli.errors import FileError, UsageError, needs_extra
-from huecli.files.film.film import DEFAULT_RATE, Film
+from huecli.files.film.film import Film
+from huecli.files.film.span import WHOLE, Span
+from huecli.files.film.timing import DEFAULT_RATE
 
 __all__ = ["DEFAULT_RATE", "VIDEO_SUFFIXES", "Film", "open_film", "require_extra"]
 
@@ -29,19 +31,20 @@ def open_film(
     white_level: int | None = None,
     rate: Fraction = DEFAULT_RATE,
     progress: Progress = silent,
+    span: Span = WHOLE,
 ) -> Film:
     """Open a video or a folder of frames, or raise FileError.
 
-    `white_level` and `rate` serve folders. A video is read to its end, so that damage is found
+    `white_level` and `rate` serve folders. A video's `span` is decoded, so that damage is found
     before any work is done.
     """
     require_extra()
     if os.path.isdir(path):
         from huecli.files.film.folder import open_folder
 
-        return open_folder(path, max_pixels, white_level, rate)
+        return open_folder(path, max_pixels, white_level, rate, span)
     if re.match(r"\w[\w+.-]+://", path) and not os.path.exists(path):
         raise FileError(path, "a URL is not opened; download the film and name the file")
     from huecli.files.film.video import open_video
 
-    return open_video(path, max_pixels, progress)
+    return open_video(path, max_pixels, span, progress)

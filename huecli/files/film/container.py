@@ -1,126 +1,142 @@
 """Open a video file so that FFmpeg sees that file and nothing else.
 
-The file is opened here, and its first bytes choose one of three demuxers. FFmpeg gets no name, no
-protocol and no chance to guess, so a playlist or a reference to other files leads nowhere.
+The file is opened here. FFmpeg gets no name and no protocol, and may choose only among demuxers
+that open no other file, so a playlist or a reference leads nowhere.
 """
 
 import os
 import re
+import shlex
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO, NamedTuple
+from fractions import Fraction
+from typing import Any, BinaryIO
 
 import av
+from av import Packet
 from av.container import InputContainer
+from av.stream import Discard, Stream
 
 from huecli.errors import FileError, reason
+from huecli.files.film import truncation
 from huecli.files.formats import SIGNATURE_BYTES, kind_of
 
-MOST_CHUNKS = 1_000_000  # top-level chunks that are walked to find the file's stated end
+DEMUXERS = "mov,matroska,avi,mpeg,mpegts,mxf,ogg,asf,flv,dv,yuv4mpegpipe,gif"
+# These may start or end anywhere, have no index, and may set their clock back.
+MPEG_STREAMS = ("mpeg", "mpegts")
 
 _PLAYLIST = re.compile(
     rb"(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|file\s|\[playlist\]|<\?xml|<MPD|<asx|v=0|\w+://)", re.I
 )
-_READABLE = "use MP4, MOV, MKV, AVI, WebM or a folder of frames"
+_UNCOPYABLE = re.compile(rb"\0\0\0\x01|\.RMF")  # bare H.264 or HEVC, and RealMedia
+_READ_TWICE = "a film is read more than once, so save the stream to a file"
 # Before version 19, PyAV must be told not to fail on tags that are not UTF-8.
 _LENIENT_TAGS: dict[str, Any] = (
-    {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 )
 
 
-def _box_length(head: bytes) -> int | None:
-    if not re.match(rb"....(ftyp|moov|mdat|moof|free|skip|wide|uuid|sidx|styp|meta)", head, re.S):
-        return None
-    length = int.from_bytes(head[:4])
-    return int.from_bytes(head[8:16]) if length == 1 else length
+def ratio(value: Any) -> Fraction:
+    """Return one of FFmpeg's ratios as a Fraction, which is 0 if it is not set."""
+    return Fraction(value.numerator, value.denominator) if value else Fraction(0)
 
 
-def _element_length(head: bytes) -> int | None:
-    if len(head) < 5 or head[:4] not in (b"\x1aE\xdf\xa3", b"\x18S\x80g"):  # header, segment
-        return None
-    digits = 9 - head[4].bit_length()
-    unknown = 2 ** (7 * digits) - 1
-    length = int.from_bytes(head[4 : 4 + digits]) & unknown
-    return None if length == unknown else 4 + digits + length
+def _rewrapping(name: str, can_copy: bool) -> str:
+    """Return the command that puts a video, without loss, into a file that can be read."""
+    source = os.path.join(os.curdir, name) if re.match(r"-|[\w+.-]{2,}:", name) else name
+    target = f"{os.path.splitext(source)[0]}-rewrapped.mkv"
+    how = "-c copy" if can_copy else "-c:v ffv1 -c:a flac"
+    return f"ffmpeg -fflags +genpts -i {shlex.quote(source)} {how} {shlex.quote(target)}"
 
 
-def _riff_length(head: bytes) -> int | None:
-    length = int.from_bytes(head[4:8], "little")
-    return 8 + length if head.startswith(b"RIFF") and length != 0xFFFFFFFF else None
+def damaged(name: str, cause: str, advice: str = "copy or export it again") -> FileError:
+    """Return the error for a video that cannot be decoded."""
+    return FileError(name, f"damaged or truncated video ({cause:.120}); {advice}")
 
 
-class _Family(NamedTuple):
-    demuxer: str
-    signature: bytes
-    chunk_length: Callable[[bytes], int | None]  # from a top-level chunk's start, if it is stated
-
-
-_FAMILIES = (
-    _Family("mov", rb"....(ftyp|moov|mdat|wide|free|skip|pnot)", _box_length),
-    _Family("matroska", rb"\x1aE\xdf\xa3", _element_length),
-    _Family("avi", rb"RIFF....AVI ", _riff_length),
-)
-
-
-def _family_of(name: str, start: bytes) -> _Family:
+def _require_video(name: str, start: bytes) -> None:
     kind = kind_of(start, "")
-    if kind and kind.readable:
-        raise FileError(name, f"it is a {kind.name} picture, not a film; {_READABLE}")
-    for family in _FAMILIES:
-        if re.match(family.signature, start, re.S):
-            return family
+    if kind and kind.readable and kind.name != "GIF":
+        advice = f"name a folder of frames, or if it moves, run {_rewrapping(name, False)}"
+        raise FileError(name, f"it is a {kind.name} picture, not a film; {advice}")
     if _PLAYLIST.match(start):
         raise FileError(name, "it is a playlist, and those are not followed; name the video itself")
-    what = "not a video in a known format" if start else "the file is empty"
-    raise FileError(name, f"{what}; {_READABLE}")
-
-
-def _require_whole(name: str, file: BinaryIO, family: _Family) -> None:
-    """Refuse a file that is shorter than its chunks say. FFmpeg would just stop early."""
-    size, end = file.seek(0, os.SEEK_END), 0
-    for _ in range(MOST_CHUNKS):
-        file.seek(end)
-        if not (length := family.chunk_length(file.read(16))):
-            return
-        if (end := end + length) > size:
-            cause = f"truncated video (it has {size} bytes of at least {end}); copy it again"
-            raise FileError(name, cause)
+    if not start:
+        raise FileError(name, "the file is empty; name a video or a folder of frames")
 
 
 def _open_file(name: str, path: str) -> BinaryIO:
+    if name == "-":
+        raise FileError("standard input", _READ_TWICE)
     try:
         if not stat.S_ISREG(os.stat(path).st_mode):
-            raise FileError(name, "a film is read more than once, so save the stream to a file")
+            raise FileError(name, _READ_TWICE)
         # Unbuffered, it runs no signal handler inside FFmpeg, where Ctrl-C would be lost.
-        return open(path, "rb", buffering=0)
+        file = open(path, "rb", buffering=0)  # noqa: SIM115
     except OSError as error:
         raise FileError(name, f"cannot be read: {reason(error)}; check the path") from None
+    file.name = ""  # or PyAV would pass it on
+    return file
 
 
-def damaged(name: str, cause: str) -> FileError:
-    """Return the error for a video that cannot be decoded."""
-    return FileError(name, f"damaged or truncated video ({cause:.120}); copy or export it again")
+def _demuxer(name: str, file: BinaryIO, options: dict[str, str]) -> InputContainer:
+    _require_video(name, start := file.read(SIGNATURE_BYTES))
+    file.seek(0)
+    try:
+        container = av.open(file, "r", options=options, **_LENIENT_TAGS)
+        if container.streams.video or not (missing := truncation.shortfall(file)):
+            return container
+        container.close()
+        raise damaged(name, missing)
+    except av.FFmpegError as error:
+        if truncation.is_chunked(start):
+            raise damaged(name, truncation.shortfall(file) or reason(error)) from None
+    can_copy = not _UNCOPYABLE.match(start)
+    cause = "not a video in a format that is read, or a damaged one"
+    raise FileError(name, f"{cause}; if it plays, rewrap it: {_rewrapping(name, can_copy)}")
 
 
 @contextmanager
-def opened(name: str, path: str, max_pixels: int) -> Iterator[InputContainer]:
-    """Yield the container, and turn whatever FFmpeg raises into an error that names the file."""
+def opened(name: str, path: str, max_pixels: int, probed: int = 0) -> Iterator[InputContainer]:
+    """Yield the container, and turn whatever FFmpeg raises into an error that names the file.
+
+    A program stream has no list of its tracks; those in its first `probed` bytes are all found.
+    """
+    options = {
+        "format_whitelist": DEMUXERS,
+        "protocol_whitelist": "none",
+        "enable_drefs": "0",
+        "max_pixels": decoder_limit(max_pixels),
+    }
+    if probed:
+        options |= {
+            "probesize": str(probed),
+            "analyzeduration": str(1 << 50),
+            "fflags": "+nobuffer",
+        }
     with _open_file(name, path) as file:
         try:
-            family = _family_of(name, file.read(SIGNATURE_BYTES))
-            _require_whole(name, file, family)
-            file.seek(0)
-            options = {
-                "format_whitelist": family.demuxer,
-                "protocol_whitelist": "none",
-                "enable_drefs": "0",
-                "max_pixels": decoder_limit(max_pixels),
-            }
-            with av.open(file, "r", family.demuxer, options=options, **_LENIENT_TAGS) as container:
+            with _demuxer(name, file, options) as container:
+                if probed:
+                    container.seek(0, unsupported_byte_offset=True)
                 yield container
         except (av.FFmpegError, OSError) as error:
             raise damaged(name, reason(error)) from None
+
+
+def packets_of(container: InputContainer, *streams: Stream) -> Iterator["Packet[Any]"]:
+    """Yield the packets of these streams that hold something."""
+    wanted = [stream.index for stream in streams]
+    for other in container.streams:
+        # A demuxer may give a stream its timestamps by way of the picture's.
+        if other.index not in wanted and container.format.name not in ("dv", "avi", "ogg", "mxf"):
+            other.discard = Discard.all
+    for packet in container.demux(*streams):
+        if packet.size:
+            yield packet
+        elif packet.pts is packet.dts is packet.pos is None:
+            return  # PyAV's marks of the end, which fail if a track has turned up late
 
 
 def decoder_limit(max_pixels: int) -> str:

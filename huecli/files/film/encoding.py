@@ -1,69 +1,49 @@
 """Encode a run of frames as a part of a video. Parts are made apart, and joined without loss."""
 
 import io
+import os
 import struct
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
-from av import Packet, VideoStream
+from av import Packet, VideoFrame, VideoStream
+from av.codec.context import Flags
 from av.container import OutputContainer
+from av.video.frame import PictureType
 
-from huecli.core.arrays import Pixels, Shape
+from huecli.core.arrays import Pixels, size_text
 from huecli.errors import FileError, reason
-from huecli.files.film import sound, yuv
-from huecli.files.film.film import Film
+from huecli.files.film import yuv
+from huecli.files.film.display import PROGRESSIVE, TOP_FIRST, FrameFilter
+from huecli.files.film.target import VideoTarget, unwritable
 from huecli.files.replacing import replace_file
 
 ENCODER_THREADS = 4  # fixed, since x264's bytes depend on it; more is faster on many cores
 MOST_SD_LINES = 576  # players that ignore tags take BT.601 up to here, and BT.709 above
+KEY_INTERVAL = 250  # frames of H.264; more is smaller, and slower to seek in
 
-
-class Format(NamedTuple):
-    """How a kind of video is encoded."""
-
-    muxer: str
-    codec: str
-    layouts: dict[int, str]  # FFmpeg's pixel format for frames of 8 and of 16 bits
-    options: dict[str, str]
-    room: sound.Room
-    delay: int = 0  # frames by which a packet can come before its turn
-
-
-# A lower crf is truer and larger; a slower preset is smaller.
-_X264 = {"crf": "16", "preset": "veryfast", "x264-params": "cpu-independent=1:stitchable=1"}
-_PRORES_HQ = {"profile": "3", "vendor": "apl0"}
-_ARCHIVAL = {"level": "3", "g": "1", "slicecrc": "1"}
-FORMATS = {
-    ".mp4": Format("mp4", "libx264", {8: "yuv420p", 16: "yuv420p"}, _X264, sound.IN_MP4, 2),
-    ".mov": Format(
-        "mov", "prores_aw", {8: "yuv422p10le", 16: "yuv422p10le"}, _PRORES_HQ, sound.IN_MOV
-    ),
-    ".mkv": Format("matroska", "ffv1", {8: "bgr0", 16: "gbrp16le"}, _ARCHIVAL, sound.IN_MKV),
-}
 _RECORD = struct.Struct("<q?q")  # before a packet: its frame, whether it stands alone, its length
 
 
-def stored_shape(shape: Shape, layout: str) -> Shape:
-    """Return the size to encode: H.264 with halved chroma knows only even sides."""
-    return tuple(side + side % 2 for side in shape) if layout == "yuv420p" else shape
-
-
-def add_picture(output: OutputContainer, form: Format, film: Film, depth: int) -> VideoStream:
+def add_picture(output: OutputContainer, target: VideoTarget) -> VideoStream:
     """Add a stream whose encoder is set up alike for every part, and for the whole."""
-    # Only the slower of the ProRes encoders takes odd widths.
-    name = "prores_ks" if form.codec == "prores_aw" and film.shape[1] % 2 else form.codec
-    stream = output.add_stream(name, film.timing.rate, {**form.options}, time_base=film.timing.unit)
+    name, timing, display = target.format.codec, target.film.timing, target.display
+    if name == "prores_aw" and target.shape[1] % 2:
+        name = "prores_ks"  # only the slower of the ProRes encoders takes odd widths
+    stream = output.add_stream(name, timing.rate, target.options, time_base=timing.unit)
     assert isinstance(stream, VideoStream)
-    codec, layout = stream.codec_context, form.layouts[depth]
-    codec.pix_fmt = layout
-    codec.height, codec.width = stored_shape(film.shape, layout)
-    codec.sample_aspect_ratio = film.pixel_aspect
+    codec = stream.codec_context
+    codec.pix_fmt = target.layout
+    codec.height, codec.width = target.shape
+    codec.sample_aspect_ratio = display.pixel_aspect
     codec.thread_count, codec.thread_type = ENCODER_THREADS, "AUTO"
+    if display.field_order != PROGRESSIVE:
+        codec.field_order = display.field_order
+        codec.flags |= Flags.interlaced_dct | Flags.interlaced_me
     codec.color_primaries = codec.color_trc = yuv.BT709
-    if layout.startswith("yuv"):
+    if target.layout.startswith("yuv"):
         codec.color_range = yuv.LIMITED
         codec.colorspace = yuv.BT601 if codec.height <= MOST_SD_LINES else yuv.BT709
     else:
@@ -71,48 +51,70 @@ def add_picture(output: OutputContainer, form: Format, film: Film, depth: int) -
     return stream
 
 
-def format_of(video: str) -> Format:
-    """Return the format that a video's name asks for."""
-    return FORMATS[Path(video).suffix.lower()]
-
-
-def unwritable(video: str, error: Exception) -> FileError:
-    """Return the error for a video that cannot be written."""
-    advice = "check the path, permissions and free space"
-    return FileError(video, f"cannot be written: {reason(error)}; {advice}")
+def _frames(
+    stream: VideoStream, pixels: Iterable[Pixels], target: VideoTarget
+) -> Iterator[VideoFrame]:
+    codec, film, fields = stream.codec_context, target.film, None
+    margin = (0, codec.height - film.shape[0]), (0, codec.width - film.shape[1]), (0, 0)
+    for rgb in pixels:
+        frame = yuv.frame_of(np.pad(rgb, margin, "edge"), target.layout, codec.colorspace)
+        frame.time_base = film.timing.unit
+        frame.colorspace, frame.color_range = codec.colorspace, codec.color_range
+        frame.color_primaries, frame.color_trc = codec.color_primaries, codec.color_trc
+        if (order := film.display.field_order) != PROGRESSIVE:
+            fields = fields or FrameFilter(
+                "setfield", "tff" if order in TOP_FIRST else "bff", frame
+            )
+            frame = fields(frame) or frame
+        yield frame
 
 
 def _encoded(
-    stream: VideoStream, frames: Iterable[Pixels], film: Film, first: int
-) -> Iterator["Packet[Any]"]:
-    codec = stream.codec_context
-    margin = (0, codec.height - film.shape[0]), (0, codec.width - film.shape[1]), (0, 0)
-    for number, rgb in enumerate(frames, first):
-        frame = yuv.frame_of(np.pad(rgb, margin, "edge"), str(codec.pix_fmt), codec.colorspace)
-        frame.pts, frame.time_base = int(film.timing.ticks[number]), film.timing.unit
-        frame.colorspace, frame.color_range = codec.colorspace, codec.color_range
-        frame.color_primaries, frame.color_trc = codec.color_primaries, codec.color_trc
-        yield from stream.encode(frame)
-    yield from stream.encode(None)
+    stream: VideoStream, pixels: Iterable[Pixels], target: VideoTarget, numbers: range
+) -> Iterator[tuple[int, "Packet[Any]"]]:
+    """Yield the packets, each with the number of its frame.
+
+    H.264's neighboring IDR pictures must differ in a count that starts at 0 in every part. So a
+    part never ends with a new one, and at an odd frame it starts with one that is thrown away.
+    """
+    ticks = target.film.timing.of(numbers).ticks
+    ticks = ticks - ticks[0]
+    for place, frame in enumerate(_frames(stream, pixels, target)):
+        is_key = place == 0 or (place % KEY_INTERVAL == 0 and place < len(numbers) - 1)
+        frame.pict_type = PictureType.I if is_key and target.is_h264 else PictureType.NONE
+        is_primed = target.is_h264 and place == 0 and numbers.start % 2
+        for time in [-ticks[1], 0] if is_primed else [ticks[place]]:
+            frame.pts = int(time)
+            yield from _numbered(stream.encode(frame), ticks, numbers)
+    yield from _numbered(stream.encode(None), ticks, numbers)
+
+
+def _numbered(
+    packets: Iterable["Packet[Any]"], ticks: Pixels, numbers: range
+) -> Iterator[tuple[int, "Packet[Any]"]]:
+    for packet in packets:
+        if (time := packet.pts or 0) >= 0:
+            yield numbers[int(np.searchsorted(ticks, time))], packet
 
 
 def write_part(
-    path: str, video: str, frames: Iterable[Pixels], film: Film, first: int, depth: int, run: str
+    path: str, target: VideoTarget, pixels: Iterable[Pixels], numbers: range, run: str
 ) -> None:
-    """Encode RGB arrays of `depth` bits for the named video, as the frames from `first` on."""
+    """Encode RGB arrays of the target's depth as these frames of it."""
 
     def fill(file: BinaryIO) -> None:
-        form = format_of(video)
-        with av.open(io.BytesIO(), "w", form.muxer) as unused:
-            for packet in _encoded(add_picture(unused, form, film, depth), frames, film, first):
-                number = np.searchsorted(film.timing.ticks, packet.pts or 0)
+        with av.open(io.BytesIO(), "w", target.format.muxer) as unused:
+            for number, packet in _encoded(add_picture(unused, target), pixels, target, numbers):
                 file.write(_RECORD.pack(number, packet.is_keyframe, packet.size))
                 file.write(packet)
 
     try:
         replace_file(path, fill, run)
-    except (av.FFmpegError, OSError) as error:
-        raise unwritable(video, error) from None
+    except OSError as error:
+        raise unwritable(target.name, error) from None
+    except av.FFmpegError as error:
+        cause = f"its encoder refuses frames of {size_text(target.shape)} ({reason(error)})"
+        raise FileError(target.name, f"{cause}; write another kind, or a folder") from None
 
 
 def read_part(path: str) -> Iterator[tuple[int, "Packet[Any]"]]:
@@ -124,3 +126,14 @@ def read_part(path: str) -> Iterator[tuple[int, "Packet[Any]"]]:
             file.readinto(memoryview(packet))
             packet.is_keyframe = stands_alone
             yield number, packet
+
+
+def is_whole_part(path: str, count: int) -> bool:
+    """Tell whether a part is there, with exactly so many packets."""
+    try:
+        with open(path, "rb", buffering=0) as file:
+            for _ in range(count):
+                file.seek(_RECORD.unpack(file.read(_RECORD.size))[2], os.SEEK_CUR)
+            return file.tell() == os.path.getsize(path)
+    except (OSError, struct.error):
+        return False

@@ -3,34 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from huecli.core.arrays import Indices, Pixels, Shape, size_text
+from huecli.core.arrays import Pixels, Shape, size_text
 from huecli.errors import FileError
+from huecli.files.film.timing import Timing
 from huecli.files.metadata import Metadata
 
-DEFAULT_RATE = Fraction(24)
-LEAST_CLOCK = 10_000  # ticks a second of a steady film's clock; more keeps its start more exactly
+if TYPE_CHECKING:
+    from huecli.files.film.display import Display
 
 Frames = Generator[Pixels, None, None]
-
-
-@dataclass(frozen=True, eq=False)
-class Timing:
-    """When each frame appears and, in one more entry, when the last one ends."""
-
-    ticks: Indices
-    unit: Fraction  # seconds a tick
-    rate: Fraction  # frames a second; nominal, if they come unevenly
-
-    @classmethod
-    def steady(cls, count: int, rate: Fraction, start: Fraction = Fraction(0)) -> "Timing":
-        """Return the timing of frames at a constant rate, from `start` seconds on."""
-        clock = rate.numerator * -(-LEAST_CLOCK // rate.numerator)
-        ticks = round(start * clock) + np.arange(count + 1, dtype=np.int64) * int(clock / rate)
-        return cls(ticks, Fraction(1, clock), rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +24,17 @@ class Film(ABC):
     path: str  # absolute
     shape: Shape  # height and width, upright
     depth: int  # 8, or 16 for anything deeper
-    timing: Timing
-    pixel_aspect: Fraction  # a pixel's width over its height
+    timing: Timing  # of the frames that were asked for
+    total: int | None  # the frames in the whole film, if its end was seen
+    display: "Display"
     max_pixels: int
     notes: tuple[str, ...]
     metadata: Metadata  # what its results inherit
 
     @property
-    def count(self) -> int:
-        """The number of frames."""
-        return len(self.timing.ticks) - 1
+    def numbers(self) -> range:
+        """The frames that were asked for."""
+        return self.timing.numbers
 
     @abstractmethod
     def stem(self, number: int) -> str:
@@ -63,12 +47,14 @@ class Film(ABC):
     @abstractmethod
     def _read(self, first: int, last: int) -> Frames: ...
 
-    def frames(self, first: int = 0, last: int | None = None) -> Frames:
+    def frames(self, first: int | None = None, last: int | None = None) -> Frames:
         """Yield the full-range luminance, as pixels, of the frames from `first` through `last`."""
-        last = self.count - 1 if last is None else last
-        if not 0 <= first <= last < self.count:
-            wrong = last if 0 <= first < self.count else first
-            raise FileError(self.name, f"it has frames 0 to {self.count - 1}, and no frame {wrong}")
+        known = self.numbers
+        first, last = known[0] if first is None else first, known[-1] if last is None else last
+        if not known[0] <= first <= last <= known[-1]:
+            wrong = last if first in known else first
+            cause = f"it has frames {known[0]} to {known[-1]}, and no frame {wrong}"
+            raise FileError(self.name, cause)
         return self._read(first, last)
 
     def frame(self, number: int) -> Pixels:
@@ -80,3 +66,8 @@ class Film(ABC):
 def other_size(shape: Shape, first: Shape) -> str:
     """Say that a frame is not of the film's size."""
     return f"is {size_text(shape)}, but the first frame is {size_text(first)}; give all one size"
+
+
+def ends_early(name: str, total: int) -> str:
+    """Say that `--frames` asks for more than there is."""
+    return f"{name}: it ends at frame {total - 1}, before --frames does"

@@ -11,7 +11,10 @@ from huecli.core.arrays import Pixels, alpha_of
 from huecli.core.color import stored_luminance
 from huecli.core.threads import lazy_map
 from huecli.errors import FileError
-from huecli.files.film.film import Film, Frames, Timing, other_size
+from huecli.files.film.display import Display
+from huecli.files.film.film import Film, Frames, ends_early, other_size
+from huecli.files.film.span import Span
+from huecli.files.film.timing import Timing
 from huecli.files.folders import composed, folded, images_in, natural_order
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture, result_profile
@@ -31,7 +34,7 @@ class Folder(Film):
     def number_of(self, stem: str) -> int | None:
         """Return the frame whose file has this stem, if there is one."""
         stem = composed(stem)
-        return next((n for n in range(self.count) if composed(self.stem(n)) == stem), None)
+        return next((n for n in range(len(self.files)) if composed(self.stem(n)) == stem), None)
 
     def _luminance(self, file: str) -> Pixels:
         origin = Origin(os.path.join(self.path, file))
@@ -44,7 +47,9 @@ class Folder(Film):
         yield from lazy_map(self._luminance, self.files[first : last + 1])
 
 
-def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fraction) -> Folder:
+def open_folder(
+    name: str, max_pixels: int, white_level: int | None, rate: Fraction, span: Span
+) -> Folder:
     """List the frames and read the first, whose notes stand for all."""
     notes: list[str] = []
     paths = sorted(images_in(Path(name), note=notes.append), key=natural_order)
@@ -54,7 +59,12 @@ def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fract
     for path in paths:
         if (twin := owners.setdefault(folded(path.stem), path)) != path:
             raise FileError(name, f"{twin.name} and {path.name} have one stem; keep one of them")
-    first = read_picture(Origin(str(paths[0])), max_pixels, white_level)
+    total = len(paths)
+    numbers = span.numbers(name, range(total), [float(n / rate) for n in range(total + 1)])
+    if numbers.stop > total:
+        numbers = numbers[:-1]
+        notes.append(ends_early(name, total))
+    first = read_picture(Origin(str(paths[numbers[0]])), max_pixels, white_level)
     alpha = alpha_of(first.pixels)
     if alpha is not None and alpha.min() < alpha.max():
         notes.append(f"{name}: the frames' transparency is dropped")
@@ -63,8 +73,9 @@ def open_folder(name: str, max_pixels: int, white_level: int | None, rate: Fract
         path=os.path.abspath(name),
         shape=first.pixels.shape[:2],
         depth=8 if first.pixels.dtype == np.uint8 else 16,
-        timing=Timing.steady(len(paths), rate),
-        pixel_aspect=Fraction(1),
+        timing=Timing.steady(numbers, rate),
+        total=total,
+        display=Display(),
         max_pixels=max_pixels,
         notes=(*notes, *first.notes),
         metadata=replace(first.metadata, profile=result_profile(None, first), texts={}),

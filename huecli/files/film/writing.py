@@ -1,87 +1,132 @@
-"""Join encoded parts into a video with another film's timing, pixel aspect and sound."""
+"""Join encoded parts into a video with the film's timing, sound, subtitles and tags."""
 
 import heapq
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, suppress
 from fractions import Fraction
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import av
 from av import Packet, VideoStream
+from av.container import InputContainer, OutputContainer
 
-from huecli.core.arrays import size_text
-from huecli.errors import FileError
-from huecli.files.film import matroska, sound
-from huecli.files.film.container import opened
-from huecli.files.film.encoding import add_picture, format_of, read_part, stored_shape, unwritable
-from huecli.files.film.film import Film
+from huecli.errors import FileError, reason
+from huecli.files.film import matroska, quicktime, tags
+from huecli.files.film.audio import AudioTrack
+from huecli.files.film.container import ratio
+from huecli.files.film.encoding import add_picture, read_part
+from huecli.files.film.packets import picture_stream
+from huecli.files.film.subtitles import Subtitles
+from huecli.files.film.target import VideoTarget, unwritable
+from huecli.files.film.timeline import Timeline
+from huecli.files.film.timing import Timing
 from huecli.files.film.video import Video
 from huecli.files.replacing import replace_file
 
-_MUXING = {
-    "fflags": "+bitexact",  # no random identifiers
-    "avoid_negative_ts": "disabled",  # sound that starts early does not delay the frames
-    "movflags": "+faststart+write_colr",
-    "write_crc32": "0",  # Matroska's header may be rewritten; FFV1 has checksums of its own
-}
+H264_DELAY = 2  # frames by which a packet can come before its turn
+
+Packets = Iterator["Packet[Any]"]
+
+
+class Contents(NamedTuple):
+    """What a video holds besides its picture."""
+
+    timeline: Timeline
+    audio: Sequence[AudioTrack] = ()
+    has_subtitles: bool = False
+
+
+class Refusal(FileError):
+    """The muxer does not take what it is given."""
 
 
 def _joined(
-    path: str, parts: Iterable[str], stream: VideoStream, film: Film
-) -> Iterator["Packet[Any]"]:
-    ticks, delay, count = film.timing.ticks, format_of(path).delay, 0
+    parts: Iterable[str], stream: VideoStream, target: VideoTarget, timing: Timing
+) -> Packets:
+    ticks, delay, count = timing.ticks, H264_DELAY if target.is_h264 else 0, 0
     for number, packet in chain.from_iterable(map(read_part, parts)):
-        due = count - delay
-        packet.stream, packet.time_base = stream, film.timing.unit
-        packet.pts, packet.duration = int(ticks[number]), int(ticks[number + 1] - ticks[number])
+        place, due = number - timing.first, count - delay
+        packet.stream, packet.time_base = stream, timing.unit
+        packet.pts, packet.duration = int(ticks[place]), int(ticks[place + 1] - ticks[place])
         packet.dts = int(ticks[due] if due >= 0 else ticks[0] + due * (ticks[1] - ticks[0]))
         count += 1
         yield packet
-    if count != film.count:
-        raise FileError(path, f"only {count} of {film.count} frames were encoded; run it again")
+    if count != len(timing.numbers):
+        cause = f"only {count} of {len(timing.numbers)} frames were encoded; run it again"
+        raise FileError(target.name, cause)
 
 
 def _seconds(packet: "Packet[Any]") -> Fraction:
-    return (packet.dts or 0) * packet.time_base
+    return (packet.dts or 0) * ratio(packet.time_base)
 
 
-def write_video(path: str, parts: Iterable[str], film: Film, depth: int, run: str) -> list[str]:
-    """Join the parts that hold all the film's frames, and return notes.
+def _describe(
+    source: InputContainer, output: OutputContainer, picture: VideoStream, target: VideoTarget
+) -> None:
+    film = target.film
+    output.metadata.update(tags.tags_of(source))
+    if source.format.name != "ogg":
+        tags.copy_track_tags(picture_stream(film.name, source, film.max_pixels), picture)
+    if timecode := tags.timecode_of(source):
+        moved = tags.later_timecode(timecode, target.numbers.start, film.timing.rate)
+        picture.metadata["timecode"] = moved
 
-    `depth` is the one that the parts were given. The video gets its name only when it is complete.
-    """
-    form, notes = format_of(path), []
-    if (shape := stored_shape(film.shape, form.layouts[depth])) != film.shape:
-        notes.append(f"H.264 needs even sides, so the edge is repeated to make {size_text(shape)}")
-    if depth > 8 and form.layouts[depth] == "yuv420p":
-        notes.append("it holds 8 bits; write .mov or .mkv to keep the depth")
 
-    def fill(file: BinaryIO) -> None:
+def _mux(
+    file: BinaryIO, parts: Iterable[str], target: VideoTarget, contents: Contents
+) -> list[str]:
+    film, form, line = target.film, target.format, contents.timeline
+    header = matroska if form.muxer == "matroska" else quicktime
+    options = dict(form.muxing)
+    if header is quicktime:
+        options["movflags"] += "+faststart"
+    with ExitStack() as stack:
+        # What goes wrong in a source is told as its own damage, so those are opened first.
+        audio = [(track, stack.enter_context(track.opened())) for track in contents.audio]
+        source = stack.enter_context(film.opened()) if isinstance(film, Video) else None
+        if isinstance(film, Video) and contents.has_subtitles:
+            subtitled = stack.enter_context(film.opened(with_late_tracks=True))
         # The unbuffered file runs no signal handler inside FFmpeg, where Ctrl-C would be lost.
-        output = av.open(getattr(file, "raw", file), "w", form.muxer, container_options=_MUXING)
-        with ExitStack() as stack:
-            picture = add_picture(output, form, film, depth)
-            if states_aspect := form.muxer == "matroska" and film.pixel_aspect != 1:
-                picture.metadata["title"] = matroska.PLACEHOLDER
-            tracks = [_joined(path, parts, picture, film)]
-            if isinstance(film, Video):
-                source = stack.enter_context(opened(film.name, film.path, film.max_pixels))
-                carried = sound.Sound(source, output, form.room)
-                notes.extend(carried.notes)
-                tracks.append(carried.packets(film.name))
-            try:
-                output.start_encoding()
-                for packet in heapq.merge(*tracks, key=_seconds):
-                    output.mux(packet)
+        output = av.open(getattr(file, "raw", file), "w", form.muxer, container_options=options)
+        try:
+            picture, subtitles = add_picture(output, target), None
+            tracks = [_joined(parts, picture, target, target.timing.since(line.origin))]
+            tracks += [track.add_to(output, *opened) for track, opened in audio]
+            if contents.has_subtitles:
+                subtitles = Subtitles(subtitled, output, form, line)
+                tracks.append(subtitles.packets())
+            if source:
+                _describe(source, output, picture, target)
+                output.set_chapters(tags.chapters_of(source, line))
+                tracks.append(iter(list(tags.copy_attachments(source, output))))
+            header.make_room(picture, target.shape, target.display)
+            output.start_encoding()
+            for packet in heapq.merge(*tracks, key=_seconds):
+                output.mux(packet)
+            output.close()
+            header.state_display(file, target.shape, target.display)
+        except OSError as error:
+            raise unwritable(target.name, error) from None
+        except (av.FFmpegError, ValueError) as error:
+            cause = f"it cannot hold what {film.name} has ({reason(error)})"
+            raise Refusal(target.name, f"{cause}; write another kind, or a folder") from None
+        finally:
+            with suppress(av.FFmpegError, OSError):
                 output.close()
-            except (av.FFmpegError, OSError) as error:
-                raise unwritable(path, error) from None
-        if states_aspect:
-            matroska.state_aspect(file, film.shape, film.pixel_aspect)
+    return list(subtitles.notes) if subtitles else []
 
+
+def write_video(
+    path: str, parts: Sequence[str], target: VideoTarget, contents: Contents, run: str
+) -> list[str]:
+    """Join the parts that hold all the target's frames, and return notes.
+
+    The video gets its name only when it is complete.
+    """
+    notes: list[str] = []
     try:
-        replace_file(path, fill, run)
+        replace_file(path, lambda file: notes.extend(_mux(file, parts, target, contents)), run)
     except OSError as error:
-        raise unwritable(path, error) from None
-    return [f"{path}: {note}" for note in notes]
+        raise unwritable(target.name, error) from None
+    return notes

@@ -5,6 +5,7 @@ FFmpeg's own converter is off by up to two levels, and at 16 bits it misses whit
 
 import re
 import struct
+import zlib
 from typing import NamedTuple
 
 import cv2
@@ -94,6 +95,11 @@ def _as_planar(frame: VideoFrame) -> VideoFrame:
     if len(frame.format.components) < 3:
         return frame.reformat(format="gray16le" if deep else "gray", threads=1)
     return frame.reformat(format="yuv444p16le" if deep else "yuv444p", threads=1)
+
+
+def checksum(frame: VideoFrame) -> int:
+    """Return the CRC of a frame's luma, or of its green."""
+    return zlib.crc32(np.ascontiguousarray(_planes(_as_planar(frame))[0]).data)
 
 
 def _enlarged(chroma: Pixels, height: int, width: int) -> Pixels:

@@ -1,19 +1,27 @@
 """Small videos, made and read by the ffmpeg program."""
 
 import json
+import struct
 import subprocess
 from itertools import pairwise
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pytest
 
 from huecli.files.film import open_film
 from huecli.files.film.encoding import write_part
+from huecli.files.film.rehearsal import rehearse
+from huecli.files.film.span import Span
+from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import write_video
-from tests.support import sample
+from tests.support import rounded, sample
 
 COUNT, HEIGHT, WIDTH = 40, 48, 64
 PAN = np.stack([sample("coffee")[100:, 150 + 3 * n :][:HEIGHT, :WIDTH] for n in range(COUNT)])
+H264 = "-c:v libx264 -pix_fmt yuv420p"
+each_kind = pytest.mark.parametrize("out", ["out.mp4", "out.mov", "out.mkv"])
 EXACT = "-sws_flags accurate_rnd+full_chroma_int+bitexact"
 
 
@@ -41,16 +49,24 @@ def decoded(path, shape=(HEIGHT, WIDTH), deep=False):
 
 
 def probe(path, what="stream", stream="v"):
-    words = f"ffprobe -v error -of json -select_streams {stream} -show_{what}s {path}"
-    return json.loads(subprocess.check_output(words.split()))[f"{what}s"]
+    section = what if what == "format" else f"{what}s"
+    words = f"ffprobe -v quiet -of json -select_streams {stream} -show_{section} {path}"
+    return json.loads(subprocess.check_output(words.split()))[section]
 
 
 def times(path, stream="v"):
-    return np.array([float(f["best_effort_timestamp_time"]) for f in probe(path, "frame", stream)])
+    frames = probe(path, "frame", stream)
+    return np.array([float(frame.get("best_effort_timestamp_time", "nan")) for frame in frames])
 
 
-def film_of(path, **options):
-    return open_film(str(path), 10**8, **options)
+def exif(path, *tags):
+    words = ["exiftool", "-json", *(f"-{tag}" for tag in tags), path]
+    [found] = json.loads(subprocess.check_output(words))
+    return [found.get(tag) for tag in tags]
+
+
+def film_of(path, frames="-", **options):
+    return open_film(str(path), 10**8, span=Span.parse(frames), **options)
 
 
 def grays(film, *span):
@@ -59,11 +75,29 @@ def grays(film, *span):
     return np.stack([g * white if g.dtype.kind == "f" else g for g in film.frames(*span)])
 
 
-def write(out, frames, film):
-    """Write a video in parts of one, two, seven and the remaining frames."""
+def write(out, frames, film, quality=16):
+    """Write a video in parts of one, two, seven and the remaining frames, and return the notes."""
     starts = sorted({min(n, len(frames)) for n in (0, 1, 3, 10, len(frames))})
-    depth = 8 * frames.itemsize
+    target = VideoTarget(out, film, film.numbers, 8 * frames.itemsize, quality)
     with TemporaryDirectory() as folder:
+        contents, notes = rehearse(target, folder, "")
         for first, end in pairwise(starts):
-            write_part(f"{folder}/{first}", out, frames[first:end], film, first, depth, "")
-        return write_video(out, [f"{folder}/{first}" for first in starts[:-1]], film, depth, "")
+            write_part(f"{folder}/{first}", target, frames[first:end], film.numbers[first:end], "")
+        write_video(out, [f"{folder}/{first}" for first in starts[:-1]], target, contents, "")
+    return notes
+
+
+def rewrite(path, out, frames="-"):
+    """Write a video's own gray frames, and return the notes."""
+    film = film_of(path, frames)
+    return write(out, rounded(grays(film) / (2**film.depth // 255))[..., None].repeat(3, -1), film)
+
+
+def grow_box(path, kinds, at, added):
+    """Insert bytes into an MP4 or MOV whose header comes last, in boxes of these kinds."""
+    data = bytearray(Path(path).read_bytes())
+    for kind in kinds.split():
+        place = data.rfind(kind.encode(), 0, at) - 4
+        struct.pack_into(">I", data, place, int.from_bytes(data[place : place + 4]) + len(added))
+    data[at:at] = added
+    Path(path).write_bytes(data)

@@ -1,5 +1,8 @@
 import os
 import pickle
+import re
+import shlex
+import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
@@ -20,23 +23,19 @@ H264 = "-c:v libx264 -pix_fmt yuv420p -g 8 -bf 3"
 UNEVEN = "-vf settb=1/1000,setpts=N*40+N*N -vsync passthrough -enc_time_base 1/1000"
 
 
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def check_every_start(path, monkeypatch):
     film = pickle.loads(pickle.dumps(film_of(path)))
+    count = len(film.numbers)
     whole, truth = grays(film), decoded(path) @ LUMA
-    assert whole.shape == truth.shape == (film.count, *film.shape)
+    assert whole.shape == truth.shape == (count, *film.shape)
     assert np.abs(whole - truth).mean(axis=(1, 2)).max() < 0.6
     entries, read_from = [], Video._read_from
     monkeypatch.setattr(Video, "_read_from", lambda *a: entries.append(a[1]) or read_from(*a))
-    for first in range(film.count):
-        last = min(first + 4, film.count - 1)
+    for first in range(count):
+        last = min(first + 4, count - 1)
         assert np.array_equal(grays(film, first, last), whole[first : last + 1])
-    assert len(entries) == film.count  # no seek went wrong
-    assert entries[-1] is not None
+    assert len(entries) == count  # no seek went wrong
+    assert entries[-1].target is not None
     return film
 
 
@@ -57,16 +56,50 @@ def check_every_start(path, monkeypatch):
         ("a.mov", "-c:v rawvideo -pix_fmt uyvy422"),
         ("a.mov", "-c:v mpeg2video -g 9 -bf 2"),
         ("a.webm", "-c:v libvpx-vp9 -pix_fmt yuv420p -g 8 -cpu-used 8"),
+        ("a.vob", "-c:v mpeg2video -g 9 -bf 2 -q:v 2"),
+        ("a.mpg", "-c:v mpeg1video -g 9 -bf 2 -q:v 9"),
+        ("a.ts", f"{H264} -x264-params open-gop=1"),
+        ("a.m2ts", H264),
+        ("a.mxf", "-c:v mpeg2video -g 9 -bf 2"),
+        ("a.ogv", "-c:v libtheora -pix_fmt yuv420p -g 8"),
+        ("a.wmv", "-c:v wmv2 -g 8"),
+        ("a.flv", "-c:v flv -g 8"),
+        ("a.y4m", "-pix_fmt yuv420p"),
     ],
 )
 def test_reading_can_start_at_any_frame(name, options, monkeypatch):
-    assert check_every_start(make(name, options), monkeypatch).count == COUNT
+    assert check_every_start(make(name, options), monkeypatch).total == COUNT
 
 
 def test_frames_that_an_edit_list_hides_do_not_count(monkeypatch):
     ffmpeg(f"-ss 0.2 -i {make('a.mp4', H264)} -c copy cut.mp4")
     film = check_every_start("cut.mp4", monkeypatch)
-    assert (film.count, film.timing.ticks[0]) == (COUNT - 5, 0)
+    assert (film.total, film.timing.ticks[0]) == (COUNT - 5, 0)
+
+
+@pytest.mark.parametrize(("name", "options"), [("a.gif", ""), ("a.dv", "-target pal-dv")])
+def test_gif_and_dv_are_read(name, options):
+    film = film_of(make(name, options, PAN[:6]))
+    truth = decoded(name, film.shape) @ LUMA
+    assert np.abs(grays(film, 3, 5) - truth[3:]).mean(axis=(1, 2)).max() < 0.6
+
+
+@pytest.mark.parametrize("name", ["a.vob", "a.ts"])
+def test_streams_may_be_joined_and_cut_anywhere(name):
+    data = Path(make(name, "-c:v mpeg2video -g 9 -bf 2 -q:v 2")).read_bytes()
+    once = grays(film_of(name))
+    Path(name).write_bytes(data + data)
+    twice = film_of(name)
+    assert np.array_equal(grays(twice, COUNT + 20, COUNT + 29), once[20:30])
+    assert len(set(np.diff(twice.timing.ticks))) == 1
+    Path(name).write_bytes(data[len(data) // 4 : -len(data) // 5])
+    assert film_of(name).total == len(probe(name, "frame")) < COUNT
+
+
+def test_a_video_may_start_between_key_frames():
+    make("a.webm", "-c:v libvpx-vp9 -pix_fmt yuv420p -g 12 -cpu-used 8")
+    ffmpeg("-i a.webm -ss 0.2 -c copy -copyinkf late.webm")
+    assert np.array_equal(grays(film_of("late.webm")), grays(film_of("a.webm"), 12, COUNT - 1))
 
 
 def test_a_palette_holds_for_later_frames():
@@ -76,7 +109,7 @@ def test_a_palette_holds_for_later_frames():
 
 def test_a_false_entry_is_survived():
     film = film_of(make("a.mp4", H264))
-    misled = replace(film, entry_times=film.entry_times[::-1])
+    misled = replace(film, entries=np.c_[film.entries[:, :2], film.entries[::-1, 2:]])
     assert np.array_equal(grays(misled, 10, 12), grays(film, 10, 12))
 
 
@@ -121,7 +154,7 @@ def test_rotation_is_applied(degrees):
                 packet.stream = stream
                 turned.mux(packet)
     film = film_of("turned.mp4")
-    assert film.pixel_aspect == (Fraction(4, 3) if degrees == 180 else Fraction(3, 4))
+    assert film.display.pixel_aspect == (Fraction(4, 3) if degrees == 180 else Fraction(3, 4))
     assert np.abs(grays(film) - decoded("turned.mp4", film.shape) @ LUMA).mean() < 0.6
 
 
@@ -134,13 +167,47 @@ def test_interlacing_gets_a_note():
 @pytest.mark.parametrize("share", [0.02, 0.5, 0.97])
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("a.mp4", ""), ("a.mp4", "-movflags faststart"), ("a.mkv", ""), ("a.avi", "")],
+    [
+        ("a.mp4", ""),
+        ("a.mp4", "-movflags faststart"),
+        ("a.mkv", ""),
+        ("a.mkv", "-live 1"),
+        ("a.avi", ""),
+        ("a.flv", ""),
+        ("a.wmv", "-c:v wmv2 -bf 0"),
+        ("a.ogv", "-c:v libtheora"),
+        ("a.mxf", "-c:v mpeg2video"),
+    ],
 )
 def test_a_truncated_video_is_an_error(name, options, share):
     make(name, f"{H264} {options}")
     os.truncate(name, int(share * os.path.getsize(name)))
     with pytest.raises(FileError, match=f"^{name}: .*truncated video"):
         film_of(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("a.mkv", "-c:v ffv1"),
+        ("a.mp4", f"{H264} -movflags faststart"),
+        ("a.y4m", "-pix_fmt yuv420p"),
+        ("a.dv", "-target pal-dv"),
+        ("a.gif", ""),
+    ],
+)
+def test_the_whole_frames_of_a_truncated_video_can_be_used(name, options):
+    whole = grays(film_of(make(name, options)))
+    cut = probe(name, "packet")[30]
+    os.truncate(name, int(cut["pos"]) + int(cut["size"]) // 2)
+    with pytest.raises(FileError, match=r"--frames 0-\d+ uses the whole") as caught:
+        film_of(name)
+    last = int(re.findall(r"0-(\d+)", str(caught.value))[0])
+    assert last == 29 or (name == "a.mp4" and 25 < last < 30)
+    assert np.array_equal(grays(film_of(name, f"0-{last}")), whole[: last + 1])
+    for frames in f"5-{last + 1}", "5-", "35-38":
+        with pytest.raises(FileError, match="truncated video"):
+            film_of(name, frames)
 
 
 def test_damage_inside_is_an_error():
@@ -168,6 +235,18 @@ def test_what_is_no_video_is_refused_under_any_name(text, cause):
         film_of("a.mp4")
 
 
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.nut", H264), ("a.h264", H264), ("a.m2v", ""), ("a.apng", "")]
+)
+def test_another_container_is_refused_with_a_command_that_rewraps_it(name, options):
+    os.rename(make(name, options), name := f"my {name}")
+    with pytest.raises(FileError, match="ffmpeg") as caught:
+        film_of(name)
+    words = shlex.split(str(caught.value)[str(caught.value).index("ffmpeg") :])
+    subprocess.run(words, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    assert film_of(words[-1]).total == COUNT
+
+
 def test_a_name_is_only_ever_a_file():
     make("real.mp4", H264)
     os.mkfifo("pipe.mp4")
@@ -177,13 +256,14 @@ def test_a_name_is_only_ever_a_file():
         Path("real.mp4").resolve().as_uri(): "a URL",
         "concat:real.mp4": "No such file",
         "pipe.mp4": "save the stream",
+        "-": "standard input: a film is read more than once",
         "still.png": "PNG picture",
         "sound.mp4": "no moving picture",
     }.items():
         with pytest.raises(FileError, match=cause):
             film_of(name)
     os.rename("real.mp4", "concat:%d.m3u8")
-    assert film_of("concat:%d.m3u8").count == COUNT
+    assert film_of("concat:%d.m3u8").total == COUNT
 
 
 def test_the_size_limit_holds():

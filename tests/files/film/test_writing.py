@@ -1,18 +1,22 @@
 import os
+import re
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from huecli.errors import FileError
+from huecli.files.film import encoding
 from tests.files.film.reels import (
     COUNT,
+    H264,
     PAN,
     decoded,
-    ffmpeg,
+    each_kind,
     film_of,
     grays,
     make,
@@ -24,13 +28,6 @@ from tests.oracles import LUMA
 from tests.support import ROOT, gap, needs_program, noise_image, psnr, save
 
 pytestmark = needs_program("ffmpeg")
-H264 = "-c:v libx264 -pix_fmt yuv420p"
-each_kind = pytest.mark.parametrize("out", ["out.mp4", "out.mov", "out.mkv"])
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def folder_film(frames, **options):
@@ -101,7 +98,7 @@ def test_sixteen_bits_are_kept_in_mkv():
 )
 def test_timestamps_are_kept(out, name, options):
     film = film_of(make(name, f"{H264} {options}", rate="30000/1001"))
-    write(out, PAN[: film.count], film)
+    write(out, PAN[: film.total], film)
     assert gap(times(out), times(name)) < 0.0011
     if not options:
         assert probe(out)[0]["r_frame_rate"] == "30000/1001"
@@ -116,65 +113,30 @@ def test_pixel_aspect_is_kept(out):
     assert len(decoded(out)) == COUNT
 
 
-@pytest.mark.parametrize(
-    ("name", "codec", "out"),
-    [
-        ("a.mp4", "aac", "out.mp4"),
-        ("a.mp4", "aac", "out.mov"),
-        ("a.mp4", "aac", "out.mkv"),
-        ("a.avi", "libmp3lame", "out.mp4"),
-        ("a.avi", "pcm_s16le", "out.mov"),
-        ("a.mov", "pcm_s24be", "out.mkv"),
-        ("a.mkv", "ac3", "out.mp4"),
-        ("a.mkv", "flac", "out.mp4"),
-        ("a.mkv", "libopus", "out.mp4"),
-        ("a.mkv", "libvorbis", "out.mkv"),
-    ],
-)
-def test_sound_is_copied_and_stays_in_step(name, codec, out):
-    film = film_of(make(name, "-c:v mjpeg", sound=codec))
-    assert write(out, PAN, film) == []
-    packets = [ffmpeg(f"-i {path} -map 0:a -c copy -f data -") for path in (name, out)]
-    assert packets[0] == packets[1]
-    lags = [times(path, "a")[-1] - times(path)[0] for path in (name, out)]
-    if not codec.startswith("pcm"):
-        assert lags[1] == pytest.approx(lags[0], abs=0.008)
-    assert gap(times(out), times(name)) < 0.008
-
-
-@pytest.mark.parametrize(
-    ("name", "codec", "out", "written"),
-    [
-        ("a.avi", "pcm_s16le", "out.mp4", "aac"),
-        ("a.avi", "pcm_u8 -ar 11127 -ac 2", "out.mp4", "aac"),
-        ("a.mkv", "libvorbis -ac 6", "out.mp4", "aac"),
-        ("a.mkv", "libopus", "out.mov", "pcm_s24le"),
-        ("a.avi", "adpcm_ms", "out.mkv", "flac"),
-    ],
-)
-def test_other_sound_is_encoded_with_a_note(name, codec, out, written):
-    [note] = write(out, PAN, film_of(make(name, "-c:v mjpeg", sound=codec)))
-    assert f"{out}: it cannot hold" in note
-    assert probe(out, stream="a")[0]["codec_name"] == written
-    tone = np.frombuffer(ffmpeg(f"-i {out} -ac 1 -ar 8000 -f s16le -"), np.int16)
-    assert len(tone) / 8000 == pytest.approx(1.6, abs=0.05)
-    assert np.abs(np.fft.rfft(tone[:8000])).argmax() == 440
-
-
 @each_kind
-def test_sound_that_an_edit_list_hides_stays_hidden(out):
-    ffmpeg(f"-ss 0.8 -i {make('a.mp4', H264, sound='aac')} -c copy cut.mp4")
-    film = film_of("cut.mp4")
-    write(out, PAN[: film.count], film)
-    assert gap(times(out), times("cut.mp4")) < 0.002
-    assert len(times(out, "a")) == pytest.approx(len(times("cut.mp4", "a")), abs=3)
-    assert times(out, "a")[-1] == pytest.approx(times("cut.mp4", "a")[-1], abs=0.002)
+@pytest.mark.parametrize("held", [20, 34, 37, 39])
+def test_a_held_frame_leaves_the_length_as_it_is(out, held):
+    timing = f"-vf setpts=PTS+gte(N\\,{held})*5/TB -vsync vfr -x264-params b-adapt=0:bframes=3"
+    write(out, PAN, film_of(make("a.mp4", f"{H264} {timing}")))
+    assert float(probe(out, "format")["duration"]) == pytest.approx(6.6, abs=0.002)
+    assert gap(times(out), times("a.mp4")) < 0.002
 
 
-def test_every_sound_track_keeps_its_language():
-    tracks = "-map 0 -map 1 -map 1 -metadata:s:a:0 language=fra -metadata:s:a:1 language=deu"
-    write("out.mp4", PAN, film_of(make("a.mkv", f"{H264} {tracks}", sound="aac")))
-    assert [each["tags"]["language"] for each in probe("out.mp4", stream="a")] == ["fra", "deu"]
+def test_neighboring_idr_pictures_differ(monkeypatch):
+    monkeypatch.setattr(encoding, "KEY_INTERVAL", 3)  # the part of seven frames would end with one
+    write("out.mp4", PAN, folder_film(PAN))
+    line = "ffmpeg -i out.mp4 -c copy -bsf:v trace_headers -f null -"
+    trace = subprocess.run(line.split(), capture_output=True, text=True).stderr
+    ids = [re.findall(r"idr_pic_id.*= (\d)", packet) for packet in trace.split("Packet:")[1:]]
+    assert (len(ids), ids[:2]) == (COUNT, [["0"], ["1"]])
+    assert not any(one and one == other for one, other in pairwise(ids))
+    assert psnr(decoded("out.mp4"), PAN) > 32
+
+
+def test_a_size_that_the_encoder_refuses_is_named():
+    frames = np.zeros((1, 2, 20_000, 3), np.uint8)
+    with pytest.raises(FileError, match=r"out\.mp4: its encoder refuses frames of 20000x2"):
+        write("out.mp4", frames, folder_film(frames))
 
 
 @each_kind

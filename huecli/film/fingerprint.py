@@ -1,0 +1,58 @@
+"""Fingerprints of what makes a shot, so that a finished one is reused only if nothing changed."""
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.metadata import version
+
+import numpy as np
+
+from huecli.commands.casting import Cast
+from huecli.commands.film import ColorizeFilm
+from huecli.core.arrays import Pixels
+from huecli.core.film.sketch import Read
+from huecli.files.film.target import VideoTarget
+
+
+def _digest(*things: object) -> str:
+    digest = hashlib.sha256()
+    for thing in things:
+        if isinstance(thing, np.ndarray):
+            digest.update(np.ascontiguousarray(thing).data)
+            thing = thing.shape, thing.dtype.name
+        digest.update(repr(thing).encode())
+    return digest.hexdigest()[:32]
+
+
+class FrameChecksums:
+    """Reads a film's frames for others, and remembers a checksum of each."""
+
+    def __init__(self, read: Read, numbers: range) -> None:
+        self._read, self._first = read, numbers.start
+        self._checksums = np.zeros(len(numbers), np.uint32)
+
+    def __call__(self, first: int, last: int) -> Iterator[Pixels]:
+        """Yield the frames from `first` through `last`."""
+        for place, gray in enumerate(self._read(first, last), first - self._first):
+            self._checksums[place] = zlib.crc32(np.ascontiguousarray(gray).data)
+            yield gray
+
+    def of_shot(self, cast: Cast) -> str:
+        """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
+        first, last, _ = cast.shot
+        keys = [
+            _digest(frame, self._checksums[frame - self._first], key.is_marks, key.box, key.load())
+            for frame, given in (*cast.keys.items(), *cast.borrowed.items())
+            for key in given
+        ]
+        return _digest(first, self._checksums[first - self._first : last + 1 - self._first], keys)
+
+
+def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:
+    """Return the fingerprint of these frames of a shot, as colored and encoded."""
+    timing = target.film.timing.of(numbers)
+    coloring = replace(command.settings, quality=0), command.scribbling, command.depth
+    encoding = target.format.codec, target.options, target.shape, target.display
+    times = np.diff(timing.ticks), timing.unit, timing.rate
+    return _digest(shot, *coloring, *encoding, *times, version("huecli"), version("av"))
