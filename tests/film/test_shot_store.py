@@ -1,0 +1,154 @@
+"""Finished shots outlive whatever ends their run, and are reused only if nothing changed."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from huecli.errors import FileError
+from huecli.film import outputs
+from tests.batch.test_workers import needs_fork
+from tests.clips import dialogue
+from tests.files.film.reels import make
+from tests.support import needs_program, save
+
+pytestmark = needs_fork
+COLORS, GRAYS = dialogue()
+LINE = "colorize-film gray --preset fast --key keys --jobs 1 --json"
+STORE = Path(".out.mp4.shots")
+# The program, with a third shot that waits until it is told to go on.
+STALLING = """
+import os, time
+from huecli.cli.main import main
+from huecli.film import outputs
+
+def write_part(path, target, frames, numbers, run, real=outputs.write_part):
+    def stalled():
+        open("stalled", "w").close()
+        while not os.path.exists("go"):
+            time.sleep(0.01)
+        yield from frames
+    real(path, target, stalled() if numbers.start == 16 else frames, numbers, run)
+
+outputs.write_part = write_part
+main()
+"""
+
+
+@pytest.fixture
+def run(cli):
+    """Color the dialogue, and return the first letter of each shot's status."""
+    for number, gray in enumerate(GRAYS):
+        save(f"gray/{number}.png", gray)
+    for number in 3, 12:
+        save(f"keys/{number}.png", COLORS[number])
+
+    def call(words="--skip-existing", out="out.mp4"):
+        call.ending = cli(f"{LINE} {words} -o {out}")
+        return "".join(json.loads(line)["status"][0] for line in call.ending.out.splitlines())
+
+    return call
+
+
+@pytest.fixture
+def stalled(run):
+    words = [sys.executable, "-c", STALLING, *LINE.split(), "-o", "out.mp4"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        while not Path("stalled").exists():
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.01)
+        yield process
+        process.kill()
+
+
+def is_as_one_run(run, words=""):
+    run(words, "whole.mp4")
+    return Path("out.mp4").read_bytes() == Path("whole.mp4").read_bytes()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_run_goes_on(run, stalled, stop):
+    stalled.send_signal(stop)
+    err = stalled.communicate()[1].decode()
+    assert stop == signal.SIGKILL or "2 finished shots are kept for --skip-existing in" in err
+    assert (run(), is_as_one_run(run)) == ("ssoo", True)
+    assert not list(Path().glob(".*"))
+
+
+def test_a_second_run_leaves_a_live_one_alone(run, stalled):
+    before = sorted(os.listdir(STORE))
+    assert (run(""), run.ending.status, sorted(os.listdir(STORE))) == ("", 1, before)
+    assert "out.mp4: another run is writing it" in run.ending.err
+    Path("go").touch()
+    stalled.communicate()
+    assert (stalled.returncode, is_as_one_run(run)) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("step", "first", "second"), [("part", "ofoo", "soss"), ("video", "oooo", "ssss")]
+)
+def test_a_failure_costs_no_finished_shot(run, monkeypatch, step, first, second):
+    real = getattr(outputs, f"write_{step}")
+
+    def fail(*given):
+        if step == "video" or given[3].start == 8:
+            raise FileError("out.mp4", "the disk is full")
+        real(*given)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(outputs, f"write_{step}", fail)
+        assert (run(""), run.ending.status, Path("out.mp4").exists()) == (first, 1, False)
+    assert "the disk is full" in run.ending.err
+    assert (run(), STORE.exists(), is_as_one_run(run)) == (second, False, True)
+
+
+def test_kept_shots_are_colored_again_only_where_something_changed(run):
+    assert (run("--keep-shots"), f"{STORE} (" in run.ending.err) == ("oooo", True)
+    assert "delete that folder" in run.ending.err
+    os.rename("keys/12.png", "elsewhere.png")
+    assert run("--skip-existing --key 12=elsewhere.png") == "ssss"
+    os.rename("elsewhere.png", "keys/12.png")
+    save("keys/28.png", COLORS[28])
+    assert run() == "ssso"
+    save("keys/3.png", COLORS[3] // 2 + GRAYS[3, ..., None] // 2)
+    assert run() == "osos"  # the third shot borrows that key
+    save("gray/9.png", GRAYS[9] ^ 1)
+    assert run() == "soss"
+    [last] = STORE.glob("000024-*")
+    os.truncate(last, last.stat().st_size - 1)
+    assert (run(), len(list(STORE.glob("0*"))), is_as_one_run(run)) == ("ssso", 4, True)
+
+
+@pytest.mark.parametrize(
+    "change", ["--saturation 1.1", "--set quality=20", "--fps 25", "--depth 16"]
+)
+def test_other_settings_reuse_nothing(run, change):
+    run("--keep-shots --frames 0-7")
+    assert run("--skip-existing --frames 0-7") == "s"
+    assert run(f"--skip-existing --frames 0-7 {change}") == "o"
+
+
+def test_a_trial_of_some_frames_leaves_the_other_shots(run):
+    run("--keep-shots")
+    assert (run("--frames 10-13"), run()) == ("o", "ssss")
+
+
+def test_a_finished_video_without_its_shots_is_left_alone(run):
+    Path("out.mp4").write_bytes(b"finished")
+    assert (run(), Path("out.mp4").read_bytes()) == ("ssss", b"finished")
+    assert "--keep-shots" in run.ending.err
+
+
+@needs_program("ffmpeg")
+def test_sound_that_does_not_fit_is_refused_before_any_coloring(cli):
+    many = "-filter_complex [1]asplit=20,amerge=inputs=20"
+    make("a.mov", f"-c:v mjpeg {many}", GRAYS, sound="pcm_s16le")
+    save("key.png", COLORS[3])
+    status, out, err = cli("colorize-film a.mov --key 3=key.png --json -o out.mp4")
+    assert (status, out, sorted(os.listdir())) == (1, "", ["a.mov", "key.png"])
+    assert "sound of 20 channels" in err
