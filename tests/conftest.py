@@ -1,4 +1,5 @@
 import logging
+import os
 import signal
 from typing import NamedTuple
 
@@ -15,6 +16,9 @@ settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, which the processes that tests start would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# As pyproject.toml has it for this process.
+os.environ["PYTHONWARNINGS"] = "error::DeprecationWarning,error::FutureWarning"
 
 
 class Ending(NamedTuple):
