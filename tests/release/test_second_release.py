@@ -62,7 +62,7 @@ def test_commands_and_flags(name):
 @pytest.mark.parametrize(
     ("line", "parameters"),
     [
-        ("specify gray.png --stretch --white-level 255", "stretch"),
+        ("specify color.png --luminance gray.png --stretch --white-level 255", "stretch"),
         (f"{first.SCRIBBLES} --set features=plain --pair order", "features"),
         (f"{first.EXEMPLAR} --set features=network", "features matched"),
     ],
