@@ -9,6 +9,7 @@ from huecli.core.scribbles.marks import find_marks
 from tests.support import (
     as_jpeg,
     gap,
+    gray_of,
     grid_hints,
     layer_of,
     noise_image,
@@ -176,3 +177,10 @@ def test_a_copy_that_cannot_be_explained_keeps_its_colors_and_says_so():
 def test_other_proportions_are_refused_where_the_picture_does_not_show(marks):
     with pytest.raises(ValueError, match="aspect ratio"):
         find_marks(marks, GRAY, 0)
+
+
+@pytest.mark.parametrize("cut", [np.minimum, lambda rgb, level: np.maximum(rgb, 255 - level)])
+def test_tones_that_were_cut_off_channel_by_channel_are_not_strokes(cut):
+    gray = gray_of(cut(sample("astronaut"), np.uint8(228)))
+    found = find_marks(painted(np.dstack([gray_of(sample("astronaut"))] * 3)), gray, 0).layer
+    assert np.count_nonzero(found[LAYER[..., 3] == 0, 3]) < 30

@@ -28,7 +28,7 @@ BANDS = (0.7, 1.5, 3.0)  # the blurs whose loss is the detail that sharpening sc
 REACH = 8  # pixels that the widest of them looks at
 LEAST_SHARPENING = 0.1  # the least that is undone; more leaves more strokes too vivid
 HALO_SHARE = 0.05  # of the paint's color must cancel on undoing it; more undoes it less often
-CLIPPED_SHARE = 0.3  # of the lightest or darkest pixels must go further in the copy to be clipped
+CLIPPED_SHARE = 0.15  # of a tone's pixels must go further in the copy for it to count as clipped
 
 
 class Sample:
@@ -169,9 +169,15 @@ def _with_clipping(backdrop: Backdrop, sample: Sample) -> Backdrop:
     shade = luminance(error) * (magnitude(to_chroma(error)) < NEAR)
 
     def limit(end: float, sense: int) -> float:
-        further = sense * shade[sense * sample.tone >= sense * end] > NEAR
-        clipped = sample.black < sample.white and further.mean() > CLIPPED_SHARE
-        return end if clipped else sense * np.inf
+        """Go inward from the picture's last tones for as long as the copy tends to go further."""
+        found, depth = sense * np.inf, sense * (end - sample.tone)
+        further = np.sign(sense * shade) * (np.abs(shade) > NEAR / 2)
+        for reach in np.arange(0, (sample.white - sample.black) / 4, NEAR).tolist():
+            band = further[(depth <= reach) & (depth > reach - NEAR if reach else True)]
+            if band.sum() < CLIPPED_SHARE * len(band):
+                break
+            found = end - sense * (reach + NEAR / 2)
+        return found
 
     return replace(backdrop, black=limit(sample.black, -1), white=limit(sample.white, 1))
 

@@ -137,6 +137,18 @@ def _in_lossy_copy(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) 
     return Strokes(_restored(copy, shortfall, np.maximum(trust, neutral)), trust, neutral)
 
 
+def _follows_shapes(found: Planes, tone: Planes, shade: Planes) -> Planes:
+    """Tell where faint gray paint ends just where the picture's own tone changes.
+
+    A brush ignores what is under it, so that is some part of the picture that was toned apart.
+    """
+    inside = found.astype(np.float32)
+    rim = dilate(inside, 1) - inside
+    sums = blur(np.stack([inside * tone, inside * shade, inside, rim * tone, rim]), EVENING) + 1e-9
+    step, height = np.abs(sums[0] / sums[2] - sums[3] / sums[4]), sums[1] / sums[2]
+    return (dilate(inside * shade, RINGING_REACH) < BOLD) & (step > height / 2) & (sums[4] > 0.01)
+
+
 def find_strokes(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) -> Strokes:
     """Return the strokes on R, G, B planes, for a brush whose soft edge is within `radius`."""
     error = copy - backdrop
@@ -144,5 +156,10 @@ def find_strokes(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) ->
     if size.max() < FAINTEST_COLOR:
         return Strokes(copy, np.zeros_like(size), np.zeros(size.shape, bool))
     if misfit.shade > LOSSY_SHADE or misfit.edge > LOSSY_EDGE or _has_fringes(copy, size):
-        return _in_lossy_copy(copy, backdrop, misfit, radius)
-    return _in_clean_copy(copy, error, misfit, radius)
+        strokes = _in_lossy_copy(copy, backdrop, misfit, radius)
+    else:
+        strokes = _in_clean_copy(copy, error, misfit, radius)
+    if strokes.neutral.any():
+        shade = np.abs(luminance(error))
+        strokes.neutral[_follows_shapes(strokes.neutral, luminance(backdrop), shade)] = False
+    return strokes
