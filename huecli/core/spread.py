@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from huecli.core.arrays import Planes
+from huecli.core.color import magnitude
 from huecli.core.jit import kernel
 from huecli.core.threads import parallel_map
 
@@ -56,38 +57,51 @@ def _solve_columns(planes: Planes, links: Planes, strength: float, out: Planes, 
                 row[y] = work[y, x]
 
 
-class Spreader:
-    """Spreads values over the regions of one guide.
+def smooth_columns(planes: Planes, links: Planes, strength: float) -> Planes:
+    """Return the planes smoothed down their columns, and transposed.
 
-    `guide` is a plane or a stack of them. A step of `edge` in it weakens a link by a factor e.
+    Each link ties its pixel to the one below, so those of the last row must be 0.
+    """
+    planes = np.ascontiguousarray(planes, np.float32)
+    count, height, width = planes.shape
+    turned = np.empty((count, width, height), np.float32)
+    solve = partial(_solve_columns, planes, links, float(strength), turned)
+    parallel_map(solve, range(0, width, BLOCK))
+    return turned
+
+
+def _links(walls: Planes) -> Planes:
+    links = np.zeros((len(walls) + 1, walls.shape[1]), np.float32)
+    np.exp(-np.minimum(walls, WALL), out=links[:-1])
+    return links
+
+
+class Spreader:
+    """Spreads values over a picture's regions.
+
+    `below` and `beside` are the walls between vertical and between horizontal neighbors. A wall
+    of 1 weakens their link by a factor e.
     """
 
-    def __init__(self, guide: Planes, edge: float) -> None:
-        guide = guide.reshape(-1, *guide.shape[-2:])
-        self._down, self._across = parallel_map(
-            partial(self._links, edge=edge), (guide, guide.transpose(0, 2, 1))
-        )
+    def __init__(self, below: Planes, beside: Planes) -> None:
+        self._links = parallel_map(_links, (below, beside.T))
 
-    @staticmethod
-    def _links(guide: Planes, edge: float) -> Planes:
-        steps = guide[:, 1:] - guide[:, :-1]
-        step = np.abs(steps[0]) if len(steps) == 1 else np.sqrt(np.square(steps).sum(axis=0))
-        step *= -1 / edge
-        links = np.zeros(guide.shape[1:], np.float32)
-        links[:-1] = np.exp(np.maximum(step, -WALL, out=step), out=step)
-        return links
+    @classmethod
+    def along(cls, guide: Planes, edge: float) -> "Spreader":
+        """Put a wall of 1 for each step of `edge` in a plane, or in a stack of them."""
+
+        def walls(axis: int) -> Planes:
+            steps = np.diff(guide, axis=axis)
+            return (np.abs(steps) if guide.ndim == 2 else magnitude(steps)) / edge
+
+        return cls(*parallel_map(walls, (-2, -1)))
 
     def smooth(self, planes: Planes, reach: float) -> Planes:
         """Return the planes averaged over about `reach` pixels, but not across edges."""
-        planes = np.ascontiguousarray(planes, np.float32)
-        count, height, width = planes.shape
-        turned, result = np.empty((count, width, height), np.float32), np.empty_like(planes)
         for share in ROUND_SHARES:
-            for source, links, out in (planes, self._down, turned), (turned, self._across, result):
-                solve = partial(_solve_columns, source, links, float(share * reach**2), out)
-                parallel_map(solve, range(0, source.shape[2], BLOCK))
-            planes = result
-        return result
+            for links in self._links:
+                planes = smooth_columns(planes, links, share * reach**2)
+        return planes
 
     def fill(self, values: Planes, trust: Planes, reach: float) -> Planes:
         """Return at each pixel the mean of the values that reach it, weighed by their trust."""

@@ -129,5 +129,5 @@ def test_a_small_chance_match_leaves_no_spot(side, copied):
     guess, sure = np.zeros((3, 200, 200), np.float32), np.zeros((200, 200), np.float32)
     sure[40 : 40 + side, 40 : 40 + side] = 0.5
     copies = Copies(guess + 60, sure, sure)
-    colors, _ = copy_over(guess, copies, Spreader(guess[0], 6))
+    colors, _ = copy_over(guess, copies, Spreader.along(guess[0], 6))
     assert colors.max() > 50 if copied else colors.max() < 12

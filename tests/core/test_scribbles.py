@@ -41,7 +41,7 @@ def test_spreading_matches_dense_solves():
                 links = share * 7**2 * np.exp(-np.abs(np.diff(line)) / 5)
                 row[:] = np.linalg.solve(np.eye(len(line)) + steps.T * links @ steps, row)
             expected = expected.T
-    assert gap(Spreader(guide, 5).smooth(values, 7)[0], expected.T) < 0.01
+    assert gap(Spreader.along(guide, 5).smooth(values, 7)[0], expected.T) < 0.01
 
 
 def test_kriging_matches_one_dense_model():

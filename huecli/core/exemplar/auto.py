@@ -59,7 +59,7 @@ def working_pixels(shape: Shape, megapixels: float) -> float:
 def _guess(votes: Votes, likeness: Likeness | None, gray: Planes) -> Planes:
     """Spread the votes along edges, less those that the likeness contradicts, and blend the two."""
     grid = votes.trust.shape
-    spreader = Spreader(resize(gray, grid, BOX), VOTE_EDGE)
+    spreader = Spreader.along(resize(gray, grid, BOX), VOTE_EDGE)
     if likeness is None:
         return spreader.fill(votes.colors, votes.trust, VOTE_REACH)
     colors, trust = (resize(each, grid, BILINEAR) for each in (likeness.colors, likeness.trust))
@@ -98,7 +98,7 @@ def transfer(
     progress("coloring", 2, 4)
     copies = find_copies(even, atlas.fine, votes, seed)
     progress("coloring", 3, 4)
-    spreader = Spreader(blur(small, 0.7), EDGE)
+    spreader = Spreader.along(blur(small, 0.7), EDGE)
     guess = spreader.smooth(resize(_guess(votes, likeness, small), shape, BILINEAR), SETTLING)
     colors, copied = copy_over(guess, copies, spreader)
     chroma = enlarge(_exposed(colors, small, copied), gray, small)

@@ -32,7 +32,7 @@ def _fit(chroma: Planes, gray: Planes, noise: Noise) -> Planes:
     root = noise.deviation**0.5
     tone_guide = blur(gray[None], TONE_BLUR) / TONE_EDGE
     color_guide = blur(chroma, COLOR_BLUR * root) * (noise.size / COLOR_EDGE)
-    spreader = Spreader(np.concatenate([tone_guide, color_guide]), 1)
+    spreader = Spreader.along(np.concatenate([tone_guide, color_guide]), 1)
     del tone_guide, color_guide
     reach, tone = REACH * root * noise.size, gray - 128
     mean_tone, mean_square = spreader.smooth(np.stack([tone, tone * tone]), reach)

@@ -83,7 +83,7 @@ def color_scene(scene: Scene, layer: Pixels, refine: bool, progress: Progress = 
     if refine:
         chroma = _by_likeness(scene, to_chroma(rgb), trust, progress)
     else:
-        spreader = Spreader(blur(scene.small, 0.65) - scene.lines, QUICK_EDGE)
+        spreader = Spreader.along(blur(scene.small, 0.65) - scene.lines, QUICK_EDGE)
         chroma = spreader.fill(to_chroma(rgb), trust, QUICK_REACH * mark_spacing(trust))
     progress("coloring", 3, 4)
     full = enlarge(chroma, scene.gray, scene.small)

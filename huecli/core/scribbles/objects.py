@@ -93,11 +93,11 @@ class Objects:
         self._material, self.gray, self._network = material, gray, network
         self.shape = material.shape[1:]
         self._usual_tint = np.median(material[:, ::2, ::2], axis=(1, 2), keepdims=True)[1:]
-        self.spreader = Spreader(material, EDGE)
+        self.spreader = Spreader.along(material, EDGE)
 
     @cached_property
     def _even(self) -> Spreader:
-        return Spreader(self._material, EVEN_EDGE)
+        return Spreader.along(self._material, EVEN_EDGE)
 
     @cached_property
     def _textures(self) -> Textures:

@@ -44,7 +44,7 @@ def _plain_tone(gray: Planes) -> Planes:
     if grain <= FINE_GRAIN:
         return tone
     reach = min(GRAIN_REACH * (grain - FINE_GRAIN), 12)
-    return Spreader(blur(tone, 1.2), GRAIN_EDGE * grain).smooth(tone[None], reach)[0]
+    return Spreader.along(blur(tone, 1.2), GRAIN_EDGE * grain).smooth(tone[None], reach)[0]
 
 
 class Scene:
@@ -76,7 +76,7 @@ class Scene:
     def spreader(self) -> Spreader:
         """Spreads values over the picture's regions."""
         walls = self.lines + (self.lines > 0) * (self._unlined - self._tone)
-        return Spreader(blur(self._unlined, 0.65) - walls, EDGE)
+        return Spreader.along(blur(self._unlined, 0.65) - walls, EDGE)
 
     @cached_property
     def evenness(self) -> Planes:
