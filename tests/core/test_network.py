@@ -24,7 +24,7 @@ def test_the_whole_network_sees_a_cat():
 
 @pytest.mark.parametrize("index", [1, 2, 3, 4])
 def test_a_block_matches_plain_convolutions(index):
-    expand, depthwise, project, stride = block = efficientnet._block(index)
+    expand, depthwise, project, stride = block = efficientnet.block(index)
     cells = np.random.default_rng(0).standard_normal((13, 10, len(expand.weights)), np.float32)
     wide = np.clip(cells @ expand.weights + expand.bias, 0, 6)
     filtered = np.dstack(
@@ -59,7 +59,7 @@ def test_no_other_name_is_unpickled():
 @pytest.mark.parametrize("keys", [{"preset": "fast"}, {"preset": "paper"}, {"features": "plain"}])
 @pytest.mark.filterwarnings("ignore:stopped at the cap")
 def test_who_never_runs_the_network(monkeypatch, photo, keys):
-    monkeypatch.setattr(efficientnet, "_block", lambda index: pytest.fail("the network ran"))
+    monkeypatch.setattr(efficientnet, "block", lambda index: pytest.fail("the network ran"))
     gray, marks = gray_of(photo), grid_hints(photo)
     huecli.colorize_scribbles(gray, marks, iterations=2, **keys)
     huecli.colorize_exemplar(gray, photo, marks, iterations=2, **keys)

@@ -46,7 +46,7 @@ def layer(convolution: str, norm: str) -> Layer:
 
 
 @cache
-def _block(index: int) -> Block:
+def block(index: int) -> Block:
     """The first block has no widening of its own: the stem, on gray 3x3 patches, serves as it."""
     name = f"_blocks.{index}."
     if index:
@@ -100,8 +100,8 @@ def _times(cells: Planes, weights: Planes) -> Planes:
     return (cells.reshape(-1, len(weights)) @ weights).reshape(*cells.shape[:2], -1)
 
 
-def _apply(block: Block, cells: Planes) -> Planes:
-    expand, depthwise, project, stride = block
+def _apply(layers: Block, cells: Planes) -> Planes:
+    expand, depthwise, project, stride = layers
     radius, depth = len(depthwise.weights) // 2, len(depthwise.bias)
     padded = np.pad(cells, [(radius, radius), (radius, radius), (0, 0)], "reflect")
     height, width = cells[::stride, ::stride].shape[:2]
@@ -127,7 +127,7 @@ def activations(gray: Planes, blocks: tuple[int, ...]) -> list[Planes]:
     cells, outputs = patches.reshape(*patches.shape[:2], 9), []
     with single_threaded_blas():
         for index in range(blocks[-1] + 1):
-            cells = _apply(_block(index), cells)
+            cells = _apply(block(index), cells)
             if index in blocks:
                 outputs.append(cells)
     return outputs

@@ -1,0 +1,162 @@
+"""Describe a picture once, so that every estimate of its color is one small solve."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Indices, Planes, Shape
+from huecli.core.model import head, plain
+from huecli.core.model.head import learned
+from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
+from huecli.core.resample import BILINEAR, BOX, divided, resize, shape_with
+from huecli.core.spread import Spreader
+from huecli.core.threads import parallel_map
+
+SEEN = 170_000  # pixels that the model looks at; more sees finer texture and less of whole things
+SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
+MOST_ZOOM = 4  # times as many pixels as a small picture has
+STRIDE = 32  # of the backbone's coarsest cells
+
+
+class Places(NamedTuple):
+    """Described places, a row each. Places that lie close in an embedding are of one color."""
+
+    mean: Planes  # the expected tint
+    guess: Planes  # the typical tint
+    amplitudes: Planes  # how far the tint may stray from that, by each of the three embeddings
+    near: Planes
+    far: Planes
+    source: Planes
+    kind: Planes
+
+    def take(self, rows: Indices | slice) -> "Places":
+        """Return some of the places."""
+        return Places(*(field[rows] for field in self))
+
+
+def _softplus(values: Planes) -> Planes:
+    return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
+
+
+def _named(rows: Planes) -> dict[str, Planes]:
+    """Split the head's channels, and those that a description adds after them."""
+    sizes = OUTPUTS | {"tone": 1, "place": 2, "smooth": OUTPUTS["region"] + 2}
+    return dict(zip(sizes, np.split(rows, np.cumsum([*sizes.values()]), axis=-1), strict=False))
+
+
+def _interpolated(cells: Planes, y: Planes, x: Planes) -> Planes:
+    """Return the rows of (height, width, depth) cells at these shares of the height and width."""
+    height, width = cells.shape[:2]
+    y, x = (y * height - 0.5).clip(0, height - 1.001), (x * width - 0.5).clip(0, width - 1.001)
+    top, left = y.astype(np.intp), x.astype(np.intp)
+    down, across = ((part % 1).astype(np.float32)[:, None] for part in (y, x))
+    above, below = (
+        cells[row, left] * (1 - across) + cells[row, left + 1] * across for row in (top, top + 1)
+    )
+    return above + down * (below - above)
+
+
+def _seen_shape(shape: Shape, pixels: float) -> Shape:
+    pixels = min(pixels, MOST_ZOOM * shape[0] * shape[1])
+    least = 3 * STRIDE
+    sides = np.clip(shape_with(shape, pixels), least, max(least, pixels / least))
+    return tuple(STRIDE * round(side / STRIDE) for side in sides.tolist())
+
+
+class Description:
+    """What the model makes of a luminance plane at its working size.
+
+    Without the `network`, tone and roughness stand in for it.
+    """
+
+    def __init__(self, gray: Planes, network: bool = True, pixels: float = SEEN) -> None:
+        self.gray = gray
+        seen = resize(gray, _seen_shape(gray.shape, pixels))
+        self.scale = (gray.size / seen.size) ** 0.5  # working pixels along one that the model sees
+        self.grid = divided(seen.shape, CELL)
+        outputs = (head if network else plain).outputs_for(seen)
+        out = _named(outputs)
+        place = np.indices(self.grid, np.float32) * np.float32(CELL / SPAN)
+        below, beside = np.moveaxis(_softplus(8 * out["cell_walls"] + 1), 2, 0)
+        self.regions = Spreader(below[:-1], beside[:, :-1])
+        region = [*np.moveaxis(out["region"], 2, 0), *place * learned()["region_place"]]
+        smooth = self.regions.smooth(np.stack(region), REGION_REACH)
+        tone = (resize(seen, self.grid, BOX) - 127) / 128
+        self._cells = np.dstack([outputs, tone, *place, *smooth])
+
+    @staticmethod
+    def _places(rows: Planes, own_tone: Planes | None = None) -> Places:
+        out, weight = _named(rows), learned()
+        tone, place = out["tone"], out["place"]
+        own_tone = tone if own_tone is None else own_tone
+        near = out["near"] + 4 * out["slope"] * (own_tone - tone), own_tone * weight["near_tone"]
+        source = out["source"], tone * weight["source_tone"], out["mean"] * weight["source_mean"]
+        return Places(
+            UNIT * out["mean"],
+            UNIT * out["guess"],
+            _softplus(out["amplitudes"]),
+            np.hstack([*near, place * weight["near_place"], out["smooth"]]),
+            np.hstack([out["far"], tone * weight["far_tone"], place * weight["far_place"]]),
+            np.hstack(source),
+            np.hstack([out["kind"], out["mean"] * weight["kind_mean"]]),
+        )
+
+    @cached_property
+    def cells(self) -> Places:
+        """Every cell of the grid, row by row."""
+        return self._places(self._cells.reshape(-1, self._cells.shape[2]))
+
+    def at(self, rows: Planes, columns: Planes, gray: Planes) -> Places:
+        """Return working pixels, whose own luminances set them apart from their cells."""
+        height, width = self.gray.shape
+        values = _interpolated(self._cells, (rows + 0.5) / height, (columns + 0.5) / width)
+        return self._places(values, (gray[:, None] - 127) / 128)
+
+    def pixel_embedding(self, *more: Planes) -> Planes:
+        """Return planes of what `near` holds for every working pixel, less its position."""
+        out = {name: np.moveaxis(part, 2, 0) for name, part in _named(self._cells).items()}
+        tone, shape = (self.gray - 127) / 128, self.gray.shape
+        detail = 4 * (tone - resize(out["tone"][0], shape, BILINEAR))
+        cells, last = [*out["near"], *out["smooth"]], [tone * learned()["near_tone"], *more]
+        planes = np.empty((len(cells) + len(last), *shape), np.float32)
+        planes[len(cells) :] = last
+
+        def fill(index: int) -> None:
+            planes[index] = resize(cells[index], shape, BILINEAR)
+            if index < len(out["slope"]):
+                planes[index] += resize(out["slope"][index], shape, BILINEAR) * detail
+
+        parallel_map(fill, range(len(cells)))
+        return planes
+
+    def cells_under(self, rows: Planes, columns: Planes) -> Indices:
+        """Return the rows and columns of the cells in which these working pixels lie."""
+        scales = np.divide(self.grid, self.gray.shape)[:, None]
+        return ((np.stack([rows, columns]) + 0.5) * scales).astype(np.intp)
+
+    def planes(self, values: Planes) -> Planes:
+        """Lay out a row of values for each cell as planes."""
+        return values.T.reshape(-1, *self.grid)
+
+    @cached_property
+    def _walls(self) -> tuple[Spreader, Planes]:
+        """The links between the working pixels, and how far each one trusts its cell."""
+        raw = np.moveaxis(_named(self._cells)["pixel_walls"], 2, 0)
+        planes = np.stack([*_softplus(8 * raw[:3] + 2), 4 * raw[3]])
+        below, beside, per_step, trust = resize(planes, self.gray.shape, BILINEAR)
+        below = below[:-1] + per_step[:-1] * np.abs(np.diff(self.gray, axis=0)) / 16
+        beside = beside[:, :-1] + per_step[:, :-1] * np.abs(np.diff(self.gray, axis=1)) / 16
+        return Spreader(below, beside), np.exp(trust)
+
+    def sharpened(self, planes: Planes, painted: Planes | None = None) -> Planes:
+        """Bring planes to the working size, and let their values settle between the walls.
+
+        `painted` adds marks: their values times their cover, and the cover, which is 1 for a hint.
+        """
+        spreader, trust = self._walls
+        sums = np.concatenate([resize(planes, trust.shape, BILINEAR) * trust, trust[None]])
+        if painted is not None:
+            sums += learned()["mark_mass"] * self.scale**2 * painted
+        sums = spreader.smooth(sums, PIXEL_REACH * self.scale)
+        return sums[:-1] / sums[-1]

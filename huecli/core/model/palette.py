@@ -1,0 +1,63 @@
+"""Decide between known colors where interpolation would blend them.
+
+Interpolating tints gives pink between red and white, and green where a red counts negatively.
+So the known tints are grouped, each group's share of a place is interpolated, and shares with
+little support are lowered. They are never negative, so no hue arises that was not given.
+"""
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.model.head import learned
+from huecli.core.model.layout import UNIT
+
+MOST_COLORS = 16
+SAME_COLOR = 16.0  # tints nearer than this are one group
+LEAST_SHARE = 1e-4
+REACH = 0.7  # at which a color's share is halved, in sides of a square of the area that it wins
+DETAIL = 0.01  # the area below which a color must lead more clearly; more shrinks larger details
+STRENGTHS = 0.1, 1.2  # the least and most of its colors' tint that a place may take
+
+
+def _distances(first: Planes, second: Planes) -> Planes:
+    return np.linalg.norm(first[:, None] - second, axis=2)
+
+
+class Palette:
+    """Tints (count, 2) in groups.
+
+    `colors` has each group's mean. `values` is to be interpolated: for each tint, its offset from
+    its group's mean, and then 1 under its own group and 0 under the others.
+    """
+
+    def __init__(self, tints: Planes) -> None:
+        gaps = _distances(tints, tints[_distances(tints, tints.mean(axis=0)[None]).argmin()][None])
+        while gaps.shape[1] < MOST_COLORS and (nearest := gaps.min(axis=1)).max() > SAME_COLOR:
+            gaps = np.hstack([gaps, _distances(tints, tints[nearest.argmax()][None])])
+        self.groups = groups = gaps.argmin(axis=1)
+        members = np.eye(gaps.shape[1], dtype=np.float32)[groups]
+        self.colors = np.einsum("ng,nk->gk", members, tints) / members.sum(axis=0)[:, None]
+        self.values = np.hstack([tints - self.colors[groups], members])
+
+    def settle(self, estimates: Planes, use: str, apart: Planes | None = None) -> Planes:
+        """Return tints for the interpolated `values` of places all over a picture.
+
+        `apart` is each place's distance from each group's marks, as a share of the picture's size.
+        With it, a color that wins little of the picture, as that of an iris does, stays near them.
+        """
+        offsets, shares, weight = estimates[:, :2], estimates[:, 2:], learned()
+        strength = shares.sum(axis=1, keepdims=True).clip(*STRENGTHS)
+        kindred = np.exp(
+            -0.5 * (_distances(self.colors, self.colors) / UNIT / weight["kindred"]) ** 2
+        )
+        shares = np.maximum(shares, 0) + LEAST_SHARE
+        support = shares @ kindred
+        shares *= (
+            support ** weight[f"{use}_decision"] * support.mean(axis=0) ** weight["commonness"]
+        )
+        if apart is not None:
+            wins = np.bincount(shares.argmax(axis=1), minlength=len(kindred)) / len(shares)
+            areas = (wins @ kindred + 1 / len(shares)).astype(np.float32)
+            shares /= 1 + np.square(apart / REACH) / areas
+            shares *= (support / support.max(axis=1, keepdims=True)) ** (DETAIL / areas).clip(0, 3)
+        return offsets + strength * (shares @ self.colors) / shares.sum(axis=1, keepdims=True)

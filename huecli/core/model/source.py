@@ -1,0 +1,121 @@
+"""Estimate tints from the places of other pictures.
+
+Each place starts from the source's places of its own kind, which holds even between strangers.
+Where it is described much like some of them, it takes on their departures from that as well.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.color import magnitude
+from huecli.core.filters import smoothstep
+from huecli.core.model.description import Description, Places
+from huecli.core.model.head import learned
+from huecli.core.model.palette import Palette
+from huecli.core.model.process import PAIRS_AT_ONCE, SOURCE, distances
+from huecli.core.resample import BOX, resize
+from huecli.core.shading import shade
+from huecli.core.threads import each_strip, single_threaded_blas
+
+PLACES, LEAST_PLACES = 700, 200  # taken from all sources together, and from each one
+GOLDEN = (5**0.5 - 1) / 2  # steps of this share of a row scatter the places evenly
+STRANGE = 0.45, 0.7  # the unlikeness at which a source starts to be a stranger, and is one
+UNRELATED = 0.65, 1.1  # the same for having nothing to say, where there is a guess to take
+SURE = 8.0, 22.0  # the strength at which a guess starts to tell which colors can be right, and does
+STRICTNESS = 12.0  # more keeps closer to the guess among a source's colors
+MISFIT = 0.2, 0.5  # the relative distance from the guess at which a color is doubtful, and wrong
+FAINTEST = -30  # the least exponent of a weight, since denormal numbers are slow
+
+
+class Samples(NamedTuple):
+    """Places of the sources with their tints."""
+
+    places: Places
+    tints: Planes
+    trust: Planes
+
+
+def samples_of(description: Description, tint: Planes, usable: Planes, sources: int) -> Samples:
+    """Pick this source's part of the places. Its planes may have any size."""
+    light = shade(resize(description.gray, usable.shape))
+    sums = resize(np.stack([*tint * usable, light * usable, usable]), description.grid, BOX)
+    sums = sums.reshape(4, -1).T
+    cells = np.flatnonzero(sums[:, 3] >= sums[:, 3].max() / 2)
+    count = min(max(PLACES // sources, LEAST_PLACES), len(cells))
+    steps = np.arange(count)
+    chosen = cells[((steps + steps * GOLDEN % 1) * len(cells) / count).astype(int)]
+    means = sums[chosen, :3] / sums[chosen, 3:]
+    return Samples(description.cells.take(chosen), means[:, :2], np.square(means[:, 2]))
+
+
+def joined(parts: Sequence[Samples]) -> Samples:
+    """Return the samples of several sources as one."""
+    places, tints, trust = zip(*parts, strict=True)
+    return Samples(
+        Places(*map(np.vstack, zip(*places, strict=True))), np.vstack(tints), np.hstack(trust)
+    )
+
+
+def _blend(costs: Planes, values: Planes) -> Planes:
+    """Return the mean of the values under a softmax of each row's costs, which are used up."""
+    costs -= costs.min(axis=1, keepdims=True)
+    weights = np.exp(np.maximum(np.negative(costs, out=costs), FAINTEST, out=costs), out=costs)
+    return weights @ values / weights.sum(axis=1, keepdims=True)
+
+
+def _by_strips(work: Callable[[Places], Planes], places: Places, samples: Samples) -> Planes:
+    pairs = len(places.mean), len(samples.tints)
+    return np.concatenate(each_strip(lambda rows: work(places.take(rows)), pairs, PAIRS_AT_ONCE))
+
+
+def _kind_costs(places: Places, samples: Samples) -> Planes:
+    return learned()["kind_focus"] * distances(places.kind, samples.places.kind)
+
+
+@single_threaded_blas()
+def likely(places: Places, samples: Samples) -> Planes:
+    """Return the tint of each place by what the model has learned of sources."""
+    palette, source = Palette(samples.tints), samples.places
+
+    def by_kind(these: Places) -> Planes:
+        return _blend(_kind_costs(these, samples), palette.values)
+
+    change = SOURCE.estimate(places, source, palette.values - by_kind(source), samples.trust)
+    return palette.settle(_by_strips(by_kind, places, samples) + change, "source")
+
+
+def _unlikeness(places: Places, samples: Samples) -> Planes:
+    """Return how far each place is from the likest sample, and the picture's places at large."""
+    apart = _by_strips(
+        lambda these: distances(these.source, samples.places.source).min(axis=1), places, samples
+    )
+    return (apart + np.median(apart)) / 2
+
+
+@single_threaded_blas()
+def transferred(places: Places, samples: Samples, guess: Planes | None = None) -> Planes:
+    """Return a tint for each place, made of the samples' own colors.
+
+    Where the source is a stranger and the model knows what it sees, as with skin, only those of
+    the source's colors count that such a thing can have. A `guess` is taken where it has none of
+    those, or nothing like the place.
+    """
+    strengths = magnitude(samples.tints.T)
+
+    def plausible(these: Places) -> Planes:
+        scales = magnitude(these.guess.T)[:, None] + strengths + SURE[0]
+        misfit = distances(these.guess, samples.tints) / scales
+        costs = _kind_costs(these, samples) + distances(these.guess, samples.places.guess) / SURE[0]
+        blend = _blend(costs + STRICTNESS * misfit, samples.tints)
+        return np.column_stack([blend, smoothstep(misfit.min(axis=1), *MISFIT)])
+
+    known, lacking = np.hsplit(_by_strips(plausible, places, samples), [2])
+    tints, unlike = likely(places, samples), _unlikeness(places, samples)[:, None]
+    say = smoothstep(magnitude(places.guess.T)[:, None], *SURE) * smoothstep(unlike, *STRANGE)
+    tints = tints + say * (1 - lacking) * (known - tints)
+    if guess is not None:
+        tints += np.maximum(say * lacking, smoothstep(unlike, *UNRELATED)) * (guess - tints)
+    return tints
