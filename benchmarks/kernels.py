@@ -10,7 +10,7 @@ from benchmarks import cases
 from benchmarks.measure import heading, row, seconds
 from huecli.core.arrays import rgb_planes
 from huecli.core.exemplar.candidates import draw_samples
-from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
+from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
 from huecli.core.tv.solver import diffuse
 from huecli.files.presets import resolve
 from huecli.settings import EXEMPLAR, SCRIBBLES
@@ -40,7 +40,7 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     _line("one primal-dual iteration", ours, theirs / SLOW_ITERATIONS)
 
     keys, source = resolve(EXEMPLAR, "paper", fixed), cases.other_view(color)
-    ours = seconds(lambda: colorize_exemplar(cases.gray(color), Exemplar([source]), keys))
+    ours = seconds(lambda: prepare_exemplar(cases.gray(color), Exemplar([source]), keys))
     patches, colors = draw_samples(gray, [source], keys.samples, 0)
     chosen = []
 

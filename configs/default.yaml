@@ -8,15 +8,24 @@ specify:
   weights: rec601       # of R, G and B in the luminance: rec601, rec709, mean or three numbers
   seed: 0               # specify makes no random choice
 
+colorize:
+  projection: oblique
+  saturation: 1
+  seed: 0
+  gain: multiplicative  # of sources and marks: chroma falls with the light; additive keeps it flat
+  megapixels: 0.4       # color is solved at this size at most, then enlarged along edges
+  passes: 4             # of PatchMatch, which finds what a source shares with the picture
+
 colorize-scribbles:
   method: auto          # auto or tv
   projection: oblique
   saturation: 1
   seed: 0
   # Method auto:
-  megapixels: 0.4       # color is solved at this size at most, then enlarged along edges
+  gain: multiplicative
+  megapixels: 0.4
   features: network     # network compares places by what they show; plain by tone and texture
-  refine: true          # also weigh tone and texture; false only spreads along edges
+  refine: true          # color by likeness; false only spreads the marks along edges
   # Method tv:
   regularizer: rgb      # rgb, chrominance or vectorial
   lambda: 1e5           # weight of the data term
@@ -34,6 +43,7 @@ colorize-exemplar:
   # Methods auto and patchmatch:
   passes: 4             # of PatchMatch over the image
   # Method auto:
+  gain: multiplicative
   megapixels: 0.4
   features: network
   # Method patchmatch:

@@ -1,5 +1,9 @@
 # Quick previews and long runs of frames, at a small cost in quality.
 
+colorize:
+  megapixels: 0.15
+  passes: 3
+
 colorize-scribbles:
   features: plain
   refine: false

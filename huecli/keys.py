@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, get_args
 
 from huecli.errors import UsageError
-from huecli.settings import Features, Projection, Section, Settings
+from huecli.settings import Features, Gain, Projection, Section, Settings
 
 Check = Callable[[Any], Any]
 
@@ -71,7 +71,7 @@ CHECKS: dict[str, Check] = {
     "projection": _choice(*PROJECTIONS),
     "saturation": _number(0, 100),
     "seed": _number(0, 2**32 - 1, whole=True),
-    "gain": _choice("additive", "multiplicative"),
+    "gain": _choice(*get_args(Gain)),
     "weights": _weights,
     "megapixels": _number(0.001, 250),
     "features": _choice(*get_args(Features)),

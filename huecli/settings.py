@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 Projection = Literal["oblique", "orthogonal", "clip"]
 Features = Literal["network", "plain"]
+Gain = Literal["additive", "multiplicative"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Settings:
         """Whether places are compared by the network. A method without `features` never does."""
         return self.as_keys().get("features") == "network"
 
+    @property
+    def shades(self) -> bool:
+        """Whether chroma falls with the light. Under a method without `gain` it never does."""
+        return self.as_keys().get("gain") == "multiplicative"
+
     @classmethod
     def key_names(cls) -> list[str]:
         """Return the fields as presets spell them: `lambda` for `lambda_`."""
@@ -37,7 +43,7 @@ class Settings:
 class Specification(Settings):
     """Of giving colors a new luminance."""
 
-    gain: Literal["additive", "multiplicative"]
+    gain: Gain
     weights: Literal["rec601", "rec709", "mean"] | tuple[float, float, float]
 
 
@@ -60,6 +66,7 @@ class ScribblesAuto(Settings):
     """Of spreading marks by likeness."""
 
     method = "auto"
+    gain: Gain
     megapixels: float
     features: Features
     refine: bool
@@ -70,9 +77,23 @@ class ExemplarAuto(Settings):
     """Of matching a picture with its sources."""
 
     method = "auto"
+    gain: Gain
     megapixels: float
     features: Features
     passes: int
+
+
+@dataclass(frozen=True)
+class Guess(Settings):
+    """Of the model's own guess, and of the sources and marks that overrule it."""
+
+    gain: Gain
+    megapixels: float
+    passes: int
+
+    @property
+    def uses_network(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
@@ -139,11 +160,12 @@ class Section(Generic[Chosen]):
 
 
 SPECIFY = Section("specify", Specification)
+COLORIZE = Section("colorize", Guess)
 SCRIBBLES = Section[ScribblesSettings]("colorize-scribbles", ScribblesAuto, Solver)
 EXEMPLAR = Section[ExemplarSettings]("colorize-exemplar", ExemplarAuto, PatchMatch, Candidates)
 REGULARIZE = Section[RegularizeSettings]("regularize", RegularizeAuto, Solver)
 FILM = Section("colorize-film", FilmAuto)
 
 SECTIONS: dict[str, Section[Settings]] = {
-    section.name: section for section in (SPECIFY, SCRIBBLES, EXEMPLAR, REGULARIZE, FILM)
+    section.name: section for section in (SPECIFY, COLORIZE, SCRIBBLES, EXEMPLAR, REGULARIZE, FILM)
 }

@@ -72,7 +72,7 @@ class Pictures:
         self.main = self._by_origin[job.input]
         self.frame = self._giver(lambda role: role.gives_frame)
         self._tone = self._giver(lambda role: role.gives_tone)
-        colors = self.main if self._command.keeps_colors else None
+        colors = self.main if self._command.keeps_colors(self.main.pixels) else None
         self.profile = result_profile(colors, self._tone) if self._command.shows_picture else None
 
     def _giver(self, gives: Callable[[Role], bool]) -> Picture:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import ClassVar, Generic, TypeVar
 
-from huecli.commands.roles import Role
+from huecli.commands.roles import SCRIBBLES, Role
 from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
-from huecli.core.render import Colored, render
+from huecli.core.render import Colored, Prepared, render
 from huecli.core.surprises import unfit_color
 from huecli.keys import require_depth
 from huecli.settings import Candidates, Chosen, Solver
@@ -63,8 +63,7 @@ class Command(ABC):
     shows_picture: ClassVar[bool] = True  # false for a chart, which has no profile or depth to keep
     depth: int = 8
 
-    @property
-    def keeps_colors(self) -> bool:
+    def keeps_colors(self, image: Pixels) -> bool:
         """Whether the result has the input's own colors, and so its profile's primaries."""
         return False
 
@@ -118,3 +117,26 @@ class Coloring(Command, Generic[Chosen]):
             colored.converged,
             colored.cap_notice(),
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Colorizing(Coloring[Chosen]):
+    """A command that takes marks. Painting prepares it once, and gives it layer after layer."""
+
+    @abstractmethod
+    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        """Do the work that needs no marks."""
+
+    def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        from huecli.core.scribbles.marks import find_marks
+
+        scribbles = inputs.optional(SCRIBBLES)
+        marks = (
+            None if scribbles is None else find_marks(scribbles, inputs.image, self.settings.seed)
+        )
+        colored, marked = self.prepare(inputs, progress)
+        if marks is not None:
+            notes, colored = colored.notes, marked(marks.layer, progress)
+            colored.marks = marks.layer
+            colored.notes = list(dict.fromkeys([*colored.notes, *marks.notes, *notes]))
+        return colored.keep_alpha(inputs.image)

@@ -4,16 +4,16 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from huecli import settings
-from huecli.commands.definition import Coloring, Inputs
+from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import SCRIBBLES, SOURCE, Role
 from huecli.core.progress import Progress
-from huecli.core.render import Colored
+from huecli.core.render import Prepared
 from huecli.core.surprises import discarded_color
 from huecli.errors import UsageError
 
 
 @dataclass(frozen=True, kw_only=True)
-class ColorizeExemplar(Coloring[settings.ExemplarSettings]):
+class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
     """Color the input's luminance like the sources, except for objects that are scribbled on."""
 
     name = settings.EXEMPLAR.name
@@ -24,10 +24,10 @@ class ColorizeExemplar(Coloring[settings.ExemplarSettings]):
         if SOURCE not in given:
             raise UsageError("give at least one source")
 
-    def color(self, inputs: Inputs, progress: Progress) -> Colored:
-        from huecli.core.exemplar.colorize import Exemplar, colorize_exemplar
+    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
 
-        exemplar, marks = inputs.made_from(SOURCE, Exemplar), inputs.optional(SCRIBBLES)
-        colored = colorize_exemplar(inputs.image, exemplar, self.settings, marks, progress)
-        colored.notes += discarded_color(inputs.image)
-        return colored
+        exemplar = inputs.made_from(SOURCE, Exemplar)
+        prepared = prepare_exemplar(inputs.image, exemplar, self.settings, progress)
+        prepared.unmarked.notes += discarded_color(inputs.image)
+        return prepared

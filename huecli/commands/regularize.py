@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from huecli import settings
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import LUMINANCE, MASK, Role
+from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
 from huecli.keys import require_level
@@ -19,8 +20,7 @@ class Regularize(Coloring[settings.RegularizeSettings]):
     roles = LUMINANCE, MASK
     level: float | None = None  # a constant luminance
 
-    @property
-    def keeps_colors(self) -> bool:
+    def keeps_colors(self, image: Pixels) -> bool:
         return True
 
     def check(self, given: Collection[Role]) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from huecli import settings
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, Role
+from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
 from huecli.core.specify import specify
@@ -24,8 +25,7 @@ class Specify(Coloring[settings.Specification]):
     curve: float | None = None
     stretch: bool = False
 
-    @property
-    def keeps_colors(self) -> bool:
+    def keeps_colors(self, image: Pixels) -> bool:
         return True
 
     def check(self, given: Collection[Role]) -> None:

@@ -60,13 +60,24 @@ class Inside(NamedTuple):
             return np.dstack([part, self.mask * part.dtype.type(full_scale(part))])
         return np.dstack([part[..., :-1], self.mask * part[..., -1]])
 
-    def uncrop(self, planes: Planes, shape: Shape) -> Planes:
-        """Return planes of the box's size at the whole image's, with zeros on the border."""
+    def uncrop(self, planes: Planes, rows: slice, shape: Shape) -> Planes:
+        """Return some rows of the whole image, with the box's planes and zeros on the border."""
         if self.mask is None and planes.shape[1:] == shape:
-            return planes
-        whole = np.zeros((len(planes), *shape), np.float32)
-        np.copyto(whole[:, *self.box], planes, where=True if self.mask is None else self.mask)
+            return planes[:, rows]
+        start, stop, _ = rows.indices(shape[0])
+        down, across = self.box
+        top, bottom = (min(max(row, start), stop) for row in (down.start, down.stop))
+        whole = np.zeros((len(planes), stop - start, shape[1]), np.float32)
+        if top < bottom:
+            own = slice(top - down.start, bottom - down.start)
+            shown = True if self.mask is None else self.mask[own]
+            np.copyto(whole[:, top - start : bottom - start, across], planes[:, own], where=shown)
         return whole
+
+
+def borderless(shape: Shape) -> Inside:
+    """Return the inside that is all of an image."""
+    return Inside((slice(0, shape[0]), slice(0, shape[1])), None)
 
 
 class Edge(NamedTuple):
@@ -237,8 +248,9 @@ def _cut(mask: Indices, edge: Edge, margin: float = 0) -> None:
     view[first:last] &= np.arange(first, last)[:, None] >= depths
 
 
-def find_inside(gray: Planes) -> Inside:
-    """Return where the picture lies in a luminance plane: all of it, if there is no border."""
+def find_inside(gray: Planes, alpha: Pixels | None = None) -> Inside:
+    """Return where the picture lies in a luminance plane. What transparency hides has no say."""
+    gray = gray if alpha is None else gray * (alpha > 0)
     small = resize(gray, working_shape(gray.shape, MEGAPIXELS), BOX)
     left, edges = np.ones(small.shape, bool), []
     for _ in range(LAYERS):
@@ -251,7 +263,7 @@ def find_inside(gray: Planes) -> Inside:
             _cut(left, band.edge, margin=2)
             edges.append(_placed(band, gray, small.shape))
     if not edges or not left.any():
-        return Inside((slice(0, gray.shape[0]), slice(0, gray.shape[1])), None)
+        return borderless(gray.shape)
     mask = np.ones(gray.shape, bool)
     for edge in edges:
         _cut(mask, edge)

@@ -53,27 +53,3 @@ def distance_to_marked(marked: Indices) -> Planes:
     rows, columns = nearest_marked(marked)
     y, x = np.ogrid[: len(marked), : marked.shape[1]]
     return np.sqrt((rows - y) ** 2 + (columns - x) ** 2, dtype=np.float32)
-
-
-@kernel
-def _walk(distance: Planes, relief: Planes) -> None:
-    """Shorten each distance by way of a neighbor, sweeping down and up twice."""
-    height, width = distance.shape
-    for sense in (1, -1, 1, -1):
-        for row in range(height):
-            y = row if sense > 0 else height - 1 - row
-            for column in range(width):
-                x = column if sense > 0 else width - 1 - column
-                for down, across in ((1, -1), (1, 0), (1, 1), (0, 1)):
-                    v, u = y - sense * down, x - sense * across
-                    if 0 <= v < height and 0 <= u < width:
-                        climb = relief[y, x] - relief[v, u]
-                        step = np.sqrt(down * down + across * across + climb * climb)
-                        distance[y, x] = min(distance[y, x], distance[v, u] + step)
-
-
-def distance_over_relief(marked: Indices, relief: Planes) -> Planes:
-    """Return the length of each pixel's walk to a marked one, over ground of these heights."""
-    distance = np.where(marked, np.float32(0), np.float32(_FAR))
-    _walk(distance, np.ascontiguousarray(relief, np.float32))
-    return distance

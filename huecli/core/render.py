@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from huecli.core import projection
 from huecli.core.arrays import Pixels, Planes, alpha_of, store_planes, to_levels
 from huecli.core.color import REC601, Weights, from_chroma, luminance
+from huecli.core.progress import Progress
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.threads import each_strip
 from huecli.settings import Settings
@@ -52,6 +53,13 @@ class Colored:
             f"stopped at the cap of {self.iterations} iterations before reaching the tolerance; "
             "raise iterations to go on"
         )
+
+
+class Prepared(NamedTuple):
+    """A method that has done its work on one picture, and can take any number of layers."""
+
+    unmarked: Colored  # what there is to see before the first stroke
+    marked: Callable[[Pixels, Progress], Colored]  # takes an RGBA layer that has some marks
 
 
 def render(colored: Colored, settings: Settings, depth: int) -> Pixels:

@@ -39,19 +39,24 @@ def _off_tint(chroma: Planes) -> Planes:
     return magnitude(chroma - strength.clip(0, 2) * tint)
 
 
-def discarded_color(image: Pixels) -> list[str]:
-    """Return a note if a picture to be colorized has more color than a toned print."""
+def has_color(image: Pixels) -> bool:
+    """Tell whether a picture has more color than a toned print."""
     if is_gray(image):
-        return []
+        return False
     step = 1 + min(image.shape[:2]) // 400
     sample = image[::step, ::step]
     rgb, opacity = resize_colors(sample, working_shape(sample.shape, 0.005))
     rgb = rgb[:, opacity > 0.5]
     if rgb.shape[1] <= TONES:
-        return []
+        return False
     by_tone = to_chroma(rgb)[:, np.argsort(luminance(rgb), kind="stable")]
     off_tint = np.concatenate([_off_tint(part) for part in np.array_split(by_tone, TONES, axis=1)])
-    if np.quantile(off_tint, 0.95) < REAL_COLOR:
+    return bool(np.quantile(off_tint, 0.95) >= REAL_COLOR)
+
+
+def discarded_color(image: Pixels) -> list[str]:
+    """Return a note if a picture to be colorized has color of its own."""
+    if not has_color(image):
         return []
     return [
         "it already has color, which is all replaced; colorize-scribbles --recolor changes only "

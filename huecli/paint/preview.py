@@ -16,7 +16,7 @@ from huecli.core.surprises import unfit_color
 from huecli.files import profiles
 from huecli.paint import display
 from huecli.paint.canvas import Base, Canvas
-from huecli.paint.methods import Colorize, Prepared, prepare
+from huecli.paint.methods import Colorize, Method, prepare
 from huecli.paint.strokes import Stroke
 
 # The page adds the scan's own luminance, so a small result looks sharp. More makes the edges of
@@ -44,11 +44,11 @@ class Preview:
         self._shape = display.shown_shape(pictures.main.pixels.shape, FULL_MEGAPIXELS)
         self._drawing, self._preparing, self._solving = (threading.Lock() for _ in range(3))
         self._canvas: Canvas | None = None
-        self._prepared: tuple[Prepared, Pixels] | None = None
+        self._prepared: tuple[Method, Pixels] | None = None
         self._wanted: dict[Base, Sequence[Stroke]] = {}  # by each tab
         self._solved: tuple[Base, Sequence[Stroke], Colored] | None = None
 
-    def _prepare(self) -> tuple[Prepared, Pixels]:
+    def _prepare(self) -> tuple[Method, Pixels]:
         """Return the method and its picture. The first call also has the kernels compiled."""
         with self._preparing:
             if self._prepared is None:
@@ -57,7 +57,7 @@ class Preview:
                 method = prepare(self._command, replace(inputs, image=image))
                 dot = np.zeros((*self._shape, 4), np.uint8)
                 dot[0, 0] = 255, 0, 0, 255
-                method.quick(dot, silent)
+                method.quick.marked(dot, silent)
                 self._prepared = method, image
             return self._prepared
 
@@ -82,12 +82,12 @@ class Preview:
         method, _ = self._prepare()
         layer = self._layer(base, strokes)
         if not layer[..., 3].any():
-            return method.unmarked, True
+            return method.full.unmarked, True
         if quick:
-            return method.quick(layer, silent), False
+            return method.quick.marked(layer, silent), False
         with self._solving:
             go_on()
-            colored = method.full(layer, go_on)
+            colored = method.full.marked(layer, go_on)
             self._solved = base, strokes, colored
         return colored, True
 
@@ -100,5 +100,5 @@ class Preview:
         image = display.in_srgb(pixels, self.pictures.profile).convert("RGBA")
         doubts = unfit_color(colored) if full else []
         return Frame(
-            image, full, list(dict.fromkeys([*method.unmarked.notes, *colored.notes, *doubts]))
+            image, full, list(dict.fromkeys([*method.full.unmarked.notes, *colored.notes, *doubts]))
         )

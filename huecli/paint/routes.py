@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from huecli.commands.exemplar import ColorizeExemplar
 from huecli.commands.roles import SOURCE
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 from huecli.paint import display, sparse_png
@@ -49,7 +50,13 @@ def _page(asked: Asked) -> Response:
 
 def _session(asked: Asked) -> Response:
     command, subjects = asked.studio.command, asked.studio.subjects
-    task = "correct" if SOURCE in command.roles else "recolor" if command.keeps_colors else "color"
+    task = (
+        "correct"
+        if isinstance(command, ColorizeExemplar)
+        else "recolor"
+        if command.recolor
+        else "color"
+    )
     names = [Path(subject.job.input.path).name for subject in subjects]
     return _json(task=task, names=names, saturation=command.settings.saturation)
 

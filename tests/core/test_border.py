@@ -14,7 +14,7 @@ ROWS, COLUMNS = np.indices(GRAY.shape)
 
 def found(gray):
     inside = find_inside(gray.astype(np.float32))
-    return inside.uncrop(np.ones((1, *gray[inside.box].shape)), gray.shape)[0] > 0
+    return inside.uncrop(np.ones((1, *gray[inside.box].shape)), slice(None), gray.shape)[0] > 0
 
 
 def framed(image, widths, tone):

@@ -126,8 +126,17 @@ def test_an_unrelated_source_beside_the_right_one_does_little_harm():
 
 @pytest.mark.parametrize(("side", "copied"), [(8, False), (120, True)])
 def test_a_small_chance_match_leaves_no_spot(side, copied):
-    guess, sure = np.zeros((3, 200, 200), np.float32), np.zeros((200, 200), np.float32)
+    guess, sure = np.zeros((2, 200, 200), np.float32), np.zeros((200, 200), np.float32)
     sure[40 : 40 + side, 40 : 40 + side] = 0.5
     copies = Copies(guess + 60, sure, sure)
-    colors, _ = copy_over(guess, copies, Spreader.along(guess[0], 6))
+    colors = copy_over(guess, copies, Spreader.along(guess[0], 6))
     assert colors.max() > 50 if copied else colors.max() < 12
+
+
+@pytest.mark.parametrize("gamma", [1, 3])
+def test_light_and_dark_skin_take_the_sources_skin_and_not_its_backdrop(gamma):
+    gray = rounded(255 * (sample("astronaut_gray")[20:220, 140:310] / 255) ** gamma)
+    source = rounded(np.random.default_rng(0).normal((50, 120, 60), 9, (330, 330, 3)))
+    source[60:250, 90:240] = sample("astronaut")[10:200, 150:300, :][:, ::-1]
+    face = huecli.colorize_exemplar(gray, source)[85:125, 60:110].astype(int)
+    assert np.mean(face[..., 0] > face[..., 1] + 4) > 0.95

@@ -4,8 +4,6 @@ from PIL import Image
 from scipy.ndimage import gaussian_filter
 
 import huecli
-from huecli.core.scribbles import kriging
-from huecli.core.scribbles.hints import find_hints
 from huecli.core.spread import ROUND_SHARES, Spreader
 from tests.support import (
     OUTSIDE_DATA,
@@ -44,25 +42,6 @@ def test_spreading_matches_dense_solves():
     assert gap(Spreader.along(guide, 5).smooth(values, 7)[0], expected.T) < 0.01
 
 
-def test_kriging_matches_one_dense_model():
-    random = np.random.default_rng(0)
-    features, chroma = (random.normal(0, 3, (n, 20, 37)).astype(np.float32) for n in (3, 2))
-    hints = find_hints(features, chroma, np.float32(random.random((20, 37)) < 0.03), 1)
-
-    def variogram(points):
-        squares = ((points[:, None] - hints.features) ** 2).sum(axis=2)
-        return np.column_stack([(squares + kriging.ROUNDING) ** 0.25, np.ones(len(points))])
-
-    count = len(hints.chroma)
-    system = np.vstack([variogram(hints.features), [1] * count + [0]])
-    system -= np.diag([kriging.NUGGET] * count + [0])
-    weights = np.linalg.solve(system, np.vstack([hints.chroma, [0, 0]]))
-    expected = variogram(features.reshape(3, -1).T) @ weights
-    expected = expected.clip(hints.chroma.min(axis=0), hints.chroma.max(axis=0))
-    result = kriging.krige(features, hints, hints.chroma, 16)
-    assert gap(result.reshape(2, -1).T, expected) < 0.01
-
-
 def dot(row, column):
     return np.s_[row - 1 : row + 2, column - 1 : column + 2]
 
@@ -88,7 +67,7 @@ def test_grain_gives_no_speckle_and_a_faint_edge_holds():
     inside = np.hypot(y - 100, x - 120)
     gray = rounded(np.random.default_rng(1).normal(110 + 10 * (inside < 50), 3))
     marks = layer_of(gray.shape, (dot(100, 120), RED), (dot(20, 20), BLUE))
-    result = huecli.colorize_scribbles(gray, marks) - gray[..., None].astype(int)
+    result = huecli.colorize_scribbles(gray, marks, gain="additive") - gray[..., None].astype(int)
     for where, color in (inside < 46, RED), (inside > 54, BLUE):
         assert np.quantile(np.abs(result[where] - (at_level(color, 110) - 110.0)), 0.999) < 8
 
@@ -203,3 +182,35 @@ def test_the_soft_edge_of_a_painted_white_stroke_changes_nothing(saved):
     cover = gaussian_filter(cover, 1)[..., None]
     copy = saved(np.uint8(np.rint(photo + cover * (255 - photo))))
     assert (huecli.colorize_scribbles(photo, copy, recolor=True) == photo).all()
+
+
+def test_a_stroke_that_runs_onto_a_border_leaves_it_neutral_and_one_on_it_colors_it():
+    gray = np.pad(gray_of(scaled(sample("coffee"), 240, 160)), 16, constant_values=225)
+    across = np.s_[90:94, 6:200], RED
+    result = huecli.colorize_scribbles(gray, layer_of(gray.shape, across))
+    assert result[92, 100, 0] > result[92, 100, 2] + 20
+    result[16:-16, 16:-16] = 225
+    assert (result == 225).all()
+    result = huecli.colorize_scribbles(
+        gray, layer_of(gray.shape, across, (np.s_[5:8, 60:200], BLUE))
+    )
+    assert result[12, 130, 2] > result[12, 130, 0] + 20
+
+
+def test_one_more_small_stroke_changes_next_to_nothing_far_away():
+    gray, marks = sample("camera"), sample("camera_scribbles").copy()
+    before = huecli.colorize_scribbles(gray, marks)
+    marks[150:185, 408:412] = 200, 40, 40, 255  # on the tower
+    changed = (
+        np.linalg.norm(huecli.colorize_scribbles(gray, marks) - before.astype(int), axis=2) > 12
+    )
+    assert changed[150:185, 408:412].all()
+    changed[:335, 258:] = False
+    assert changed.sum() < 200
+
+
+def test_no_hue_arises_that_was_not_given():
+    gray = scaled(sample("astronaut_gray"), 256, 256)
+    strokes = (np.s_[145:148, 30:120], (210, 60, 50)), (np.s_[152:155, 30:120], (128, 128, 128))
+    result = huecli.colorize_scribbles(gray, layer_of(gray.shape, *strokes)).astype(int)
+    assert (result[..., 1:].max(axis=2) - result[..., 0]).max() <= 1

@@ -1,16 +1,18 @@
 """Describe the sources once, at several sizes, so that any number of targets can search them."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.likeness import Library, library_of
 from huecli.core.exemplar.sources import View, stacked, views_of
+from huecli.core.model.description import Description
+from huecli.core.model.source import Samples, joined, samples_of
 from huecli.core.resample import BOX, divided, resize
+from huecli.core.shading import Shading
 from huecli.core.threads import parallel_map
 
 
@@ -32,7 +34,7 @@ class Atlas(NamedTuple):
     pixels: float  # the working size, which targets are brought to as well
     coarse: Level
     fine: Level
-    library: Library | None  # None if the network is not used
+    samples: Samples | None  # None if the network is not used
 
 
 def _levels(view: View, traits: Planes | None) -> tuple[Level, Level]:
@@ -46,12 +48,28 @@ def _levels(view: View, traits: Planes | None) -> tuple[Level, Level]:
     )
 
 
-def prepare(sources: Sequence[Pixels], pixels: float, network: bool) -> Atlas:
+def traits_of(description: Description) -> Planes:
+    """Return the planes by which PatchMatch tells what a place shows."""
+    return description.planes(description.cells.source)
+
+
+def _described(view: View, shading: Shading, sources: int) -> tuple[Samples, Planes]:
+    gray = view.colors[2].clip(0, 255)
+    description = Description(np.where(view.usable, gray, gray[view.usable].mean()))
+    tint, usable = view.colors[:2] / shading(gray), view.usable.astype(np.float32)
+    return samples_of(description, tint, usable, sources), traits_of(description)
+
+
+def prepare(sources: Sequence[Pixels], pixels: float, network: bool, shading: Shading) -> Atlas:
     """Describe the sources, each at up to about this many pixels."""
-    views = [view for source in sources for view in views_of(source, pixels)]
-    library, traits = library_of(views, pixels) if network else (None, [])
-    described = parallel_map(lambda pair: _levels(*pair), zip_longest(views, traits))
+    levels, samples = [], []
+    for source in sources:
+        views, traits = views_of(source, pixels), None
+        if network:
+            own, traits = _described(views[0], shading, len(sources))
+            samples.append(own)
+        levels += parallel_map(partial(_levels, traits=traits), views)
     coarse, fine = (
-        Level(*map(stacked, zip(*levels, strict=True))) for levels in zip(*described, strict=True)
+        Level(*map(stacked, zip(*each, strict=True))) for each in zip(*levels, strict=True)
     )
-    return Atlas(pixels, coarse, fine, library)
+    return Atlas(pixels, coarse, fine, joined(samples) if network else None)

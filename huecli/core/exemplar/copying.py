@@ -12,6 +12,7 @@ from huecli.core.exemplar.sources import chroma_gap
 from huecli.core.exemplar.votes import STRIDE, Votes
 from huecli.core.filters import blur, deviation
 from huecli.core.resample import BILINEAR, BOX, divided, resize
+from huecli.core.shading import FLARE, Shading
 from huecli.core.spread import Spreader
 
 BLOCK = 2 * STRIDE  # working pixels along the side of a vote
@@ -23,13 +24,14 @@ GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
 LEEWAY = 40  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
 PROOF = 12  # more ends that doubt on less evidence
 WITNESS = 16  # the side of the cells that give such evidence; more doubts larger patches
+MOST_EXPOSURE = 3  # by which a dark source is lightened; more amplifies its noise
 EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
 
 
 class Copies(NamedTuple):
     """Each pixel's best match."""
 
-    colors: Planes  # two chroma planes and the luminance
+    tint: Planes
     fit: Planes  # 1 if the patches are equal, falling to 0
     sure: Planes  # the fit, where the surroundings correspond too
 
@@ -44,7 +46,15 @@ def _pixel_places(coarse_places: Indices, shape: tuple[int, ...], fine: Level) -
     return places
 
 
-def find_copies(even: Planes, fine: Level, votes: Votes, seed: int) -> Copies:
+def _exposure(gray: Planes, source_gray: Planes, sure: Planes) -> float:
+    """Return how many times lighter the picture shows the things that it shares with the source."""
+    mine, theirs = (float(np.mean((each + FLARE) * sure)) + 1e-3 for each in (gray, source_gray))
+    return min(mine / theirs, MOST_EXPOSURE)
+
+
+def find_copies(
+    gray: Planes, even: Planes, fine: Level, votes: Votes, shading: Shading, seed: int
+) -> Copies:
     """Refine the votes' best matches at the working size."""
     places, costs = search(
         descriptors.detail(even), fine.descriptors, fine.usable,
@@ -54,15 +64,14 @@ def find_copies(even: Planes, fine: Level, votes: Votes, seed: int) -> Copies:
     misfit = costs[..., 0].astype(np.float32) / (MISFIT * (np.square(deviation(even, 2)) + GRAIN))
     fit = (costs[..., 0] < WORST) / (1 + misfit * misfit)
     sure = np.minimum(blur(resize(votes.sure, even.shape, BILINEAR), 2), 1) * fit
-    return Copies(fine.colors_at(places[..., 0]), fit, sure)
+    colors = fine.colors_at(places[..., 0])
+    colors *= _exposure(gray, colors[2], sure)
+    return Copies(colors[:2] / shading(colors[2]), fit, sure)
 
 
-def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> tuple[Planes, float]:
-    """Lay the copies over guessed colors: smoothed where they are sure, unsmoothed where exact.
-
-    Returns the colors, and the share of them that was copied.
-    """
-    near = spreader.smooth(np.stack([*copies.colors * copies.sure, copies.sure]), REACH)
+def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> Planes:
+    """Lay the copies over a guessed tint: smoothed where they are sure, unsmoothed where exact."""
+    near = spreader.smooth(np.stack([*copies.tint * copies.sure, copies.sure]), REACH)
     near_trust = near[-1] + np.float32(1e-9)
     near_colors = near[:-1] / near_trust
     # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
@@ -72,5 +81,5 @@ def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> tuple[Planes
     share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
     colors = guess + share * (near_colors - guess)
     exact = copies.sure**2 * copies.fit**EXACTNESS
-    colors += exact * (copies.colors - colors)
-    return colors, float(share.mean())
+    colors += exact * (copies.tint - colors)
+    return colors

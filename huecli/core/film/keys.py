@@ -9,6 +9,7 @@ from huecli.core.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store
 from huecli.core.color import luminance_of, to_chroma
 from huecli.core.film.planes import scaled
 from huecli.core.film.shot import Key
+from huecli.core.progress import silent
 from huecli.core.register import Box, covered, cut
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
@@ -23,17 +24,20 @@ def _chroma_of(colored: Colored) -> Planes:
 
 
 def _spread(gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
-    from huecli.core.scribbles.colorize import colorize_scribbles
+    from huecli.core.scribbles.colorize import prepare_scribbles
 
-    return _chroma_of(colorize_scribbles(gray, marks, way))
+    layer = find_marks(marks, gray, way.seed).layer
+    return _chroma_of(prepare_scribbles(gray, way).marked(layer, silent))
 
 
 def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
-    from huecli.core.scribbles.recolor import override
+    from huecli.core.scene import Scene
+    from huecli.core.scribbles.recolor import correcting
 
     colored = Colored.of_chroma(scaled(chroma, gray.shape), luminance_of(gray))
     layer = find_marks(marks, gray, way.seed).layer
-    return _chroma_of(override(colored, layer, MARKS_MEGAPIXELS, way.uses_network))
+    scene = Scene(colored.gray, MARKS_MEGAPIXELS, way.uses_network, way.shades)
+    return _chroma_of(correcting(colored, scene).marked(layer, silent))
 
 
 def _fitted(

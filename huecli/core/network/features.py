@@ -7,7 +7,6 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.network.efficientnet import HALVING_BLOCKS, activations
 from huecli.core.resample import divided, resize
-from huecli.core.threads import single_threaded_blas
 
 CELL = 8  # pixels along the side of a described place
 CENTERING = 0.5  # the share of the picture's mean that is taken off; more stresses what stands out
@@ -48,12 +47,3 @@ def describe(gray: Planes, blocks: Mapping[int, float] = TEXTURES_AND_PARTS) -> 
         lengths = np.sqrt(np.einsum("yxk,yxk->yx", cells, cells))[..., None]
         parts.append(cells * (blocks[index] / (lengths + 1e-6)))
     return np.concatenate(parts, axis=2)
-
-
-def principal_components(cells: Planes, count: int) -> Planes:
-    """Return planes of the `count` directions along which a picture's descriptions differ most."""
-    flat = cells.reshape(-1, cells.shape[2])
-    flat = flat - flat.mean(axis=0)
-    with single_threaded_blas():
-        directions = np.linalg.eigh(flat.T @ flat).eigenvectors[:, : -count - 1 : -1]
-        return (directions.T @ flat.T).reshape(count, *cells.shape[:2])

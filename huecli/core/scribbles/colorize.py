@@ -1,36 +1,38 @@
-"""The colorize-scribbles command on arrays: find the marks, then run the chosen method."""
+"""The colorize-scribbles command on arrays: choose the method, and prepare the picture for it."""
 
-from huecli.core.arrays import Pixels
+from functools import partial
+
+import numpy as np
+
+from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import luminance_of
-from huecli.core.progress import Progress, silent
-from huecli.core.render import Colored
+from huecli.core.progress import Progress
+from huecli.core.render import Colored, Prepared
+from huecli.core.scene import Scene
 from huecli.core.scribbles.auto import color_scene
 from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.marks import find_marks
-from huecli.core.scribbles.recolor import recolor as recolor_objects
-from huecli.core.scribbles.scene import Scene
+from huecli.core.scribbles.recolor import recoloring
 from huecli.core.tv.solver import diffuse
 from huecli.settings import ScribblesSettings, Solver
 
 
-def colorize_scribbles(
-    image: Pixels,
-    scribbles: Pixels,
-    settings: ScribblesSettings,
-    recolor: bool = False,
-    progress: Progress = silent,
-) -> Colored:
-    """Color the image's luminance from the marks, or with `recolor` change the marked objects."""
-    gray = luminance_of(image)
-    layer, notes = find_marks(scribbles, image, settings.seed)
+def _uncolored(gray: Planes) -> Colored:
+    return Colored(lambda rows: np.stack([gray[rows]] * 3), gray)
+
+
+def _diffused(gray: Planes, settings: Solver, layer: Pixels, progress: Progress) -> Colored:
+    return diffuse(*gather(layer, gray.shape), gray, settings, progress)
+
+
+def prepare_scribbles(
+    image: Pixels, settings: ScribblesSettings, recolor: bool = False
+) -> Prepared:
+    """Prepare to color the image's luminance from marks, or to `recolor` the marked objects."""
     if isinstance(settings, Solver):
-        colored = diffuse(*gather(layer, gray.shape), gray, settings, progress)
-    elif recolor:
-        colored = recolor_objects(image, gray, layer, settings.megapixels, settings.uses_network)
-    else:
-        scene = Scene(gray, settings.megapixels, settings.uses_network)
-        chroma = color_scene(scene, layer, settings.refine, progress)
-        colored = Colored.of_chroma(chroma, gray)
-    colored.marks = layer
-    colored.notes += notes
-    return colored.keep_alpha(image)
+        gray = luminance_of(image)
+        return Prepared(_uncolored(gray), partial(_diffused, gray, settings))
+    options = settings.megapixels, settings.uses_network, settings.shades
+    if recolor:
+        return recoloring(image, Scene(luminance_of(image), *options))
+    scene = Scene.of(image, *options)
+    return Prepared(_uncolored(scene.whole), partial(color_scene, scene, settings.refine))

@@ -5,43 +5,70 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
+from huecli.core.nearest import distance_to_marked
 
-COLOR_STEP = 24  # marks in one cell stay separate hints if their chromas differ by about this
-LANDMARK = 3  # one hint of each color in this many cells squared counts as this much nearer
+COLOR_STEP = 24  # marks in one cell stay separate hints if their tints differ by about this
+MOST_HINTS = 700  # in one solve; more is finer, and slower
+CELLS_ACROSS = 40  # the most hints on a stroke across the picture
+
+
+class Marked(NamedTuple):
+    """The marks at the working size."""
+
+    tint: Planes
+    light: Planes  # the share of its tint that a mark's own color shows
+    trust: Planes  # 0 where there is no mark, and up to 1
+    whiteness: Planes  # the least of R, G and B
+
+    def where(self, kept: Indices) -> "Marked":
+        """Return only the marks on these pixels."""
+        return self._replace(trust=self.trust * kept)
 
 
 class Hints(NamedTuple):
-    """Small clumps of marked pixels; the first axis of every field counts them."""
+    """Small clumps of marked pixels; the first axis of every field but the last counts them."""
 
     rows: Planes
     columns: Planes
-    features: Planes
-    chroma: Planes
-    trust: Planes  # above 0 and up to 1
-    prominence: Planes  # how many times nearer than it is a hint seems when neighbors are chosen
+    gray: Planes  # the luminance of the ground under them
+    tint: Planes
+    trust: Planes  # above 0 and up to 1; less for a faint mark, and for a dark one
+    cover: Planes  # a plane over which each hint's pixels add up to its opacity
+
+    def painted(self, values: Planes) -> Planes:
+        """Return planes of values as `Description.sharpened` takes marks."""
+        return np.stack([*values * self.cover, self.cover])
 
 
-def _clumps(rows: Planes, columns: Planes, chroma: Planes, cell: int) -> tuple[Indices, Indices]:
-    """Group points by cell and rough color; return each group's first point and each's group."""
-    red, blue = np.rint(chroma / COLOR_STEP).astype(int) % 64
-    place = (rows // cell).astype(int) << 24 | (columns // cell).astype(int)
-    key = place << 12 | red << 6 | blue
-    _, first, group = np.unique(key, return_index=True, return_inverse=True)
-    return first, group
+def mark_spacing(trust: Planes) -> float:
+    """Return the mean distance from unmarked pixels to a mark."""
+    marked = np.pad(trust > 0, [(0, size % 2) for size in trust.shape])
+    marked = marked[::2] | marked[1::2]
+    marked = marked[:, ::2] | marked[:, 1::2]
+    total = float(distance_to_marked(marked).sum())
+    return max(2.0, 2 * total / max(1, int(np.count_nonzero(~marked))))
 
 
-def find_hints(features: Planes, chroma: Planes, trust: Planes, cell: int) -> Hints:
+def find_hints(marked: Marked, gray: Planes, cell: int, step: float = COLOR_STEP) -> Hints:
     """Average the marked pixels into at most one hint for each cell and color."""
-    y, x = np.nonzero(trust)
-    weight = trust[y, x] / trust.max()
-    _, group = _clumps(y, x, chroma[:, y, x], cell)
+    y, x = np.nonzero(marked.trust)
+    weight = np.maximum(marked.trust[y, x] / marked.trust.max(), 1e-4)
+    red, blue = np.rint(marked.tint[:, y, x] / step).astype(int) % 64
+    key = (y // cell << 24 | x // cell) << 12 | red << 6 | blue
+    group = np.unique(key, return_inverse=True)[1]
     total = np.bincount(group, weight)
+    values = y, x, gray[y, x], weight, marked.light[y, x], *marked.tint[:, y, x]
+    rows, columns, ground, opacity, light, *tint = (
+        (np.bincount(group, weight * each) / total).astype(np.float32) for each in values
+    )
+    cover = np.zeros_like(gray)
+    cover[y, x] = weight * (opacity / total)[group]
+    return Hints(rows, columns, ground, np.stack(tint, axis=1), opacity**3 * light**2, cover)
 
-    def means(*values: Planes) -> Planes:
-        return np.stack([np.bincount(group, weight * v) / total for v in values]).astype(np.float32)
 
-    rows, columns, mean_trust = means(y, x, np.maximum(weight, 1e-4))
-    colors, own = means(*chroma[:, y, x]), means(*features[:, y, x]).T.copy()
-    prominence = np.ones_like(rows)
-    prominence[_clumps(rows, columns, colors, LANDMARK * cell)[0]] = LANDMARK
-    return Hints(rows, columns, own, colors.T.copy(), mean_trust, prominence)
+def few_hints(marked: Marked, gray: Planes) -> Hints:
+    """Return hints that are as fine as one solve can take."""
+    cell, step = max(1, round(gray.size**0.5 / CELLS_ACROSS)), float(COLOR_STEP)
+    while len((hints := find_hints(marked, gray, cell, step)).rows) > MOST_HINTS:
+        cell, step = cell + 1 + cell // 4, 1.15 * step
+    return hints

@@ -1,0 +1,116 @@
+"""A picture as the `auto` methods see it: within its border, reduced, and described once."""
+
+from functools import cached_property
+
+import numpy as np
+
+from huecli.core.arrays import Pixels, Planes, alpha_of
+from huecli.core.border import Inside, borderless, find_inside
+from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
+from huecli.core.components import components
+from huecli.core.filters import dilate
+from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description
+from huecli.core.render import Colored
+from huecli.core.resample import enlarge, resize, working_shape
+from huecli.core.scribbles.even import EvenRegions
+from huecli.core.scribbles.hints import Marked
+from huecli.core.scribbles.layer import gather
+from huecli.core.scribbles.lines import seal, thin_lines
+from huecli.core.shading import flat, shade
+
+
+class Scene:
+    """A luminance plane at its working size. Each property is computed when first asked for.
+
+    Methods find tints at the size of `small`, and `colored` makes the whole picture of them.
+    """
+
+    def __init__(
+        self,
+        gray: Planes,
+        megapixels: float,
+        network: bool,
+        shaded: bool,
+        inside: Inside | None = None,
+    ) -> None:
+        self._options = megapixels, network, shaded
+        self.whole, self.inside = gray, inside or borderless(gray.shape)
+        self.network, self.shading = network, shade if shaded else flat
+        self.gray = gray[self.inside.box]
+        self.small = np.ascontiguousarray(
+            resize(self.gray, working_shape(self.gray.shape, megapixels))
+        )
+
+    @classmethod
+    def of(cls, image: Pixels, megapixels: float, network: bool, shaded: bool) -> "Scene":
+        """Return the scene of an image's luminance, without any border that it has."""
+        gray = luminance_of(image)
+        return cls(gray, megapixels, network, shaded, find_inside(gray, alpha_of(image)))
+
+    @cached_property
+    def description(self) -> Description:
+        return Description(self.small, self.network)
+
+    @cached_property
+    def close_description(self) -> Description:
+        return Description(self.small, self.network, min(SEEN_CLOSELY, max(SEEN, self.small.size)))
+
+    @cached_property
+    def lines(self) -> Planes:
+        return thin_lines(self.gray, self.small.shape)
+
+    @cached_property
+    def even_regions(self) -> EvenRegions:
+        return EvenRegions(self.small, self.lines, reduced=self.small.shape != self.gray.shape)
+
+    @cached_property
+    def _with_border(self) -> "Scene":
+        return Scene(self.whole, *self._options)
+
+    @cached_property
+    def _within(self) -> Planes:
+        """Whether each pixel of the whole image, at about the working size, is off the border."""
+        step = round((self.gray.size / self.small.size) ** 0.5)
+        ones = np.broadcast_to(np.float32(1), (1, *self.gray.shape))
+        rows = (slice(top, top + 1) for top in range(step // 2, len(self.whole), step))
+        return np.vstack(
+            [self.inside.uncrop(ones, row, self.whole.shape)[0, :, ::step] for row in rows]
+        )
+
+    def under(self, layer: Pixels) -> tuple["Scene", Marked]:
+        """Return the scene that an RGBA layer's marks lie on, and those marks at its size.
+
+        A stroke that only runs onto the border leaves it neutral. One that lies mostly on the
+        border makes it a part of the picture.
+        """
+        if self.gray.shape != self.whole.shape or self.inside.mask is not None:
+            drawn = gather(layer, self._within.shape)[1] > 0
+            strokes = components(dilate(drawn, 1))[drawn]
+            if (np.bincount(strokes, self._within[drawn] - 0.5) < 0).any():
+                return self._with_border.under(layer)
+            scales = np.divide(layer.shape[:2], self.whole.shape).tolist()
+            layer = layer[
+                *(
+                    slice(int(part.start * scale), int(np.ceil(part.stop * scale - 1e-6)))
+                    for part, scale in zip(self.inside.box, scales, strict=True)
+                )
+            ]
+        rgb, trust = gather(layer, self.small.shape)
+        light = self.shading(luminance(rgb))
+        return self, Marked(to_chroma(rgb) / light, light, trust, rgb.min(axis=0))
+
+    def enlarged(self, planes: Planes, sealed: bool = False) -> Planes:
+        """Return planes at the picture's full size. If `sealed`, they part at thin lines."""
+        full = enlarge(planes, self.gray, resize(self.small, planes.shape[1:]))
+        if sealed and self.small.shape != self.gray.shape:
+            seal(full, self.gray, planes, self.lines)
+        return full
+
+    def colored(self, tint: Planes) -> Colored:
+        """Return the whole image, given the picture's tint at full size. A border is neutral."""
+
+        def colors(rows: slice) -> Planes:
+            gray, own = self.whole[rows], self.inside.uncrop(tint, rows, self.whole.shape)
+            return from_chroma(own * self.shading(gray), gray)
+
+        return Colored(colors, self.whole)
