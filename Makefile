@@ -4,13 +4,15 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The peers' build of OpenCV would overwrite that of the extra `film`, so it is kept apart.
 BENCH := $(VENV)/bench
+TRAIN := $(VENV)/train
 PHOTOS ?= sample_images
 S := sample_images
 
-.PHONY: install demo paint test lint package-test bench figures clean
+.PHONY: install demo paint test lint package-test bench model figures clean
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.film
+	$(BIN)/huecli colorize $S/astronaut_gray.png -o out/colorize.png
 	$(BIN)/huecli specify $S/astronaut_small.png --luminance $S/astronaut_gray.png -o out/specify.png
 	$(BIN)/huecli colorize-scribbles $S/camera.png --scribbles $S/camera_scribbles.png -o out/colorize-scribbles.png
 	$(BIN)/huecli colorize-exemplar $S/chelsea_gray.png --source $S/chelsea_source.png -o out/colorize-exemplar.png
@@ -39,13 +41,20 @@ package-test: $(VENV)/.lint
 bench: $(BENCH)/.bench
 	$(BENCH)/bin/python -m benchmarks "$(PHOTOS)" $(if $(ONLY),--only $(ONLY))
 
+# The two variables keep glibc from giving back and faulting in the same pages at every step.
+model: $(TRAIN)/.train
+	$(if $(filter file,$(origin PHOTOS)),$(error name the photographs: make model PHOTOS=folder))
+	MALLOC_MMAP_THRESHOLD_=4000000000 MALLOC_TRIM_THRESHOLD_=4000000000 \
+	  $(TRAIN)/bin/python -m training.train "$(PHOTOS)" -o out/model.pt $(OPTIONS)
+	$(TRAIN)/bin/python -m training.export out/model.pt
+
 figures: demo
 	$(BIN)/python docs/figures.py
 
 clean:
 	rm -rf out build dist
 
-$(VENV)/.core $(BENCH)/.core: pyproject.toml
+$(VENV)/.core $(BENCH)/.core $(TRAIN)/.core: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("huecli needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --editable .
@@ -53,7 +62,8 @@ $(VENV)/.core $(BENCH)/.core: pyproject.toml
 
 $(VENV)/.film $(VENV)/.paint $(VENV)/.test: $(VENV)/.core
 $(BENCH)/.bench: $(BENCH)/.core
+$(TRAIN)/.train: $(TRAIN)/.core
 $(VENV)/.lint: $(VENV)/.test
-$(VENV)/.film $(VENV)/.paint $(VENV)/.test $(VENV)/.lint $(BENCH)/.bench:
+$(VENV)/.film $(VENV)/.paint $(VENV)/.test $(VENV)/.lint $(BENCH)/.bench $(TRAIN)/.train:
 	$(@D)/bin/python -m pip install --quiet --editable '.[$(subst .,,$(@F))]'
 	touch $@

@@ -1,14 +1,28 @@
 """Color and relight photographs with exact luminance, unchanged hue and no clipping.
 
-The five functions in `__all__` are the public interface. Everything else may change.
+The functions in `__all__` are the public interface. Everything else may change.
 """
 
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from huecli.api import colorize_exemplar, colorize_film, colorize_scribbles, regularize, specify
+    from huecli.api import (
+        colorize,
+        colorize_exemplar,
+        colorize_film,
+        colorize_scribbles,
+        regularize,
+        specify,
+    )
 
-__all__ = ["colorize_exemplar", "colorize_film", "colorize_scribbles", "regularize", "specify"]
+__all__ = [
+    "colorize",
+    "colorize_exemplar",
+    "colorize_film",
+    "colorize_scribbles",
+    "regularize",
+    "specify",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The four image commands and `colorize-film` as functions on NumPy arrays.
+"""The image commands and `colorize-film` as functions on NumPy arrays.
 
 Images are (height, width) or (height, width, channels) arrays of uint8, uint16, or floats from 0 to
 1. Results are RGB, or RGBA for an input with alpha, in uint8 or with `depth=16` in uint16. `preset`
@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from huecli import settings
+from huecli.commands.colorize import Colorize
 from huecli.commands.definition import Command, Inputs
 from huecli.commands.exemplar import ColorizeExemplar
 from huecli.commands.regularize import Regularize
@@ -44,7 +45,7 @@ def _split_luminance(luminance: ArrayLike | None) -> tuple[ArrayLike | None, flo
 
 
 def _arrays(role: Role, given: Any) -> list[Pixels]:
-    if role.repeatable:
+    if role.repeatable and given is not None:
         several = given if isinstance(given, list | tuple) else [given]
         return [as_pixels(f"{role.name} {number}", each) for number, each in enumerate(several, 1)]
     return [] if given is None else [as_pixels(role.name, given)]
@@ -93,6 +94,25 @@ def specify(
         stretch=stretch,
     )
     return _run(command, as_pixels("image", image), {LUMINANCE: gray, HISTOGRAM: match_histogram})
+
+
+def colorize(
+    gray: ArrayLike,
+    scribbles: ArrayLike | None = None,
+    source: ArrayLike | Sequence[Pixels] | None = None,
+    *,
+    preset: PresetName = "default",
+    depth: int = 8,
+    progress: Progress = silent,
+    **keys: Any,
+) -> Pixels:
+    """Return `gray` in the colors that the model guesses: plausible ones, not the true ones.
+
+    `source`, an image or a list of them, takes over as far as it matches, and `scribbles` correct
+    their objects. An image that has real color keeps it.
+    """
+    command = Colorize(settings=_settings(settings.COLORIZE, preset, keys), depth=depth)
+    return _run(command, as_pixels("gray", gray), {SOURCE: source, SCRIBBLES: scribbles}, progress)
 
 
 def colorize_scribbles(

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from huecli.cli import (
+    colorize,
     compare,
     exemplar,
     film,
@@ -26,10 +27,11 @@ from huecli.cli.terminal import guard_standard_streams, say
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 
 COMMANDS = (
-    specify.command,
+    colorize.command,
     scribbles.command,
     exemplar.command,
     paint.command,
+    specify.command,
     regularize.command,
     shots.command,
     film.command,

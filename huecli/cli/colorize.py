@@ -1,0 +1,43 @@
+"""`huecli colorize`."""
+
+import click
+
+from huecli.cli import helping, options
+from huecli.cli.options import Run, Tuning
+from huecli.commands import roles
+from huecli.settings import COLORIZE
+
+
+@click.command(
+    "colorize",
+    helping.Grouped,
+    short_help="Guess the colors of a gray image.",
+    epilog=helping.example("huecli colorize sample_images/astronaut_gray.png", "-o out/guess.png"),
+)
+@options.inputs("GRAY")
+@helping.first(
+    "--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that correct their objects."
+)
+@helping.first(
+    "--source",
+    type=options.PATH,
+    multiple=True,
+    metavar="COLOR",
+    help="A color photograph that takes over where it matches; may be repeated.",
+)
+@options.save_marks
+@options.image_options(COLORIZE)
+def command(
+    source: tuple[str, ...], scribbles: str | None, depth: int, tuning: Tuning, run: Run
+) -> int:
+    """Give GRAY plausible colors with no hints, keeping its luminance.
+
+    Sepia counts as gray. A picture that has real color keeps it.
+    """
+    from huecli.cli.running import run_images
+    from huecli.commands.colorize import Colorize
+
+    if run.save_marks and scribbles is None:
+        raise click.UsageError("--save-marks needs --scribbles.")
+    colorize = Colorize(settings=tuning.settings(COLORIZE, run.note), depth=depth)
+    return run_images(colorize, run, {roles.SOURCE: source, roles.SCRIBBLES: scribbles})

@@ -1,0 +1,36 @@
+"""The definition of `colorize`."""
+
+from dataclasses import dataclass, replace
+
+from huecli import settings
+from huecli.commands.definition import Colorizing, Inputs, Result
+from huecli.commands.roles import SCRIBBLES, SOURCE
+from huecli.core.arrays import Pixels
+from huecli.core.progress import Progress
+from huecli.core.render import Prepared
+from huecli.core.surprises import has_color
+
+
+@dataclass(frozen=True, kw_only=True)
+class Colorize(Colorizing[settings.Guess]):
+    """Guess the input's colors. Sources take over as far as they match, and marks correct it."""
+
+    name = settings.COLORIZE.name
+    roles = SOURCE, SCRIBBLES
+
+    def keeps_colors(self, image: Pixels) -> bool:
+        return has_color(image)
+
+    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        from huecli.core.exemplar.colorize import Exemplar
+        from huecli.core.guess import prepare_guess
+
+        exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
+        return prepare_guess(inputs.image, exemplar, self.settings, progress)
+
+    def run(self, inputs: Inputs, progress: Progress) -> Result:
+        if self.settings.saturation != 1 and has_color(inputs.image):  # it passes unchanged
+            return replace(self, settings=replace(self.settings, saturation=1)).run(
+                inputs, progress
+            )
+        return super().run(inputs, progress)

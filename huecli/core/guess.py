@@ -1,0 +1,49 @@
+"""The colorize command on arrays: the model's own guess, overruled by sources and marks."""
+
+from huecli.core.arrays import Pixels, Planes
+from huecli.core.color import luminance_of
+from huecli.core.exemplar.auto import transfer
+from huecli.core.exemplar.colorize import Exemplar, match_notes
+from huecli.core.model.description import Places
+from huecli.core.progress import Progress, silent
+from huecli.core.render import Prepared
+from huecli.core.scene import Scene
+from huecli.core.scribbles.recolor import correcting, recoloring
+from huecli.core.surprises import has_color
+from huecli.settings import Guess
+
+EXPECTED, TYPICAL = 0.9, 0.4  # how much of each tint makes the guess; more than 1 in all is bolder
+
+HAS_COLOR = (
+    "it already has color, which is kept; to guess anew, make it gray first, as with "
+    "'specify --curve 1 --saturation 0'"
+)
+
+
+def guessed(places: Places) -> Planes:
+    """Return the tint that each place is likely to have."""
+    return EXPECTED * places.mean + TYPICAL * places.guess
+
+
+def prepare_guess(
+    image: Pixels, exemplar: Exemplar | None, settings: Guess, progress: Progress = silent
+) -> Prepared:
+    """Color the image's luminance, ready for marks to correct their objects."""
+    options = settings.megapixels, True, settings.shades
+    if has_color(image):
+        prepared = recoloring(image, Scene(luminance_of(image), *options))
+        prepared.unmarked.notes.append(HAS_COLOR)
+        return prepared
+    progress("coloring", 0, 4)
+    scene = Scene.of(image, *options)
+    description = scene.description
+    guess = guessed(description.cells)
+    if exemplar is None:
+        tint = description.sharpened(description.planes(guess))
+        colored = scene.colored(scene.enlarged(tint))
+        progress("coloring", 4, 4)
+    else:
+        atlas = exemplar.atlas_for(scene, settings.megapixels)
+        colored = transfer(image, scene, atlas, settings, progress, guess)
+        colored.notes += match_notes(colored.measured["matched"])
+    return correcting(colored, scene)

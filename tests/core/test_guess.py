@@ -1,0 +1,116 @@
+import json
+
+import numpy as np
+import pytest
+from PIL import ImageCms
+
+import huecli
+from huecli.core import threads
+from tests.oracles import LUMA
+from tests.support import (
+    chroma_of,
+    gap,
+    gray_of,
+    hue_of,
+    layer_of,
+    load,
+    psnr,
+    rounded,
+    sample,
+    save,
+    scaled,
+)
+
+PORTRAIT = sample("astronaut")[:260, 110:340]
+GRAY = gray_of(PORTRAIT)
+FACE, BLUE = np.s_[110:135, 90:140], (70, 110, 210)
+CAT = scaled(sample("chelsea"), 226, 150)
+
+
+@pytest.fixture(scope="module")
+def guess():
+    return huecli.colorize(GRAY)
+
+
+def is_skin(pixels):
+    color = pixels.mean(axis=(0, 1))
+    return 8 < hue_of(color) < 40 and chroma_of(color) > 15
+
+
+def test_a_face_gets_skin_and_the_luminance_stays(guess):
+    assert is_skin(guess[FACE])
+    assert gap(guess @ LUMA, GRAY) <= 0.501
+    assert psnr(guess, PORTRAIT) > psnr(GRAY[..., None], PORTRAIT) + 1
+
+
+def test_a_darker_face_gets_skin_too():
+    assert is_skin(huecli.colorize(rounded(255 * (GRAY / 255) ** 3.5))[FACE])
+
+
+def test_sky_and_grass_get_their_colors_and_not_one_tone():
+    result = huecli.colorize(sample("camera")).astype(float)
+    sky, grass, coat = (
+        result[where].mean(axis=(0, 1))
+        for where in (np.s_[10:80, 330:500], np.s_[380:500, 420:500], np.s_[250:400, 30:110])
+    )
+    assert 190 < hue_of(sky) < 240
+    assert 45 < hue_of(grass) < 130
+    assert chroma_of(coat) < 12 < chroma_of(grass)
+
+
+def test_sepia_counts_as_gray(guess):
+    sepia = huecli.specify(rounded(GRAY[..., None] * (1.1, 0.98, 0.8)), GRAY)
+    assert psnr(huecli.colorize(sepia), guess) > 40
+
+
+def test_a_picture_with_real_color_passes_unchanged_with_its_profile(cli):
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    save("in/color.png", PORTRAIT, icc_profile=profile)
+    save("in/gray.png", GRAY)
+    status, out, _ = cli("colorize in -o out --saturation 1.5 --json --jobs 1")
+    notes = {each["input"]: each["notes"] for each in map(json.loads, out.splitlines())}
+    assert status == 0
+    assert (load("out/color.png") == PORTRAIT).all()
+    assert b"iCCP" in open("out/color.png", "rb").read(200)  # noqa: SIM115
+    assert "already has color, which is kept" in notes["in/color.png"][0]
+    assert not notes["in/gray.png"]
+    assert is_skin(load("out/gray.png")[FACE])
+
+
+def test_a_prints_border_stays_neutral():
+    result = huecli.colorize(np.pad(GRAY, 20, constant_values=245))
+    assert is_skin(result[20:, 20:][FACE])
+    result[20:-20, 20:-20] = 245
+    assert (result == 245).all()
+
+
+def test_a_source_of_the_same_scene_takes_over():
+    purple = CAT[..., [1, 2, 0]]
+    purple = huecli.specify(purple, gray_of(CAT))
+    assert psnr(huecli.colorize(gray_of(CAT), source=purple[8:, 10:]), purple) > 30
+
+
+def test_an_unrelated_source_leaves_a_face_its_skin():
+    assert is_skin(
+        huecli.colorize(GRAY, source=scaled(sample("coffee"), 240, 160)[..., ::-1])[FACE]
+    )
+
+
+def test_a_stroke_corrects_its_object_and_nothing_far_from_it():
+    gray = sample("astronaut_gray")
+    marks = layer_of(gray.shape, (np.s_[300:304, 60:95], BLUE))
+    plain, marked = (huecli.colorize(gray, layer).astype(int) for layer in (None, marks))
+    assert (marked[285:320, 60:95, 2] > marked[285:320, 60:95, 0]).mean() > 0.8
+    y, x = np.nonzero((marked != plain).any(axis=2))
+    assert np.mean(np.hypot(y - 302, x - 77) > 200) < 0.01
+
+
+@pytest.mark.parametrize(
+    "hints", [{}, {"source": CAT, "scribbles": layer_of(GRAY.shape, (FACE, BLUE))}]
+)
+def test_threads_do_not_change_a_byte(monkeypatch, hints):
+    results = []
+    for count in 1, 3:
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
+        results.append(huecli.colorize(GRAY, depth=16, **hints).tobytes())
+    assert results[0] == results[1]
