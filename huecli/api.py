@@ -4,7 +4,8 @@ Images are (height, width) or (height, width, channels) arrays of uint8, uint16,
 1. Results are RGB, or RGBA for an input with alpha, in uint8 or with `depth=16` in uint16. `preset`
 is a name or a file, and any further keyword sets a preset key (`lambda_` for `lambda`). Bad
 arguments raise ValueError. A solver that hits its iteration cap gives a RuntimeWarning. What the
-commands print as notes goes to the logger `huecli`.
+commands print as notes goes to the logger `huecli`. `retouch` is a transparent layer whose colors
+are laid over the result just where they lie.
 """
 
 import logging
@@ -21,7 +22,7 @@ from huecli.commands.colorize import Colorize
 from huecli.commands.definition import Command, Inputs
 from huecli.commands.exemplar import ColorizeExemplar
 from huecli.commands.regularize import Regularize
-from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, SCRIBBLES, SOURCE, Role
+from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.commands.scribbles import ColorizeScribbles
 from huecli.commands.specify import Specify
 from huecli.core.arrays import Pixels, as_pixels
@@ -101,6 +102,7 @@ def colorize(
     scribbles: ArrayLike | None = None,
     source: ArrayLike | Sequence[Pixels] | None = None,
     *,
+    retouch: ArrayLike | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
@@ -112,7 +114,8 @@ def colorize(
     their objects. An image that has real color keeps it.
     """
     command = Colorize(settings=_settings(settings.COLORIZE, preset, keys), depth=depth)
-    return _run(command, as_pixels("gray", gray), {SOURCE: source, SCRIBBLES: scribbles}, progress)
+    companions = {SOURCE: source, SCRIBBLES: scribbles, RETOUCH: retouch}
+    return _run(command, as_pixels("gray", gray), companions, progress)
 
 
 def colorize_scribbles(
@@ -120,6 +123,7 @@ def colorize_scribbles(
     scribbles: ArrayLike,
     *,
     recolor: bool = False,
+    retouch: ArrayLike | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
@@ -132,7 +136,9 @@ def colorize_scribbles(
     """
     chosen = _settings(settings.SCRIBBLES, preset, keys)
     command = ColorizeScribbles(settings=chosen, depth=depth, recolor=recolor)
-    return _run(command, as_pixels("gray", gray), {SCRIBBLES: scribbles}, progress)
+    return _run(
+        command, as_pixels("gray", gray), {SCRIBBLES: scribbles, RETOUCH: retouch}, progress
+    )
 
 
 def colorize_exemplar(
@@ -140,6 +146,7 @@ def colorize_exemplar(
     source: ArrayLike | Sequence[Pixels],
     scribbles: ArrayLike | None = None,
     *,
+    retouch: ArrayLike | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
@@ -147,7 +154,8 @@ def colorize_exemplar(
 ) -> Pixels:
     """Return `gray` colored like `source`, an image or a list of them; `scribbles` override it."""
     command = ColorizeExemplar(settings=_settings(settings.EXEMPLAR, preset, keys), depth=depth)
-    return _run(command, as_pixels("gray", gray), {SOURCE: source, SCRIBBLES: scribbles}, progress)
+    companions = {SOURCE: source, SCRIBBLES: scribbles, RETOUCH: retouch}
+    return _run(command, as_pixels("gray", gray), companions, progress)
 
 
 def regularize(

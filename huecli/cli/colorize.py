@@ -25,10 +25,16 @@ from huecli.settings import COLORIZE
     metavar="COLOR",
     help="A color photograph that takes over where it matches; may be repeated.",
 )
+@options.retouch
 @options.save_marks
 @options.image_options(COLORIZE)
 def command(
-    source: tuple[str, ...], scribbles: str | None, depth: int, tuning: Tuning, run: Run
+    source: tuple[str, ...],
+    scribbles: str | None,
+    retouch: str | None,
+    depth: int,
+    tuning: Tuning,
+    run: Run,
 ) -> int:
     """Give GRAY plausible colors with no hints, keeping its luminance.
 
@@ -40,4 +46,5 @@ def command(
     if run.save_marks and scribbles is None:
         raise click.UsageError("--save-marks needs --scribbles.")
     colorize = Colorize(settings=tuning.settings(COLORIZE, run.note), depth=depth)
-    return run_images(colorize, run, {roles.SOURCE: source, roles.SCRIBBLES: scribbles})
+    layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}
+    return run_images(colorize, run, {roles.SOURCE: source, **layers})

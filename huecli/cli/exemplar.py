@@ -27,10 +27,16 @@ from huecli.settings import EXEMPLAR
     help="A color photograph of a like scene; may be repeated.",
 )
 @helping.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
+@options.retouch
 @options.save_marks
 @options.image_options(EXEMPLAR)
 def command(
-    source: tuple[str, ...], scribbles: str | None, depth: int, tuning: Tuning, run: Run
+    source: tuple[str, ...],
+    scribbles: str | None,
+    retouch: str | None,
+    depth: int,
+    tuning: Tuning,
+    run: Run,
 ) -> int:
     """Color GRAY like one or more similar photographs, keeping its luminance."""
     from huecli.cli.running import run_images
@@ -39,4 +45,5 @@ def command(
     if run.save_marks and scribbles is None:
         raise click.UsageError("--save-marks needs --scribbles.")
     colorize = ColorizeExemplar(settings=tuning.settings(EXEMPLAR, run.note), depth=depth)
-    return run_images(colorize, run, {roles.SOURCE: source, roles.SCRIBBLES: scribbles})
+    layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}
+    return run_images(colorize, run, {roles.SOURCE: source, **layers})

@@ -147,6 +147,10 @@ output = helping.first(
 save_marks = helping.result(
     "--save-marks", type=PATH, help="Also write the marks as understood, as a layer to edit."
 )
+retouch = helping.result(
+    "--retouch", type=PATH, metavar="LAYER",
+    help="A transparent layer whose colors are laid over the result, and do not spread.",
+)  # fmt: skip
 depth = helping.result(
     "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
     help="Bits per channel.  [default: 8]",

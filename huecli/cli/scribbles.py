@@ -26,13 +26,16 @@ from huecli.settings import SCRIBBLES
     help="A transparent layer, or a painted copy of the image.",
 )
 @helping.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
+@options.retouch
 @options.save_marks
 @options.image_options(SCRIBBLES)
-def command(scribbles: str, recolor: bool, depth: int, tuning: Tuning, run: Run) -> int:
+def command(
+    scribbles: str, recolor: bool, retouch: str | None, depth: int, tuning: Tuning, run: Run
+) -> int:
     """Color GRAY from a few strokes, keeping its luminance."""
     from huecli.cli.running import run_images
     from huecli.commands.scribbles import ColorizeScribbles
 
     settings = tuning.settings(SCRIBBLES, run.note)
     colorize = ColorizeScribbles(settings=settings, depth=depth, recolor=recolor)
-    return run_images(colorize, run, {roles.SCRIBBLES: scribbles})
+    return run_images(colorize, run, {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch})

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs, Result
-from huecli.commands.roles import SCRIBBLES, SOURCE
+from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
-from huecli.core.render import Prepared
+from huecli.core.render import Colored, Prepared
 from huecli.core.surprises import has_color
 
 
@@ -16,7 +16,7 @@ class Colorize(Colorizing[settings.Guess]):
     """Guess the input's colors. Sources take over as far as they match, and marks correct it."""
 
     name = settings.COLORIZE.name
-    roles = SOURCE, SCRIBBLES
+    roles = SOURCE, SCRIBBLES, RETOUCH
 
     def keeps_colors(self, image: Pixels) -> bool:
         return has_color(image)
@@ -28,9 +28,8 @@ class Colorize(Colorizing[settings.Guess]):
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
         return prepare_guess(inputs.image, exemplar, self.settings, progress)
 
-    def run(self, inputs: Inputs, progress: Progress) -> Result:
+    def finish(self, colored: Colored, inputs: Inputs) -> Result:
         if self.settings.saturation != 1 and has_color(inputs.image):  # it passes unchanged
-            return replace(self, settings=replace(self.settings, saturation=1)).run(
-                inputs, progress
-            )
-        return super().run(inputs, progress)
+            unchanged = replace(self, settings=replace(self.settings, saturation=1))
+            return unchanged.finish(colored, inputs)
+        return super().finish(colored, inputs)

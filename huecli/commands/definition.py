@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import ClassVar, Generic, TypeVar
 
-from huecli.commands.roles import SCRIBBLES, Role
+from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared, render
+from huecli.core.retouch import retouch, retouching_for
 from huecli.core.surprises import unfit_color
 from huecli.keys import require_depth
 from huecli.settings import Candidates, Chosen, Solver
@@ -107,7 +108,10 @@ class Coloring(Command, Generic[Chosen]):
         """Run the method."""
 
     def run(self, inputs: Inputs, progress: Progress) -> Result:
-        colored = self.color(inputs, progress)
+        return self.finish(self.color(inputs, progress), inputs)
+
+    def finish(self, colored: Colored, inputs: Inputs) -> Result:
+        """Turn the method's colors into pixels."""
         return Result(
             render(colored, self.settings, int(self.depth)),
             colored.marks,
@@ -140,3 +144,12 @@ class Colorizing(Coloring[Chosen]):
             colored.marks = marks.layer
             colored.notes = list(dict.fromkeys([*colored.notes, *marks.notes, *notes]))
         return colored.keep_alpha(inputs.image)
+
+    def run(self, inputs: Inputs, progress: Progress) -> Result:
+        if (given := inputs.optional(RETOUCH)) is None:
+            return super().run(inputs, progress)
+        layer, notes = retouching_for(given, inputs.image.shape)
+        colored = self.color(inputs, progress)
+        result = self.finish(colored, inputs)
+        retouch(result.pixels, colored.gray, layer, self.settings.projection)
+        return replace(result, notes=[*result.notes, *notes])

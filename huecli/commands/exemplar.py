@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
-from huecli.commands.roles import SCRIBBLES, SOURCE, Role
+from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.core.progress import Progress
 from huecli.core.render import Prepared
 from huecli.core.surprises import discarded_color
@@ -17,7 +17,7 @@ class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
     """Color the input's luminance like the sources, except for objects that are scribbled on."""
 
     name = settings.EXEMPLAR.name
-    roles = SOURCE, SCRIBBLES
+    roles = SOURCE, SCRIBBLES, RETOUCH
 
     def check(self, given: Collection[Role]) -> None:
         super().check(given)

@@ -19,6 +19,7 @@ LUMINANCE = Role("luminance", gives_tone=True, gives_frame=True)
 HISTOGRAM = Role("histogram", gives_tone=True)
 SOURCE = Role("source", gives_colors=True, repeatable=True)
 SCRIBBLES = Role("scribbles", gives_colors=True, layer_ending="_marks")
+RETOUCH = Role("retouch", gives_colors=True, layer_ending="_retouch")
 MASK = Role("mask", layer_ending="_mask")
 
-LAYER_ENDINGS = SCRIBBLES.layer_ending, MASK.layer_ending
+LAYER_ENDINGS = SCRIBBLES.layer_ending, RETOUCH.layer_ending, MASK.layer_ending

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
-from huecli.commands.roles import SCRIBBLES, Role
+from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Prepared
@@ -18,7 +18,7 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
     """Color the input's luminance from marks, or with `recolor` change the marked objects."""
 
     name = settings.SCRIBBLES.name
-    roles = (SCRIBBLES,)
+    roles = SCRIBBLES, RETOUCH
     recolor: bool = False
 
     def keeps_colors(self, image: Pixels) -> bool:

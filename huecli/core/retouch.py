@@ -1,0 +1,53 @@
+"""Lay a transparent layer's colors over a finished result, just where they lie."""
+
+import numpy as np
+
+from huecli.core import projection
+from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, from_levels, is_gray, to_levels
+from huecli.core.color import REC601
+from huecli.core.resample import require_same_frame
+from huecli.core.threads import each_strip
+from huecli.errors import InputError
+from huecli.settings import Projection
+
+
+def sampled(layer: Pixels, shape: Shape) -> Pixels:
+    """Return a layer at this size. Each pixel takes what lies at its center, so nothing spreads."""
+    if layer.shape[:2] == shape[:2]:
+        return layer
+    rows, columns = ((np.arange(shape[n]) + 0.5) * layer.shape[n] / shape[n] for n in (0, 1))
+    return layer[rows.astype(int)][:, columns.astype(int)]
+
+
+def retouching_for(layer: Pixels, shape: Shape) -> tuple[Pixels, list[str]]:
+    """Return a layer in RGBA at the picture's size, and notes on it, or say why it cannot serve."""
+    if (alpha := alpha_of(layer)) is None:
+        cause = "it has no transparency; export the retouching layer alone, as a transparent PNG"
+        raise InputError("retouch", cause)
+    require_same_frame("retouch", layer.shape, shape)
+    least, most = to_levels(np.array([alpha.min(), alpha.max()]))
+    notes = []
+    if most == 0:
+        notes.append("the retouching layer is wholly transparent, so it changes nothing")
+    elif least == 255:
+        notes.append("the retouching layer is wholly opaque, so it replaces all other color")
+    return sampled(layer[..., [0, 0, 0, 1]] if is_gray(layer) else layer, shape), notes
+
+
+def retouch(result: Pixels, gray: Planes, layer: Pixels, projection_name: Projection) -> None:
+    """Mix an RGBA layer of its size into `result`, in place. Pixels that it leaves clear stay.
+
+    Both colors have the luminance `gray` before they are mixed, so that half the opacity goes half
+    the way. Projecting the mixture takes out what the result's own rounding left.
+    """
+    project = projection.BY_NAME[projection_name]
+
+    def fill(rows: slice) -> None:
+        touched = layer[rows, :, 3] > 0
+        paint, target = to_levels(layer[rows][touched].T), gray[rows][touched]
+        old = to_levels(result[rows][touched][:, :3].T)
+        mixed = old + paint[3] / 255 * (project(paint[:3], target, REC601) - old)
+        levels = project(mixed, target, REC601)
+        result[rows, :, :3][touched] = from_levels(levels, 8 * result.itemsize).T
+
+    each_strip(fill, result.shape)
