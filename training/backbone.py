@@ -5,8 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from huecli.core.model.layout import TAPS
-from huecli.core.network import efficientnet
-from huecli.core.network.efficientnet import Layer
+from huecli.core.network.efficientnet import Block, Layer, blocks
 
 
 def _convolution(layer: Layer, stride: int = 1) -> nn.Conv2d:
@@ -22,8 +21,8 @@ def _convolution(layer: Layer, stride: int = 1) -> nn.Conv2d:
     return convolution
 
 
-def _block(index: int) -> nn.Sequential:
-    expand, depthwise, project, stride = efficientnet.block(index)
+def _block(block: Block) -> nn.Sequential:
+    expand, depthwise, project, stride = block
     return nn.Sequential(
         nn.ReflectionPad2d(len(depthwise.weights) // 2),
         _convolution(expand),
@@ -39,7 +38,7 @@ class Backbone(nn.Module):
 
     def __init__(self, precision: torch.dtype = torch.float32) -> None:
         super().__init__()
-        self.blocks = nn.ModuleList(map(_block, range(TAPS[-1][-1] + 1)))
+        self.blocks = nn.ModuleList(map(_block, blocks()))
         self.to(dtype=precision, memory_format=torch.channels_last).requires_grad_(False)
         self.precision = precision
 

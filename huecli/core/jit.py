@@ -71,8 +71,8 @@ def kernel(function: Function) -> Function:
 
     Two rules keep the cache sound. It notices edits to the kernel's own file only, so a kernel
     calls no other file's code. And processes that compile different argument types at one moment
-    can overwrite each other's entries, so a kernel is always called with the same types and
-    memory layout.
+    can overwrite each other's entries and must then compile again, so within one method a kernel
+    is always called with the same types and memory layout.
     """
     compiled = numba.njit(**_OPTIONS)(function)
     if cache := _cache_for(function):

@@ -16,7 +16,8 @@ CAT = gray_of(sample("chelsea"))
 
 def test_the_whole_network_sees_a_cat():
     (cells,) = efficientnet.activations(np.float32(scaled(CAT, 224, 224)), (15,))
-    head, table = efficientnet.layer("_conv_head", "_bn1"), weights.tensors()
+    table = weights.read_tensors()
+    head = efficientnet.layer(table, "_conv_head", "_bn1")
     pooled = np.clip(cells @ head.weights[0, 0] + head.bias, 0, 6).mean(axis=(0, 1))
     best = np.argsort(table["_fc.weight"] @ pooled + table["_fc.bias"])[-3:]
     assert set(best) == {281, 282, 285}  # ImageNet's tabby, tiger cat and Egyptian cat
@@ -24,7 +25,7 @@ def test_the_whole_network_sees_a_cat():
 
 @pytest.mark.parametrize("index", [1, 2, 3, 4])
 def test_a_block_matches_plain_convolutions(index):
-    expand, depthwise, project, stride = block = efficientnet.block(index)
+    expand, depthwise, project, stride = block = efficientnet.blocks()[index]
     cells = np.random.default_rng(0).standard_normal((13, 10, len(expand.weights)), np.float32)
     wide = np.clip(cells @ expand.weights + expand.bias, 0, 6)
     filtered = np.dstack(
@@ -59,7 +60,7 @@ def test_no_other_name_is_unpickled():
 @pytest.mark.parametrize("keys", [{"preset": "fast"}, {"preset": "paper"}, {"features": "plain"}])
 @pytest.mark.filterwarnings("ignore:stopped at the cap")
 def test_who_never_runs_the_network(monkeypatch, photo, keys):
-    monkeypatch.setattr(efficientnet, "block", lambda index: pytest.fail("the network ran"))
+    monkeypatch.setattr(efficientnet, "blocks", lambda: pytest.fail("the network ran"))
     gray, marks = gray_of(photo), grid_hints(photo)
     huecli.colorize_scribbles(gray, marks, iterations=2, **keys)
     huecli.colorize_exemplar(gray, photo, marks, iterations=2, **keys)

@@ -1,19 +1,17 @@
 """Describe the sources once, at several sizes, so that any number of targets can search them."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes
+from huecli.core.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.sources import View, stacked, views_of
+from huecli.core.exemplar.sources import View, views_of
 from huecli.core.model.description import Description
 from huecli.core.model.source import Samples, joined, samples_of
 from huecli.core.resample import BOX, divided, resize
 from huecli.core.shading import Shading
-from huecli.core.threads import parallel_map
 
 
 class Level(NamedTuple):
@@ -25,7 +23,7 @@ class Level(NamedTuple):
 
     def colors_at(self, places: Indices) -> Planes:
         """Return the planes of chroma and luminance that lie at these places."""
-        return np.moveaxis(self.colors.reshape(-1, 3).take(places, axis=0), -1, 0)
+        return np.moveaxis(self.colors.reshape(-1, 3).take(places, axis=0), -1, 0).astype("f4", "C")
 
 
 class Atlas(NamedTuple):
@@ -37,15 +35,29 @@ class Atlas(NamedTuple):
     samples: Samples | None  # None if the network is not used
 
 
-def _levels(view: View, traits: Planes | None) -> tuple[Level, Level]:
+def _coarse(view: View, traits: Planes | None) -> Level:
     half = divided(view.even.shape, 2)
     cover = resize(view.usable.astype(np.float32), half, BOX)
     means = resize(view.colors * view.usable, half, BOX) / np.maximum(cover, 0.25)
     context = descriptors.context(resize(view.even, half), traits)
-    return (
-        Level(context, cover > 0, means.transpose(1, 2, 0)),
-        Level(descriptors.detail(view.even), view.usable, view.colors.transpose(1, 2, 0)),
-    )
+    return Level(context, cover > 0, means.transpose(1, 2, 0))
+
+
+def _fine(view: View) -> Level:
+    colors = view.colors.transpose(1, 2, 0).astype(np.float16)  # true to a sixteenth of a level
+    return Level(descriptors.detail(view.even), view.usable, colors)
+
+
+def _laid_out(levels: Iterable[Level], shape: Shape) -> Level:
+    """Put each level below the one before as it comes, so that only one is held twice."""
+    sheets: list[Planes] = []
+    top = 0
+    for level in levels:
+        sheets = sheets or [np.zeros((*shape, *part.shape[2:]), part.dtype) for part in level]
+        for sheet, part in zip(sheets, level, strict=True):
+            sheet[top : top + len(part), : part.shape[1]] = part
+        top += len(level.usable)
+    return Level(*sheets)
 
 
 def traits_of(description: Description) -> Planes:
@@ -62,14 +74,15 @@ def _described(view: View, shading: Shading, sources: int) -> tuple[Samples, Pla
 
 def prepare(sources: Sequence[Pixels], pixels: float, network: bool, shading: Shading) -> Atlas:
     """Describe the sources, each at up to about this many pixels."""
-    levels, samples = [], []
+    views, traits, samples = [], [], []
     for source in sources:
-        views, traits = views_of(source, pixels), None
+        own, own_traits = views_of(source, pixels), None
         if network:
-            own, traits = _described(views[0], shading, len(sources))
-            samples.append(own)
-        levels += parallel_map(partial(_levels, traits=traits), views)
-    coarse, fine = (
-        Level(*map(stacked, zip(*each, strict=True))) for each in zip(*levels, strict=True)
-    )
+            own_samples, own_traits = _described(own[0], shading, len(sources))
+            samples.append(own_samples)
+        views += own
+        traits += [own_traits] * len(own)
+    shape = sum(len(view.even) for view in views), max(view.even.shape[1] for view in views)
+    fine = _laid_out(map(_fine, views), shape)
+    coarse = _laid_out(map(_coarse, views, traits), divided(shape, 2))
     return Atlas(pixels, coarse, fine, joined(samples) if network else None)

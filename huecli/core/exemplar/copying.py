@@ -39,7 +39,7 @@ class Copies(NamedTuple):
 def _pixel_places(coarse_places: Indices, shape: tuple[int, ...], fine: Level) -> Indices:
     """Give each pixel the place that its block's match implies."""
     height, width = fine.usable.shape
-    y, x = np.ogrid[: shape[0], : shape[1]]
+    y, x = np.indices(shape, np.int32, sparse=True)
     rows, columns = (part[y // BLOCK, x // BLOCK] for part in np.divmod(coarse_places, width // 2))
     places: Indices = np.minimum(2 * rows + y % BLOCK, height - 1) * width
     places += np.minimum(2 * columns + x % BLOCK, width - 1)
@@ -73,13 +73,16 @@ def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> Planes:
     """Lay the copies over a guessed tint: smoothed where they are sure, unsmoothed where exact."""
     near = spreader.smooth(np.stack([*copies.tint * copies.sure, copies.sure]), REACH)
     near_trust = near[-1] + np.float32(1e-9)
-    near_colors = near[:-1] / near_trust
+    near_colors = np.divide(near[:-1], near_trust, out=near[:-1])
     # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
     around = blur(resize(near_trust, divided(near_trust.shape, WITNESS), BOX), 1.5)
     doubt = resize(np.exp(-PROOF * (around + around.mean())), near_trust.shape, BILINEAR)
     surprise = doubt * chroma_gap(near_colors, guess) / LEEWAY
     share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
-    colors = guess + share * (near_colors - guess)
     exact = copies.sure**2 * copies.fit**EXACTNESS
-    colors += exact * (copies.tint - colors)
-    return colors
+    return np.stack(
+        [
+            (1 - exact) * (guessed + share * (smoothed - guessed)) + exact * own
+            for guessed, smoothed, own in zip(guess, near_colors, copies.tint, strict=True)
+        ]
+    )

@@ -1,4 +1,4 @@
-"""Describe each pixel's surroundings, as int16 arrays of shape (height, width, depth)."""
+"""Describe each pixel's surroundings, as int8 arrays of shape (height, width, depth)."""
 
 import numpy as np
 
@@ -14,10 +14,10 @@ TRAIT_WEIGHT = 30  # more matches by what a thing is, and less by its exact edge
 
 def _interleave(planes: list[Planes]) -> Indices:
     """Put a pixel's values side by side, with zeros up to a whole number of vector registers."""
-    result = np.empty((*planes[0].shape, -(-len(planes) // 16) * 16), np.int16)
+    result = np.empty((*planes[0].shape, -(-len(planes) // 16) * 16), np.int8)
 
     def fill(rows: slice) -> None:
-        part = np.zeros((result.shape[2], *result[rows].shape[:2]), np.int16)
+        part = np.zeros((result.shape[2], *result[rows].shape[:2]), np.int8)
         for out, plane in zip(part, planes, strict=False):
             out[:] = plane[rows]
         result[rows] = part.transpose(1, 2, 0)
@@ -27,7 +27,7 @@ def _interleave(planes: list[Planes]) -> Indices:
 
 
 def _whole(planes: Planes) -> Indices:
-    return np.rint(planes).clip(-1000, 1000).astype(np.int16)  # so that distances fit in int32
+    return np.rint(planes).clip(-127, 127).astype(np.int8)
 
 
 def _wide_blur(planes: Planes, sigma: float) -> Planes:
@@ -63,9 +63,9 @@ def detail(gray: Planes) -> Indices:
     """Describe the pixel's own 9x9 patch, sampled more thinly toward its rim."""
     mean, soft = 1.2 * blur(gray, 3), 1.2 * blur(gray, 0.8)
     ring = [(y, x) for y in (-1, 0, 1) for x in (-1, 0, 1) if y or x]
-    planes = [_whole(0.8 * mean)]
+    planes = [_whole(0.8 * mean - 128)]
     for plane, step, weight in (1.2 * gray, 1, 1), (soft, 2, 1), (soft, 4, 0.7):
         offsets = [(step * y, step * x) for y, x in ring] + [(0, 0)] * (step == 1)
-        center = _whole(weight * mean)
-        planes += [part - center for part in shifts(_whole(weight * plane), offsets)]
+        center = weight * mean
+        planes += [_whole(part - center) for part in shifts(weight * plane, offsets)]
     return _interleave(planes)

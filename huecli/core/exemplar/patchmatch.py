@@ -102,7 +102,7 @@ def search(
 ) -> Matches:
     """Match every `stride`th descriptor of `target` to the `usable` ones of `source`.
 
-    Descriptors are int16 arrays of shape (height, width, depth). The search begins at random
+    Descriptors are int8 or int16 arrays (height, width, depth). The search begins at random
     places, or refines the places in `start`, and looks within `radius` pixels of each best match.
     """
     target = np.ascontiguousarray(target[::stride, ::stride])

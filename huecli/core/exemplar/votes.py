@@ -46,11 +46,14 @@ def _coherence(flow: Indices) -> Planes:
 
 
 def vote(even: Planes, traits: Planes | None, coarse: Level, passes: int, seed: int) -> Votes:
-    """Average each block's matches, favoring those that hold both ways and move together."""
+    """Average each block's matches, favoring those that hold both ways and move together.
+
+    With the model's `traits` only the best match is sought, as the model gives the colors.
+    """
     half = divided(even.shape, 2)
     mine, theirs = descriptors.context(resize(even, half), traits), coarse.descriptors
     find = partial(search, passes=passes, seed=seed, radius=RADIUS, stride=STRIDE)
-    places, costs = find(mine, theirs, coarse.usable, count=VOTERS)
+    places, costs = find(mine, theirs, coarse.usable, count=VOTERS if traits is None else 1)
     back = find(theirs, mine, np.ones(half, bool))
 
     y, x = np.divmod(places, coarse.usable.shape[1])

@@ -20,7 +20,7 @@ from huecli.core.resample import BOX, resize
 from huecli.core.shading import shade
 from huecli.core.threads import each_strip, single_threaded_blas
 
-PLACES, LEAST_PLACES = 700, 200  # taken from all sources together, and from each one
+PLACES, LEAST_PLACES = 500, 200  # taken from all sources together, and from each one
 GOLDEN = (5**0.5 - 1) / 2  # steps of this share of a row scatter the places evenly
 STRANGE = 0.45, 0.7  # the unlikeness at which a source starts to be a stranger, and is one
 UNRELATED = 0.65, 1.1  # the same for having nothing to say, where there is a guess to take
@@ -112,10 +112,14 @@ def transferred(places: Places, samples: Samples, guess: Planes | None = None) -
         blend = _blend(costs + STRICTNESS * misfit, samples.tints)
         return np.column_stack([blend, smoothstep(misfit.min(axis=1), *MISFIT)])
 
-    known, lacking = np.hsplit(_by_strips(plausible, places, samples), [2])
-    tints, unlike = likely(places, samples), _unlikeness(places, samples)[:, None]
-    say = smoothstep(magnitude(places.guess.T)[:, None], *SURE) * smoothstep(unlike, *STRANGE)
-    tints = tints + say * (1 - lacking) * (known - tints)
+    tints, unlike = likely(places, samples), _unlikeness(places, samples)
+    say = smoothstep(magnitude(places.guess.T), *SURE) * smoothstep(unlike, *STRANGE)
+    lacking = np.zeros_like(say)
+    if (sure := say > 0).any():
+        *known, lacking[sure] = _by_strips(plausible, places.take(sure), samples).T
+        tints[sure] += (say * (1 - lacking))[sure, None] * (np.transpose(known) - tints[sure])
     if guess is not None:
-        tints += np.maximum(say * lacking, smoothstep(unlike, *UNRELATED)) * (guess - tints)
+        tints += np.maximum(say * lacking, smoothstep(unlike, *UNRELATED))[:, None] * (
+            guess - tints
+        )
     return tints

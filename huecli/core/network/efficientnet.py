@@ -11,9 +11,10 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.jit import kernel
-from huecli.core.network.weights import tensors
+from huecli.core.network.weights import read_tensors
 from huecli.core.threads import each_strip, single_threaded_blas
 
+BLOCKS = 16
 HALVING_BLOCKS = (1, 3, 5, 11)
 NORM_EPSILON = 1e-3
 STRIP_VALUES = 1 << 20  # expanded values worked on at once, few enough for the processor's cache
@@ -35,30 +36,36 @@ class Block(NamedTuple):
     stride: int
 
 
-def layer(convolution: str, norm: str) -> Layer:
+def layer(tensors: dict[str, Planes], convolution: str, norm: str) -> Layer:
     """Return the layer of these names, with weights of shape (rows, columns, inputs, outputs)."""
     scale, shift, mean, variance = (
-        tensors()[f"{norm}.{part}"] for part in ("weight", "bias", "running_mean", "running_var")
+        tensors[f"{norm}.{part}"] for part in ("weight", "bias", "running_mean", "running_var")
     )
     gain = scale / np.sqrt(variance + NORM_EPSILON)
-    weights = tensors()[f"{convolution}.weight"].transpose(2, 3, 1, 0) * gain
+    weights = tensors[f"{convolution}.weight"].transpose(2, 3, 1, 0) * gain
     return Layer(np.ascontiguousarray(weights), shift - mean * gain)
 
 
-@cache
-def block(index: int) -> Block:
+def _block(tensors: dict[str, Planes], index: int) -> Block:
     """The first block has no widening of its own: the stem, on gray 3x3 patches, serves as it."""
     name = f"_blocks.{index}."
     if index:
-        weights, bias = layer(name + "_expand_conv", name + "_bn0")
+        weights, bias = layer(tensors, name + "_expand_conv", name + "_bn0")
         expand = Layer(weights[0, 0], bias)
     else:
-        weights, bias = layer("_conv_stem", "_bn0")
+        weights, bias = layer(tensors, "_conv_stem", "_bn0")
         expand = Layer(weights.sum(axis=2).reshape(9, -1), bias)
-    weights, bias = layer(name + "_depthwise_conv", name + "_bn1")
+    weights, bias = layer(tensors, name + "_depthwise_conv", name + "_bn1")
     depthwise = Layer(weights[:, :, 0], bias)
-    weights, bias = layer(name + "_project_conv", name + "_bn2")
+    weights, bias = layer(tensors, name + "_project_conv", name + "_bn2")
     return Block(expand, depthwise, Layer(weights[0, 0], bias), 1 + (index in HALVING_BLOCKS))
+
+
+@cache
+def blocks() -> list[Block]:
+    """Return the network's blocks. The file that they come from is not kept in memory."""
+    tensors = read_tensors()
+    return [_block(tensors, index) for index in range(BLOCKS)]
 
 
 @kernel
@@ -100,8 +107,8 @@ def _times(cells: Planes, weights: Planes) -> Planes:
     return (cells.reshape(-1, len(weights)) @ weights).reshape(*cells.shape[:2], -1)
 
 
-def _apply(layers: Block, cells: Planes) -> Planes:
-    expand, depthwise, project, stride = layers
+def _apply(block: Block, cells: Planes) -> Planes:
+    expand, depthwise, project, stride = block
     radius, depth = len(depthwise.weights) // 2, len(depthwise.bias)
     padded = np.pad(cells, [(radius, radius), (radius, radius), (0, 0)], "reflect")
     height, width = cells[::stride, ::stride].shape[:2]
@@ -120,14 +127,14 @@ def _apply(layers: Block, cells: Planes) -> Planes:
     return result
 
 
-def activations(gray: Planes, blocks: tuple[int, ...]) -> list[Planes]:
+def activations(gray: Planes, wanted: tuple[int, ...]) -> list[Planes]:
     """Return the outputs of these blocks, given in rising order, for a luminance plane."""
     padded = np.pad((gray - np.float32(127)) / 128, 1, "reflect")
     patches = np.lib.stride_tricks.sliding_window_view(padded, (3, 3))[::2, ::2]
     cells, outputs = patches.reshape(*patches.shape[:2], 9), []
     with single_threaded_blas():
-        for index in range(blocks[-1] + 1):
-            cells = _apply(block(index), cells)
-            if index in blocks:
+        for index in range(wanted[-1] + 1):
+            cells = _apply(blocks()[index], cells)
+            if index in wanted:
                 outputs.append(cells)
     return outputs

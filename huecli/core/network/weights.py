@@ -4,7 +4,6 @@ import hashlib
 import io
 import pickle
 from collections import OrderedDict
-from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -89,8 +88,7 @@ def read_checked(path: Path) -> bytes:
     return data
 
 
-@cache
-def tensors() -> dict[str, Planes]:
+def read_tensors() -> dict[str, Planes]:
     """Return the installed weights by name. None of the package's code is run."""
     package = find_spec(PACKAGE)
     if package is None or package.origin is None:

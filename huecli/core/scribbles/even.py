@@ -16,7 +16,7 @@ CONTRAST = 40.0  # a picture with a smaller deviation is stretched to this, so f
 MOST_STRETCH = 12.0  # but by no more than this factor
 FINE_GRAIN = 2.0  # the deviation of grain, after stretching, that is left in; more gives speckle
 GRAIN_REACH, GRAIN_EDGE = 0.3, 0.15  # of the smoothing, per level of grain; more is smoother
-EVEN = 8, 16  # deviations of tone at which a region starts and stops being even; more fills more
+EVEN = 5, 10  # deviations of tone at which a region starts and stops being even; more fills more
 EDGE = 2.0  # the step in tone that weakens a link by a factor e; more lets color cross edges
 FILL_REACH = 2.5  # how far, in spacings of the marks, they fill an even region
 STREAK_REACH = 0.15  # of a second, short smoothing; more erases wider streaks of the first
@@ -62,6 +62,8 @@ class EvenRegions:
 
         If `strict`, they must agree closely, and narrow regions, as within a texture, are left out.
         """
+        if not self.evenness[trust > 0].any():
+            return estimate
         spacing, (tolerance, narrowest) = mark_spacing(trust), STRICT if strict else (1, 0)
         moments = np.stack([*values, np.square(values).sum(axis=0), np.ones_like(trust)]) * trust
         moments = self._spreader.smooth(moments, FILL_REACH * spacing)
