@@ -34,6 +34,7 @@ class Task(NamedTuple):
 
 TASKS = {
     "relight": Task("specify", darkened, cases.gray),
+    "guess": Task("colorize", cases.gray, cases.gray),
     "dots": Task("colorize-scribbles", cases.gray, cases.dots),
     "strokes": Task("colorize-scribbles", cases.gray, cases.strokes),
     "clicks": Task("colorize-scribbles", cases.gray, cases.clicks),
@@ -51,7 +52,7 @@ TASKS = {
 def _contenders(command: str, folder: Path, names: Sequence[str]) -> dict[str, list[Words]]:
     """Return the command lines that fill the folder `out`. huecli takes whole folders."""
     folders = [folder / name for name in FOLDERS]
-    presets = ["default"] if command == "specify" else ["default", "fast", "paper"]
+    presets = ["default"] if command in ("specify", "colorize") else ["default", "fast", "paper"]
     lines = {f"huecli {preset}": [commands.huecli(command, *folders, preset)] for preset in presets}
     for name in names:
         for peer, words in commands.peers(command, *(each / name for each in folders)).items():

@@ -23,6 +23,7 @@ def _files(photo: np.ndarray, megapixels: str, folder: Path) -> dict[str, tuple[
     path["darker"] = cases.save(cases.gray(color // 4 * 3), folder / "darker.png")
     return {
         "specify": (path["color"], path["darker"]),
+        "colorize": (path["gray"], path["gray"]),
         "colorize-scribbles": (path["gray"], path["marks"]),
         "colorize-exemplar": (path["gray"], path["source"]),
         "regularize": (path["noisy"], path["gray"]),
@@ -53,15 +54,17 @@ def _large(photo: np.ndarray, folder: Path) -> None:
         peer = run(words)
         _line("scribbles, 12 MP", mine, f"G'MIC {peer}", mine.seconds / peer.seconds)
         _line("its memory", "", "", mine.mebibytes / peer.mebibytes)
-    for command in "colorize-exemplar", "regularize":
+    for command in "colorize", "colorize-exemplar", "regularize":
         ratio = costs[command].seconds / mine.seconds
         _line(f"{command}, 12 MP", costs[command], f"our scribbles {mine}", ratio)
 
 
 def _small(photo: np.ndarray, folder: Path) -> None:
     files, out = _files(photo, "0.4", folder), folder / "out.png"
-    for command, words in _ours(files, out).items():
-        mine = typical(words, 5)
+    costs = {command: typical(words, 5) for command, words in _ours(files, out).items()}
+    guess, marks = costs.pop("colorize"), costs["colorize-scribbles"]
+    _line("colorize, 768x512", guess, f"our scribbles {marks}", guess.seconds / marks.seconds)
+    for command, mine in costs.items():
         for name, theirs in commands.peers(command, *files[command], out).items():
             peer = typical(theirs, 1 if name == "Levin" else 5)
             _line(f"{command}, 768x512", mine, f"{name} {peer}", mine.seconds / peer.seconds)
@@ -119,7 +122,7 @@ def report_compiling(photos: Sequence[np.ndarray], folder: Path) -> None:
     """Print what an empty kernel cache adds to each command's first run."""
     heading("command", "preset", "compiling, seconds")
     for command, pair in _files(photos[0], "0.4", folder).items():
-        for preset in ("default", "paper") * (command != "specify"):
+        for preset in ("default", "paper") * (command not in ("specify", "colorize")):
             words = commands.huecli(command, *pair, folder / "out.png", preset)
             empty = {**os.environ, "NUMBA_CACHE_DIR": str(folder / f"cache-{command}-{preset}")}
             row(command, preset, f"{run(words, empty).seconds - run(words, empty).seconds:.1f}")

@@ -27,14 +27,16 @@ def detail(path: Path) -> np.ndarray:
 def main() -> None:
     marks = SAMPLES / "camera_scribbles.png"
     panels = [
+        ("gray, with no hints", panel(SAMPLES / "astronaut_gray.png")),
         ("black and white, with scribbles", panel(SAMPLES / "camera.png", marks)),
         ("gray (a mirrored part is the source)", panel(SAMPLES / "chelsea_gray.png")),
         ("color noise, magnified", detail(SAMPLES / "coffee_noisy.png")),
+        ("colorize", panel(RESULTS / "colorize.png")),
         ("colorize-scribbles", panel(RESULTS / "colorize-scribbles.png")),
         ("colorize-exemplar", panel(RESULTS / "colorize-exemplar.png")),
         ("regularize", detail(RESULTS / "regularize.png")),
     ]
-    Image.fromarray(contact_sheet(panels, 3)).save(
+    Image.fromarray(contact_sheet(panels, 4)).save(
         IMAGES / "before-after.jpg", quality=90, subsampling=0
     )
     photo = panel(SAMPLES / "coffee.png", size=(300, 220))
