@@ -4,7 +4,7 @@ import numpy as np
 
 from huecli.core import projection
 from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, from_levels, is_gray, to_levels
-from huecli.core.color import REC601
+from huecli.core.color import REC601, luminance
 from huecli.core.resample import require_same_frame
 from huecli.core.threads import each_strip
 from huecli.errors import InputError
@@ -46,7 +46,8 @@ def retouch(result: Pixels, gray: Planes, layer: Pixels, projection_name: Projec
         touched = layer[rows, :, 3] > 0
         paint, target = to_levels(layer[rows][touched].T), gray[rows][touched]
         old = to_levels(result[rows][touched][:, :3].T)
-        mixed = old + paint[3] / 255 * (project(paint[:3], target, REC601) - old)
+        new = project(paint[:3] - luminance(paint[:3]) + target, target, REC601)
+        mixed = old + paint[3] / 255 * (new - old)
         levels = project(mixed, target, REC601)
         result[rows, :, :3][touched] = from_levels(levels, 8 * result.itemsize).T
 
