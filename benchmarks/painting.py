@@ -19,11 +19,8 @@ STROKES = 15
 STOPWATCH = """() => {
   const since = () => (performance.now() - window.times.start) / 1000;
   addEventListener("pointerup", (event) => (window.times = { start: event.timeStamp }), true);
-  document.getElementById("photograph").addEventListener("colored", ({ detail }) =>
-    requestAnimationFrame(() => requestAnimationFrame(() => {
-      window.times.first ??= since();
-      if (detail.full) window.times.full = since();
-    })));
+  document.getElementById("photograph").addEventListener("colored", () =>
+    requestAnimationFrame(() => requestAnimationFrame(() => (window.times.color = since()))));
   const kept = document.getElementById("kept");
   new MutationObserver(() => {
     if (kept.textContent === "Marks saved") window.times.saved = since();
@@ -32,7 +29,7 @@ STOPWATCH = """() => {
 
 
 def _time_strokes(page: Page) -> list[float]:
-    """Return the median seconds until the first color, the full color and the saved marks."""
+    """Return the median seconds until the marks are saved, and until their color is shown."""
     page.wait_for_selector("#photograph[aria-busy=false]")
     page.evaluate(STOPWATCH)
     box, random, times = page.locator("#photograph").bounding_box(), np.random.default_rng(0), []
@@ -42,9 +39,9 @@ def _time_strokes(page: Page) -> list[float]:
         page.mouse.down()
         page.mouse.move(x + 70, y + 30, steps=10)
         page.mouse.up()
-        page.wait_for_function("() => window.times.full && window.times.saved", polling=200)
+        page.wait_for_function("() => window.times.color && window.times.saved", polling=200)
         times.append(page.evaluate("window.times"))
-    return [statistics.median(each[name] for each in times) for name in ("first", "full", "saved")]
+    return [statistics.median(each[name] for each in times) for name in ("saved", "color")]
 
 
 def _paint(words: Sequence[object], chromium: str) -> list[float]:
@@ -74,13 +71,14 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     words = commands.huecli("colorize-scribbles", *files(SMALL), folder / "out.png")
     command = typical(words, 7).seconds
     print(f"\ncolorize-scribbles takes {command:.2f} s at 768x512.")
-    heading("painting", "full color", "marks saved", "first color", "its ratio to that")
+    heading("painting", "marks saved", "full color", "its ratio to that")
     source = cases.save(cases.other_view(cases.sized(photos[0], SMALL)), folder / "source.png")
     for name, size, options in (
         ("768x512", SMALL, []),
+        ("768x512, --guess", SMALL, ["--guess"]),
         ("768x512, --source", SMALL, ["--source", source]),
         ("24 MP", LARGE, []),
+        ("24 MP, --guess", LARGE, ["--guess"]),
     ):
-        first, full, saved = _paint([files(size)[0], *options], chromium)
-        times, ratio = (f"{seconds:.2f} s" for seconds in (full, saved, first)), first / command
-        row(name, *times, f"{ratio:.2f}")
+        saved, color = _paint([files(size)[0], *options], chromium)
+        row(name, f"{saved:.2f} s", f"{color:.2f} s", f"{color / command:.2f}")

@@ -4,8 +4,10 @@ import json
 import os
 import threading
 import time
+from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -17,39 +19,50 @@ from huecli.cli.terminal import Notes, say
 from huecli.errors import UsageError, needs_extra
 
 if TYPE_CHECKING:
-    from huecli.paint.methods import Colorize
+    from huecli.paint.result import CommandLine
 
-# For the help alone: --source decides which command's methods and keys count.
+# For the help alone: --guess and --source decide which command's methods and keys count.
 _EITHER = settings.Section[settings.Settings](
     "paint", settings.ScribblesAuto, settings.Solver, settings.PatchMatch, settings.Candidates
 )
 
 
-def _colorize(
-    has_source: bool, recolor: bool, depth: int, tuning: Tuning, note: Notes
-) -> "Colorize":
-    """Return the command that the marks are for."""
+def _section(guess: bool, has_source: bool) -> settings.Section[Any]:
+    return settings.COLORIZE if guess else settings.EXEMPLAR if has_source else settings.SCRIBBLES
+
+
+def _within(tuning: Tuning, section: settings.Section[Any]) -> Tuning:
+    """Leave out the keys that a command does not have."""
+    bare = (pair.strip().removeprefix(f"{section.name}.") for pair in tuning.pairs)
+    pairs = tuple(pair for pair in bare if pair.partition("=")[0].strip() in section.key_names)
+    flags = {key: word for key, word in tuning.flags.items() if key in section.key_names}
+    return Tuning(tuning.preset, pairs, flags)
+
+
+def _command_line(
+    section: settings.Section[Any], recolor: bool, depth: int, tuning: Tuning, note: Notes
+) -> "CommandLine":
+    """Return a command that the marks are for, with the options that it needs too."""
     from huecli.commands import roles
+    from huecli.commands.colorize import Colorize
     from huecli.commands.exemplar import ColorizeExemplar
     from huecli.commands.scribbles import ColorizeScribbles
+    from huecli.paint.result import CommandLine
 
-    if has_source and recolor:
-        raise click.UsageError("--recolor keeps the picture's own colors, so it takes no --source.")
-    if has_source:
-        return ColorizeExemplar(settings=tuning.settings(settings.EXEMPLAR, note), depth=depth)
-    chosen = tuning.settings(settings.SCRIBBLES, note)
-    colorize = ColorizeScribbles(settings=chosen, depth=depth, recolor=recolor)
-    colorize.check([roles.SCRIBBLES])
-    return colorize
-
-
-def _passed_on(recolor: bool, tuning: Tuning) -> list[str]:
-    """Return the options that were given and that the command needs too, but for keys' flags."""
+    chosen = tuning.settings(section, note)
+    definitions: dict[object, Callable[..., Any]] = {
+        settings.COLORIZE: Colorize,
+        settings.EXEMPLAR: ColorizeExemplar,
+        settings.SCRIBBLES: partial(ColorizeScribbles, recolor=recolor),
+    }
+    colorize = definitions[section](settings=chosen, depth=depth)
+    colorize.check([roles.SOURCE, roles.SCRIBBLES])
     context, words = click.get_current_context(), ["--recolor"] * recolor
     for name in "preset", "depth", "max_pixels", "white_level":
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
             words += [f"--{name.replace('_', '-')}", str(context.params[name])]
-    return words + [word for pair in tuning.pairs for word in ("--set", pair)]
+    words += [word for pair in tuning.pairs for word in ("--set", pair)]
+    return CommandLine(colorize, words, tuning.flags)
 
 
 def _open_browser(address: str, note: Notes) -> None:
@@ -64,16 +77,23 @@ def _open_browser(address: str, note: Notes) -> None:
     helping.Grouped,
     short_help="Draw strokes in a browser and see the color at once.",
     epilog=helping.example(
-        "huecli paint sample_images/astronaut_gray.png",
-        "--scribbles out/marks.png -o out/painted.png",
+        "huecli paint sample_images/astronaut_gray.png --guess",
+        "--scribbles out/marks.png --retouch out/retouch.png -o out/painted.png",
     ),
 )
 @click.argument("word", type=options.PATH, metavar="GRAY|FOLDER")
+@helping.first("--guess", is_flag=True, help="Start from the colors that 'colorize' guesses.")
 @helping.first(
     "--scribbles",
     type=options.PATH,
     metavar="MARKS|FOLDER",
     help="Where the marks are kept.  [default: STEM_marks.png]",
+)
+@helping.first(
+    "--retouch",
+    type=options.PATH,
+    metavar="LAYER|FOLDER",
+    help="Where the retouching is kept.  [default: STEM_retouch.png]",
 )
 @helping.first(
     "--source",
@@ -104,7 +124,9 @@ def _open_browser(address: str, note: Notes) -> None:
 @options.quiet
 def command(
     word: str,
+    guess: bool,
     scribbles: str | None,
+    retouch: str | None,
     source: tuple[str, ...],
     output: str | None,
     recolor: bool,
@@ -121,6 +143,7 @@ def command(
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise UsageError(needs_extra("painting", "paint"))
     from huecli.batch.job import Recipe
+    from huecli.commands.roles import RETOUCH, SCRIBBLES
     from huecli.core import progress
     from huecli.paint.result import Results
     from huecli.paint.server import serving
@@ -129,14 +152,20 @@ def command(
 
     note = Notes(quiet)
     progress.listeners[:] = [note]
-    colorize = _colorize(bool(source), recolor, depth, tuning, note)
-    recipe = Recipe(colorize, max_pixels, os.urandom(6).hex(), white_level)
-    subjects = find_subjects(recipe, word, scribbles, source, output, note)
+    if recolor and (source or guess):
+        other = "--source" if source else "--guess"
+        raise click.UsageError(f"--recolor keeps the picture's own colors, so it takes no {other}.")
+    commands = {guess: _command_line(_section(guess, bool(source)), recolor, depth, tuning, note)}
+    if not recolor:  # the page has a switch
+        section = _section(not guess, bool(source))
+        commands[not guess] = _command_line(section, False, depth, _within(tuning, section), note)
+    recipe = Recipe(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
+    layers = {SCRIBBLES: scribbles, RETOUCH: retouch}
+    subjects = find_subjects(recipe, word, layers, source, output, note)
     tell = click.echo if as_json else lambda line: None
-    results = Results(colorize, _passed_on(recolor, tuning), tuning.flags, bool(output), tell)
-    studio = Studio(colorize, subjects, results)
+    studio = Studio(commands, guess, subjects, Results(bool(output), tell))
     if len(subjects) == 1:  # in a folder, the page tells of a bad picture, and the others go on
-        _, draft = studio.drafts[studio.new_draft(0)]
+        _, draft = studio.drafts[studio.new_draft(0, guess)]
         for text in draft.notes:
             note(text)
     with serving(studio, port) as address:

@@ -6,10 +6,14 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
+from huecli.commands.roles import RETOUCH, SCRIBBLES
 from huecli.keys import CHECKS
-from huecli.paint.marks import Draft
+from huecli.paint.draft import Draft, LayerFile
+from huecli.paint.preview import Preview
 from huecli.paint.strokes import Stroke
 from huecli.paint.studio import Studio
+
+LAYERS = {"marks": SCRIBBLES, "retouch": RETOUCH}
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Asked:
     strokes: tuple[Stroke, ...]
     revision: int
     saturation: float
-    quick: bool
+    guess: bool  # whether the color starts from the guess
     replace: bool
 
     @classmethod
@@ -31,9 +35,11 @@ class Asked:
             sent = json.loads(body or "{}")
             strokes = tuple(map(Stroke.parse, sent.get("strokes", ())))
             saturation = CHECKS["saturation"](sent.get("saturation", 1))
-            quick, replace = (sent.get(flag) is True for flag in ("quick", "replace"))
+            guess, replace = sent.get("guess", studio.guess) is True, sent.get("replace") is True
+            if guess not in studio.commands:
+                raise ValueError("recoloring has no guess")
             return cls(
-                studio, path, strokes, int(sent.get("revision", 0)), saturation, quick, replace
+                studio, path, strokes, int(sent.get("revision", 0)), saturation, guess, replace
             )
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             raise HTTPException(400, "the request is malformed") from None
@@ -57,3 +63,15 @@ class Asked:
     def draft(self) -> Draft:
         """The draft that is meant."""
         return self._opened[1]
+
+    @property
+    def layer(self) -> LayerFile:
+        """The layer that is meant."""
+        if self.path["layer"] not in LAYERS:
+            raise HTTPException(404)
+        return self.draft.layers[LAYERS[self.path["layer"]]]
+
+    @property
+    def preview(self) -> Preview:
+        """The picture that is meant, under the command that is meant."""
+        return self.studio.preview(self.index, self.guess)

@@ -1,4 +1,4 @@
-"""A layer of marks, kept up to date with a list of strokes that grows and shrinks."""
+"""A layer of marks or retouching, kept up to date with a list of strokes that grows and shrinks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,14 +6,16 @@ from itertools import takewhile
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Shape, as_integers, full_scale
+from huecli.core.arrays import Indices, Pixels, Planes, Shape, as_integers, from_levels, to_levels
+from huecli.core.retouch import sampled
 from huecli.files import profiles
-from huecli.paint.strokes import Stroke, covered
+from huecli.paint.repaint import repainted
+from huecli.paint.strokes import Stroke, covered, softness
 
 
 @dataclass(frozen=True, eq=False)
-class Base:
-    """The marks that strokes are added to. Only marked pixels are held, as they are few."""
+class SparseLayer:
+    """A layer of which only the painted pixels are held, as they are few."""
 
     shape: Shape  # the picture's height and width
     where: Indices  # flat and ascending
@@ -21,25 +23,21 @@ class Base:
     profile: bytes | None = None
 
     @classmethod
-    def empty(cls, shape: Shape) -> "Base":
+    def empty(cls, shape: Shape) -> "SparseLayer":
         """Return no marks."""
         return cls(shape, np.empty(0, np.intp), np.empty((0, 4), np.uint8))
 
     @classmethod
-    def of(cls, layer: Pixels, shape: Shape, profile: bytes | None) -> "Base":
+    def of(cls, layer: Pixels, shape: Shape, profile: bytes | None) -> "SparseLayer":
         """Take the marks of an RGBA layer at any resolution, for a picture of this shape."""
         if layer.shape[0] < shape[0] or layer.shape[1] < shape[1]:
-            rows, columns = (
-                (2 * np.arange(n) + 1) * m // (2 * n)
-                for n, m in zip(shape, layer.shape[:2], strict=True)
-            )
-            layer = layer[rows][:, columns]
-        where = np.flatnonzero(layer[..., 3])
+            layer = sampled(layer, shape)
+        where = np.flatnonzero(layer[..., 3] > 0)
         values = layer.reshape(-1, 4)[where]
         values = as_integers(values) if len(where) else np.empty((0, 4), np.uint8)
         return cls(layer.shape[:2], where, values, profile).reduced(shape)
 
-    def reduced(self, shape: Shape) -> "Base":
+    def reduced(self, shape: Shape) -> "SparseLayer":
         """Return the marks at a size no larger. However thin a mark is, it stays."""
         if shape == self.shape:
             return self
@@ -47,53 +45,64 @@ class Base:
         cells = y * shape[0] // self.shape[0] * shape[1] + x * shape[1] // self.shape[1]
         firmest = np.argsort(~self.values[:, 3], kind="stable")
         where, first = np.unique(cells[firmest], return_index=True)
-        return Base(shape, where, self.values[firmest[first]], self.profile)
+        return SparseLayer(shape, where, self.values[firmest[first]], self.profile)
+
+    def equals(self, other: "SparseLayer") -> bool:
+        """Tell whether another layer of this size and profile has the same pixels."""
+        return np.array_equal(self.where, other.where) and np.array_equal(self.values, other.values)
+
+    def pixels(self) -> Pixels:
+        """Return the whole RGBA layer."""
+        layer = np.zeros((*self.shape, 4), self.values.dtype)
+        layer.reshape(-1, 4)[self.where] = self.values
+        return layer
+
+
+def _over(color: Planes, opacity: Planes, under: Planes) -> Planes:
+    """Return rows of RGBA levels with a color laid over them."""
+    left = under[:, 3] / 255 * (1 - opacity)
+    total = opacity + left
+    share = (opacity / np.maximum(total, 1e-9))[:, None]
+    return np.column_stack([under[:, :3] + share * (color - under[:, :3]), 255 * total])
 
 
 class Canvas:
-    """The base with strokes on it, at the picture's size or a smaller one."""
+    """A base layer with strokes on it. It keeps what each stroke replaced, to take it back."""
 
-    def __init__(self, base: Base, shape: Shape) -> None:
-        self.base, self._shown = base, base.reduced(shape)
-        self._strokes: Sequence[Stroke] = ()
-        self._layer = np.zeros((*shape, 4), base.values.dtype)
+    def __init__(self, base: SparseLayer) -> None:
+        self.base, self._layer = base, base.pixels()
         self._flat = self._layer.reshape(-1, 4)
-        self._flat[self._shown.where] = self._shown.values
+        self._done: list[tuple[Stroke, Indices, Pixels]] = []
 
-    def _value(self, stroke: Stroke) -> Pixels:
-        """Return a stroke's RGBA in the layer's own profile and depth."""
+    def _change(self, stroke: Stroke) -> tuple[Indices, Planes]:
+        """Return the pixels that a stroke touches, and their new RGBA levels."""
+        where = covered(stroke, self.base.shape)
         if stroke.color is None:
-            return np.zeros(4, self._layer.dtype)
-        color = profiles.convert(np.array([[stroke.color]], np.uint8), None, self.base.profile)
-        shares = np.append(color / full_scale(color), 1)
-        return np.rint(shares * full_scale(self._layer)).astype(self._layer.dtype)
+            return where, np.zeros(4, np.float32)
+        rgb = np.array([[stroke.color]], np.uint8)
+        color = to_levels(profiles.convert(rgb, None, self.base.profile))[0, 0]
+        if stroke.tool == "hard":
+            return where, np.append(color, 255)
+        if stroke.tool == "soft":
+            opacity = softness(stroke, self.base.shape, where)
+            return where, _over(color, opacity, to_levels(self._flat[where]))
+        return repainted(self._layer, stroke, where, color)
 
-    def _paint(self, strokes: Sequence[Stroke], rows: range) -> None:
-        for stroke in strokes:
-            own = stroke.rows(len(self._layer) / self.base.shape[0])
-            if own.start < rows.stop and rows.start < own.stop:
-                where = covered(stroke, self.base.shape, self._layer.shape, rows)
-                self._flat[where] = self._value(stroke)
+    def _paint(self, stroke: Stroke) -> None:
+        where, levels = self._change(stroke)
+        old, new = self._flat[where], from_levels(levels, 8 * self._layer.itemsize)
+        new *= new[..., 3:] > 0
+        self._flat[where] = new
+        changed = (old != new).any(axis=1)
+        self._done.append((stroke, where[changed], old[changed]))
 
-    def _take_back(self, count: int) -> None:
-        """Keep only the first strokes, by painting afresh the rows that the others touched."""
-        height, width = self._layer.shape[:2]
-        spans = [stroke.rows(height / self.base.shape[0]) for stroke in self._strokes[count:]]
-        ends = min(span.start for span in spans), max(span.stop for span in spans)
-        top, bottom = np.clip(ends, 0, height)
-        inside = slice(*np.searchsorted(self._shown.where, [top * width, bottom * width]))
-        self._layer[top:bottom] = 0
-        self._flat[self._shown.where[inside]] = self._shown.values[inside]
-        self._paint(self._strokes[:count], range(top, bottom))
-        self._strokes = self._strokes[:count]
-
-    def layer(self, strokes: Sequence[Stroke]) -> Pixels:
-        """Return the RGBA layer with just these strokes. The next call changes it in place."""
-        pairs = zip(self._strokes, strokes, strict=False)
-        kept = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
-        if kept < len(self._strokes):
-            self._take_back(kept)
+    def layer(self, strokes: Sequence[Stroke]) -> SparseLayer:
+        """Return the layer with just these strokes."""
+        pairs = zip(self._done, strokes, strict=False)
+        kept = len(list(takewhile(lambda pair: pair[0][0] == pair[1], pairs)))
+        while len(self._done) > kept:
+            _, where, old = self._done.pop()
+            self._flat[where] = old
         for stroke in strokes[kept:]:
-            self._paint([stroke], range(len(self._layer)))
-            self._strokes = (*self._strokes, stroke)
-        return self._layer
+            self._paint(stroke)
+        return SparseLayer.of(self._layer, self.base.shape, self.base.profile)

@@ -1,104 +1,101 @@
-"""The color that the page shows while one paints: the command's method, on a smaller picture."""
+"""The color that the page shows while one paints: the command's own, on a smaller picture."""
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from PIL import Image
 
 from huecli.batch.pictures import Pictures
-from huecli.core.arrays import Pixels
-from huecli.core.progress import silent
-from huecli.core.render import Colored, render
-from huecli.core.surprises import unfit_color
+from huecli.commands.definition import Colorizing, Inputs
+from huecli.core.arrays import rgb_planes
+from huecli.core.color import luminance, luminance_of, to_chroma
+from huecli.core.progress import Progress, silent
+from huecli.core.render import Colored, Prepared
+from huecli.core.shading import flat, shade
 from huecli.files import profiles
 from huecli.paint import display
-from huecli.paint.canvas import Base, Canvas
-from huecli.paint.methods import Colorize, Method, prepare
-from huecli.paint.strokes import Stroke
+from huecli.paint.canvas import SparseLayer
+from huecli.settings import Settings
 
 # The page adds the scan's own luminance, so a small result looks sharp. More makes the edges of
 # its color truer, and makes it later.
-FULL_MEGAPIXELS = 1.2
+MEGAPIXELS = 1.2
+GRAYS = np.arange(256, dtype=np.uint8).repeat(3).reshape(1, 256, 3)
 
 
 class Superseded(Exception):
     """The strokes have changed, so their result is no longer wanted."""
 
 
-class Frame(NamedTuple):
-    """A result to show."""
-
-    image: Image.Image  # RGBA, in sRGB
-    full: bool
-    notes: Sequence[str]
+def _briefly(stage: str, done: int, most: int) -> None:
+    """Stop the papers' solvers, which count iterations, once they have run."""
+    if done > 2:
+        raise Superseded
 
 
 class Preview:
-    """Colors one picture again and again. A quick result never waits for a full one."""
+    """Prepares one picture for one command, and colors it again and again."""
 
-    def __init__(self, command: Colorize, pictures: Pictures) -> None:
-        self._command, self.pictures = command, pictures
-        self._shape = display.shown_shape(pictures.main.pixels.shape, FULL_MEGAPIXELS)
-        self._drawing, self._preparing, self._solving = (threading.Lock() for _ in range(3))
-        self._canvas: Canvas | None = None
-        self._prepared: tuple[Method, Pixels] | None = None
-        self._wanted: dict[Base, Sequence[Stroke]] = {}  # by each tab
-        self._solved: tuple[Base, Sequence[Stroke], Colored] | None = None
+    def __init__(self, command: Colorizing[Settings], pictures: Pictures) -> None:
+        self.command, self.pictures = command, pictures
+        self._shape = display.shown_shape(pictures.main.pixels.shape, MEGAPIXELS)
+        self._solving = threading.Lock()
+        self._prepared: Prepared | None = None
+        self._solved: tuple[SparseLayer, Colored] | None = None
 
-    def _prepare(self) -> tuple[Method, Pixels]:
-        """Return the method and its picture. The first call also has the kernels compiled."""
-        with self._preparing:
-            if self._prepared is None:
-                inputs = self.pictures.inputs()
-                image = display.reduced(inputs.image, self._shape)
-                method = prepare(self._command, replace(inputs, image=image))
-                dot = np.zeros((*self._shape, 4), np.uint8)
-                dot[0, 0] = 255, 0, 0, 255
-                method.quick.marked(dot, silent)
-                self._prepared = method, image
-            return self._prepared
+    @cached_property
+    def _inputs(self) -> Inputs:
+        inputs = self.pictures.inputs()
+        return replace(inputs, image=display.reduced(inputs.image, self._shape))
 
-    def _layer(self, base: Base, strokes: Sequence[Stroke]) -> Pixels:
-        with self._drawing:
-            if self._canvas is None or self._canvas.base is not base:
-                self._canvas = Canvas(base, self._shape)
-            layer = self._canvas.layer(strokes).copy()
-        return profiles.convert(layer, base.profile, self.pictures.profile)
+    def _warm_up(self, prepared: Prepared) -> None:
+        """Have the picture described and the kernels loaded while the first stroke is drawn."""
+        dot = np.zeros((*self._shape, 4), np.uint8)
+        dot[self._shape[0] // 2, self._shape[1] // 2] = 255, 0, 0, 255
+        with self._solving, suppress(Exception):  # a real stroke would meet it too, and tell
+            prepared.marked(dot, _briefly)
 
-    def _color(self, base: Base, strokes: Sequence[Stroke], quick: bool) -> tuple[Colored, bool]:
-        """Return the colors, and whether they are the full ones, as they may be though `quick`."""
+    def _color(self, marks: SparseLayer, go_on: Progress) -> Colored:
+        if self._prepared is None:
+            self._prepared = self.command.prepare(self._inputs, silent)
+            if not len(marks.where):
+                threading.Thread(target=self._warm_up, args=[self._prepared], daemon=True).start()
+        unmarked, marked = self._prepared
+        if not len(marks.where):
+            return unmarked
+        if not self._solved or self._solved[0] is not marks:
+            go_on("coloring", 0, 1)
+            layer = marks.reduced(self._shape).pixels()
+            colored = marked(profiles.convert(layer, marks.profile, self.pictures.profile), go_on)
+            colored.notes = list(dict.fromkeys([*unmarked.notes, *colored.notes]))
+            self._solved = marks, colored
+        return self._solved[1]
 
-        def go_on(*progress: object) -> None:
-            if self._wanted[base] != strokes:
-                raise Superseded
+    def _shown(self, colored: Colored, saturation: float) -> tuple[Image.Image, Sequence[str]]:
+        settings = replace(self.command.settings, saturation=saturation)
+        result = replace(self.command, settings=settings, depth=8).finish(colored, self._inputs)
+        return display.in_srgb(result.pixels, self.pictures.profile), result.notes
 
-        if quick or base not in self._wanted:
-            self._wanted[base] = strokes
-        if (solved := self._solved) and solved[:2] == (base, strokes):
-            return solved[2], True
-        method, _ = self._prepare()
-        layer = self._layer(base, strokes)
-        if not layer[..., 3].any():
-            return method.full.unmarked, True
-        if quick:
-            return method.quick.marked(layer, silent), False
+    def frame(
+        self, marks: SparseLayer, saturation: float, go_on: Progress
+    ) -> tuple[Image.Image, Sequence[str]]:
+        """Return the result in RGBA, and its notes. The page lays the retouching over it."""
         with self._solving:
-            go_on()
-            colored = method.full.marked(layer, go_on)
-            self._solved = base, strokes, colored
-        return colored, True
+            colored = self._color(marks, go_on)
+        image, notes = self._shown(replace(colored).keep_alpha(self._inputs.image), saturation)
+        return image.convert("RGBA"), notes
 
-    def frame(self, base: Base, strokes: Sequence[Stroke], saturation: float, quick: bool) -> Frame:
-        """Return a result. A full one is given up when a quick one is asked of other strokes."""
-        colored, full = self._color(base, strokes, quick)
-        method, picture = self._prepare()
-        colored = replace(colored).keep_alpha(picture)
-        pixels = render(colored, replace(self._command.settings, saturation=saturation), 8)
-        image = display.in_srgb(pixels, self.pictures.profile).convert("RGBA")
-        doubts = unfit_color(colored) if full else []
-        return Frame(
-            image, full, list(dict.fromkeys([*method.full.unmarked.notes, *colored.notes, *doubts]))
+    def shades(self, color: Sequence[int], saturation: float, retouching: bool) -> Image.Image:
+        """Return a row of the colors that a brush gives to each of the 256 grays on the page."""
+        gray, paint = (
+            profiles.convert(pixels, None, self.pictures.profile)
+            for pixels in (GRAYS, np.array([[color]], np.uint8))
         )
+        levels, rgb = luminance_of(gray), rgb_planes(paint)
+        light = shade if self.command.settings.shades and not retouching else flat
+        colored = Colored.of_chroma(to_chroma(rgb) / light(luminance(rgb)) * light(levels), levels)
+        return self._shown(colored, 1 if retouching else saturation)[0]

@@ -8,9 +8,12 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from huecli.commands.definition import Colorizing
+from huecli.commands.roles import SCRIBBLES
+from huecli.commands.scribbles import ColorizeScribbles
 from huecli.errors import UsageError
-from huecli.paint.marks import Conflict, Draft
-from huecli.paint.methods import Colorize
+from huecli.paint.draft import Conflict, Draft
+from huecli.settings import Settings
 
 
 def _path(path: str) -> str:
@@ -25,46 +28,59 @@ def _quoted(word: str) -> str:
     return "\"$(printf '{}')\"".format("".join(f"\\{byte:03o}" for byte in os.fsencode(word)))
 
 
-@dataclass
-class Results:
-    """Words and runs the command line of each picture."""
+@dataclass(frozen=True)
+class CommandLine:
+    """A command, and the words that ask for it."""
 
-    command: Colorize
+    command: Colorizing[Settings]
     options: Sequence[str]  # those of `huecli paint` that the command takes too
     key_flags: Mapping[str, str]  # and those among them that stand for a preset's key
-    may_replace: bool  # whether the user named the results, rather than leave them to a default
-    tell: Callable[[str], None]  # is given the command's JSON line
-    _made: set[str] = field(default_factory=set)
 
-    def _words(self, draft: Draft, saturation: float) -> list[str]:
+    def lacks_marks(self, draft: Draft) -> bool:
+        """Tell whether the command has nothing to take colors from."""
+        return isinstance(self.command, ColorizeScribbles) and not draft.layers[SCRIBBLES].holder
+
+    def words(self, draft: Draft, saturation: float) -> list[str]:
+        """Return the arguments that make the result of the layers as they were last saved."""
         subject, flags = draft.subject, dict(self.key_flags)
         words = [self.command.name, _path(subject.job.input.path)]
         for source in subject.sources:
             words += ["--source", _path(source)]
-        if draft.holder or not subject.sources:
-            words += ["--scribbles", _path(draft.holder or draft.path)]
+        for role, layer in draft.layers.items():
+            if layer.holder or (role is SCRIBBLES and self.lacks_marks(draft)):
+                words += [f"--{role.name}", _path(layer.holder or layer.path)]
         if saturation != self.command.settings.saturation:
             flags["saturation"] = str(saturation)
         words += [*self.options, *(word for key in flags for word in (f"--{key}", flags[key]))]
         return [*words, "-o", _path(subject.job.output)]
 
-    def command_line(self, draft: Draft, saturation: float) -> str:
-        """Return the command that makes the result of the marks as they were last saved."""
-        return " ".join(map(_quoted, ["huecli", *self._words(draft, saturation)]))
+    def text(self, draft: Draft, saturation: float) -> str:
+        """Return the line for a shell."""
+        return " ".join(map(_quoted, ["huecli", *self.words(draft, saturation)]))
 
-    def save(self, draft: Draft, saturation: float, replace: bool) -> list[str]:
-        """Run that command and return its notes. Its own process leaves the page responsive."""
+
+@dataclass
+class Results:
+    """Runs command lines, and knows which results it may replace."""
+
+    may_replace: bool  # whether the user named the results, rather than leave them to a default
+    tell: Callable[[str], None]  # is given the command's JSON line
+    _made: set[str] = field(default_factory=set)
+
+    def save(self, line: CommandLine, draft: Draft, saturation: float, replace: bool) -> list[str]:
+        """Run a command and return its notes. Its own process leaves the page responsive."""
         output = draft.subject.job.output
         try:
-            draft.check()
+            for layer in draft.layers.values():
+                layer.check()
         except Conflict as conflict:
             raise UsageError(str(conflict)) from None
-        if not (draft.holder or draft.subject.sources):
-            raise UsageError("there are no marks yet; draw at least one stroke")
+        if line.lacks_marks(draft):
+            raise UsageError("there are no marks yet; draw at least one stroke with the brush")
         if os.path.exists(output) and not (replace or self.may_replace or output in self._made):
             raise Conflict(f"{output} exists already")
         # With -P, the folder of the pictures is not searched for modules.
-        words = [sys.executable, "-P", "-m", "huecli", *self._words(draft, saturation), "--json"]
+        words = [sys.executable, "-P", "-m", "huecli", *line.words(draft, saturation), "--json"]
         done = subprocess.run(
             words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
         )

@@ -13,13 +13,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from huecli.commands.exemplar import ColorizeExemplar
-from huecli.commands.roles import SOURCE
+from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 from huecli.paint import display, sparse_png
 from huecli.paint.asked import Asked
-from huecli.paint.canvas import Canvas
-from huecli.paint.marks import Conflict
+from huecli.paint.draft import Conflict
 from huecli.paint.preview import Superseded
 from huecli.paint.studio import Studio
 
@@ -49,26 +47,23 @@ def _page(asked: Asked) -> Response:
 
 
 def _session(asked: Asked) -> Response:
-    command, subjects = asked.studio.command, asked.studio.subjects
-    task = (
-        "correct"
-        if isinstance(command, ColorizeExemplar)
-        else "recolor"
-        if command.recolor
-        else "color"
+    studio = asked.studio
+    return _json(
+        names=[Path(subject.job.input.path).name for subject in studio.subjects],
+        recolor=True not in studio.commands,
+        guess=studio.guess,
+        saturation=studio.commands[studio.guess].command.settings.saturation,
     )
-    names = [Path(subject.job.input.path).name for subject in subjects]
-    return _json(task=task, names=names, saturation=command.settings.saturation)
 
 
 def _original(asked: Asked) -> Response:
-    picture = asked.studio.preview(asked.index).pictures.main
+    picture = asked.preview.pictures.main
     shape = display.shown_shape(picture.pixels.shape)
     return _image(*display.as_file(picture.pixels, picture.metadata.profile, shape))
 
 
 def _source(asked: Asked) -> Response:
-    pictures = asked.studio.preview(asked.index).pictures
+    pictures = asked.preview.pictures
     for source in pictures.inputs().companions.get(SOURCE, ())[asked.path["number"] :]:
         shape = display.shown_shape(source.shape, REFERENCE_MEGAPIXELS)
         return _image(*display.as_file(source, pictures.profile, shape))
@@ -76,53 +71,65 @@ def _source(asked: Asked) -> Response:
 
 
 def _open_draft(asked: Asked) -> Response:
-    number = asked.studio.new_draft(asked.index)
+    number = asked.studio.new_draft(asked.index, asked.guess)
     _, draft = asked.studio.drafts[number]
-    pictures = asked.studio.preview(asked.index).pictures
+    marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
     return _json(
         id=number,
-        height=draft.base.shape[0],
-        width=draft.base.shape[1],
-        marked=draft.holder is not None,
-        marks=draft.path,
+        height=marks.base.shape[0],
+        width=marks.base.shape[1],
+        marks={"file": marks.path, "painted": bool(marks.holder), "colors": marks.colors},
+        retouch={"file": retouch.path, "painted": bool(retouch.holder)},
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
-        notes=[*pictures.notes(), *draft.notes],
+        notes=[*asked.preview.pictures.notes(), *draft.notes],
     )
 
 
-def _base(asked: Asked) -> Response:
-    base = asked.draft.base
-    layer = Canvas(base, display.shown_shape(base.shape)).layer(())
-    return _image(sparse_png.encode(layer, base.profile), "image/png")
+def _layer_image(asked: Asked) -> Response:
+    """Answer with a layer as it was found, and the strokes on it. No file is changed."""
+    layer = asked.layer.with_strokes(asked.strokes)
+    return _image(sparse_png.encode(layer.reduced(display.shown_shape(layer.shape))), "image/png")
 
 
-def _check(asked: Asked) -> Response:
-    asked.draft.check()
+def _check_layer(asked: Asked) -> Response:
+    asked.layer.check()
     return _json()
 
 
-def _save_marks(asked: Asked) -> Response:
-    asked.draft.save(asked.revision, asked.strokes, asked.replace)
-    return _json()
+def _save_layer(asked: Asked) -> Response:
+    asked.layer.save(asked.revision, asked.strokes, asked.replace)
+    return _json(colors=asked.layer.colors)
 
 
 def _color(asked: Asked) -> Response:
     """Answer with bare RGBA bytes, as encoding and decoding would take longer than sending."""
-    preview = asked.studio.preview(asked.index)
-    image, full, notes = preview.frame(
-        asked.draft.base, asked.strokes, asked.saturation, asked.quick
-    )
-    about = {"width": image.width, "height": image.height, "full": full, "notes": notes}
+    marks = asked.draft.layers[SCRIBBLES]
+
+    def go_on(*progress: object) -> None:
+        if marks.has_newer(asked.revision, asked.strokes):
+            raise Superseded
+
+    image, notes = asked.preview.frame(marks.with_strokes(asked.strokes), asked.saturation, go_on)
+    about = {"width": image.width, "height": image.height, "notes": notes}
     return Response(image.tobytes(), headers={"preview": json.dumps(about)})
 
 
+def _shades(asked: Asked) -> Response:
+    """Answer with the RGB bytes that a stroke's color takes on each of the 256 grays."""
+    if len(asked.strokes) != 1 or (color := asked.strokes[0].color) is None:
+        raise HTTPException(400, "the request needs one stroke with a color")
+    retouching = asked.strokes[0].tool == "soft"
+    return Response(asked.preview.shades(color, asked.saturation, retouching).tobytes())
+
+
 def _command(asked: Asked) -> Response:
-    return _json(command=asked.studio.results.command_line(asked.draft, asked.saturation))
+    return _json(command=asked.studio.commands[asked.guess].text(asked.draft, asked.saturation))
 
 
 def _save_result(asked: Asked) -> Response:
-    return _json(notes=asked.studio.results.save(asked.draft, asked.saturation, asked.replace))
+    line, results = asked.studio.commands[asked.guess], asked.studio.results
+    return _json(notes=results.save(line, asked.draft, asked.saturation, asked.replace))
 
 
 ROUTES: list[tuple[str, str, Callable[[Asked], Response]]] = [
@@ -130,12 +137,13 @@ ROUTES: list[tuple[str, str, Callable[[Asked], Response]]] = [
     ("GET", "/pictures/{index:int}/original", _original),
     ("GET", "/pictures/{index:int}/sources/{number:int}", _source),
     ("POST", "/pictures/{index:int}/drafts", _open_draft),
-    ("GET", "/drafts/{draft:int}", _check),
-    ("GET", "/drafts/{draft:int}/base", _base),
-    ("PUT", "/drafts/{draft:int}/marks", _save_marks),
     ("POST", "/drafts/{draft:int}/color", _color),
+    ("POST", "/drafts/{draft:int}/shades", _shades),
     ("POST", "/drafts/{draft:int}/command", _command),
     ("POST", "/drafts/{draft:int}/result", _save_result),
+    ("GET", "/drafts/{draft:int}/{layer}", _check_layer),
+    ("PUT", "/drafts/{draft:int}/{layer}", _save_layer),
+    ("POST", "/drafts/{draft:int}/{layer}/image", _layer_image),
     ("GET", "/", _page),
     ("GET", "/{name}", _page),
 ]

@@ -1,9 +1,10 @@
-"""What one run of `huecli paint` holds: its pictures, and the marks that each tab has open."""
+"""What one run of `huecli paint` holds: its pictures, and the layers that each tab has open."""
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 
@@ -11,13 +12,12 @@ from huecli.batch.pictures import Pictures
 from huecli.commands.roles import SOURCE
 from huecli.core.exemplar.sources import require_color
 from huecli.errors import FileError, InputError
-from huecli.paint.marks import Draft
-from huecli.paint.methods import Colorize
+from huecli.paint.draft import Draft
 from huecli.paint.preview import Preview
-from huecli.paint.result import Results
+from huecli.paint.result import CommandLine, Results
 from huecli.paint.subjects import Subject
 
-OPEN_PICTURES = 2  # that stay prepared; more makes stepping back quicker, and needs more memory
+OPEN_PICTURES = 3  # that stay prepared, with or without the guess; more needs more memory
 
 
 def _stamp(path: str) -> object:
@@ -31,38 +31,48 @@ def _stamp(path: str) -> object:
 class Studio:
     """The pictures are read when they are first asked for, and again if they have changed."""
 
-    def __init__(self, command: Colorize, subjects: Sequence[Subject], results: Results) -> None:
-        self.command, self.subjects, self.results = command, subjects, results
+    def __init__(
+        self,
+        commands: Mapping[bool, CommandLine],
+        guess: bool,
+        subjects: Sequence[Subject],
+        results: Results,
+    ) -> None:
+        self.commands = commands  # by whether they start from the guess
+        self.guess = guess  # how the page's switch stands at first
+        self.subjects, self.results = subjects, results
         self.drafts: dict[int, tuple[int, Draft]] = {}  # each with its picture's index
         self._numbers = count()
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
         self._opening = threading.Lock()
 
-    def _open(self, index: int, stamp: object) -> Preview:
-        subject = self.subjects[index]
+    def _open(self, index: int, guess: bool, stamp: object) -> Preview:
+        subject, command = self.subjects[index], self.commands[guess].command
         if subject.job.problem:
             raise FileError(*subject.job.problem.split(": ", 1))
-        pictures = Pictures(subject.job)
+        pictures = Pictures(
+            replace(subject.job, recipe=replace(subject.job.recipe, command=command))
+        )
         sources = pictures.inputs().companions.get(SOURCE, ())
         for path, source in zip(subject.sources, sources, strict=True):
             try:
                 require_color([source])
             except InputError as error:
                 raise FileError(path, error.cause) from None
-        return Preview(self.command, pictures)
+        return Preview(command, pictures)
 
-    def preview(self, index: int) -> Preview:
+    def preview(self, index: int, guess: bool) -> Preview:
         """Return a picture, ready to be colored."""
         subject = self.subjects[index]
         with self._opening:
             return self._opened(
-                index, tuple(map(_stamp, (subject.job.input.path, *subject.sources)))
+                index, guess, tuple(map(_stamp, (subject.job.input.path, *subject.sources)))
             )
 
-    def new_draft(self, index: int) -> int:
-        """Read a picture's marks as they are now, and return the number of their draft."""
-        pictures = self.preview(index).pictures
-        draft = Draft(self.subjects[index], pictures, self.command.settings.seed)
+    def new_draft(self, index: int, guess: bool) -> int:
+        """Read a picture's layers as they are now, and return the number of their draft."""
+        preview = self.preview(index, guess)
+        draft = Draft(self.subjects[index], preview.pictures, preview.command.settings.seed)
         number = next(self._numbers)
         self.drafts[number] = index, draft
         return number

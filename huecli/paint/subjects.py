@@ -1,25 +1,27 @@
-"""Turn the command line's words into the pictures to paint, each with its marks and result."""
+"""Turn the command line's words into the pictures to paint, each with its layers and result."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from huecli.batch.job import Job, Recipe
 from huecli.batch.pairing import CompanionFolder
 from huecli.batch.plan import plan, require_separate
-from huecli.commands.roles import LAYER_ENDINGS, SCRIBBLES, SOURCE
+from huecli.commands.roles import LAYER_ENDINGS, RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.errors import FileError, UsageError
 from huecli.files.folders import Note, folded, identity, images_in, natural_order, unheard
 from huecli.files.streams import INPUT, descriptor_of
 from huecli.files.writing import is_stream
 
+NOUNS = {SCRIBBLES: "marks", RETOUCH: "retouching"}
+
 
 class Subject(NamedTuple):
     """One picture. The page names it by its number, and so can reach no other file."""
 
-    job: Job  # with its sources and its result, but without marks
-    marks: str  # which may not exist yet
+    job: Job  # with its sources and its result, but without layers
+    layers: Mapping[Role, str]  # the paths of its marks and retouching, which may not exist yet
 
     @property
     def sources(self) -> list[str]:
@@ -27,37 +29,44 @@ class Subject(NamedTuple):
         return [origin.path for origin in self.job.companions.get(SOURCE, ())]
 
 
-def layer_beside(path: str) -> str:
-    """Return the name that the marks of a file get by default."""
-    return f"{os.path.splitext(path)[0]}{SCRIBBLES.layer_ending}.png"
+def layer_beside(path: str, role: Role) -> str:
+    """Return the name that a file's layer gets by default."""
+    return f"{os.path.splitext(path)[0]}{role.layer_ending}.png"
 
 
-def _marks_in(folder: str, jobs: Sequence[Job]) -> list[str]:
-    """Return each picture's marks as the commands pair them, or else a name that they would."""
+def _layers_in(folder: str, jobs: Sequence[Job], role: Role) -> list[str]:
+    """Return each picture's layer as the commands pair it, or else a name that they would."""
     paths = list(images_in(Path(folder))) if os.path.isdir(folder) else []
-    present = CompanionFolder(Path(folder), paths, SCRIBBLES, unheard)
+    present = CompanionFolder(Path(folder), paths, role, unheard)
 
     def find(job: Job) -> str:
         name = Path(job.input.path)
-        stems = name.stem + SCRIBBLES.layer_ending, name.stem
+        stems = name.stem + role.layer_ending, name.stem
         found = [path for stem in stems for path in present.named(stem, job.input)]
-        return str(found[0]) if found else layer_beside(os.path.join(folder, name.name))
+        return str(found[0]) if found else layer_beside(os.path.join(folder, name.name), role)
 
     return [find(job) for job in jobs]
 
 
-def _marks_of(jobs: Sequence[Job], word: str | None, many: bool) -> list[str]:
-    if word is None:
-        return [layer_beside(job.input.path) for job in jobs]
+def _default_layer(job: Job, role: Role, named: Sequence[str]) -> str:
+    """Return the usual name, or for retouching the next if the user has given that another use."""
+    path = layer_beside(job.input.path, role)
+    while role is RETOUCH and identity(path) in map(identity, named):
+        path = layer_beside(path, role)
+    return path
+
+
+def _layers_of(jobs: Sequence[Job], role: Role, word: str, many: bool) -> list[str]:
+    noun = NOUNS[role]
     if not word:
-        raise UsageError("the name of the marks is empty; name a file or a folder")
+        raise UsageError(f"the name of the {noun} is empty; name a file or a folder")
     is_new = not os.path.exists(word)
     if os.path.isdir(word) or (is_new and (word.endswith(("/", os.sep)) or not Path(word).suffix)):
-        return _marks_in(word, jobs)
+        return _layers_in(word, jobs, role)
     if many:
-        raise UsageError(f"{word}: a folder of pictures needs a folder for their marks")
+        raise UsageError(f"{word}: a folder of pictures needs a folder for their {noun}")
     if is_new and Path(word).suffix.lower() != ".png":
-        raise UsageError(f"{word}: there is no such file, and new marks are a PNG; name a .png")
+        raise UsageError(f"{word}: there is no such file, and a new layer is a PNG; name a .png")
     return [word]
 
 
@@ -71,20 +80,21 @@ def _pictures_among(jobs: Sequence[Job], sources: Sequence[str], folder: str) ->
         and identity(job.input.path) not in references
     ]
     if not pictures:
-        raise FileError(folder, "the folder has only marks, masks and references; check the path")
+        raise FileError(folder, "the folder has only layers and references; check the path")
     return sorted(pictures, key=lambda job: natural_order(job.input.path))
 
 
 def find_subjects(
     recipe: Recipe,
     word: str,
-    marks: str | None,
+    layers: Mapping[Role, str | None],
     sources: Sequence[str],
     output: str | None,
     note: Note,
 ) -> list[Subject]:
     """Return a picture, or a folder's, and refuse names that would destroy something."""
-    for path in filter(None, (word, marks, *sources, output)):
+    named = list(filter(None, (word, *layers.values(), *sources, output)))
+    for path in named:
         if is_stream(path) or descriptor_of(path, INPUT) is not None:
             raise UsageError(f"{path}: painting needs files, not streams; name a file")
     many = os.path.isdir(word)
@@ -92,14 +102,23 @@ def find_subjects(
         output = os.path.join(word, "color") if many else f"{os.path.splitext(word)[0]}_color.png"
     jobs = plan(recipe, [word], output, {SOURCE: sources} if sources else {}, note=note)
     jobs = _pictures_among(jobs, sources, word) if many else jobs
-    subjects = list(map(Subject, jobs, _marks_of(jobs, marks, many)))
+    paths = {
+        role: [_default_layer(job, role, named) for job in jobs]
+        if given is None
+        else _layers_of(jobs, role, given, many)
+        for role, given in layers.items()
+    }
+    subjects = [
+        Subject(job, {role: paths[role][n] for role in paths}) for n, job in enumerate(jobs)
+    ]
     require_separate_files(subjects)
     return subjects
 
 
 def require_separate_files(subjects: Sequence[Subject]) -> None:
-    """Refuse marks or results that would be written over a scan, a reference or one another."""
+    """Refuse layers or results that would be written over a scan, a reference or one another."""
     written: list[tuple[str, object]] = []
-    for job, marks in subjects:
-        written += [(marks, f"the marks of {job.input}"), (job.output, "its result")]
+    for job, layers in subjects:
+        written += [(path, f"the {NOUNS[role]} of {job.input}") for role, path in layers.items()]
+        written.append((job.output, "its result"))
     require_separate(written, [path for s in subjects for path in (s.job.input.path, *s.sources)])

@@ -1,14 +1,17 @@
-"""Servers to test: a real `huecli paint` on a loopback port, and a client for it."""
+"""Servers to test: a real `huecli paint` on a loopback port, and a client and a browser for it."""
 
 import http.client
 import json
 import re
+import shutil
 import subprocess
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import sync_playwright
 
+from tests.paint.page import PATIENCE, settle
 from tests.support import PROGRAM
 
 
@@ -54,9 +57,9 @@ class Tab:
     def ask(self, method, path="", **fields):
         return self.server.ask(method, f"drafts/{self.about['id']}{path}", **fields)
 
-    def put(self, *strokes, **fields):
+    def put(self, *strokes, layer="marks", **fields):
         self.revision += 1
-        return self.ask("PUT", "/marks", strokes=strokes, **{"revision": self.revision} | fields)
+        return self.ask("PUT", f"/{layer}", strokes=strokes, **{"revision": self.revision} | fields)
 
 
 @pytest.fixture
@@ -74,3 +77,29 @@ def paint(tmp_path, monkeypatch):
     for process in processes:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a server's page. An error in a script, or a request to elsewhere, fails the test."""
+    faults = []
+
+    def open_page(server, **options):
+        page = browser.new_context(viewport={"width": 900, "height": 640}, **options).new_page()
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda sent: server.address in sent.url or faults.append(sent.url))
+        page.goto(server.address)
+        settle(page)
+        return page
+
+    yield open_page
+    for context in browser.contexts:
+        context.close()
+    assert faults == []

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.paint.strokes import BLUE, RED, stroke
-from tests.support import PROGRAM, SAMPLES, gray_of, load, psnr, sample, save, scaled
+from tests.support import PROGRAM, SAMPLES, gap, gray_of, load, psnr, sample, save, scaled
 
 
 def color(tab, *strokes, **fields):
@@ -24,6 +24,8 @@ def color(tab, *strokes, **fields):
     "line",
     [
         "gray.png",
+        "gray.png --guess",
+        "color.png --guess",
         "color.png --recolor",
         "gray.png --source color.png",
         "gray.png --preset fast --saturation 0.5 --set megapixels=0.002",
@@ -33,7 +35,6 @@ def color(tab, *strokes, **fields):
 def test_the_page_and_save_give_what_the_shown_command_gives(paint, cli, photo, line):
     tab = paint(f"{line} -o out.png").open()
     tab.put(RED, BLUE)
-    color(tab, RED, BLUE, quick=True)
     shown = color(tab, RED, BLUE, saturation=1.25)
     tab.ask("POST", "/result", saturation=1.25).json()
     os.rename("out.png", "saved.png")
@@ -48,7 +49,7 @@ def test_an_exemplar_is_the_starting_point(paint, cli, photo):
     cli("colorize-exemplar gray.png --source color.png -o command.png")
     tab.ask("POST", "/result").json()
     assert Path("gray_color.png").read_bytes() == Path("command.png").read_bytes()
-    assert np.array_equal(color(tab, quick=True), load("command.png"))
+    assert np.array_equal(color(tab), load("command.png"))
 
 
 def test_a_large_scan_is_previewed_small_and_saved_whole(paint):
@@ -59,18 +60,40 @@ def test_a_large_scan_is_previewed_small_and_saved_whole(paint):
         stroke("#807040", (1600, 600), size=40),
     )
     tab.put(cup, table)
-    quick, full = color(tab, cup, table, quick=True), color(tab, cup, table)
+    shown = color(tab, cup, table)
     tab.ask("POST", "/result").json()
     saved = load("scan_color.png")
-    assert len(quick) < len(full) < len(saved) == 1200
-    assert psnr(quick, scaled(saved, *quick.shape[1::-1])) > 32
-    assert psnr(full, scaled(saved, *full.shape[1::-1])) > 38
+    assert len(shown) < len(saved) == 1200
+    assert psnr(shown, scaled(saved, *shown.shape[1::-1])) > 38
 
 
-def test_a_full_result_is_given_up_for_newer_strokes(paint, photo):
+def test_a_result_is_given_up_for_newer_strokes(paint, photo):
     tab = paint("gray.png").open()
-    color(tab, RED, BLUE, quick=True)
-    assert tab.ask("POST", "/color", strokes=[RED]).status == 204
+    tab.put(RED, BLUE, revision=2)
+    assert tab.ask("POST", "/color", strokes=[RED], revision=1).status == 204
+
+
+def test_the_switch_keeps_the_options_that_each_command_has(paint, cli, photo):
+    tab = paint("gray.png --method tv --seed 3 --set megapixels=0.1 --set tau=10").open()
+    line = tab.ask("POST", "/command", guess=True).json()["command"]
+    assert line == "huecli colorize gray.png --set megapixels=0.1 --seed 3 -o gray_color.png"
+    assert cli(line.removeprefix("huecli")).status == 0
+    assert np.array_equal(color(tab, guess=True), load("gray_color.png"))
+    assert not np.ptp(color(tab), axis=2).any()
+
+
+@pytest.mark.parametrize("options", ["", "--set gain=additive --projection orthogonal"])
+def test_the_shades_are_what_a_stroke_makes_of_each_gray(paint, options):
+    ramp = save("ramp.png", np.tile(np.arange(256, dtype=np.uint8), (40, 1)))
+    tab = paint(f"{ramp} --preset fast {options}").open()
+    hard = stroke("#701010", (0, 20), (256, 20), size=60)
+    soft = hard | {"tool": "soft", "color": "#203060"}
+    tab.put(hard)
+    for brush in hard, soft:
+        tab.ask("POST", "/result", saturation=1.3).json()
+        shades = tab.ask("POST", "/shades", strokes=[brush], saturation=1.3).body
+        assert gap(np.reshape([*shades], (256, 3)), load("ramp_color.png")[20]) <= 2
+        tab.put(soft, layer="retouch")
 
 
 def test_save_needs_marks_and_asks_before_replacing_a_file_that_nobody_named(paint, photo):

@@ -26,12 +26,16 @@ def test_it_listens_on_loopback_alone_with_a_new_token(paint, photo):
 def test_the_token_the_host_and_the_origin_are_demanded(paint, photo):
     server = paint("gray.png")
     root, port = server.url.path, server.url.port
-    marks = f"drafts/{server.open().about['id']}/marks"
+    draft = f"drafts/{server.open().about['id']}"
+    marks = f"{draft}/marks"
     for method, path in (
         ("GET", ""),
         ("GET", "main.js"),
         ("GET", "pictures/0/original"),
         ("PUT", marks),
+        ("PUT", f"{draft}/retouch"),
+        ("POST", f"{draft}/retouch/image"),
+        ("POST", f"{draft}/shades"),
     ):
         for wrong in "/", root[:-2] + "/", root[:-1] + "x/", "/%C3%A9/":
             assert server.raw(method, wrong + path, MARKS).status == 403
@@ -43,7 +47,7 @@ def test_the_token_the_host_and_the_origin_are_demanded(paint, photo):
             ("Origin", "null"),
         ):
             assert server.raw(method, root + path, MARKS, [header]).status == 403
-    assert not os.path.exists("gray_marks.png")
+    assert not list(Path().glob("gray_*"))
     answer = server.raw("PUT", root + marks, MARKS, [("Origin", f"http://127.0.0.1:{port}")])
     assert (answer.status, os.path.exists("gray_marks.png")) == (200, True)
     assert "default-src 'self'" in answer.headers["content-security-policy"]
@@ -64,10 +68,14 @@ def test_large_and_malformed_requests_are_refused(paint, photo):
         stroke("#102030", (1, 1, 1)),
         stroke("#102030", (1, 1), size=0),
         stroke("#102030", (1, 1), size=1e30),
+        stroke("#102030", (1, 1), tool="spray"),
+        stroke("#102030", (1, 1), tool="soft", opacity=2),
+        stroke(None, (1, 1), tool="repaint"),
         None,
     ):
-        assert tab.put(bad).status == 400
-    assert not os.path.exists("gray_marks.png")
+        assert [tab.put(bad, layer=layer).status for layer in ("marks", "retouch")] == [400, 400]
+    assert tab.ask("POST", "/shades").status == 400
+    assert not list(Path().glob("gray_*"))
     assert tab.put(RED).status == 200
 
 
@@ -81,7 +89,8 @@ def test_only_the_files_of_the_command_line_are_reached(paint, photo, tmp_path):
         "pictures/1/original",
         "pictures/-1/original",
         "pictures/0/sources/0",
-        "drafts/99/base",
+        "drafts/99/marks",
+        "drafts/0/color.png",
     ):
         assert server.ask("GET", path).status == 404, path
     before = set(os.listdir())

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from tests.paint.strokes import BLUE, RED, stroke
+from tests.paint.strokes import BLUE, BLUSH, RED, stroke
 from tests.support import gray_of, layer_of, load, save, scaled
 
 
@@ -22,11 +22,13 @@ def colors_in(path):
     return {bytes(rgb).hex() for rgb in layer[layer[..., 3] > 0][:, :3]}
 
 
-@pytest.mark.parametrize("options", ["", "--scribbles marks.png", "--scribbles new/ -o out/"])
+@pytest.mark.parametrize(
+    "options", ["", "--scribbles marks.png", "--guess --scribbles new/ --retouch new/ -o out/"]
+)
 def test_opening_and_closing_changes_no_file(paint, photo, options):
     before, server = (snapshot(), sorted(os.listdir())), paint(f"gray.png {options}")
     tab = server.open()
-    assert [tab.ask("GET").status, tab.ask("POST", "/color", quick=True).status] == [200, 200]
+    assert [tab.ask("GET", "/marks").status, tab.ask("POST", "/color").status] == [200, 200]
     server.process.send_signal(signal.SIGINT)
     assert server.process.wait() == 130
     assert (snapshot(), sorted(os.listdir())) == before
@@ -38,11 +40,11 @@ def test_marks_survive_a_kill_and_can_be_erased_later(paint, photo):
     server.process.kill()
     assert load("gray_marks.png").shape == (60, 90, 4)
     tab = paint("gray.png").open()
-    assert colors_in(io.BytesIO(tab.ask("GET", "/base").body)) == {"c03020", "2040c0"}
+    assert colors_in(io.BytesIO(tab.ask("POST", "/marks/image").body)) == {"c03020", "2040c0"}
     tab.put(RED | {"color": None})
     assert colors_in("gray_marks.png") == {"2040c0"}
     tab.put(stroke(None, (45, 30), size=200))
-    assert not tab.server.open().about["marked"]
+    assert not tab.server.open().about["marks"]["painted"]
     tab.put()
     assert colors_in("gray_marks.png") == {"c03020", "2040c0"}
 
@@ -56,7 +58,7 @@ def test_a_late_request_does_not_undo_a_newer_one(paint, photo):
 def test_changes_by_others_are_replaced_only_on_request(paint, photo):
     server = paint("gray.png")
     first, second = server.open(), server.open()
-    assert [first.put(RED).status, second.ask("GET").status] == [200, 409]
+    assert [first.put(RED).status, second.ask("GET", "/marks").status] == [200, 409]
     assert second.put(BLUE).status == 409
     assert colors_in("gray_marks.png") == {"c03020"}
     assert second.put(BLUE, replace=True).status == 200
@@ -83,6 +85,33 @@ def test_what_is_no_png_layer_is_read_but_never_written(paint, photo, name):
     assert before.items() <= snapshot().items()
 
 
+def test_retouching_is_kept_as_safely_as_marks(paint, photo):
+    server = paint("gray.png --guess")
+    first, second = server.open(), server.open()
+    assert first.put(RED | {"color": None}, layer="retouch").status == 200
+    assert not os.path.exists("gray_retouch.png")
+    assert first.put(BLUSH, layer="retouch").status == 200
+    assert second.put(BLUSH | {"color": "#010203"}, layer="retouch").status == 409
+    assert b"gray_retouch.png was changed" in second.ask("POST", "/result").body
+    assert server.open().put(BLUE | {"tool": "soft"}, layer="retouch").status == 200
+    server.process.kill()
+    assert (colors_in("gray_retouch.png"), load("gray_retouch.png")[30, 45, 3]) == (
+        {"e06070", "2040c0"},
+        153,
+    )
+    assert not os.path.exists("gray_marks.png")
+
+
+@pytest.mark.parametrize("options", ["", "-o gray_retouch.png", "--source gray_retouch.png"])
+def test_a_picture_that_has_the_retouching_layers_name_is_left_alone(paint, photo, options):
+    save("gray_retouch.png", photo)
+    before, tab = snapshot(), paint(f"gray.png {options}").open()
+    assert "--retouch" not in tab.ask("POST", "/command").json()["command"]
+    tab.put(BLUSH, layer="retouch")
+    assert colors_in("gray_retouch_retouch.png") == {"e06070"}
+    assert before.items() <= snapshot().items()
+
+
 def test_a_layer_keeps_its_profile(paint, photo):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     save("gray_marks.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))), icc_profile=profile)
@@ -97,14 +126,15 @@ def test_a_folder_pairs_marks_as_the_commands_do(paint, photo):
         save(f"keys/{name}.png", gray_of(photo))
     Path("keys/broken.png").write_text("no picture")
     save("keys/2_marks.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))))
+    save("keys/2_retouch.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))))
     save("layers/10.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))))
     server = paint("keys")
     assert server.ask("GET", "session").json()["names"] == ["2.png", "10.png", "broken.png"]
     assert b"keys/broken.png" in server.ask("POST", "pictures/2/drafts").body
     about = server.open(0).about
-    assert (about["marks"], about["output"]) == ("keys/2_marks.png", "keys/color/2.png")
+    assert (about["marks"]["file"], about["output"]) == ("keys/2_marks.png", "keys/color/2.png")
     server = paint("keys --scribbles layers")
-    assert [server.open(n).about["marks"] for n in (0, 1)] == [
+    assert [server.open(n).about["marks"]["file"] for n in (0, 1)] == [
         "layers/2_marks.png",
         "layers/10.png",
     ]
@@ -119,6 +149,12 @@ def test_a_folder_pairs_marks_as_the_commands_do(paint, photo):
         ("gray.png --source color.png --scribbles color.png", 2, "would overwrite the input"),
         ("gray.png --scribbles color.png -o color.png", 2, "both be written to color.png"),
         ("gray.png --scribbles color.png -o color_marks.png", 2, "both be written"),
+        ("gray.png --retouch gray.png", 2, "would overwrite the input gray.png"),
+        ("gray.png --scribbles marks.png --retouch marks.png", 2, "both be written to marks.png"),
+        ("gray.png --retouch color.png", 1, "color.png: it has no transparency"),
+        ("gray.png --retouch square.png", 1, "square.png: its size"),
+        ("color.png --guess --recolor", 2, "takes no --guess"),
+        ("gray.png --guess --method tv", 2, "method"),
         ("gray.png --scribbles new.jpg", 2, "name a .png"),
         ("gray.png --scribbles square.png", 1, "square.png: its size"),
         ("gray.png --source color.png --recolor", 2, "takes no --source"),

@@ -2,83 +2,16 @@
 
 import os
 import shlex
-import shutil
 from pathlib import Path
 
 import numpy as np
-import pytest
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.paint.page import click, draw, marked, on_screen, seen, settle
 from tests.support import gap, gray_of, layer_of, load, needs_program, save
 
 pytestmark = needs_program("chromium")
-PATIENCE = 120_000  # milliseconds, which kernels may need to compile
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a server's page. An error in a script, or a request to elsewhere, fails the test."""
-    faults = []
-
-    def open_page(server, **options):
-        page = browser.new_context(viewport={"width": 900, "height": 640}, **options).new_page()
-        page.set_default_timeout(PATIENCE)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda sent: server.address in sent.url or faults.append(sent.url))
-        page.goto(server.address)
-        settle(page)
-        return page
-
-    yield open_page
-    for context in browser.contexts:
-        context.close()
-    assert faults == []
-
-
-def settle(page):
-    page.wait_for_selector("#photograph[aria-busy=false]")
-    expect(page.locator("#kept")).not_to_have_text("Saving marks…")
-
-
-def on_screen(page, x, y, width=90):
-    """Return where the center of a pixel of the picture is shown."""
-    box = page.get_by_label("Photograph").bounding_box()
-    scale = box["width"] / width
-    return box["x"] + (x + 0.5) * scale, box["y"] + (y + 0.5) * scale
-
-
-def draw(page, color, start, end=None, width=90):
-    if color:
-        page.locator("input[type=color]").fill(color)
-    page.mouse.move(*on_screen(page, *start, width))
-    page.mouse.down()
-    page.mouse.move(*on_screen(page, *(end or start), width), steps=3)
-    page.mouse.up()
-
-
-def marked(page, path="gray_marks.png"):
-    """Return the saved marks' colors by (x, y)."""
-    settle(page)
-    layer = load(path)
-    return {(x, y): f"#{bytes(layer[y, x, :3]).hex()}" for y, x in np.argwhere(layer[..., 3])}
-
-
-def seen(page, x, y):
-    left, top = on_screen(page, x, y)
-    page.screenshot(path="seen.png", clip={"x": left, "y": top, "width": 1, "height": 1})
-    return load("seen.png")[0, 0, :3]
-
-
-def click(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_draw_undo_zoom_reload_and_save_as_the_command_does(paint, visit, cli, photo):
@@ -152,27 +85,20 @@ def test_pen_and_touch_on_a_turned_picture_and_a_dense_display(paint, visit, pho
     assert load("turned_marks.png").shape == (90, 60, 4)
 
 
-def test_a_late_result_does_not_replace_a_newer_one(paint, visit, photo):
-    page = visit(paint("gray.png --preset fast"))
-    held = []
+def test_a_late_result_does_not_outlast_a_newer_one(paint, visit, photo):
+    page, held = visit(paint("gray.png --preset fast")), []
 
-    def hold_the_full(route):
-        if route.request.post_data_json["quick"]:
-            route.continue_()
-        else:
-            held.append((route, route.fetch()))
-            page.evaluate("window.holding = true")
+    def hold(route):
+        held.append((route, route.fetch()))
+        page.evaluate("window.holding = true")
 
-    page.route("**/color", hold_the_full)
+    page.route("**/color", hold, times=1)
     draw(page, "#ff0000", (10, 10))
     page.wait_for_function("() => window.holding")
     click(page, "Undo")
+    held[0][0].fulfill(response=held[0][1])
     settle(page)
-    page.evaluate("photograph.addEventListener('colored', () => (window.replaced = true))")
-    with page.expect_request_finished(lambda request: request.url.endswith("/color")):
-        held[0][0].fulfill(response=held[0][1])
     assert np.ptp(seen(page, 60, 30)) == 0
-    assert not page.evaluate("window.replaced")
 
 
 def test_conflicts_failures_and_a_stopped_server_are_shown(paint, visit, photo):
@@ -202,6 +128,12 @@ def test_conflicts_failures_and_a_stopped_server_are_shown(paint, visit, photo):
     with page.expect_download() as download:
         click(page, "Download marks")
     assert load(download.value.path())[30, 35].tolist() == [192, 48, 32, 255]
+    click(page, "Retouch")
+    page.get_by_label("Size").fill("10")
+    draw(page, None, (60, 20))
+    with page.expect_download() as download:
+        click(page, "Download retouching")
+    assert gap(load(download.value.path())[20, 60], (192, 48, 32, 128)) <= 2
 
 
 def test_a_folder_with_a_reference_and_a_name_like_markup(paint, visit, photo):

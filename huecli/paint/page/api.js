@@ -21,4 +21,21 @@ export async function request(method, path, body) {
 }
 
 export const ask = async (...what) => (await request(...what)).json();
-export const bitmap = async (path) => createImageBitmap(await (await request("GET", path)).blob());
+export const bitmap = async (...what) => createImageBitmap(await (await request(...what)).blob());
+
+/** Wrap `work` so that it takes one wish at a time, and of those that pile up only the last.
+ *  So it uses one of the browser's few connections, and never holds up a save. */
+export function newestOnly(work) {
+  let waiting = null;
+  let busy = false;
+  return async (wish) => {
+    waiting = wish;
+    if (busy) return;
+    busy = true;
+    while (waiting) {
+      [wish, waiting] = [waiting, null];
+      await work(wish);
+    }
+    busy = false;
+  };
+}

@@ -1,26 +1,25 @@
-// One picture's marks in this tab: those that the file had, and the strokes made since.
-// Every change is sent to the server at once. Nothing is dropped because sending failed.
+// One picture in this tab: its two layers, and the strokes made on them, which share one history.
 
-import { CONFLICT, ask, bitmap, request } from "./api.js";
+import { ask } from "./api.js";
+import { Layer } from "./layer.js";
+import { options } from "./options.js";
 import { loadReferences } from "./references.js";
 
 export class Draft extends EventTarget {
-  strokes = [];
+  strokes = []; // each names the `layers` that it is on
   undone = [];
-  problem = null; // the Refusal that keeps the marks from being saved
-  #saved = []; // the strokes as of #savedRevision
-  #revision = 0;
-  #savedRevision = 0;
-  #sending = Promise.resolve();
 
-  /** Load a picture, with its marks as they are on disk now. */
+  /** Load a picture, with its layers as they are on disk now. */
   static async open(index) {
-    const draft = Object.assign(new Draft(), { index }, await ask("POST", `pictures/${index}/drafts`));
-    draft.path = `drafts/${draft.id}`;
+    const about = await ask("POST", `pictures/${index}/drafts`, options);
+    const draft = Object.assign(new Draft(), about, { index, path: `drafts/${about.id}` });
+    draft.marks = new Layer(draft, "marks", "marks", about.marks);
+    draft.retouch = new Layer(draft, "retouch", "retouching", about.retouch);
+    draft.layers = [draft.marks, draft.retouch];
     draft.original = Object.assign(new Image(), { src: `pictures/${index}/original` });
-    [draft.base, draft.references] = await Promise.all([
-      draft.marked ? bitmap(`${draft.path}/base`) : null,
+    [draft.references] = await Promise.all([
       loadReferences(index, draft.sources),
+      ...draft.layers.map((layer) => layer.load()),
       new Promise((loaded, failed) => {
         draft.original.onload = loaded;
         draft.original.onerror = () => failed(new Error("the picture could not be shown"));
@@ -30,70 +29,46 @@ export class Draft extends EventTarget {
   }
 
   get isSaved() {
-    return this.#savedRevision === this.#revision;
+    return this.layers.every((layer) => layer.isSaved);
   }
 
   get isTouched() {
-    return this.#revision > 0;
+    return this.layers.some((layer) => layer.revision > 0);
+  }
+
+  get problem() {
+    return this.marks.problem ?? this.retouch.problem;
   }
 
   get unsavedStrokes() {
-    return this.strokes.filter((stroke) => !this.#saved.includes(stroke));
+    return this.strokes.filter((stroke) => this.layers.some((layer) => layer.lacks(stroke)));
   }
 
   add(stroke) {
     this.undone = [];
-    this.strokes.push(stroke);
-    this.#edited();
+    this.#move(stroke, this.strokes);
   }
 
   undo() {
-    if (!this.strokes.length) return;
-    this.undone.push(this.strokes.pop());
-    this.#edited();
+    if (this.strokes.length) this.#move(this.strokes.pop(), this.undone);
   }
 
   redo() {
-    if (!this.undone.length) return;
-    this.strokes.push(this.undone.pop());
-    this.#edited();
+    if (this.undone.length) this.#move(this.undone.pop(), this.strokes);
   }
 
-  #edited() {
-    this.dispatchEvent(new Event("edit"));
-    this.send();
+  #move(stroke, list) {
+    list.push(stroke);
+    for (const name of stroke.layers) this[name].send();
+    this.dispatchEvent(new CustomEvent("edit", { detail: stroke }));
   }
 
-  /** Have the marks written; with `replace`, even over a file that someone else changed. */
-  send(replace = false) {
-    const [revision, strokes] = [++this.#revision, [...this.strokes]];
-    const settle = (problem) => {
-      if (!problem && revision > this.#savedRevision) [this.#savedRevision, this.#saved] = [revision, strokes];
-      if (revision === this.#revision) this.#report(problem);
-    };
-    this.#sending = request("PUT", `${this.path}/marks`, { revision, strokes, replace }).then(() => settle(null), settle);
-    this.#report(this.problem);
-  }
-
-  /** Wait for what is being sent, and tell whether the file has all the strokes. */
+  /** Wait for what is being sent, and tell whether the files have all the strokes. */
   async settled() {
-    for (let sending; sending !== this.#sending; ) await (sending = this.#sending);
-    return this.isSaved && !this.problem;
+    return (await Promise.all(this.layers.map((layer) => layer.settled()))).every(Boolean);
   }
 
-  /** See that the server runs and the file is as it was left, and try a failed save again. */
-  async check() {
-    const revision = this.#revision;
-    if (!this.isSaved) {
-      if (this.problem && this.problem.status !== CONFLICT) this.send();
-      return this.#sending;
-    }
-    const problem = await request("GET", this.path).then(() => null, (refusal) => refusal);
-    if (revision === this.#revision) this.#report(problem);
-  }
-
-  #report(problem) {
-    this.problem = problem;
-    this.dispatchEvent(new Event("status"));
+  check() {
+    return Promise.all(this.layers.map((layer) => layer.check()));
   }
 }

@@ -1,95 +1,55 @@
-// Keeps the color on the page in step with the strokes: a quick result first, then the full one.
+// Keeps the color on the page in step with the marks.
 
-import { STOPPED, request } from "./api.js";
+import { STOPPED, newestOnly, request } from "./api.js";
 import { $ } from "./dom.js";
 import { note, warn, withdraw } from "./notices.js";
+import { options } from "./options.js";
 
-const SLOW = 2000; // milliseconds after which the wait is explained
+const SLOW = 2500; // milliseconds after which the wait is explained
 
-// Wishes are numbered. A result's rank is twice its wish's number, and one more for the full one;
-// it is shown only if it outranks what is there.
-let wishes = 0;
-let shownRank = 0;
+const screen = $("result").getContext("2d", { willReadFrequently: true });
+let newest = null; // the wish whose color is still to come
+let hasColored = false;
 let slowTimer;
 
 function setWorking(working) {
   clearTimeout(slowTimer);
   $("photograph").setAttribute("aria-busy", working);
   $("working").textContent = working ? "Coloring…" : "";
-  const explain = () => ($("working").textContent = "Coloring… The first time is slow; keep painting.");
+  const explain = () => ($("working").textContent = `Coloring… ${hasColored ? "You can" : "The first time is slow;"} keep painting.`);
   if (working) slowTimer = setTimeout(explain, SLOW);
 }
 
-/** Fetch and show one result; tell whether it leaves nothing more to ask for. */
-async function fetchColor({ number, draft, strokes, saturation }, quick) {
+// One request at a time, so that no result can replace a newer one.
+const fetchColor = newestOnly(async (wish) => {
   try {
-    const response = await request("POST", `${draft.path}/color`, { strokes, saturation, quick });
-    if (response.status === 204) return true; // the server dropped it for a newer one
-    const { width, height, full, notes } = JSON.parse(response.headers.get("Preview"));
+    const response = await request("POST", `${wish.draft.path}/color`, wish.body);
+    if (response.status === 204) return; // the server gave it up for newer marks
+    const { width, height, notes } = JSON.parse(response.headers.get("Preview"));
     const pixels = new Uint8ClampedArray(await response.arrayBuffer());
-    const rank = 2 * number + full;
-    if (rank <= shownRank) return true;
-    shownRank = rank;
+    if (wish.draft !== newest?.draft) return;
     Object.assign($("result"), { width, height });
-    $("result").getContext("2d").putImageData(new ImageData(pixels, width, height), 0, 0);
-    $("photograph").dispatchEvent(new CustomEvent("colored", { detail: { full } }));
-    if (full) {
-      withdraw("coloring");
-      note("color notes", notes);
-      if (number === wishes) setWorking(false);
-    }
-    return full;
+    screen.putImageData(new ImageData(pixels, width, height), 0, 0);
+    hasColored ||= wish.body.strokes.length > 0;
+    withdraw("coloring");
+    note("color notes", notes);
+    $("photograph").dispatchEvent(new Event("colored"));
   } catch (error) {
-    if (number !== wishes) return true;
-    setWorking(false);
-    if (error.status !== STOPPED) warn("coloring", `No color: ${error.message}.`);
-    return true;
+    if (wish === newest && error.status !== STOPPED) warn("coloring", `No color: ${error.message}.`);
   }
-}
-
-/** Wrap `work` so that it takes one wish at a time, and of those that pile up only the last. */
-function newestOnly(work) {
-  let waiting = null;
-  let busy = false;
-  return async (wish) => {
-    waiting = wish;
-    if (busy) return;
-    busy = true;
-    while (waiting) {
-      [wish, waiting] = [waiting, null];
-      await work(wish);
-    }
-    busy = false;
-  };
-}
-
-// So color takes two of the browser's few connections at most, and never holds up a save.
-const askFull = newestOnly((wish) => fetchColor(wish, false));
-const askQuick = newestOnly(async (wish) => {
-  const done = await fetchColor(wish, true);
-  if (!done && wish.number === wishes) askFull(wish);
+  if (wish === newest) setWorking(false);
 });
 
-/** Ask for the color of the strokes as they are now. */
+/** Ask for the color of the marks as they are now. */
 export function refresh(draft) {
+  const { strokes, revision } = draft.marks;
   setWorking(true);
-  askQuick({ number: ++wishes, draft, strokes: [...draft.strokes], saturation: saturation() });
+  fetchColor((newest = { draft, body: { ...options, strokes, revision } }));
 }
 
 /** Take the color away, and refuse any that is still on its way. */
 export function clearColor() {
-  shownRank = 2 * ++wishes + 1;
+  newest = null;
   $("result").width = 1;
   setWorking(false);
-}
-
-let exactSaturation = 1; // the slider would round one that was given on the command line
-
-export const saturation = () => exactSaturation;
-
-export function setSaturation(value) {
-  exactSaturation = value;
-  $("saturation").max = Math.max($("saturation").max, value);
-  $("saturation").value = value;
-  $("saturation-text").textContent = `${Math.round(100 * value)}%`;
 }

@@ -1,46 +1,63 @@
 // Opens pictures, and joins the parts of the page to the one that is open.
 
 import { CONFLICT, STOPPED, ask } from "./api.js";
+import { showMarkColors } from "./colors.js";
 import { $ } from "./dom.js";
 import { Draft } from "./draft.js";
-import { clearColor, refresh, setSaturation } from "./live.js";
+import { clearColor, refresh } from "./live.js";
 import { download, redraw, showMarks } from "./marks.js";
 import { note, warn, withdraw, withdrawAll } from "./notices.js";
-import { onStroke } from "./pointer.js";
+import { options, startOptions } from "./options.js";
+import { letGo } from "./pointer.js";
 import { showReferences } from "./references.js";
 import { saveResult, showCommand } from "./result.js";
+import { showRetouching } from "./retouching.js";
+import { ringFor } from "./ring.js";
 import "./shortcuts.js";
-import { suitBrush } from "./tools.js";
+import { strokesGoTo } from "./strokes.js";
+import { suitBrush, tool, tools } from "./tools.js";
 import { view } from "./view.js";
 
 const CHECK_EVERY = 1500; // milliseconds
 const HINTS = {
   color: "Choose a color and draw a short stroke inside each thing. Use Neutral on white and gray things.",
-  correct: "The colors come from the reference. Draw on a thing to correct it.",
+  guess: "These colors are a guess. Draw on a thing to correct it.",
+  source: "The colors come from the reference. Draw on a thing to correct it.",
   recolor: "Draw on a thing to change its color. Use Keep on a neighbor that changes with it.",
+  repaint: "Click a mark to give it the brush's color. With Shift, all marks of its color change.",
+  retouch: "This colors only what is under the brush. Hide the marks to erase nothing but retouching.",
 };
 
 const session = await ask("GET", "session");
 const unsaved = new Map(); // by index: the drafts that were left before their strokes were saved
+const tried = new Set(); // the tools that need no hint any more
 let index = 0;
 let draft = null;
 let openings = 0;
 
-function showProblem() {
-  const { problem, marks } = draft;
-  const rescue = draft.isSaved ? {} : { "Download marks": () => download(draft) };
-  if (!problem) withdraw("marks");
+function showProblem(layer) {
+  const { problem, file, noun, name } = layer;
+  const rescue = layer.isSaved ? {} : { [`Download ${noun}`]: () => download(layer) };
+  if (!problem) withdraw(name);
   else if (problem.status === CONFLICT) {
-    warn("marks", `${marks} was changed by another program or tab. Which marks should be kept?`, {
+    warn(name, `${file} was changed by another program or tab. Which ${noun} should be kept?`, {
       "Load the file's": () => open(index, draft.unsavedStrokes),
-      "Replace with mine": () => draft.send(true),
+      "Replace with mine": () => layer.send(true),
     });
-  } else if (problem.status === STOPPED) {
-    const fate = draft.isSaved ? "Your marks are saved" : "Your newest strokes are only on this page";
-    warn("marks", `The server has stopped. ${fate}; run huecli paint again to go on.`, rescue);
-  } else {
-    warn("marks", `The marks were not saved: ${problem.message}. Your strokes are still here, and saving is tried again.`, rescue);
+  } else if (problem.status !== STOPPED) {
+    warn(name, `The ${noun} could not be saved: ${problem.message}. Your strokes are still here, and saving is tried again.`, rescue);
+  } else if (layer.isSaved && (layer === draft.retouch || !draft.isSaved)) withdraw(name); // the other tells
+  else {
+    const fate = layer.isSaved ? "Your work is saved" : `The newest strokes of your ${noun} are only on this page`;
+    warn(name, `The server has stopped. ${fate}; run huecli paint again to go on.`, rescue);
   }
+}
+
+function showHint() {
+  const start = session.recolor ? "recolor" : draft?.sources.length ? "source" : options.guess ? "guess" : "color";
+  const isBare = !draft?.marks.painted && !draft?.isTouched;
+  const hint = (!tried.has(tool()) && HINTS[tool()]) || (isBare && HINTS[start]);
+  Object.assign($("hint"), { textContent: hint || "", hidden: !draft || !hint });
 }
 
 function showStatus() {
@@ -50,8 +67,26 @@ function showStatus() {
   if (text !== $("kept").textContent) $("kept").textContent = text;
   $("undo").disabled = !draft.strokes.length;
   $("redo").disabled = !draft.undone.length;
-  $("hint").hidden = draft.marked || draft.isTouched;
-  showProblem();
+  if (draft.isSaved) showMarkColors(draft.marks.colors);
+  showHint();
+  draft.layers.forEach(showProblem);
+}
+
+function showEdit({ detail: stroke }) {
+  tried.add(tool());
+  if (stroke.layers.includes("marks")) refresh(draft);
+  showRetouching(draft);
+  redraw();
+  withdraw("result");
+}
+
+function showOptions() {
+  if (!draft) return;
+  refresh(draft);
+  ringFor(draft);
+  showCommand(draft);
+  showHint();
+  withdraw("result");
 }
 
 function show(opened) {
@@ -63,17 +98,21 @@ function show(opened) {
   view.show(draft.width, draft.height);
   showMarks(draft);
   note("file notes", draft.notes);
-  onStroke((stroke) => draft.add(stroke));
+  showRetouching(draft);
+  strokesGoTo(draft);
   showStatus();
-  showCommand(draft);
-  refresh(draft);
+  showOptions();
 }
 
 function leave() {
-  onStroke(null);
+  letGo();
+  strokesGoTo(null);
   if (draft) unsaved.set(draft.index, draft);
   draft = null;
   showMarks(null);
+  showMarkColors([]);
+  showRetouching(null);
+  ringFor(null);
   clearColor();
   withdrawAll();
   $("photograph").hidden = $("hint").hidden = true;
@@ -87,10 +126,7 @@ async function load(wanted, setAside) {
   const fresh = await Draft.open(wanted);
   fresh.undone = setAside?.toReversed() ?? [];
   fresh.addEventListener("status", () => fresh === draft && showStatus());
-  fresh.addEventListener("edit", () => {
-    refresh(fresh);
-    withdraw("result");
-  });
+  fresh.addEventListener("edit", showEdit);
   return fresh;
 }
 
@@ -133,29 +169,19 @@ async function check() {
   setTimeout(check, CHECK_EVERY);
 }
 
-for (const action of ["undo", "redo"]) {
-  $(action).onclick = () => {
-    draft[action]();
-    redraw();
-  };
-}
-$("saturation").oninput = () => {
-  setSaturation($("saturation").valueAsNumber);
-  if (!draft) return;
-  refresh(draft);
-  showCommand(draft);
-  withdraw("result");
-};
+$("undo").onclick = () => draft.undo();
+$("redo").onclick = () => draft.redo();
 $("save").onclick = () => saveResult(draft);
 $("previous").onclick = () => open(index - 1);
 $("next").onclick = () => open(index + 1);
 $("previous").hidden = $("next").hidden = session.names.length === 1;
-$("keep").hidden = session.task !== "recolor";
-$("hint").textContent = HINTS[session.task];
+$("keep").hidden = !session.recolor;
+$("start").hidden = $("guess").hidden = session.recolor;
+tools.addEventListener("change", showHint);
 addEventListener("beforeunload", (event) => {
   if ([draft, ...unsaved.values()].some((each) => each && !each.isSaved)) event.preventDefault();
 });
-setSaturation(session.saturation);
+startOptions(session, showOptions);
 check();
 const place = Number(location.hash.slice(1)) - 1;
 open(place in session.names ? place : 0);

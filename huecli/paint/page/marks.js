@@ -1,44 +1,46 @@
-// Draws the marks over the photograph, at the display's own resolution.
-// This is only their likeness: the server makes the layer itself from the same strokes.
+// Shows the marks over the photograph, at the display's own resolution.
 
 import { $, element, isPressed, toggle } from "./dom.js";
+import { overStage, traceHard, wholeLayer } from "./trace.js";
 import { view } from "./view.js";
 
-const screen = $("marks").getContext("2d");
 let draft = null;
 let growing = null; // the stroke that is being drawn
+// Only the server can tell which pixels a repainting takes, so it draws the layer up to the last.
+let repainted = {}; // that `stroke`, its `draft` and the `picture`
+let awaited = null;
 
-function trace(context, { color, size, points }) {
-  context.globalCompositeOperation = color ? "source-over" : "destination-out";
-  context.strokeStyle = context.fillStyle = color ?? "#000";
-  context.lineCap = context.lineJoin = "round";
-  context.lineWidth = size;
-  context.beginPath();
-  context.arc(...points[0], size / 2, 0, 2 * Math.PI);
-  context.fill();
-  context.beginPath();
-  for (const point of points) context.lineTo(...point);
-  context.stroke();
+const isRepaint = ({ tool }) => tool.startsWith("repaint");
+
+async function fetchRepainted(strokes) {
+  const [stroke, asker] = [strokes.at(-1), draft];
+  if (awaited === stroke) return;
+  awaited = stroke;
+  const picture = await asker.marks.picture(strokes).catch(() => null); // saving tells what is wrong
+  if (awaited !== stroke) return;
+  awaited = null;
+  if (!picture) return;
+  repainted.picture?.close();
+  repainted = { stroke, draft: asker, picture };
+  redraw();
 }
 
-function traceAll(context, { base, strokes, width, height }) {
-  if (base) context.drawImage(base, 0, 0, width, height);
-  for (const stroke of strokes) trace(context, stroke);
+function traceAll(context) {
+  const { strokes, base } = draft.marks;
+  const drawn = repainted.draft === draft ? strokes.indexOf(repainted.stroke) : -1;
+  const last = strokes.findLastIndex(isRepaint);
+  if (last !== drawn) fetchRepainted(strokes.slice(0, last + 1));
+  const picture = drawn < 0 ? base : repainted.picture;
+  if (picture) context.drawImage(picture, 0, 0, draft.width, draft.height);
+  for (const stroke of strokes.slice(drawn + 1)) if (!isRepaint(stroke)) traceHard(context, stroke);
 }
+
+export const areHidden = () => isPressed($("hide"));
 
 export function redraw() {
-  const { width, height } = $("stage").getBoundingClientRect();
-  // Setting the size also clears the canvas and its state.
-  $("marks").width = Math.round(width * devicePixelRatio);
-  $("marks").height = Math.round(height * devicePixelRatio);
-  if (!draft) return;
-  screen.scale($("marks").width / width, $("marks").height / height);
-  screen.transform(view.scale, 0, 0, view.scale, view.left, view.top);
-  screen.rect(0, 0, draft.width, draft.height);
-  screen.clip();
-  screen.imageSmoothingEnabled = !view.isMagnified;
-  if (!isPressed($("hide"))) traceAll(screen, draft);
-  if (growing) trace(screen, growing);
+  const screen = overStage($("marks"));
+  if (draft && !areHidden()) traceAll(screen);
+  if (draft && growing) traceHard(screen, growing);
 }
 
 export function showMarks(shown) {
@@ -47,23 +49,29 @@ export function showMarks(shown) {
 }
 
 /** Show the newest part of the stroke that is being drawn; null ends it. */
-export function showGrowing(stroke) {
+export function showGrowingMark(stroke) {
   growing = stroke;
-  if (stroke) trace(screen, { ...stroke, points: stroke.points.slice(-2) });
+  if (stroke) traceHard($("marks").getContext("2d"), { ...stroke, points: stroke.points.slice(-2) });
   else redraw();
 }
 
-/** Hand the marks to the browser as a download, for when the server cannot save them. */
-export function download(unsaved) {
-  const scale = Math.min(1, unsaved.original.naturalWidth / unsaved.width);
-  const [width, height] = [unsaved.width, unsaved.height].map((side) => Math.round(scale * side));
-  const canvas = element("canvas", { width, height });
-  const context = canvas.getContext("2d");
-  context.scale(scale, scale);
-  traceAll(context, unsaved);
-  canvas.toBlob((layer) => {
-    const name = unsaved.marks.split(/[\\/]/).pop();
-    element("a", { href: URL.createObjectURL(layer), download: name }).click();
+/** Tell whether a mark is shown within some CSS pixels of a point of the picture. */
+export function isMarked(point, reach) {
+  const [x, y, radius] = [...view.fromPicture(point), reach].map((length) => Math.ceil(length * devicePixelRatio));
+  const { data } = $("marks").getContext("2d").getImageData(x - radius, y - radius, 2 * radius, 2 * radius);
+  return data.some((value, place) => place % 4 === 3 && value > 0);
+}
+
+/** Hand a layer of the open picture to the browser as a download, for when the server cannot save it. */
+export function download(layer) {
+  let canvas = $("retouching");
+  if (layer === draft.marks) {
+    const context = wholeLayer(draft);
+    traceAll(context);
+    canvas = context.canvas;
+  }
+  canvas.toBlob((file) => {
+    element("a", { href: URL.createObjectURL(file), download: layer.file.split(/[\\/]/).pop() }).click();
   });
 }
 

@@ -2,6 +2,9 @@
 
 import { $, element } from "./dom.js";
 
+const MOMENT = 2500; // milliseconds
+
+let remarkTimer;
 const shown = new Map();
 const dismissed = new Set();
 const gist = (text) => text.replace(/\d+%/g, ""); // a share moves a little with every stroke
@@ -28,6 +31,13 @@ export const warn = (topic, text, answers = { Close: () => withdraw(topic) }) =>
 
 /** Show news that needs no answer. */
 export const tell = (topic, text) => show(topic, "status", text, { OK: () => withdraw(topic) });
+
+/** Show a remark for a moment. */
+export function flash(text) {
+  show("remark", "status", text, {});
+  clearTimeout(remarkTimer);
+  remarkTimer = setTimeout(() => withdraw("remark"), MOMENT);
+}
 
 /** Show the notes that a command would print, except those that were read already. */
 export function note(topic, notes) {

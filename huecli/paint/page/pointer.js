@@ -1,9 +1,10 @@
 // Turns a mouse, a pen or fingers on the stage into strokes, picked colors, zoom and pan.
 
-import { pickFrom, remember } from "./colors.js";
-import { $, element } from "./dom.js";
-import { showGrowing } from "./marks.js";
-import { brushSize, colorOf, tool } from "./tools.js";
+import { $ } from "./dom.js";
+import { focusByPointer } from "./keyboard.js";
+import { moveRing } from "./ring.js";
+import { useTool } from "./strokes.js";
+import { tool } from "./tools.js";
 import { view } from "./view.js";
 
 const PEN_ERASER = 5; // the button that a pen's other end reports
@@ -15,54 +16,27 @@ const WHEEL_LINE = 30; // pixels, for wheels that count in lines
 const stage = $("stage");
 const down = new Map(); // the last event of each pointer that takes part in the gesture
 let gesture = null; // has move(event) and perhaps end() and abandon()
-let finished = null;
 
-/** Name the function that is given each finished stroke; null stops all drawing. */
-export function onStroke(listener) {
+/** Finish the stroke that is being drawn, as when its picture is left. */
+export function letGo() {
   gesture?.end?.();
   gesture = null;
-  finished = listener;
 }
 
-function drawing(name) {
-  const stroke = { color: colorOf(name), size: brushSize(), points: [] };
-  const reach = stroke.size / 2;
-  const add = (event, leastStep) => {
-    const [x, y] = view.inPicture(event).map((value) => Math.round(100 * value) / 100);
-    const last = stroke.points.at(-1);
-    if (last && Math.hypot(x - last[0], y - last[1]) * view.scale <= leastStep) return;
-    stroke.points.push([x, y]);
-    showGrowing(stroke);
-  };
-  const overlaps = (axis, side) =>
-    stroke.points.some((point) => point[axis] > -reach) &&
-    stroke.points.some((point) => point[axis] < side + reach);
+/** Let a pointer's events drive a tool. */
+function using(name, first) {
+  const use = useTool(name, first.shiftKey);
   return {
     move(event) {
       const events = event.getCoalescedEvents?.() ?? [];
-      for (const each of events.length ? events : [event]) add(each, LEAST_STEP);
+      for (const each of events.length ? events : [event]) use.move(view.inPicture(view.onStage(each)), LEAST_STEP);
     },
     end(event) {
-      if (event?.type === "pointerup") add(event, 0);
-      if (overlaps(0, view.width) && overlaps(1, view.height)) {
-        finished(stroke);
-        if (name === "brush") remember(stroke.color);
-      }
-      showGrowing(null);
+      if (event?.type === "pointerup") use.move(view.inPicture(view.onStage(event)), 0);
+      use.end();
     },
-    abandon: () => showGrowing(null),
+    abandon: use.abandon,
   };
-}
-
-function pick(event) {
-  const [x, y] = view.inPicture(event);
-  const [left, top] = view.onStage(event);
-  if (pickFrom($("marks"), left / stage.clientWidth, top / stage.clientHeight)) return;
-  if (pickFrom($("result"), x / view.width, y / view.height)) return;
-  const pixel = element("canvas", { width: 1, height: 1 });
-  const scale = $("original").naturalWidth / view.width;
-  pixel.getContext("2d").drawImage($("original"), -Math.floor(scale * x), -Math.floor(scale * y));
-  pickFrom(pixel, 0, 0);
 }
 
 /** One pointer drags the picture; two also zoom it by the distance between them. */
@@ -81,12 +55,11 @@ function moving(event) {
 function begin(event) {
   const name = event.button === PEN_ERASER ? "eraser" : event.button ? "pan" : tool();
   if (name === "pan" || down.size > 1) return { move: moving };
-  if (name === "eyedropper" || event.altKey) return { move() {}, end: () => pick(event) };
-  return drawing(name);
+  return using(event.altKey ? "eyedropper" : name, event);
 }
 
 stage.onpointerdown = (event) => {
-  if (!finished) return;
+  if ($("photograph").hidden) return;
   const byFingers = [...down.values()].every(({ pointerType }) => pointerType === "touch");
   if (!byFingers) return; // a palm beside the pen
   if (event.pointerType !== "touch") down.clear(); // a pen after the palm
@@ -96,13 +69,12 @@ stage.onpointerdown = (event) => {
   gesture = begin(event);
   gesture.move(event);
   stage.setPointerCapture(event.pointerId);
-  $("photograph").focus({ preventScroll: true });
+  focusByPointer();
 };
+stage.onmousedown = (event) => event.preventDefault(); // which would take the focus away again
 
 stage.onpointermove = (event) => {
-  const [x, y] = view.onStage(event);
-  Object.assign($("ring").style, { left: `${x}px`, top: `${y}px` });
-  $("ring").hidden = event.pointerType === "touch";
+  moveRing(event.pointerType === "touch" ? null : view.onStage(event));
   if (!down.has(event.pointerId)) return;
   gesture?.move(event);
   down.set(event.pointerId, event);
@@ -114,7 +86,7 @@ stage.onpointerup = stage.onpointercancel = (event) => {
   gesture = null;
 };
 
-stage.onpointerleave = () => ($("ring").hidden = true);
+stage.onpointerleave = () => moveRing(null);
 stage.oncontextmenu = (event) => event.preventDefault();
 
 function wheel(event) {

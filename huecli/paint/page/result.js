@@ -2,16 +2,14 @@
 
 import { CONFLICT, ask } from "./api.js";
 import { $ } from "./dom.js";
-import { saturation } from "./live.js";
-import { note, tell, warn, withdraw } from "./notices.js";
-
-const SAID = 1500; // milliseconds for which "Copied" stays
+import { flash, note, tell, warn, withdraw } from "./notices.js";
+import { options } from "./options.js";
 
 let asked = 0;
 
 export async function showCommand(draft) {
   const turn = ++asked;
-  const answer = await ask("POST", `${draft.path}/command`, { saturation: saturation() }).catch(() => null);
+  const answer = await ask("POST", `${draft.path}/command`, options).catch(() => null);
   if (answer && turn === asked) $("command").textContent = answer.command;
 }
 
@@ -20,8 +18,8 @@ export async function saveResult(draft, replace = false) {
   withdraw("result");
   Object.assign($("save"), { textContent: "Saving…", ariaBusy: "true" });
   try {
-    if (!(await draft.settled())) throw new Error("the marks must be saved first");
-    const { notes } = await ask("POST", `${draft.path}/result`, { saturation: saturation(), replace });
+    if (!(await draft.settled())) throw new Error("the strokes must be saved first");
+    const { notes } = await ask("POST", `${draft.path}/result`, { ...options, replace });
     tell("result", `Saved ${draft.output}`);
     note("color notes", notes);
   } catch (error) {
@@ -35,6 +33,5 @@ export async function saveResult(draft, replace = false) {
 $("copy").onclick = async () => {
   getSelection().selectAllChildren($("command"));
   await navigator.clipboard.writeText($("command").textContent);
-  tell("copied", "The command was copied.");
-  setTimeout(() => withdraw("copied"), SAID);
+  flash("The command was copied.");
 };

@@ -16,7 +16,9 @@ const SHORTCUTS = [
   { keys: ["B"], text: "Brush", button: "brush" },
   { keys: ["N"], text: "Neutral brush, for white, gray and black things", button: "neutral" },
   { keys: ["K"], text: "Keep a thing's color as it is", button: "keep" },
-  { keys: ["E"], text: "Eraser", button: "eraser" },
+  { keys: ["R"], text: "Repaint a mark; with Shift, all of its color", button: "repaint" },
+  { keys: ["T"], text: "Retouch only what is under the brush", button: "retouch" },
+  { keys: ["E"], text: "Eraser, for marks and retouching", button: "eraser" },
   { keys: ["I"], also: "Alt+click", text: "Eyedropper", button: "eyedropper" },
   { keys: ["Space"], also: "right button", text: "Pan, while held", button: "pan", hold: (held) => borrow(held ? "pan" : null) },
   { keys: ["[", "]"], text: "Smaller or larger brush", action: (which) => resizeBrush(which ? 1 : -1) },
@@ -26,6 +28,8 @@ const SHORTCUTS = [
   { keys: ["-"], text: "Zoom out", button: "zoom-out" },
   { keys: ["0"], text: "Fit to window", button: "fit" },
   { keys: ["←", "→", "↑", "↓"], text: "Pan", action: (which) => view.pan(...[[1, 0], [-1, 0], [0, 1], [0, -1]][which].map((sense) => sense * PAN_STEP)) },
+  { keys: ["P"], text: "Paint by keyboard: arrows move the brush, and Enter marks", action: () => ($("photograph").blur(), $("photograph").focus({ preventScroll: true })) },
+  { keys: ["G"], text: "Start from the guess, or not", button: "guess" },
   { keys: ["H"], text: "Hide or show the marks", button: "hide" },
   { keys: ["O"], text: "See the original, while held", button: "compare", hold: compare },
   { keys: ["PageUp", ","], text: "Previous picture", button: "previous" },
@@ -40,8 +44,9 @@ const plainName = ({ key }) => NAMES[key] ?? (key.length === 1 ? key.toUpperCase
 const shortcutFor = (name) => SHORTCUTS.filter(isOffered).find(({ keys }) => keys.includes(name));
 
 /** Tell whether the control in focus has its own use for the key. */
-function isTaken({ target }, name) {
-  if ($("shortcuts").open) return true;
+function isTaken({ target, defaultPrevented }, name) {
+  if ($("shortcuts").open || defaultPrevented) return true;
+  if (target.closest(".palette") && /^[←→]$/.test(name)) return true;
   if (target === $("hex")) return name !== "Ctrl+S";
   if (target.type === "range") return /^(Page.*|[←→↑↓])$/.test(name);
   return name === "Space" && target.matches("button, input") && !$("stage").matches(":hover");

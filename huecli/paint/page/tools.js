@@ -1,33 +1,43 @@
-// The tool in hand, and the size of the brush.
+// The tool in hand, and the size and opacity of the brush.
 
 import { $, setPressed } from "./dom.js";
 import { view } from "./view.js";
 
 // What the tools paint that have no color to choose. To `--recolor`, white means "leave alone".
 const PAINTS = { neutral: "#777777", keep: "#ffffff", eraser: null };
+const COLORING = ["brush", "repaint", "retouch"];
 const BRUSHES_ACROSS = 80; // the first brush, and the largest, as parts of the picture's long side
-const LARGEST_ACROSS = 12;
+const LARGEST_ACROSS = 6;
+const CLICK = 20; // CSS pixels across the place in which Repaint looks for a mark
 
+/** Tells of any change of the tool, its color, its size or its opacity. */
+export const tools = new EventTarget();
 let chosen = "brush";
 let borrowed = null;
+let coloring = "brush"; // the last tool that used the chosen color
 
 export const tool = () => borrowed ?? chosen;
-const paints = (name) => name === "brush" || name in PAINTS;
-export const brushSize = () => $("size").valueAsNumber;
+export const paints = (name) => COLORING.includes(name) || name in PAINTS;
+export const sizeOf = (name) => (name === "repaint" ? CLICK / view.scale : $("size").valueAsNumber);
 export const colorOf = (name) => (name in PAINTS ? PAINTS[name] : $("color").value);
+export const opacityOf = (name) => (name === "retouch" ? $("opacity").valueAsNumber / 100 : 1);
 
 function update() {
   for (const button of $("tools").children) setPressed(button, button.id === tool());
   $("stage").dataset.tool = tool();
-  $("size-text").textContent = `${brushSize()} px`;
-  $("ring").style.width = $("ring").style.height = `${brushSize() * view.scale}px`;
-  $("ring").style.visibility = paints(tool()) ? "" : "hidden";
+  $("size-text").textContent = `${$("size").value} px`;
+  $("opacity-text").textContent = `${$("opacity").value}%`;
+  $("opacity").disabled = chosen !== "retouch";
+  tools.dispatchEvent(new Event("change"));
 }
 
 export function choose(name) {
   chosen = name;
+  if (COLORING.includes(name)) coloring = name;
   update();
 }
+
+export const takeUpColor = () => choose(coloring);
 
 /** Use another tool while a key is held; null gives it back. */
 export function borrow(name) {
@@ -37,7 +47,8 @@ export function borrow(name) {
 
 /** Make the brush a step larger (1) or smaller (-1). */
 export function resizeBrush(sense) {
-  $("size").value = brushSize() + sense * Math.ceil(brushSize() / 5);
+  const size = $("size").valueAsNumber;
+  $("size").value = size + sense * Math.ceil(size / 5);
   update();
 }
 
@@ -50,5 +61,5 @@ export function suitBrush(width, height) {
 }
 
 for (const button of $("tools").children) button.onclick = () => choose(button.id);
-$("size").oninput = update;
+$("size").oninput = $("opacity").oninput = update;
 view.addEventListener("change", update);

@@ -8,7 +8,7 @@ const CRISP_SCALE = 4; // from here on, pixels are shown as squares
 const STEP = Math.SQRT2;
 const IN_SIGHT = 60; // so much of the picture stays on the stage
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 class View extends EventTarget {
   width = 1; // of the picture, in its own pixels
@@ -73,9 +73,13 @@ class View extends EventTarget {
     return [clientX - stage.left, clientY - stage.top];
   }
 
-  /** Return where it happened in the picture, whose first pixel reaches from 0 to 1. */
-  inPicture(event) {
-    const [x, y] = this.onStage(event);
+  /** Return where a point of the picture is on the stage. */
+  fromPicture([x, y]) {
+    return [this.left + x * this.scale, this.top + y * this.scale];
+  }
+
+  /** Return where a point of the stage is in the picture, whose first pixel reaches from 0 to 1. */
+  inPicture([x, y]) {
     return [(x - this.left) / this.scale, (y - this.top) / this.scale];
   }
 }

@@ -1,0 +1,166 @@
+"""Read a picture's layers, and keep their files up to date without losing anyone's work."""
+
+import threading
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from huecli.batch.pictures import Pictures
+from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
+from huecli.core.arrays import Pixels, alpha_of
+from huecli.core.retouch import retouching_for
+from huecli.core.scribbles.marks import find_marks, is_layer
+from huecli.errors import FileError, InputError, reason
+from huecli.files.formats.png import SIGNATURE
+from huecli.files.origin import Origin
+from huecli.files.reading import Picture, read_picture
+from huecli.files.replacing import remove_partial_files
+from huecli.files.writing import suffix_of, write_bytes
+from huecli.paint import display, sparse_png
+from huecli.paint.canvas import Canvas, SparseLayer
+from huecli.paint.repaint import main_colors
+from huecli.paint.strokes import Stroke
+from huecli.paint.subjects import NOUNS, Subject, layer_beside, require_separate_files
+
+Reader = Callable[[Pixels], tuple[Pixels, list[str]]]
+"""Makes a file's pixels an RGBA layer as the commands do, with notes."""
+
+_disk = threading.Lock()  # makes looking at a file and replacing it one step, for all tabs
+_drawing = threading.Lock()
+
+
+class Conflict(Exception):
+    """A file would be replaced that the user has not seen, so the page must ask."""
+
+
+def _contents(path: str) -> bytes | None:
+    try:
+        return Path(path).read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise FileError(path, f"cannot be read: {reason(error)}; check the path") from None
+
+
+def _has_paint(picture: Picture) -> bool:
+    alpha = alpha_of(picture.pixels)
+    return alpha is None or bool(alpha.any())
+
+
+@lru_cache(len(NOUNS))
+def _canvas(base: SparseLayer) -> Canvas:
+    """Only the layers in use are held at full size. Others are painted afresh from strokes."""
+    return Canvas(base)
+
+
+class LayerFile:
+    """One layer of one picture in one tab: what it found, and its strokes on that.
+
+    Only a transparent PNG layer is ever replaced. Any other file, such as a painted copy, is read,
+    and the work goes on in a layer beside it, where the next run finds it.
+    """
+
+    def __init__(self, subject: Subject, role: Role, pictures: Pictures, read: Reader) -> None:
+        recipe, image, named = subject.job.recipe, pictures.main.pixels, subject.layers[role]
+        self.path, self._run, self._role = named, recipe.run, role
+        found: Picture | None = None
+        while (contents := _contents(self.path)) is not None:
+            found = read_picture(Origin(self.path, contents), recipe.max_pixels, recipe.white_level)
+            found = found.placed_on(pictures.main)
+            is_png = contents.startswith(SIGNATURE) and suffix_of(self.path) == ".png"
+            if is_png and is_layer(found.pixels, image):
+                break
+            is_default = named == layer_beside(subject.job.input.path, role)
+            if role is RETOUCH and is_default and not is_layer(found.pixels, image):
+                found = None  # a retouched copy that happens to have the name
+            self.path = layer_beside(self.path, role)
+        self.base, self.notes = SparseLayer.empty(image.shape[:2]), [*found.notes] if found else []
+        if found and _has_paint(found):
+            profile = found.metadata.profile if contents else pictures.profile
+            try:
+                layer, doubts = read(found.in_profile(profile))
+            except InputError as error:
+                raise FileError(found.name, error.cause) from None
+            self.base = SparseLayer.of(layer, image.shape[:2], profile)
+            self.notes += [f"{found.name}: {doubt}" for doubt in doubts]
+        if self.path != named:
+            self.notes.append(
+                f"{named}: left as it is, since it is no transparent PNG layer; {self.path} "
+                f"{'holds' if contents else 'will hold'} the {NOUNS[role]}"
+            )
+        self.holder = found.name if found and len(self.base.where) else None
+        """The file that gives this layer to a command, or None while it is empty."""
+        self._saved, self._seen = self.base, contents
+        self._drawn: tuple[Sequence[Stroke], SparseLayer] = (), self.base
+        self._newest: tuple[int, Sequence[Stroke]] = 0, ()
+        self._written = 0
+        self._arrivals = threading.Lock()
+
+    @property
+    def colors(self) -> list[str]:
+        """The main colors of the marks as they were last saved, in sRGB. Retouching has blends."""
+        if self._role is RETOUCH or not len(self._saved.where):
+            return []
+        values = np.array(display.in_srgb(self._saved.values[None], self._saved.profile))[0]
+        return [f"#{bytes(color).hex()}" for color in main_colors(values)]
+
+    def with_strokes(self, strokes: Sequence[Stroke]) -> SparseLayer:
+        """Return the layer with these strokes. It is the same object until a pixel changes."""
+        with _drawing:
+            if strokes != self._drawn[0]:
+                old, new = self._drawn[1], _canvas(self.base).layer(strokes)
+                self._drawn = strokes, old if new.equals(old) else new
+            return self._drawn[1]
+
+    def has_newer(self, revision: int, strokes: Sequence[Stroke]) -> bool:
+        """Tell whether the page has sent other strokes since this revision."""
+        newest = self._newest
+        return newest[0] > revision and newest[1] != strokes
+
+    def _require_unchanged(self) -> None:
+        if _contents(self.path) != self._seen:
+            raise Conflict(f"{self.path} was changed by another program or tab")
+
+    def check(self) -> None:
+        """Raise Conflict if the file is not as this tab last read or wrote it."""
+        with _disk:
+            self._require_unchanged()
+
+    def save(self, revision: int, strokes: Sequence[Stroke], replace: bool = False) -> None:
+        """Return once the file holds this revision or a later one, whichever came first."""
+        with self._arrivals:
+            if revision > self._newest[0]:
+                self._newest = revision, strokes
+        with _disk:
+            if revision <= self._written:
+                return
+            revision, strokes = self._newest
+            layer = self.with_strokes(strokes)
+            if layer is self._saved and not replace:  # as when the eraser meets only the other one
+                return self._require_unchanged()
+            contents = sparse_png.encode(layer)
+            if not replace:
+                self._require_unchanged()
+            write_bytes(self.path, contents, self._run)
+            if not self._written:
+                remove_partial_files([self.path])
+            self._saved, self._seen, self._written = layer, contents, revision
+            self.holder = self.path if len(layer.where) else None
+
+
+class Draft:
+    """The marks and the retouching of one picture in one tab."""
+
+    def __init__(self, subject: Subject, pictures: Pictures, seed: int) -> None:
+        image = pictures.main.pixels
+        readers: dict[Role, Reader] = {
+            SCRIBBLES: partial(find_marks, picture=image, seed=seed),
+            RETOUCH: partial(retouching_for, shape=image.shape),
+        }
+        self.subject = subject
+        self.layers = {role: LayerFile(subject, role, pictures, readers[role]) for role in readers}
+        self.notes = [note for layer in self.layers.values() for note in layer.notes]
+        paths = {role: layer.path for role, layer in self.layers.items()}
+        require_separate_files([subject._replace(layers=paths)])
