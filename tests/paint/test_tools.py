@@ -1,0 +1,155 @@
+"""The guess, Repaint, Retouch, the ring, the swatches and the keyboard, in real Chromium."""
+
+import os
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.paint.page import click, draw, marked, on_screen, seen, settle
+from tests.support import gap, layer_of, load, needs_program, save
+
+pytestmark = needs_program("chromium")
+
+
+def test_the_switch_and_the_saturation_survive_a_reload(paint, visit, photo):
+    page = visit(paint("gray.png --guess"))
+    command, switch = page.locator("#command"), page.get_by_role("switch")
+    expect(command).to_have_text("huecli colorize gray.png -o gray_color.png")
+    switch.uncheck()
+    page.get_by_label("Saturation").fill("0.5")
+    page.reload()
+    settle(page)
+    expect(switch).not_to_be_checked()
+    expect(command).to_have_text(re.compile(r"huecli colorize-scribbles .* --saturation 0\.5 "))
+    assert np.ptp(seen(page, 45, 30)) == 0
+
+
+def test_repaint_one_mark_or_all_and_undo(paint, visit, photo):
+    spots = np.s_[10:14, 10:14], np.s_[10:14, 60:64], np.s_[40:44, 60:64]
+    save("gray_marks.png", layer_of(photo.shape, *((spot, (192, 48, 32)) for spot in spots)))
+    page = visit(paint("gray.png --preset fast"))
+    swatches = page.get_by_role("button", name="In marks")
+
+    def colors():
+        found = marked(page)
+        return [found[place] for place in ((10, 10), (60, 10), (60, 40))]
+
+    click(page, "Repaint")
+    draw(page, "#2040c0", (30, 30))
+    expect(page.get_by_text("There is no mark here")).to_be_visible()
+    draw(page, None, (11, 11))
+    assert colors() == ["#2040c0", "#c03020", "#c03020"]
+    expect(swatches).to_have_count(2)
+    click(page, "In marks: #2040c0")
+    page.keyboard.down("Shift")
+    draw(page, None, (61, 41))
+    page.keyboard.up("Shift")
+    assert colors() == ["#2040c0"] * 3
+    expect(swatches).to_have_count(1)
+    page.wait_for_function(
+        "([x, y]) => marks.getContext('2d').getImageData(x, y, 1, 1).data[2] === 192",
+        arg=np.subtract(
+            on_screen(page, 61, 11), [*page.locator("main").bounding_box().values()][:2]
+        ).tolist(),
+    )
+    click(page, "Undo")
+    assert colors() == ["#2040c0", "#c03020", "#c03020"]
+
+
+def test_retouching_is_shown_erased_undone_and_saved_without_a_solve(paint, visit, cli, photo):
+    page = visit(paint("gray.png --scribbles marks.png --preset fast --saturation 0.8 -o out.png"))
+    marks, solves = Path("marks.png").read_bytes(), []
+    page.on("request", lambda sent: sent.url.endswith("/color") and solves.append(sent))
+    click(page, "Hide marks")
+    click(page, "Retouch")
+    page.get_by_label("Size").fill("20")
+    page.get_by_label("Opacity").fill("60")
+    draw(page, "#2040c0", (20, 30), (60, 30))
+    settle(page)
+    whole = load("gray_retouch.png")
+    assert whole[30, 40].tolist() == [32, 64, 192, 153]
+    click(page, "Eraser")
+    draw(page, None, (60, 30))
+    settle(page)
+    assert load("gray_retouch.png")[30, [40, 60], 3].tolist() == [153, 0]
+    click(page, "Undo")
+    click(page, "Save")
+    expect(page.get_by_text("Saved out.png")).to_be_visible()
+    assert np.array_equal(load("gray_retouch.png"), whole)
+    assert (solves, Path("marks.png").read_bytes()) == ([], marks)
+
+    os.rename("out.png", "saved.png")
+    assert cli("", *shlex.split(page.locator("#command").inner_text())[1:]).status == 0
+    assert Path("out.png").read_bytes() == Path("saved.png").read_bytes()
+    places = (40, 30), (60, 36), (30, 24)
+    drawn = [seen(page, *place) for place in places]
+    page.reload()
+    settle(page)
+    click(page, "Hide marks")
+    for shown in drawn, [seen(page, *place) for place in places]:
+        assert gap(shown, [load("out.png")[y, x] for x, y in places]) <= 8
+
+    click(page, "Hide marks")
+    click(page, "Eraser")
+    draw(page, None, (25, 25))
+    assert (25, 25) not in marked(page, "marks.png")
+    assert load("gray_retouch.png")[25, 25, 3] == 0
+
+
+def test_the_ring_has_the_color_that_the_place_will_take(paint, visit):
+    save("gray.png", np.tile(np.repeat(np.uint8([40, 200]), 45), (60, 1)))
+    page = visit(paint("gray.png --preset fast"))
+    page.get_by_label("Size").fill("8")
+    draw(page, "#701010", (10, 10), (80, 10))
+    settle(page)
+    for x in 20, 70:
+        page.mouse.move(*on_screen(page, x, 30))
+        ring = page.locator("#ring.colored").evaluate("(ring) => ring.style.borderColor")
+        assert gap(re.findall(r"\d+", ring), seen(page, x, 20)) <= 2
+
+
+def test_a_reference_is_opened_only_to_pick_from(paint, visit, photo):
+    page, posted = visit(paint("gray.png --preset fast")), []
+    page.on("request", lambda sent: posted.append(sent.post_data or ""))
+    Path("notes.txt").write_text("no picture")
+    page.get_by_label("Reference file").set_input_files("notes.txt")
+    expect(page.get_by_role("alert")).to_contain_text("notes.txt: the browser cannot show it")
+    with page.expect_file_chooser() as chooser:
+        click(page, "Open a reference…")
+    chooser.value.set_files("color.png")
+    reference = page.get_by_label("Reference color.png")
+    scale = reference.bounding_box()["width"] / 90
+    reference.click(position={"x": 20.5 * scale, "y": 40.5 * scale})
+    expect(page.get_by_label("Hex code")).to_have_value(f"#{bytes(photo[40, 20]).hex()}")
+    click(page, "Close reference")
+    expect(reference).to_have_count(0)
+    assert not any("color.png" in body for body in posted)
+    click(page, "Places")
+    click(page, "Wood: oak")
+    expect(page.get_by_label("Hex code")).to_have_value("#a87e50")
+
+
+def test_a_keyboard_alone_paints(paint, visit, photo):
+    page = visit(paint("gray.png --preset fast"))
+    page.keyboard.press("Tab")
+    expect(page.get_by_label("Photograph")).to_be_focused()
+    expect(page.locator("#ring")).to_be_visible()
+    expect(page.get_by_text("Arrows move the brush")).to_be_visible()
+    for key in "[", "[", "Shift+ArrowUp", "Enter":
+        page.keyboard.press(key)
+    [(x, y), *_] = dot = marked(page)
+    assert len(dot) <= 4
+    assert gap((x, y), (45, 29)) <= 1
+    page.keyboard.down("Enter")
+    for _ in range(5):
+        page.keyboard.press("Shift+ArrowRight")
+    page.keyboard.up("Enter")
+    assert marked(page).keys() == {(left + step, top) for left, top in dot for step in range(6)}
+
+    draw(page, None, (10, 10))
+    before = page.get_by_label("Photograph").bounding_box()["x"]
+    page.keyboard.press("ArrowLeft")
+    assert page.get_by_label("Photograph").bounding_box()["x"] > before
