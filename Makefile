@@ -21,9 +21,8 @@ demo: $(VENV)/.film
 	@echo "The results are in out/. The film is simulated: a pan over a still photograph."
 
 paint: $(VENV)/.paint
-	mkdir -p out
-	test -e out/astronaut_marks.png || cp $S/astronaut_scribbles.png out/astronaut_marks.png
-	$(BIN)/huecli paint $S/astronaut_gray.png --scribbles out/astronaut_marks.png -o out/paint.png || test $$? = 130
+	$(BIN)/huecli paint $S/astronaut_gray.png --guess --scribbles out/astronaut_marks.png \
+	  --retouch out/astronaut_retouch.png -o out/paint.png || test $$? = 130
 
 install: $(VENV)/.core
 
