@@ -14,6 +14,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
+from huecli.core.surprises import has_color
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 from huecli.paint import display, sparse_png
 from huecli.paint.asked import Asked
@@ -80,6 +81,7 @@ def _open_draft(asked: Asked) -> Response:
         width=marks.base.shape[1],
         marks={"file": marks.path, "painted": bool(marks.holder), "colors": marks.colors},
         retouch={"file": retouch.path, "painted": bool(retouch.holder)},
+        colored=has_color(asked.preview.pictures.main.pixels),
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
         notes=[*asked.preview.pictures.notes(), *draft.notes],

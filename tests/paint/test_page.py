@@ -146,9 +146,11 @@ def test_a_folder_with_a_reference_and_a_name_like_markup(paint, visit, photo):
     reference.click(position={"x": 20.5 * scale, "y": 40.5 * scale})
     picked = f"#{bytes(photo[40, 20]).hex()}"
     expect(page.get_by_label("Hex code")).to_have_value(picked)
-    click(page, "Next picture")
+    for key in "p", "PageDown":
+        page.keyboard.press(key)
     expect(page.get_by_role("heading", level=1)).to_have_text(f"{name}.png")
     settle(page)
+    expect(page.get_by_label("Photograph")).to_be_focused()
     draw(page, None, (10, 10))
     assert marked(page, f"keys/{name}_marks.png")[10, 10] == picked
     expect(page.locator("#command")).to_contain_text(f"--scribbles 'keys/{name}_marks.png'")

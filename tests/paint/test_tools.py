@@ -153,3 +153,12 @@ def test_a_keyboard_alone_paints(paint, visit, photo):
     before = page.get_by_label("Photograph").bounding_box()["x"]
     page.keyboard.press("ArrowLeft")
     assert page.get_by_label("Photograph").bounding_box()["x"] > before
+
+
+def test_the_guess_of_a_color_picture_offers_keep(paint, visit, photo):
+    page = visit(paint("color.png --guess"))
+    expect(page.get_by_text("it already has color, which is kept")).to_be_visible()
+    click(page, "Keep")
+    page.get_by_role("switch").uncheck()
+    expect(page.get_by_role("button", name="Keep", exact=True)).to_be_hidden()
+    expect(page.get_by_role("button", name="Brush", pressed=True)).to_be_visible()

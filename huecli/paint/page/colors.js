@@ -9,7 +9,7 @@ const THEMES = {
     Lips: { pale: "#cf9088", blush: "#d98078", natural: "#b8625f", deep: "#844842", berry: "#93405a", red: "#b3303a" },
     Eyes: { white: "#dcd8d4", gray: "#7d8890", blue: "#5f83a6", green: "#66794f", hazel: "#856b3c", brown: "#553622" },
     Hair: { blond: "#cfae74", ash: "#9c8a70", ginger: "#b0642f", auburn: "#7a3f29", brown: "#5a4130", black: "#2b2523" },
-    Cloth: { linen: "#d8ccb2", khaki: "#8f8159", green: "#42573f", denim: "#55708f", navy: "#28334f", wine: "#752b37" },
+    Cloth: { linen: "#d8ccb2", khaki: "#8f8159", green: "#42573f", denim: "#55708f", navy: "#28334f", wine: "#6b363c" },
   },
   Places: {
     Sky: { haze: "#cbd9e4", pale: "#a5c6e6", clear: "#74a6dc", deep: "#4a7bbd", dusk: "#8f88b0", sunset: "#eeb183" },
@@ -102,11 +102,7 @@ function readHex() {
 for (const name in THEMES) $("themes").appendChild(element("button", {}, name)).onclick = () => showTheme(name);
 $("color").oninput = $("color").onchange = () => setColor($("color").value);
 $("hex").oninput = readHex;
-$("hex").onkeydown = (event) => {
-  if (event.key !== "Enter") return;
-  event.stopPropagation(); // it is not the Enter that makes a mark
-  $("photograph").focus({ preventScroll: true });
-};
+$("hex").onkeydown = ({ key }) => void (key === "Enter" && $("photograph").focus({ preventScroll: true }));
 $("hex").onblur = () => {
   $("hex").value = $("color").value;
   $("hex").removeAttribute("aria-invalid");

@@ -12,7 +12,7 @@ const MARGIN = 24; // CSS pixels that stay in sight around the brush
 const SENSES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const [stage, photograph] = [$("stage"), $("photograph")];
-const isKeyed = () => stage.classList.contains("keyed");
+export const isKeyed = () => stage.classList.contains("keyed");
 let brush = null; // where the keys last left it, in the picture
 let pressed = null;
 let isClicked = false; // whether a pointer gave the photograph its focus
@@ -45,11 +45,15 @@ export function focusByPointer() {
   stage.classList.remove("keyed");
 }
 
-photograph.onfocus = () => {
-  if (isClicked) return;
+export function focusByKeys() {
+  if (photograph.hidden) return;
+  isClicked = false;
+  photograph.focus({ preventScroll: true });
   stage.classList.add("keyed");
   moveTo(current());
-};
+}
+
+photograph.onfocus = () => void (isClicked || focusByKeys());
 
 photograph.onblur = () => {
   release();
@@ -73,6 +77,13 @@ photograph.onkeydown = (event) => {
 };
 
 photograph.onkeyup = ({ key }) => void (["Enter", " "].includes(key) && release());
+
+// Firefox would start after the photograph, which was hidden while the page loaded.
+addEventListener("keydown", (event) => {
+  if (event.key !== "Tab" || event.shiftKey || event.target !== document.body || photograph.hidden) return;
+  event.preventDefault();
+  focusByKeys();
+});
 
 // Zooming leaves the brush on its place in the picture, and in sight.
 view.addEventListener("change", () => isKeyed() && !stage.matches(":hover") && moveTo(brush));

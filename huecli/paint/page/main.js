@@ -4,6 +4,7 @@ import { CONFLICT, STOPPED, ask } from "./api.js";
 import { showMarkColors } from "./colors.js";
 import { $ } from "./dom.js";
 import { Draft } from "./draft.js";
+import { focusByKeys, isKeyed } from "./keyboard.js";
 import { clearColor, refresh } from "./live.js";
 import { download, redraw, showMarks } from "./marks.js";
 import { note, warn, withdraw, withdrawAll } from "./notices.js";
@@ -15,7 +16,7 @@ import { showRetouching } from "./retouching.js";
 import { ringFor } from "./ring.js";
 import "./shortcuts.js";
 import { strokesGoTo } from "./strokes.js";
-import { suitBrush, tool, tools } from "./tools.js";
+import { choose, suitBrush, tool, tools } from "./tools.js";
 import { view } from "./view.js";
 
 const CHECK_EVERY = 1500; // milliseconds
@@ -53,8 +54,11 @@ function showProblem(layer) {
   }
 }
 
+/** The guess keeps the colors of a picture that has some, and strokes then act as under --recolor. */
+const isRecoloring = () => session.recolor || Boolean(options.guess && draft?.colored);
+
 function showHint() {
-  const start = session.recolor ? "recolor" : draft?.sources.length ? "source" : options.guess ? "guess" : "color";
+  const start = isRecoloring() ? "recolor" : draft?.sources.length ? "source" : options.guess ? "guess" : "color";
   const isBare = !draft?.marks.painted && !draft?.isTouched;
   const hint = (!tried.has(tool()) && HINTS[tool()]) || (isBare && HINTS[start]);
   Object.assign($("hint"), { textContent: hint || "", hidden: !draft || !hint });
@@ -76,12 +80,14 @@ function showEdit({ detail: stroke }) {
   tried.add(tool());
   if (stroke.layers.includes("marks")) refresh(draft);
   showRetouching(draft);
-  redraw();
+  if (stroke.layers.includes("marks")) redraw();
   withdraw("result");
 }
 
 function showOptions() {
   if (!draft) return;
+  $("keep").hidden = !isRecoloring();
+  if (tool() === "keep" && $("keep").hidden) choose("brush");
   refresh(draft);
   ringFor(draft);
   showCommand(draft);
@@ -132,7 +138,7 @@ async function load(wanted, setAside) {
 
 /** Go to a picture. Strokes that are `setAside` for the file's marks can be had back with Redo. */
 async function open(wanted, setAside) {
-  const turn = ++openings;
+  const [turn, wasKeyed] = [++openings, isKeyed()];
   leave();
   index = wanted;
   history.replaceState(null, "", session.names.length > 1 ? `#${index + 1}` : "");
@@ -147,6 +153,7 @@ async function open(wanted, setAside) {
     if (turn !== openings) return;
     unsaved.delete(wanted);
     show(opened);
+    if (wasKeyed) focusByKeys();
   } catch (error) {
     if (turn !== openings) return;
     $("working").textContent = "";
@@ -175,7 +182,6 @@ $("save").onclick = () => saveResult(draft);
 $("previous").onclick = () => open(index - 1);
 $("next").onclick = () => open(index + 1);
 $("previous").hidden = $("next").hidden = session.names.length === 1;
-$("keep").hidden = !session.recolor;
 $("start").hidden = $("guess").hidden = session.recolor;
 tools.addEventListener("change", showHint);
 addEventListener("beforeunload", (event) => {

@@ -5,6 +5,7 @@ import { overStage, traceHard, wholeLayer } from "./trace.js";
 import { view } from "./view.js";
 
 let draft = null;
+let isStale = false;
 let growing = null; // the stroke that is being drawn
 // Only the server can tell which pixels a repainting takes, so it draws the layer up to the last.
 let repainted = {}; // that `stroke`, its `draft` and the `picture`
@@ -37,10 +38,16 @@ function traceAll(context) {
 
 export const areHidden = () => isPressed($("hide"));
 
+/** Draw the marks afresh, once for all that the present event changes. */
 export function redraw() {
-  const screen = overStage($("marks"));
-  if (draft && !areHidden()) traceAll(screen);
-  if (draft && growing) traceHard(screen, growing);
+  if (isStale) return;
+  isStale = true;
+  queueMicrotask(() => {
+    isStale = false;
+    const screen = overStage($("marks"));
+    if (draft && !areHidden()) traceAll(screen);
+    if (draft && growing) traceHard(screen, growing);
+  });
 }
 
 export function showMarks(shown) {

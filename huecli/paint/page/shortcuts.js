@@ -1,6 +1,7 @@
 // The keyboard. One table gives the keys their actions, the buttons their tips and the list its rows.
 
 import { $, element, setPressed } from "./dom.js";
+import { focusByKeys } from "./keyboard.js";
 import { borrow, resizeBrush } from "./tools.js";
 import { view } from "./view.js";
 
@@ -28,7 +29,7 @@ const SHORTCUTS = [
   { keys: ["-"], text: "Zoom out", button: "zoom-out" },
   { keys: ["0"], text: "Fit to window", button: "fit" },
   { keys: ["←", "→", "↑", "↓"], text: "Pan", action: (which) => view.pan(...[[1, 0], [-1, 0], [0, 1], [0, -1]][which].map((sense) => sense * PAN_STEP)) },
-  { keys: ["P"], text: "Paint by keyboard: arrows move the brush, and Enter marks", action: () => ($("photograph").blur(), $("photograph").focus({ preventScroll: true })) },
+  { keys: ["P"], text: "Paint by keyboard: arrows move the brush, and Enter marks", action: focusByKeys },
   { keys: ["G"], text: "Start from the guess, or not", button: "guess" },
   { keys: ["H"], text: "Hide or show the marks", button: "hide" },
   { keys: ["O"], text: "See the original, while held", button: "compare", hold: compare },

@@ -55,7 +55,6 @@ function drawing(name) {
 
 function repaint(point, all) {
   const stroke = strokeOf("repaint", all ? "repaint all" : "repaint", [rounded(point)]);
-  if (areHidden()) $("hide").click();
   // The square that is searched here lies within the disk that the server searches.
   if (!isMarked(point, (stroke.size * view.scale) / 3)) return flash("There is no mark here to repaint. Click on one.");
   remember(stroke.color);
@@ -78,6 +77,7 @@ function clicking(act) {
 /** Press a tool. Return its move(point in the picture, least CSS pixels), end() and abandon(). */
 export function useTool(name, withShift) {
   if (name === "eyedropper") return clicking(pick);
-  if (name === "repaint") return clicking((point) => repaint(point, withShift));
-  return drawing(name);
+  if (name !== "repaint") return drawing(name);
+  if (areHidden()) $("hide").click();
+  return clicking((point) => repaint(point, withShift));
 }
