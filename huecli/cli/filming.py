@@ -182,6 +182,8 @@ def run_film(
     if is_video:
         counts = _into_video(command, plan, keep_shots, run)
     else:
+        if keep_shots:
+            run.note(f"{run.output}: --keep-shots is used only for a video")
         counts = _into_folder(command, plan, run)
     if len(plan.casts) > 1 and (counts["failed"] or not run.quiet):
         say(f"{counts['ok']} shots done, {counts['skipped']} skipped, {counts['failed']} failed")

@@ -59,7 +59,7 @@ def _located(
         raise InputError(given.name, f"the film has frames 0 to {known[-1]}, and no {given.frame}")
     if is_gray(pixels) and alpha_of(pixels) is None and not given.is_marks:
         raise InputError(given.name, "it is gray; color it first")
-    is_layer = opacity(pixels).mean() < 0.5
+    is_layer = bool(opacity(pixels).mean() < 0.5)
     given = replace(given, is_marks=given.is_marks or is_layer)
     if given.frame is None and is_layer:
         advice = "name it like the frame, or put the frame's number and = before it"

@@ -45,6 +45,6 @@ def open_film(
         return open_folder(path, max_pixels, white_level, rate, span)
     if re.match(r"\w[\w+.-]+://", path) and not os.path.exists(path):
         raise FileError(path, "a URL is not opened; download the film and name the file")
-    from huecli.files.film.video import open_video
+    from huecli.files.film.video_index import open_video
 
     return open_video(path, max_pixels, span, progress)

@@ -4,12 +4,13 @@ The file is opened here. FFmpeg gets no name and no protocol, and may choose onl
 that open no other file, so a playlist or a reference leads nowhere.
 """
 
+import io
 import os
 import re
 import shlex
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import Any, BinaryIO
 
@@ -30,6 +31,8 @@ _PLAYLIST = re.compile(
     rb"(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|file\s|\[playlist\]|<\?xml|<MPD|<asx|v=0|\w+://)", re.I
 )
 _UNCOPYABLE = re.compile(rb"\0\0\0\x01|\.RMF")  # bare H.264 or HEVC, and RealMedia
+# These pass over the bytes of unwanted tracks, with no effect on the others.
+_CAN_SKIP = ("mov,mp4,m4a,3gp,3g2,mj2", "matroska,webm", *MPEG_STREAMS)
 _READ_TWICE = "a film is read more than once, so save the stream to a file"
 # Before version 19, PyAV must be told not to fail on tags that are not UTF-8.
 _LENIENT_TAGS: dict[str, Any] = (
@@ -66,14 +69,23 @@ def _require_video(name: str, start: bytes) -> None:
         raise FileError(name, "the file is empty; name a video or a folder of frames")
 
 
+class _File(io.FileIO):
+    """Unbuffered, it runs no signal handler while FFmpeg reads, where Ctrl-C would be lost."""
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        try:
+            return super().seek(offset, whence)
+        except OSError:  # damage has led FFmpeg astray, and PyAV would print a traceback
+            return -1
+
+
 def _open_file(name: str, path: str) -> BinaryIO:
     if name == "-":
         raise FileError("standard input", _READ_TWICE)
     try:
         if not stat.S_ISREG(os.stat(path).st_mode):
             raise FileError(name, _READ_TWICE)
-        # Unbuffered, it runs no signal handler inside FFmpeg, where Ctrl-C would be lost.
-        file = open(path, "rb", buffering=0)  # noqa: SIM115
+        file = _File(path)
     except OSError as error:
         raise FileError(name, f"cannot be read: {reason(error)}; check the path") from None
     file.name = ""  # or PyAV would pass it on
@@ -129,14 +141,19 @@ def packets_of(container: InputContainer, *streams: Stream) -> Iterator["Packet[
     """Yield the packets of these streams that hold something."""
     wanted = [stream.index for stream in streams]
     for other in container.streams:
-        # A demuxer may give a stream its timestamps by way of the picture's.
-        if other.index not in wanted and container.format.name not in ("dv", "avi", "ogg", "mxf"):
+        if other.index not in wanted and container.format.name in _CAN_SKIP:
             other.discard = Discard.all
     for packet in container.demux(*streams):
         if packet.size:
             yield packet
         elif packet.pts is packet.dts is packet.pos is None:
             return  # PyAV's marks of the end, which fail if a track has turned up late
+
+
+def until_damage(packets: Iterable["Packet[Any]"]) -> Iterator["Packet[Any]"]:
+    """Yield packets as far as they can be read, for frames that are known to lie before that."""
+    with suppress(av.FFmpegError):
+        yield from packets
 
 
 def decoder_limit(max_pixels: int) -> str:

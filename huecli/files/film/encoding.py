@@ -69,6 +69,13 @@ def _frames(
         yield frame
 
 
+def _picture_type(place: int, count: int) -> PictureType:
+    if place == 0 or (place % KEY_INTERVAL == 0 and place < count - 1):
+        return PictureType.I
+    # The last frame must also be the last packet, whose duration ends the track.
+    return PictureType.P if place >= count - 2 else PictureType.NONE
+
+
 def _encoded(
     stream: VideoStream, pixels: Iterable[Pixels], target: VideoTarget, numbers: range
 ) -> Iterator[tuple[int, "Packet[Any]"]]:
@@ -80,8 +87,8 @@ def _encoded(
     ticks = target.film.timing.of(numbers).ticks
     ticks = ticks - ticks[0]
     for place, frame in enumerate(_frames(stream, pixels, target)):
-        is_key = place == 0 or (place % KEY_INTERVAL == 0 and place < len(numbers) - 1)
-        frame.pict_type = PictureType.I if is_key and target.is_h264 else PictureType.NONE
+        if target.is_h264:
+            frame.pict_type = _picture_type(place, len(numbers))
         is_primed = target.is_h264 and place == 0 and numbers.start % 2
         for time in [-ticks[1], 0] if is_primed else [ticks[place]]:
             frame.pts = int(time)

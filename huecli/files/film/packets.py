@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from av import Packet, VideoStream
+from av import FFmpegError, Packet, VideoStream
 from av.container import InputContainer
 from av.stream import Disposition
 
 from huecli.core.threads import thread_count
-from huecli.errors import FileError
+from huecli.errors import FileError, reason
 from huecli.files.film.container import MPEG_STREAMS, decoder_limit, packets_of, ratio
 from huecli.files.film.timing import DEFAULT_RATE, Jump
 from huecli.files.formats import Unsupported, require_within
@@ -58,15 +58,22 @@ class PacketList:
         # QuickTime's durations are those between packets, so for reordered frames they are wrong.
         is_stated = "mov" in container.format.name and stream.codec_context.has_b_frames
         self.end = (stream.start_time or 0) + (stream.duration or 0) if is_stated else NO_TIME
+        self.failure: str | None = None  # why the file could not be read on
         self.jumps: list[Jump] = []
         self.extent = 0  # where in the file the latest packet ends
+
+    def _read(self) -> Iterator["Packet[VideoStream]"]:
+        try:
+            yield from packets_of(self._container, self._stream)
+        except FFmpegError as error:
+            self.failure = reason(error)
 
     def __iter__(self) -> Iterator["Packet[VideoStream]"]:
         """Yield the packets, each with its index for `pts`, which its frame will inherit."""
         family, shift, due = self._container.format.name, 0, None
         step = max(1, round(1 / (self.rates[0] * self.unit)))
         earlier = [0, 0]  # a parser needs the packets before to find where one starts
-        for packet in packets_of(self._container, self._stream):
+        for packet in self._read():
             pts, dts, duration = packet.pts, packet.dts, packet.duration or step
             target = min((time for time in (pts, dts) if time is not None), default=0)
             if family in MPEG_STREAMS:
@@ -79,7 +86,9 @@ class PacketList:
                     self.jumps.append(Jump(earlier[1], shift * self.unit))
                 due = dts
             due = None if due is None else due + duration
-            time = dts if family == "avi" else pts  # AVI has no times for reordered frames
+            # Some containers have only the times of decoding, which are those of showing, sorted.
+            has_only_dts = family == "avi" or (pts is None and family not in MPEG_STREAMS)
+            time = dts if has_only_dts else pts
             self.times.append(NO_TIME if time is None else time + shift)
             self.durations.append(duration)
             self.signatures.append(signature(packet))

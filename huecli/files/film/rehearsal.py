@@ -15,7 +15,8 @@ from av.container import InputContainer
 
 from huecli.core.arrays import as_integers, size_text
 from huecli.files.film import tags
-from huecli.files.film.audio import RUN_UP, plan_audio
+from huecli.files.film.audio import RUN_UP
+from huecli.files.film.audio_plan import plan_audio
 from huecli.files.film.container import MPEG_STREAMS, opened, ratio
 from huecli.files.film.encoding import write_part
 from huecli.files.film.packets import SMOOTH
@@ -70,13 +71,9 @@ def _losses(source: InputContainer, written: InputContainer, line: Timeline) -> 
         yield "the attached files"
     if len(source.streams.video) > len(tags.covers_of(source)) + 1:
         yield "every moving picture but the first"
+    data = [stream for stream in source.streams.data if "timecode" not in stream.metadata]
     # MP4 and MOV keep their chapters in a track of data.
-    data = [
-        s
-        for s in source.streams.data
-        if s.name not in _BOOKKEEPING and "timecode" not in s.metadata
-    ]
-    for stream in data[bool(source.chapters()) :]:
+    for stream in [s for s in data if s.name not in _BOOKKEEPING][bool(source.chapters()) :]:
         yield f"a track of {stream.name}"
 
 
@@ -99,10 +96,12 @@ def _tried(path: str, part: str, target: VideoTarget, run: str) -> tuple[Content
                 if not may_copy and not has_subtitles:
                     raise
         with opened(target.name, path, film.max_pixels) as written:
-            lost = ["the subtitles"] * (subtitled > has_subtitles) + [
-                *_losses(source, written, line)
-            ]
-    return contents, notes + [f"left out, as it cannot hold them: {', '.join(lost)}"] * bool(lost)
+            lost = list(_losses(source, written, line))
+    if subtitled and not has_subtitles:
+        lost.append("the subtitles")
+    if lost:
+        notes.append(f"left out, as it cannot hold them: {', '.join(lost)}")
+    return contents, notes
 
 
 def rehearse(target: VideoTarget, folder: str, run: str) -> tuple[Contents, list[str]]:

@@ -37,6 +37,7 @@ class Decoder:
         self._stream, self._timeline = stream, timeline
         self.damaged: list[int] = []  # packets, by their index
         self.hidden: list[int] = []  # those after the start that an edit list has cut out
+        self.end = 0.0  # the latest second that its sound has reached
         self.is_edited = False  # sound follows some of those
 
     def _timed(self, packets: Placed) -> Iterator[tuple[float | None, AudioFrame]]:
@@ -83,6 +84,7 @@ class Decoder:
             if run is None or slip or form != run.form:
                 run = Run(due + slip, slip, form)
             due += slip + frame.samples / frame.sample_rate
+            self.end = max(self.end, due)
             yield run, ahead.popleft()[1]
 
 

@@ -42,8 +42,9 @@ class Opening(NamedTuple):
 UNSEEN = Opening(Fraction(0), None, False)
 
 
-def _sets_decoder_up(packet: "Packet[VideoStream]") -> bool:
-    return packet.has_sidedata("palette") or packet.has_sidedata("new_extradata")
+def _is_odd(packet: "Packet[VideoStream]") -> bool:
+    sets_decoder_up = packet.has_sidedata("palette") or packet.has_sidedata("new_extradata")
+    return sets_decoder_up or packet.is_corrupt
 
 
 class Scan:
@@ -54,7 +55,7 @@ class Scan:
         self._fed = array("q")  # the packets that were decoded and are meant to be seen
         self._skipped = 0  # those before them
         self._shortest = SHORTEST_PICTURE
-        self._skipped_setup = False  # a palette or a header, which later frames need
+        self._skipped_oddity = False  # damage, or a palette or header that later frames need
         self._has_arrived = False  # at the span
         self.packets = PacketList(container, stream)
         self.first = 0  # the number of the first frame
@@ -78,7 +79,7 @@ class Scan:
             is_early = is_before(count - lost + REORDER, seconds + 1, first)
             is_key = packet.is_keyframe and packet.size >= SHORTEST_PICTURE
             if is_early and is_key and count > lost + REORDER:
-                self._skipped_setup |= any(map(_sets_decoder_up, held))
+                self._skipped_oddity |= any(map(_is_odd, held))
                 held, self.entry, self._skipped = [], index, count
                 self.first = count - lost
             held.append(packet)
@@ -146,7 +147,7 @@ class Scan:
             if beyond > REORDER or self.resized:
                 break
         if self.is_complete:
-            self.damage = self._missing_end()
+            self.damage = self._missing_end() or self.packets.failure
         # These demuxers pass off the start of a frame as a whole one.
         is_partial = self.is_complete and self._container.format.name in ("dv", "gif")
         whole = max(0, len(self.indices) - is_partial)
@@ -187,7 +188,7 @@ class Scan:
     def is_counted_right(self, opening: Opening) -> bool:
         """Tell whether the packets that were skipped can be taken for as many frames."""
         may_repeat = self._stream.codec_context.name == "mpeg4" and not opening.has_short_packets
-        is_doubtful = self._skipped_setup or (may_repeat and self._shortest < SHORTEST_PICTURE)
+        is_doubtful = self._skipped_oddity or (may_repeat and self._shortest < SHORTEST_PICTURE)
         return not self._skipped or (self._is_regular() and not is_doubtful)
 
 

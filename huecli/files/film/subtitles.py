@@ -15,6 +15,7 @@ from huecli.files.film.target import Format
 from huecli.files.film.timeline import Timeline
 
 UNIT = Fraction(1, 1000)  # seconds a tick
+MOST_DISORDER = 10  # seconds by which a subtitle may be stored before an earlier one
 
 
 class Subtitles:
@@ -56,9 +57,10 @@ class Subtitles:
         return track
 
     def _as_text(self, packet: "Packet[Any]") -> "Packet[Any] | None":
+        stream: Any = packet.stream
         try:
-            cue = packet.stream.codec_context.decode2(packet)
-            encoder = self._tracks[packet.stream.index].codec_context
+            cue = stream.codec_context.decode2(packet)
+            encoder = self._tracks[stream.index].codec_context
             return encoder.encode_subtitle(cue) if cue else None
         except FFmpegError:
             self.notes["subtitles that cannot be decoded are left out"] = None
@@ -71,10 +73,12 @@ class Subtitles:
         streams = (self._source.streams[index] for index in self._tracks)
         line, shown_until = self._timeline, dict.fromkeys(self._tracks, Fraction(0))
         for packet, shift in line.placed(packets_of(self._source, *streams)):
-            index, unit = packet.stream.index, ratio(packet.time_base)
+            index, unit = packet.stream_index, ratio(packet.time_base)
             if packet.pts is None or packet.is_discard:
                 continue
             start = packet.pts * unit + shift
+            if line.is_excerpt and start > line.end + MOST_DISORDER:
+                return
             if not (times := line.clipped(start, start + (packet.duration or 0) * unit)):
                 continue
             if (made := self._as_text(packet) if index in self._converted else packet) is None:

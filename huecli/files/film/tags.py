@@ -100,13 +100,14 @@ def copy_attachments(source: InputContainer, output: OutputContainer) -> Iterato
         mimetype = attached.mimetype or "application/octet-stream"
         output.add_attachment(_text(attached.name or "file"), mimetype, attached.data)
     for _, packet in zip(covers, packets_of(source, *covers), strict=False):
-        cover, codec = packet.stream, packet.stream.codec_context
-        if not codec or not (kind := _COVERS.get(codec.name)):
+        cover: Any = packet.stream
+        if not cover.codec_context or not (kind := _COVERS.get(cover.codec_context.name)):
             continue
         if is_matroska:
             name = _lowered(cover.metadata).get("filename", f"cover.{kind[0]}")
             output.add_attachment(name, kind[1], bytes(packet))
         elif output.format.name == "mp4":
-            packet.stream = output.add_stream_from_template(cover, opaque=True)
-            packet.stream.disposition, packet.pts, packet.dts = Disposition.attached_pic, 0, 0
+            track = output.add_stream_from_template(cover, opaque=True)
+            track.disposition = Disposition.attached_pic
+            packet.stream, packet.pts, packet.dts = track, 0, 0
             yield packet

@@ -34,6 +34,7 @@ class Format(NamedTuple):
 
 _MUXING = {
     "fflags": "+bitexact",  # no random identifiers
+    "max_interleave_delta": "100000",  # packets come in order, so none waits for a subtitle
     "avoid_negative_ts": "disabled",  # sound that starts early does not delay the frames
 }
 _QUICKTIME = _MUXING | {"movflags": "+write_colr"}

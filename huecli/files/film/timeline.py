@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from av import Packet
+from av import AudioStream, Packet
 
-from huecli.files.film.container import ratio
+from huecli.files.film.container import ratio, until_damage
 from huecli.files.film.timing import Jump
 
 
@@ -25,12 +25,12 @@ class Timeline(NamedTuple):
         positions = [jump.position for jump in self.jumps]
         shifts = [-self.origin, *(jump.shift - self.origin for jump in self.jumps)]
         piece, shift, due = 0, shifts[0], None
-        for packet in packets:
+        for packet in until_damage(packets) if self.is_excerpt else packets:
             if self.jumps and packet.pts is not None:
                 unit = ratio(packet.time_base)
                 piece = piece if packet.pos is None else bisect_right(positions, packet.pos)
                 shift, time = shifts[piece], packet.pts * unit
-                if packet.stream.type == "audio":
+                if isinstance(packet.stream, AudioStream):
                     if due is not None:  # it crosses a jump a little before or after the picture
                         near = shifts[max(0, piece - 1) : piece + 2]
                         shift = min((abs(time + each - due), each) for each in near)[1]

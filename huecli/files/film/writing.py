@@ -45,12 +45,15 @@ def _joined(
     parts: Iterable[str], stream: VideoStream, target: VideoTarget, timing: Timing
 ) -> Packets:
     ticks, delay, count = timing.ticks, H264_DELAY if target.is_h264 else 0, 0
+    step = int(ticks[1] - ticks[0])
     for number, packet in chain.from_iterable(map(read_part, parts)):
         place, due = number - timing.first, count - delay
         packet.stream, packet.time_base = stream, timing.unit
         packet.pts, packet.duration = int(ticks[place]), int(ticks[place + 1] - ticks[place])
-        packet.dts = int(ticks[due] if due >= 0 else ticks[0] + due * (ticks[1] - ticks[0]))
+        packet.dts = int(ticks[due] if due >= 0 else ticks[0] + due * step)
         count += 1
+        if count == len(timing.numbers):  # the times of decoding must span the track's length
+            packet.dts = max(packet.dts, packet.pts - delay * step)
         yield packet
     if count != len(timing.numbers):
         cause = f"only {count} of {len(timing.numbers)} frames were encoded; run it again"

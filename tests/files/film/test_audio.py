@@ -1,5 +1,6 @@
 """Sound stays in step and on its speakers, as the ffmpeg program hears it."""
 
+import os
 import struct
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from huecli.errors import FileError
-from huecli.files.film import audio
+from huecli.files.film import audio, audio_plan, video
 from tests.files.film.reels import (
     H264,
     PAN,
@@ -97,6 +98,7 @@ def test_sound_that_an_edit_list_hides_stays_hidden(out):
     film = film_of("cut.mp4")
     write(out, PAN[: film.total], film)
     assert gap(times(out), times("cut.mp4")) < 0.002
+    assert float(probe(out, "format")["duration"]) == pytest.approx(0.8, abs=0.06)
     assert len(times(out, "a")) == pytest.approx(len(times("cut.mp4", "a")), abs=3)
     assert times(out, "a")[-1] == pytest.approx(times("cut.mp4", "a")[-1], abs=0.002)
 
@@ -211,6 +213,29 @@ def test_an_excerpt_has_its_own_sound(out, name, codec):
     assert float(probe(out, "format")["duration"]) == pytest.approx(0.48, abs=0.025)
 
 
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.avi", "a.vob", "a.ogv", "a.wmv", "a.flv"])
+def test_a_late_excerpt_has_the_sound_that_the_whole_has_there(name, monkeypatch):
+    monkeypatch.setattr(video, "LEAD_BYTES", 40_000)
+    sound = f"-f lavfi -i aevalsrc={BEEP.replace('(t', '(t-10')}:s=44100:d=12"
+    make(name, f"{sound} -g 12", np.tile(PAN, (8, 1, 1, 1))[:300])
+    rewrite(name, "whole.mov")
+    rewrite(name, "out.mov", "265-290")
+    lead = times("whole.mov")[265] - times("whole.mov")[0]
+    assert beeps("out.mov")[0] == in_step(*beeps("whole.mov")[0] - lead)
+
+
+def test_an_excerpt_after_the_end_of_the_sound_gets_a_note():
+    beeping("a.mp4", f"{H264} -af atrim=0:0.3")
+    assert "no sound for these frames" in rewrite("a.mp4", "out.mp4", "20-30")[0]
+
+
+def test_the_whole_frames_of_a_truncated_video_have_their_sound():
+    beeping("a.mp4", "-c:v mjpeg -movflags faststart")
+    os.truncate("a.mp4", int(probe("a.mp4", "packet")[32]["pos"]) + 9)
+    rewrite("a.mp4", "out.mp4", "0-29")
+    assert beeps("out.mp4")[0] == in_step(1)
+
+
 def test_a_track_that_starts_late_in_a_program_stream():
     late = f"-itsoffset 11 -f lavfi -i aevalsrc={BEEP}:s=48000:d=1.6 -map 0 -map 1 -map 2"
     make("a.vob", f"-f lavfi -i sine=d=13:r=48000 {late} -c:a ac3", PAN.repeat(8, axis=0))
@@ -235,6 +260,6 @@ def test_a_copy_that_is_refused_late_is_encoded(monkeypatch):
 
     copied = audio.AudioTrack._copied
     monkeypatch.setattr(audio.AudioTrack, "_copied", going_back)
-    monkeypatch.setattr(audio, "TRIAL_PACKETS", 10)
+    monkeypatch.setattr(audio_plan, "TRIAL_PACKETS", 10)
     assert "encoded as AAC" in rewrite(beeping("a.mp4", f"{H264} -c:a aac"), "out.mp4")[0]
     assert beeps("out.mp4")[0] == in_step(1)

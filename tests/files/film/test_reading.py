@@ -96,6 +96,12 @@ def test_streams_may_be_joined_and_cut_anywhere(name):
     assert film_of(name).total == len(probe(name, "frame")) < COUNT
 
 
+def test_frames_that_theora_repeats_last_longer():
+    film = film_of(make("a.ogv", "-c:v libtheora", PAN[:10].repeat(3, axis=0)))
+    assert film.total == len(probe("a.ogv", "frame")) < 30
+    assert film.timing.end == Fraction(30, 25)
+
+
 def test_a_video_may_start_between_key_frames():
     make("a.webm", "-c:v libvpx-vp9 -pix_fmt yuv420p -g 12 -cpu-used 8")
     ffmpeg("-i a.webm -ss 0.2 -c copy -copyinkf late.webm")

@@ -118,8 +118,16 @@ def test_pixel_aspect_is_kept(out):
 def test_a_held_frame_leaves_the_length_as_it_is(out, held):
     timing = f"-vf setpts=PTS+gte(N\\,{held})*5/TB -vsync vfr -x264-params b-adapt=0:bframes=3"
     write(out, PAN, film_of(make("a.mp4", f"{H264} {timing}")))
-    assert float(probe(out, "format")["duration"]) == pytest.approx(6.6, abs=0.002)
+    for part in probe(out, "format"), *probe(out)[: out != "out.mkv"]:
+        assert float(part["duration"]) == pytest.approx(6.6, abs=0.002)
     assert gap(times(out), times("a.mp4")) < 0.002
+
+
+@each_kind
+def test_a_gifs_last_pause_is_kept(out):
+    write(out, PAN, film_of(make("a.gif", "-final_delay 300")))
+    length = probe(out)[0].get("duration") or probe(out, "format")["duration"]
+    assert float(length) == pytest.approx(4.56, abs=0.002)
 
 
 def test_neighboring_idr_pictures_differ(monkeypatch):
