@@ -196,15 +196,15 @@ def colorize_film(
     from huecli.files.film import require_extra
 
     require_extra()
-    from huecli.commands.film import ColorizeFilm
-    from huecli.commands.film_arrays import colored_frames, givens_of
+    from huecli.film.arrays import colored_frames, key_files_of
+    from huecli.film.definition import ColorizeFilm
 
     command = ColorizeFilm(
         settings=_settings(settings.FILM, preset, preset_keys),
         scribbling=_settings(settings.SCRIBBLES, preset, {}),
         depth=depth,
     )
-    givens = [*givens_of("key", keys, False), *givens_of("scribbles", scribbles, True)]
-    if not givens:
+    files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]
+    if not files:
         raise UsageError("give at least one key, or scribbles")
-    return colored_frames(command, frames, givens, cuts, progress)
+    return colored_frames(command, frames, files, cuts, progress)

@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from huecli.batch.job import Job, Report, Task
-from huecli.batch.workers import Death
+from huecli.batch.workers import WorkerCrash
 from huecli.core.progress import silent
 from huecli.core.threads import limit_threads
 from huecli.errors import FileError, UsageError, needs_extra, reason
@@ -73,7 +73,7 @@ class Cluster:
     def _without_scheduler(self) -> ClusterLost:
         return ClusterLost(self._address, "the scheduler no longer answers")
 
-    def _outcome(self, task: Task, future: Any) -> Report | Death | None:
+    def _outcome(self, task: Task, future: Any) -> Report | WorkerCrash | None:
         """Return how a job ended, or None if its report was lost with a worker."""
         from distributed import KilledWorker
 
@@ -83,7 +83,7 @@ class Cluster:
         except TimeoutError:
             return None
         except KilledWorker:
-            return Death("its workers died, from a decoder's crash or for lack of memory")
+            return WorkerCrash("its workers died, from a decoder's crash or for lack of memory")
         except Exception as error:
             if future.status != "error":
                 raise self._without_scheduler() from None
@@ -92,7 +92,7 @@ class Cluster:
 
     def run_tasks(
         self, tasks: Sequence[Task], queue: deque[int], count: int
-    ) -> Generator[tuple[int, Report | Death], None, None]:
+    ) -> Generator[tuple[int, Report | WorkerCrash], None, None]:
         """Keep `count` of the queued jobs under way, and yield each as it ends."""
         running: dict[Any, int] = {}
         ended: SimpleQueue[Any] = SimpleQueue()

@@ -9,7 +9,7 @@ from huecli.batch import cluster
 from huecli.batch.job import Job, Report, Task
 from huecli.batch.resources import default_workers
 from huecli.batch.work import run_job
-from huecli.batch.workers import Death, run_calls
+from huecli.batch.workers import WorkerCrash, run_calls
 from huecli.core.progress import Progress
 from huecli.files.replacing import remove_partial_files
 
@@ -18,7 +18,7 @@ CLUSTER_WINDOW = 1000  # jobs under way on a cluster; more of them burden its sc
 Deliver = Callable[[int, Report], None]
 """Receives a job's position in the list and its report, in the order that jobs end."""
 
-Runner = Callable[[deque[int], int], Generator[tuple[int, Report | Death], None, None]]
+Runner = Callable[[deque[int], int], Generator[tuple[int, Report | WorkerCrash], None, None]]
 """Takes positions from a queue, runs so many jobs at once, and yields how each ended."""
 
 

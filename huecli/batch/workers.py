@@ -27,17 +27,19 @@ _STOPPING = {signal.SIGINT, signal.SIGTERM}
 
 
 @dataclass(frozen=True)
-class Death:
+class WorkerCrash:
     """Stands for the result of a call whose process ended."""
 
     cause: str
 
 
-def _death(exit_code: int) -> Death:
+def _death(exit_code: int) -> WorkerCrash:
     if sys.platform != "win32" and -exit_code in (signal.SIGKILL, signal.SIGTERM):
-        return Death("its worker was killed, perhaps for lack of memory; free some or reduce it")
+        return WorkerCrash(
+            "its worker was killed, perhaps for lack of memory; free some or reduce it"
+        )
     how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
-    return Death(
+    return WorkerCrash(
         f"its worker crashed ({how}), most likely in a decoder; "
         "save it and its companions again as PNG or TIFF"
     )
@@ -113,7 +115,7 @@ def run_calls(
     queue: deque[int],
     count: int,
     report: progress.Progress = progress.silent,
-) -> Generator[tuple[int, Result | Death], None, None]:
+) -> Generator[tuple[int, Result | WorkerCrash], None, None]:
     """Make the calls whose positions are queued in `count` workers, and yield each as it ends.
 
     After a death no further call starts, and the rest stay in the queue. What a call raises is
@@ -169,10 +171,10 @@ def run_calls(
             pipe.close()
 
 
-def run_in_turn(calls: Sequence[Call[Result]]) -> list[Result | Death]:
+def run_in_turn(calls: Sequence[Call[Result]]) -> list[Result | WorkerCrash]:
     """Return what comes of each call, making them one by one in a worker."""
     queue = deque(range(len(calls)))
-    results: list[Result | Death] = []
+    results: list[Result | WorkerCrash] = []
     while queue:
         with closing(run_calls(calls, queue, 1)) as outcomes:
             results += [result for _, result in outcomes]

@@ -64,7 +64,7 @@ def _compare(
 ) -> "Comparison":
     """Check the paths, and measure in a worker, since a decoder may crash."""
     from huecli.batch.plan import require_separate
-    from huecli.batch.workers import Death, run_in_turn
+    from huecli.batch.workers import WorkerCrash, run_in_turn
     from huecli.files import writing
     from huecli.files.origin import origin_of
     from huecli.files.replacing import remove_partial_files
@@ -75,7 +75,7 @@ def _compare(
         remove_partial_files([sheet])
     origins = [origin_of(word, max_pixels) for word in (image, reference)]
     [result] = run_in_turn([partial(_measure, origins, sheet, max_pixels, white_level)])
-    if isinstance(result, Death):
+    if isinstance(result, WorkerCrash):
         raise FileError(f"{origins[0]} against {origins[1]}", result.cause)
     return result
 

@@ -1,12 +1,17 @@
 """`huecli colorize-film`."""
 
+import os
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
 
 from huecli.cli import helping, options
 from huecli.cli.options import Run, Tuning
+from huecli.cli.terminal import Bars, say
+from huecli.core.progress import silent
 from huecli.settings import FILM, SCRIBBLES
 
 if TYPE_CHECKING:
@@ -80,9 +85,10 @@ def command(
     if not keys and not scribbles:
         raise click.UsageError("Give --key or --scribbles.")
     require_extra()
-    from huecli.batch.film_plan import Reel
-    from huecli.cli.filming import run_film
-    from huecli.commands.film import ColorizeFilm
+    from huecli.cli.film_report import run_shots
+    from huecli.film.definition import ColorizeFilm
+    from huecli.film.plan import FilmOptions, names_video, plan_film
+    from huecli.film.run import FilmRun, in_worker
 
     colorize = ColorizeFilm(
         settings=tuning.settings(FILM, run.note),
@@ -91,5 +97,22 @@ def command(
     )
     if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):
         run.note(f"{run.output}: quality is used only for .mp4")
-    reel = Reel(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
-    return run_film(colorize, reel, keys, scribbles, keep_shots, run)
+    is_video = names_video(run.output)
+    if is_video and run.output.lower().endswith(".mov"):
+        colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
+    film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
+    with Bars(run.progress, run.quiet, passing=True) as bars:
+        call = partial(plan_film, film, keys, scribbles, run.output)
+        plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
+    if plan.film.depth > colorize.depth:
+        run.note(f"{plan.film.name}: reduced to 8 bits; write .mov, or give --depth 16")
+    work = FilmRun(colorize, plan, run.skip_existing, run.note, partial(run_shots, run=run))
+    if is_video:
+        counts = work.into_video(run.output, keep_shots, lambda text: say(f"error: {text}"))
+    else:
+        if keep_shots:
+            run.note(f"{run.output}: --keep-shots is used only for a video")
+        counts = work.into_folder(os.path.abspath(run.output) if run.scheduler else run.output)
+    if len(plan.shots) > 1 and (counts["failed"] or not run.quiet):
+        say(f"{counts['ok']} shots done, {counts['skipped']} skipped, {counts['failed']} failed")
+    return 1 if counts["failed"] else 0

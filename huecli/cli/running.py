@@ -45,7 +45,7 @@ def _json_line(job: Job, report: Report) -> str:
     return json.dumps(record)
 
 
-class Teller:
+class Reporter:
     """Tells of jobs in the order of their names, whichever ends first."""
 
     def __init__(
@@ -87,12 +87,12 @@ class Teller:
 def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
     progress.listeners[:] = [run.note]
     lines = [partial(_json_line, job) for job in jobs] if run.as_json else None
-    teller, open_indices = Teller([str(job.input) for job in jobs], lines, run.note), []
+    reporter, open_indices = Reporter([str(job.input) for job in jobs], lines, run.note), []
 
     def receive(index: int, report: Report) -> None:
-        teller.receive(index, report)
+        reporter.receive(index, report)
         if len(jobs) > 1:
-            bars("images", teller.counts.total(), len(jobs))
+            bars("images", reporter.counts.total(), len(jobs))
 
     with Bars(run.progress, run.quiet) as bars:
         if len(jobs) > 1:
@@ -111,9 +111,9 @@ def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
                 bars if bars.shown and len(jobs) == 1 else progress.silent,
             )
         except ClusterLost as error:
-            teller.give_up(str(error))
+            reporter.give_up(str(error))
             raise
-    return teller.counts
+    return reporter.counts
 
 
 def run_images(

@@ -8,6 +8,7 @@ import click
 
 from huecli.cli import helping, options
 from huecli.cli.terminal import Bars, Notes, as_text, printable
+from huecli.core.progress import silent
 
 if TYPE_CHECKING:
     from huecli.files.film.span import Span
@@ -48,18 +49,19 @@ def command(
     from huecli.files.film import require_extra
 
     require_extra()
-    from huecli.batch.film_plan import Reel, plan_shots
-    from huecli.batch.film_work import write_key_frames
-    from huecli.cli.filming import in_worker
+    from huecli.film.jobs import write_key_frames
     from huecli.film.outputs import frame_path
+    from huecli.film.plan import FilmOptions, plan_shots
+    from huecli.film.run import in_worker
 
     if output in ("", "-"):
         raise click.UsageError("-o takes the name of a folder.")
-    note, reel = Notes(quiet), Reel(word, max_pixels, white_level, cuts, span)
+    note, given = Notes(quiet), FilmOptions(word, max_pixels, white_level, cuts, span)
     with Bars(progress, quiet, passing=True) as bars:
-        film, shots = in_worker(word, partial(plan_shots, reel, output), note, bars)
+        report = bars if bars.shown else silent
+        film, shots = in_worker(word, partial(plan_shots, given, output), note, report)
         if output:
-            in_worker(word, partial(write_key_frames, film, shots, output), note, bars)
+            in_worker(word, partial(write_key_frames, film, shots, output), note, report)
     if not as_json:
         click.echo(f"{'first':>7} {'last':>7} {'key':>7}  stem")
     for shot in shots:

@@ -1,1 +1,1 @@
-"""Film between the command line and the files: what is colored, and what is kept meanwhile."""
+"""Film between the command line and the files: its plan, its jobs and its outputs."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from huecli.commands.casting import Cast, Given
+from huecli.film.assignment import KeyFile, ShotPlan
 
 REACH = 500  # frames outside at which a key still counts; more is slower
 
 
-def with_near_keys(numbers: range, keys: Sequence[Given]) -> range:
+def with_near_keys(numbers: range, keys: Sequence[KeyFile]) -> range:
     """Return the frames that must be read to color these."""
     frames = [key.frame for key in keys if key.frame is not None]
     before = [n for n in frames if max(0, numbers[0] - REACH) <= n <= numbers[0]]
@@ -15,16 +15,16 @@ def with_near_keys(numbers: range, keys: Sequence[Given]) -> range:
     return range(max(before, default=numbers[0]), min(after, default=numbers[-1]) + 1)
 
 
-def wanted_frames(cast: Cast, numbers: range) -> range:
+def wanted_frames(plan: ShotPlan, numbers: range) -> range:
     """Return those of a shot's frames that are among these."""
-    return range(max(cast.shot.first, numbers.start), min(cast.shot.last + 1, numbers.stop))
+    return range(max(plan.shot.first, numbers.start), min(plan.shot.last + 1, numbers.stop))
 
 
-def trimmed(casts: Sequence[Cast], numbers: range) -> list[Cast]:
+def trimmed(plans: Sequence[ShotPlan], numbers: range) -> list[ShotPlan]:
     """Return the shots that have some of these frames, each cut to those and to its keys."""
     kept = []
-    for cast in casts:
-        if wanted := wanted_frames(cast, numbers):
-            ends = wanted[0], wanted[-1], *cast.keys
-            kept.append(cast._replace(shot=cast.shot._replace(first=min(ends), last=max(ends))))
+    for plan in plans:
+        if wanted := wanted_frames(plan, numbers):
+            ends = wanted[0], wanted[-1], *plan.keys
+            kept.append(plan._replace(shot=plan.shot._replace(first=min(ends), last=max(ends))))
     return kept

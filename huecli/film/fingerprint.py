@@ -8,11 +8,11 @@ from importlib.metadata import version
 
 import numpy as np
 
-from huecli.commands.casting import Cast
-from huecli.commands.film import ColorizeFilm
 from huecli.core.arrays import Pixels
 from huecli.core.film.sketch import Read
 from huecli.files.film.target import VideoTarget
+from huecli.film.assignment import ShotPlan
+from huecli.film.definition import ColorizeFilm
 
 
 def _digest(*things: object) -> str:
@@ -38,13 +38,13 @@ class FrameChecksums:
             self._checksums[place] = zlib.crc32(np.ascontiguousarray(gray).data)
             yield gray
 
-    def of_shot(self, cast: Cast) -> str:
+    def of_shot(self, plan: ShotPlan) -> str:
         """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
-        first, last, _ = cast.shot
+        first, last, _ = plan.shot
         keys = [
             _digest(frame, self._checksums[frame - self._first], key.is_marks, key.box, key.load())
-            for frame, given in (*cast.keys.items(), *cast.borrowed.items())
-            for key in given
+            for frame, file in (*plan.keys.items(), *plan.borrowed.items())
+            for key in file
         ]
         return _digest(first, self._checksums[first - self._first : last + 1 - self._first], keys)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from huecli.core.film.borrowing import find_loans
-from huecli.core.film.keys import make_key
+from huecli.core.film.key_colors import make_key
 from huecli.core.film.placing import fit_to, place
 from huecli.core.film.shots import shots_of, survey
 from huecli.core.register import Box

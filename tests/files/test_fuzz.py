@@ -17,7 +17,7 @@ import psutil
 import pytest
 from PIL import Image
 
-from huecli.batch.workers import Death, run_in_turn
+from huecli.batch.workers import WorkerCrash, run_in_turn
 from huecli.cli.main import program
 from huecli.errors import FileError, UsageError
 from huecli.files import presets
@@ -108,7 +108,7 @@ def capped(attempt, path, mutant, progress):
 def fuzz(attempt, data, pieces, path):
     calls = [partial(capped, attempt, path, mutant) for mutant in mutants(data, pieces)]
     outcomes = run_in_turn(calls)
-    assert {seed: end for seed, end in enumerate(outcomes) if isinstance(end, Death)} == {}
+    assert {seed: end for seed, end in enumerate(outcomes) if isinstance(end, WorkerCrash)} == {}
     assert [error for error in outcomes if error and str(path) not in error] == []
     assert 0 < outcomes.count(None) < ROUNDS
 

@@ -1,34 +1,25 @@
 """Turn the words of a film's command line into its shots and their keys. Nothing is written."""
 
 import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from huecli.batch.plan import require_separate
-from huecli.commands.casting import Cast, Given, cast_shots
-from huecli.commands.roles import SCRIBBLES
-from huecli.core.arrays import Pixels, alpha_of, is_gray
 from huecli.core.film.shots import Shot, Survey, shots_of, survey
 from huecli.core.progress import Progress, announce
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
 from huecli.files.film.folder import Folder
 from huecli.files.film.span import WHOLE, Span
-from huecli.files.folders import folded, identity, images_in, natural_order
-from huecli.files.metadata import Metadata
-from huecli.files.origin import Origin, origin_of
-from huecli.files.reading import Picture, read_picture
+from huecli.files.folders import identity
 from huecli.files.writing import IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.film import excerpt
+from huecli.film.assignment import KeyFile, ShotPlan, assign_keys
 from huecli.film.fingerprint import FrameChecksums
+from huecli.film.key_files import key_files
 from huecli.film.outputs import frame_path
 
 _OTHER_VIDEOS = (
@@ -38,7 +29,7 @@ _OTHER_VIDEOS = (
 
 
 @dataclass(frozen=True)
-class Reel:
+class FilmOptions:
     """A film as the command line names it."""
 
     word: str
@@ -70,7 +61,7 @@ class FilmPlan(NamedTuple):
 
     film: Film  # with the frames that are needed
     numbers: range  # those that are wanted
-    casts: list[Cast]
+    shots: list[ShotPlan]
     fingerprints: list[str]  # of each shot's frames and keys
 
 
@@ -98,91 +89,51 @@ def _require_room(film: Film, output: str, inputs: Sequence[str]) -> None:
     require_separate([(path, path) for path in paths], inputs)
 
 
-def _load(origin: Origin, film: Film, white_level: int | None) -> Pixels:
-    """Read a key in the result's profile, and a trimmed layer on its whole canvas."""
-    frame = Picture(film.name, np.broadcast_to(np.uint8(0), film.shape), Metadata(), ())
-    picture = read_picture(origin, film.max_pixels, white_level)
-    if alpha_of(picture.pixels) is not None:
-        picture = picture.placed_on(frame)
-    return picture.in_profile(film.metadata.profile)
-
-
-def _given(word: str, frame: int | None, is_marks: bool, film: Film, reel: Reel) -> Given | None:
-    """Return what a file gives, or None for a gray picture."""
-    origin = origin_of(word, film.max_pixels)
-    picture = read_picture(origin, film.max_pixels, reel.white_level)
-    for note in picture.notes:
-        announce(note)
-    if is_gray(picture.pixels) and alpha_of(picture.pixels) is None:
-        return None
-    stem, ending, is_guess = Path(word).stem, SCRIBBLES.layer_ending, frame is None
-    if is_guess and (frame := film.number_of(stem)) is None and folded(stem).endswith(ending):
-        frame, is_marks = film.number_of(stem[: -len(ending)]), True
-    anywhere = origin if origin.data else Origin(os.path.abspath(word))
-    return Given(word, partial(_load, anywhere, film, reel.white_level), is_marks, frame, is_guess)
-
-
-def _givens(words: Sequence[str], is_marks: bool, film: Film, reel: Reel) -> Iterator[Given]:
-    for word in words:
-        numbered = None if os.path.exists(word) else re.fullmatch(r"(-?\d{1,18})=(.+)", word, re.S)
-        frame, path = (int(numbered[1]), numbered[2]) if numbered else (None, word)
-        if not os.path.isdir(path):
-            if not (given := _given(path, frame, is_marks, film, reel)):
-                raise FileError(path, "it is a gray picture; color it first")
-            yield given
-            continue
-        if numbered:
-            raise UsageError(f"{word}: a frame's number goes with one picture, not with a folder")
-        paths = sorted(images_in(Path(path), note=announce), key=natural_order)
-        found = {each: _given(str(each), None, is_marks, film, reel) for each in paths}
-        if not any(found.values()):
-            raise FileError(path, "the folder has no colored pictures or marks; check the path")
-        for each, given in found.items():
-            if given:
-                yield given
-            elif not is_marks:  # marks lie beside the gray frames that they were painted on
-                announce(f"{each}: passed over, as it is still gray")
-
-
-def plan_shots(reel: Reel, folder: str | None, progress: Progress) -> tuple[Film, list[Shot]]:
+def plan_shots(
+    options: FilmOptions, folder: str | None, progress: Progress
+) -> tuple[Film, list[Shot]]:
     """Return the film and its shots, whose frames may be written to `folder`."""
-    film = reel.open(progress)
+    film = options.open(progress)
     if folder is not None:
         _require_room(film, os.path.join(folder, ""), [])
-    return film, reel.shots(survey(film.frames, film.numbers, progress))
+    return film, options.shots(survey(film.frames, film.numbers, progress))
 
 
 def _with_near_keys(
-    reel: Reel, film: Film, givens: Sequence[Given], progress: Progress
-) -> tuple[Film, list[Given]]:
+    options: FilmOptions, film: Film, files: Sequence[KeyFile], progress: Progress
+) -> tuple[Film, list[KeyFile]]:
     """Return an excerpt as wide as its keys need, and the keys that it may have."""
-    if (needed := excerpt.with_near_keys(film.numbers, givens)) != film.numbers:
+    if (needed := excerpt.with_near_keys(film.numbers, files)) != film.numbers:
         with suppress(FileError):  # the excerpt may have been chosen to avoid damage
-            film = reel.open(progress, Span(needed[0], needed[-1]))
-    near = [given for given in givens if given.frame is None or given.frame in film.numbers]
-    if far := len(givens) - len(near):
+            film = options.open(progress, Span(needed[0], needed[-1]))
+    near = [file for file in files if file.frame is None or file.frame in film.numbers]
+    if far := len(files) - len(near):
         announce(f"{film.name}: keys farther outside --frames are passed over, {far} in all")
     return film, near
 
 
 def plan_film(
-    reel: Reel, keys: Sequence[str], scribbles: Sequence[str], output: str, progress: Progress
+    options: FilmOptions,
+    keys: Sequence[str],
+    scribbles: Sequence[str],
+    output: str,
+    progress: Progress,
 ) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
-    film = reel.open(progress)
-    found = *_givens(scribbles, True, film, reel), *_givens(keys, False, film, reel)
-    givens = list({(identity(each.name), each.frame): each for each in found}.values())
-    _require_room(film, output, [given.name for given in givens])
+    film, white = options.open(progress), options.white_level
+    found = *key_files(scribbles, True, film, white), *key_files(keys, False, film, white)
+    files = list({(identity(each.name), each.frame): each for each in found}.values())
+    _require_room(film, output, [file.name for file in files])
     wanted = film.numbers
     if is_excerpt := len(wanted) != film.total:
-        film, givens = _with_near_keys(reel, film, givens, progress)
+        film, files = _with_near_keys(options, film, files, progress)
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
-    shots = reel.shots(seen)
+    shots = options.shots(seen)
     try:
-        casts = cast_shots(givens, film.frames, seen, shots, announce, progress, is_excerpt)
+        plans = assign_keys(files, film.frames, seen, shots, announce, progress, is_excerpt)
     except InputError as error:
         raise FileError(error.role, error.cause) from None
-    casts = excerpt.trimmed(casts, wanted)
-    fingerprints = [checksums.of_shot(cast) if names_video(output) else "" for cast in casts]
-    return FilmPlan(film, wanted, casts, fingerprints)
+    plans = excerpt.trimmed(plans, wanted)
+    fingerprints = [checksums.of_shot(plan) if names_video(output) else "" for plan in plans]
+    return FilmPlan(film, wanted, plans, fingerprints)

@@ -9,13 +9,13 @@ import cv2
 
 from huecli.batch.job import Report, Task
 from huecli.batch.work import reported
-from huecli.commands.casting import Cast
-from huecli.commands.film import ColorizeFilm
 from huecli.core.arrays import Pixels, as_integers
 from huecli.core.film.shots import Shot
 from huecli.core.progress import Progress, announce
 from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image
+from huecli.film.assignment import ShotPlan
+from huecli.film.definition import ColorizeFilm
 from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
 
 # huecli shares out the cores itself, and a forked worker would wait forever for OpenCV's threads.
@@ -28,13 +28,13 @@ class ShotJob:
 
     command: ColorizeFilm
     film: Film
-    cast: Cast
+    plan: ShotPlan
     numbers: range  # those of its frames that are wanted
     fingerprint: str
 
     def _frames(self, progress: Progress) -> Iterator[Pixels]:
-        first, numbers = self.cast.shot.first, self.numbers
-        colored = self.command.color(self.film.frames, self.cast)
+        first, numbers = self.plan.shot.first, self.numbers
+        colored = self.command.color(self.film.frames, self.plan)
         for done, rgb in enumerate(islice(colored, numbers.start - first, numbers.stop - first), 1):
             yield rgb
             progress(str(numbers.start), done, len(numbers))

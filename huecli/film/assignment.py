@@ -20,7 +20,7 @@ Note = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Given:
+class KeyFile:
     """A colored picture or a set of marks for one frame, loaded only while it is needed."""
 
     name: str  # in messages
@@ -31,12 +31,12 @@ class Given:
     box: Box | None = None  # where the frame lies in a colored picture, once that is known
 
 
-class Cast(NamedTuple):
+class ShotPlan(NamedTuple):
     """A shot with what colors it, by frame: its own keys and marks, or another's, best first."""
 
     shot: Shot
-    keys: dict[int, list[Given]]
-    borrowed: dict[int, list[Given]]
+    keys: dict[int, list[KeyFile]]
+    borrowed: dict[int, list[KeyFile]]
 
     @property
     def notes(self) -> list[str]:
@@ -51,85 +51,85 @@ class Cast(NamedTuple):
 
 
 def _located(
-    given: Given, read: Read, film: Survey, shots: Sequence[Shot], note: Note
-) -> Given | None:
+    file: KeyFile, read: Read, film: Survey, shots: Sequence[Shot], note: Note
+) -> KeyFile | None:
     """Return it with its frame, or None if it matches none."""
-    pixels, known = given.load(), film.numbers
-    if given.frame is not None and given.frame not in known:
-        raise InputError(given.name, f"the film has frames 0 to {known[-1]}, and no {given.frame}")
-    if is_gray(pixels) and alpha_of(pixels) is None and not given.is_marks:
-        raise InputError(given.name, "it is gray; color it first")
+    pixels, known = file.load(), film.numbers
+    if file.frame is not None and file.frame not in known:
+        raise InputError(file.name, f"the film has frames 0 to {known[-1]}, and no {file.frame}")
+    if is_gray(pixels) and alpha_of(pixels) is None and not file.is_marks:
+        raise InputError(file.name, "it is gray; color it first")
     is_layer = bool(opacity(pixels).mean() < 0.5)
-    given = replace(given, is_marks=given.is_marks or is_layer)
-    if given.frame is None and is_layer:
+    file = replace(file, is_marks=file.is_marks or is_layer)
+    if file.frame is None and is_layer:
         advice = "name it like the frame, or put the frame's number and = before it"
-        raise InputError(given.name, f"a layer of marks does not show its frame; {advice}")
-    if given.frame is not None:
-        if given.is_marks:
-            return given
-        if box := fit_to(luminance_of(pixels), next(read(given.frame, given.frame))):
-            return replace(given, box=box)
-        if not given.is_guess:
+        raise InputError(file.name, f"a layer of marks does not show its frame; {advice}")
+    if file.frame is not None:
+        if file.is_marks:
+            return file
+        if box := fit_to(luminance_of(pixels), next(read(file.frame, file.frame))):
+            return replace(file, box=box)
+        if not file.is_guess:
             advice = "check the number, or leave it out to have the frame found"
-            raise InputError(given.name, f"it does not show frame {given.frame}; {advice}")
+            raise InputError(file.name, f"it does not show frame {file.frame}; {advice}")
     found = place(luminance_of(pixels), read, film, shots)
     if found is None:
         return None
-    note(f"{given.name}: placed at frame {found.frame}")
-    return replace(given, frame=found.frame, box=found.box)
+    note(f"{file.name}: placed at frame {found.frame}")
+    return replace(file, frame=found.frame, box=found.box)
 
 
-def _check_marks(given: Given, gray: Pixels, note: Note) -> None:
+def _check_marks(file: KeyFile, gray: Pixels, note: Note) -> None:
     try:
-        doubts = find_marks(given.load(), gray, seed=0).notes
+        doubts = find_marks(file.load(), gray, seed=0).notes
     except InputError as error:
-        raise InputError(given.name, error.cause) from None
+        raise InputError(file.name, error.cause) from None
     for doubt in doubts:
-        note(f"{given.name}: {doubt}")
+        note(f"{file.name}: {doubt}")
 
 
-def _by_frame(placed: Iterable[Given]) -> dict[int, list[Given]]:
-    by_frame: dict[int, list[Given]] = defaultdict(list)
-    for given in placed:
-        assert given.frame is not None
-        for other in by_frame[given.frame]:
-            if other.is_marks == given.is_marks:
-                cause = f"it belongs to frame {given.frame}, as {other.name} does; keep one of them"
-                raise InputError(given.name, cause)
-        by_frame[given.frame].append(given)
+def _by_frame(placed: Iterable[KeyFile]) -> dict[int, list[KeyFile]]:
+    by_frame: dict[int, list[KeyFile]] = defaultdict(list)
+    for file in placed:
+        assert file.frame is not None
+        for other in by_frame[file.frame]:
+            if other.is_marks == file.is_marks:
+                cause = f"it belongs to frame {file.frame}, as {other.name} does; keep one of them"
+                raise InputError(file.name, cause)
+        by_frame[file.frame].append(file)
     return dict(sorted(by_frame.items()))
 
 
-def cast_shots(
-    givens: Sequence[Given],
+def assign_keys(
+    files: Sequence[KeyFile],
     read: Read,
     film: Survey,
     shots: Sequence[Shot],
     note: Note,
     progress: Progress,
     is_excerpt: bool = False,
-) -> list[Cast]:
+) -> list[ShotPlan]:
     """Return what colors each shot. An InputError has the name of what cannot serve as its role."""
     placed = []
-    for done, given in enumerate(givens):
-        progress("placing keys", done, len(givens))
-        if located := _located(given, read, film, shots, note):
+    for done, file in enumerate(files):
+        progress("placing keys", done, len(files))
+        if located := _located(file, read, film, shots, note):
             placed.append(located)
         elif is_excerpt:
-            note(f"{given.name}: passed over, as it matches none of these frames")
+            note(f"{file.name}: passed over, as it matches none of these frames")
         else:
             advice = (
                 "a key must be a frame of this film, colored; 'huecli shots -o' writes some out"
             )
-            raise InputError(given.name, f"it matches no frame; {advice}")
+            raise InputError(file.name, f"it matches no frame; {advice}")
     by_frame = _by_frame(placed)
-    for given in placed:
-        if given.is_marks and given.frame is not None:
-            _check_marks(given, next(read(given.frame, given.frame)), note)
+    for file in placed:
+        if file.is_marks and file.frame is not None:
+            _check_marks(file, next(read(file.frame, file.frame)), note)
     own = {shot: [n for n in by_frame if shot.first <= n <= shot.last] for shot in shots}
     loans = dict(find_loans(read, film, shots, {shot: own[shot] for shot in shots if own[shot]}))
-    progress("placing keys", len(givens), len(givens))
+    progress("placing keys", len(files), len(files))
     return [
-        Cast(shot, *({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans)))
+        ShotPlan(shot, *({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans)))
         for shot in shots
     ]

@@ -19,7 +19,7 @@ class _Slot(NamedTuple):
     kind: "np.dtype[Any]"
 
 
-class Shelf(MutableMapping[str, Planes]):
+class DiskArrays(MutableMapping[str, Planes]):
     """Arrays by name. The room of one that is removed goes to the next of its size."""
 
     def __init__(self, file: BinaryIO) -> None:
@@ -62,7 +62,7 @@ class Shelf(MutableMapping[str, Planes]):
 
 
 @contextmanager
-def temporary_shelf() -> Iterator[Shelf]:
-    """Yield an empty shelf. Its file has no name, so even a killed process leaves nothing."""
+def disk_arrays() -> Iterator[DiskArrays]:
+    """Yield an empty store. Its file has no name, so even a killed process leaves nothing."""
     with tempfile.TemporaryFile() as file:
-        yield Shelf(file)
+        yield DiskArrays(file)

@@ -8,22 +8,22 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from huecli.commands.casting import Given, cast_shots
-from huecli.commands.film import ColorizeFilm
 from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.color import stored_luminance
 from huecli.core.film.shots import shots_of, survey
 from huecli.core.film.sketch import Read
 from huecli.core.progress import Progress
 from huecli.errors import InputError
+from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.files.film.film import other_size
-from huecli.files.film.shelf import Shelf, temporary_shelf
 from huecli.files.folders import unheard
+from huecli.film.assignment import KeyFile, assign_keys
+from huecli.film.definition import ColorizeFilm
 
 
-def givens_of(
+def key_files_of(
     role: str, images: Mapping[int, ArrayLike] | Iterable[ArrayLike], is_marks: bool
-) -> Iterator[Given]:
+) -> Iterator[KeyFile]:
     """Yield images that are mapped to their frames, or listed without."""
     if isinstance(images, np.ndarray) and images.ndim < 4:
         images = [images]
@@ -31,22 +31,22 @@ def givens_of(
     for number, image in pairs:
         frame = operator.index(number) if isinstance(images, Mapping) else None
         name = f"{role} {number}" if frame is None else f"{role} for frame {frame}"
-        yield Given(name, partial(as_pixels, name, image), is_marks, frame)
+        yield KeyFile(name, partial(as_pixels, name, image), is_marks, frame)
 
 
-def _readable(frames: Iterable[ArrayLike], shelf: Shelf) -> tuple[Read, int]:
+def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[Read, int]:
     """Return a way to read the frames again and again, and their number."""
 
     def gray_of(number: int, frame: ArrayLike) -> Pixels:
         return stored_luminance(as_pixels(f"frame {number}", frame))
 
     def fetch(number: int) -> Pixels:
-        return shelf[str(number)] if held is None else gray_of(number, held[number])
+        return arrays[str(number)] if held is None else gray_of(number, held[number])
 
     held = frames if isinstance(frames, Sequence | np.ndarray) else None
     if held is None:
-        shelf.update((str(n), gray_of(n, frame)) for n, frame in enumerate(frames))
-    count = len(shelf if held is None else held)
+        arrays.update((str(n), gray_of(n, frame)) for n, frame in enumerate(frames))
+    count = len(arrays if held is None else held)
     if not count:
         raise InputError("frames", "there are none")
     shape = fetch(0).shape
@@ -63,18 +63,18 @@ def _readable(frames: Iterable[ArrayLike], shelf: Shelf) -> tuple[Read, int]:
 def colored_frames(
     command: ColorizeFilm,
     frames: Iterable[ArrayLike],
-    givens: Sequence[Given],
+    files: Sequence[KeyFile],
     cuts: Iterable[int] | None,
     progress: Progress,
 ) -> Iterator[Pixels]:
     """Yield the finished frames, shot after shot."""
-    with temporary_shelf() as shelf:
-        read, count = _readable(frames, shelf)
+    with disk_arrays() as arrays:
+        read, count = _readable(frames, arrays)
         film = survey(read, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
-        for cast in cast_shots(givens, read, film, shots, unheard, progress):
-            if not cast.keys and not cast.borrowed:
-                warnings.warn(cast.notes[0], RuntimeWarning, stacklevel=2)
-            for done, rgb in enumerate(command.color(read, cast), cast.shot.first + 1):
+        for plan in assign_keys(files, read, film, shots, unheard, progress):
+            if not plan.keys and not plan.borrowed:
+                warnings.warn(plan.notes[0], RuntimeWarning, stacklevel=2)
+            for done, rgb in enumerate(command.color(read, plan), plan.shot.first + 1):
                 progress("frames", done, count)
                 yield rgb

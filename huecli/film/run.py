@@ -1,0 +1,94 @@
+"""Take a planned film through its shots to a folder or a video."""
+
+import os
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+from huecli.batch.workers import Call, Result, WorkerCrash, run_calls
+from huecli.core import progress
+from huecli.errors import FileError
+from huecli.files.film.target import VideoTarget
+from huecli.files.folders import Note
+from huecli.files.writing import is_written
+from huecli.film.definition import ColorizeFilm
+from huecli.film.excerpt import wanted_frames
+from huecli.film.fingerprint import of_encoding
+from huecli.film.jobs import ShotJob
+from huecli.film.outputs import FolderOutput, VideoOutput
+from huecli.film.plan import FilmPlan
+from huecli.film.shot_store import ShotStore
+
+Output = FolderOutput | VideoOutput
+
+
+def in_worker(name: str, call: Call[Result], note: Note, report: progress.Progress) -> Result:
+    """Return what a call makes of the named film. It runs apart, since a decoder may crash."""
+    progress.listeners[:] = [note]
+    with closing(run_calls([call], deque([0]), 1, report)) as outcomes:
+        _, outcome = next(outcomes)
+    if isinstance(outcome, WorkerCrash):
+        raise FileError(name, outcome.cause)
+    return outcome
+
+
+@dataclass(frozen=True)
+class FilmRun:
+    """One run of `colorize-film`. Its methods return how many shots ended with each status."""
+
+    command: ColorizeFilm
+    plan: FilmPlan
+    skip_existing: bool
+    note: Note
+    run_shots: Callable[[Sequence[ShotJob], Collection[int], Output], Counter[str]]
+
+    def _jobs(self, target: VideoTarget | None) -> list[ShotJob]:
+        jobs = []
+        for shot, made_of in zip(self.plan.shots, self.plan.fingerprints, strict=True):
+            numbers = wanted_frames(shot, self.plan.numbers)
+            fingerprint = of_encoding(made_of, numbers, self.command, target) if target else made_of
+            jobs.append(ShotJob(self.command, self.plan.film, shot, numbers, fingerprint))
+        return jobs
+
+    def into_folder(self, folder: str) -> Counter[str]:
+        """Write a picture for each frame."""
+        output = FolderOutput(folder, self.plan.film, self.skip_existing, os.urandom(6).hex())
+        jobs = self._jobs(None)
+        if len(skipped := _done(jobs, output)) < len(jobs):
+            output.prepare()
+        with output.claimed():
+            return self.run_shots(jobs, skipped, output)
+
+    def into_video(self, name: str, keep_shots: bool, error: Note) -> Counter[str]:
+        """Encode the shots, and join them unless one fails."""
+        film, command, store = self.plan.film, self.command, ShotStore.beside(name)
+        target = VideoTarget(name, film, self.plan.numbers, command.depth, command.settings.quality)
+        output = VideoOutput(target, store, self.skip_existing, keep_shots, os.urandom(6).hex())
+        jobs = self._jobs(target)
+        if film.metadata.profile:
+            self.note(f"{film.name}: a video cannot hold the frames' profile; a folder keeps it")
+        if self.skip_existing and is_written(name) and not store.shots():
+            self.note(
+                f"{name}: left as it is; only shots kept by --keep-shots can show what has changed"
+            )
+            return self.run_shots(jobs, range(len(jobs)), output)
+        with output.claimed():
+            try:
+                contents = in_worker(name, output.prepare, self.note, progress.silent)
+                counts = self.run_shots(jobs, _done(jobs, output), output)
+                if counts["failed"]:
+                    error(f"{name}: not written, since a shot failed")
+                else:
+                    shots = [(job.numbers, job.fingerprint) for job in jobs]
+                    join = partial(output.join, shots, contents)
+                    in_worker(name, join, self.note, progress.silent)
+            finally:
+                if note := store.note():
+                    self.note(note)
+        return counts
+
+
+def _done(jobs: Sequence[ShotJob], output: Output) -> set[int]:
+    return {n for n, job in enumerate(jobs) if output.is_done(job.numbers, job.fingerprint)}
