@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes, Shape
+from huecli.core.color import magnitude
 from huecli.core.model import head, plain
 from huecli.core.model.head import learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
@@ -16,6 +17,8 @@ from huecli.core.threads import parallel_map
 SEEN = 170_000  # pixels that the model looks at; more sees finer texture and less of whole things
 SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
 MOST_ZOOM = 4  # times as many pixels as a small picture has
+GRAY = 12.0  # the strength below which a tint counts as gray
+RESISTANT = 15.0  # the strength of a guess that resists gray four times as much as none does
 STRIDE = 32  # of the backbone's coarsest cells
 
 
@@ -33,6 +36,16 @@ class Places(NamedTuple):
     def take(self, rows: Indices | slice) -> "Places":
         """Return some of the places."""
         return Places(*(field[rows] for field in self))
+
+    def resistance(self, tints: Planes, ground: float = 0) -> Planes:
+        """Return how many times less readily each place takes each tint: 1, or more for gray.
+
+        Gray marks lie on the exceptions within a colored thing, such as white hair or an eye, so
+        they must not run on where the model is sure of a color: surer than the strength `ground`.
+        """
+        grayness = np.exp(-np.square(tints / GRAY).sum(axis=1))
+        sure = np.maximum(magnitude(self.guess.T) - ground, 0)
+        return np.square(1 + sure[:, None] / RESISTANT * grayness)
 
 
 def _softplus(values: Planes) -> Planes:

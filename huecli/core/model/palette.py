@@ -14,8 +14,6 @@ from huecli.core.model.layout import UNIT
 MOST_COLORS = 16
 SAME_COLOR = 16.0  # tints nearer than this are one group
 LEAST_SHARE = 1e-4
-REACH = 0.7  # at which a color's share is halved, in sides of a square of the area that it wins
-DETAIL = 0.01  # the area below which a color must lead more clearly; more shrinks larger details
 STRENGTHS = 0.1, 1.2  # the least and most of its colors' tint that a place may take
 
 
@@ -39,25 +37,21 @@ class Palette:
         self.colors = np.einsum("ng,nk->gk", members, tints) / members.sum(axis=0)[:, None]
         self.values = np.hstack([tints - self.colors[groups], members])
 
-    def settle(self, estimates: Planes, use: str, apart: Planes | None = None) -> Planes:
+    @property
+    def kindred(self) -> Planes:
+        """How far each two colors support one another, from 0 to 1."""
+        apart = _distances(self.colors, self.colors) / (UNIT * learned()["kindred"])
+        return np.exp(-0.5 * np.square(apart))
+
+    def settle(self, estimates: Planes, use: str, favor: Planes | float = 1) -> Planes:
         """Return tints for the interpolated `values` of places all over a picture.
 
-        `apart` is each place's distance from each group's marks, as a share of the picture's size.
-        With it, a color that wins little of the picture, as that of an iris does, stays near them.
+        `favor` multiplies each place's share of each color.
         """
         offsets, shares, weight = estimates[:, :2], estimates[:, 2:], learned()
         strength = shares.sum(axis=1, keepdims=True).clip(*STRENGTHS)
-        kindred = np.exp(
-            -0.5 * (_distances(self.colors, self.colors) / UNIT / weight["kindred"]) ** 2
-        )
         shares = np.maximum(shares, 0) + LEAST_SHARE
-        support = shares @ kindred
-        shares *= (
-            support ** weight[f"{use}_decision"] * support.mean(axis=0) ** weight["commonness"]
-        )
-        if apart is not None:
-            wins = np.bincount(shares.argmax(axis=1), minlength=len(kindred)) / len(shares)
-            areas = (wins @ kindred + 1 / len(shares)).astype(np.float32)
-            shares /= 1 + np.square(apart / REACH) / areas
-            shares *= (support / support.max(axis=1, keepdims=True)) ** (DETAIL / areas).clip(0, 3)
+        support = shares @ self.kindred
+        shares *= favor * support ** weight[f"{use}_decision"]
+        shares *= support.mean(axis=0) ** weight["commonness"]
         return offsets + strength * (shares @ self.colors) / shares.sum(axis=1, keepdims=True)

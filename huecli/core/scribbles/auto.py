@@ -4,34 +4,15 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
 from huecli.core.filters import blur
-from huecli.core.model.palette import STRENGTHS, Palette
-from huecli.core.model.process import MARKS
-from huecli.core.nearest import distance_to_marked
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
-from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
-from huecli.core.scribbles import dense
-from huecli.core.scribbles.hints import Marked, few_hints, mark_spacing
+from huecli.core.scribbles import dense, sparse
+from huecli.core.scribbles.hints import Marked, mark_spacing
 from huecli.core.spread import Spreader
 
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated
 QUICK_EDGE, QUICK_REACH = 6.0, 1.8  # of spreading alone: a step in levels, and a reach in spacings
-
-
-def _by_likeness(scene: Scene, marked: Marked) -> Planes:
-    description, hints = scene.description, few_hints(marked, scene.small)
-    palette, known = Palette(hints.tint), description.at(hints.rows, hints.columns, hints.gray)
-    estimates = MARKS.estimate(description.cells, known, palette.values, hints.trust)
-    # What is unlike all marks pales, but not on even ground, where likeness means little.
-    evenness = resize(scene.even_regions.evenness, description.grid, BOX).reshape(-1, 1)
-    estimates[:, 2:] /= estimates[:, 2:].sum(axis=1, keepdims=True).clip(*STRENGTHS) ** evenness
-    seeds = np.zeros((len(palette.colors), *description.grid), bool)
-    seeds[palette.groups, *description.cells_under(hints.rows, hints.columns)] = True
-    apart = np.stack([distance_to_marked(each).ravel() for each in seeds], axis=1)
-    tints = description.planes(palette.settle(estimates, "mark", apart / len(apart) ** 0.5))
-    tint = description.sharpened(tints, hints.painted(marked.tint))
-    return scene.even_regions.filled(tint, marked.tint, marked.trust, strict=False)
 
 
 def _along_edges(scene: Scene, marked: Marked, spacing: float) -> Planes:
@@ -49,7 +30,7 @@ def tint_from(scene: Scene, marked: Marked, refine: bool, progress: Progress = s
     elif spacing <= DENSE:
         tint = dense.interpolate(scene.close_description, marked, scene.shading(scene.small))
     else:
-        tint = _by_likeness(scene, marked)
+        tint = sparse.interpolate(scene, marked)
     progress("coloring", 1, 2)
     full = scene.enlarged(tint, sealed=True)
     progress("coloring", 2, 2)

@@ -29,7 +29,7 @@ GROWTH = 0.25  # the power of a stroke's length by which that level grows
 LEEWAY = 0.7  # the logarithm of the factor by which a steep outline may move it
 THRIFT = 0.8  # the power of its level by which an outline must be steeper to be worth as much
 HOLE, HOLE_LEVEL = 0.05, 1.5  # the size and unlikeness, of its object's, of a hole that is filled
-OUTLINE = 0.35, 0.65  # the shares between which an object fades in
+OUTLINE = 0.2, 0.8  # the shares between which an object fades in
 BLEND = 0.1  # the lead in likeness over which one stroke's color gives way to another's
 
 
@@ -55,11 +55,12 @@ def _length(strokes: Indices) -> float:
     return float(np.hypot(np.ptp(y), np.ptp(x)) / strokes.size**0.5)
 
 
-def _object(unlikeness: Planes, strokes: Indices) -> Indices:
+def _object(unlikeness: Planes, strokes: Indices, resistance: Planes | float = 1) -> Indices:
     """Return the cells of the objects under some strokes."""
+    usual = LEVEL * _otsu(unlikeness) * _length(strokes) ** GROWTH
+    unlikeness = unlikeness * resistance
     up, down, left, right = shifts(unlikeness, [(-1, 0), (1, 0), (0, -1), (0, 1)])
     steepness = np.hypot(up - down, left - right)
-    usual = LEVEL * _otsu(unlikeness) * _length(strokes) ** GROWTH
     best, found = -1.0, strokes
     for stray in np.linspace(-1, 1.4, 17).tolist():
         level = usual * np.exp(stray)
@@ -130,7 +131,12 @@ def paint_objects(
         unlikeness, *tint = _compare(description, strokes, own_tint)
         seeds = _seeds(description, strokes)
         claim = unlikeness + _apart(seeds)
-        won = _object(unlikeness, seeds) & (claim < closest)
+        resistance: Planes | float = 1
+        if not own_tint.any():
+            paint = strokes.tint[:, strokes.trust > 0].mean(axis=1)
+            ground = np.quantile(magnitude(description.cells.guess[seeds.ravel()].T), 0.25)
+            resistance = description.planes(description.cells.resistance(paint[None], ground))[0]
+        won = _object(unlikeness, seeds, resistance) & (claim < closest)
         claims = np.where(won, np.stack([np.full_like(unlikeness, UNIT), *tint]), claims)
         closest = np.where(won, claim, closest)
     values = np.stack([np.full_like(scene.small, UNIT), *marked.tint]) * ~keep
