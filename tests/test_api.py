@@ -156,4 +156,5 @@ def test_no_kernel_is_compiled_for_two_sets_of_types():
         if issubclass(type(k), Dispatcher) and k.__module__.startswith("huecli")
     ]
     assert len(kernels) > 10
-    assert [kernel.__name__ for kernel in kernels if len(kernel.signatures) > 1] == []
+    # PatchMatch takes 8 bits from method auto and 16 from the paper's.
+    assert {kernel.__name__ for kernel in kernels if len(kernel.signatures) > 1} <= {"_improve"}

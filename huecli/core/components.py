@@ -1,8 +1,8 @@
-"""Number the connected parts of a mask."""
+"""Find what hangs together: the parts of a mask, and what a flood reaches."""
 
 import numpy as np
 
-from huecli.core.arrays import Indices
+from huecli.core.arrays import Indices, Planes
 from huecli.core.jit import kernel
 
 
@@ -30,7 +30,26 @@ def components(mask: Indices) -> Indices:
     return labels[1:-1, 1:-1]
 
 
-def connected(mask: Indices, seeds: Indices) -> Indices:
-    """Return the seeds, and the parts of the mask that they touch."""
-    labels = components(mask | seeds)
-    return np.isin(labels, labels[seeds], kind="table")
+@kernel
+def _lower(water: Planes, ground: Planes) -> bool:
+    """Sweep down and up, letting each cell drain to a neighbor; tell whether any did."""
+    height, width = water.shape
+    changed = False
+    for sense in (1, -1):
+        for row in range(height):
+            y = row if sense > 0 else height - 1 - row
+            for column in range(width):
+                x = column if sense > 0 else width - 1 - column
+                above = water[y - sense if row else y, x]
+                level = max(min(above, water[y, x - sense if column else x]), ground[y, x])
+                if level < water[y, x]:
+                    water[y, x], changed = level, True
+    return changed
+
+
+def flood_levels(ground: Planes, springs: Indices) -> Planes:
+    """Return how high water from the springs must rise to reach each cell."""
+    water = np.where(springs, np.float32(0), np.float32(np.inf))
+    while _lower(water, np.ascontiguousarray(ground, np.float32)):
+        pass
+    return water

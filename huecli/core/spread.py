@@ -30,7 +30,7 @@ def _solve_columns(planes: Planes, links: Planes, strength: float, out: Planes, 
     size = min(BLOCK, width - left)
     passed = np.empty((height, BLOCK), np.float32)
     kept = np.empty((height, BLOCK), np.float32)
-    work = np.empty((height, BLOCK), np.float32)
+    work = np.empty((height, BLOCK + 16), np.float32)  # so that a column fits in the cache
     mass = np.ones(BLOCK, np.float32)
     for y in range(height):
         row = links[y, left : left + size]

@@ -101,8 +101,9 @@ def test_a_stroke_corrects_its_object_and_nothing_far_from_it():
     marks = layer_of(gray.shape, (np.s_[300:304, 60:95], BLUE))
     plain, marked = (huecli.colorize(gray, layer).astype(int) for layer in (None, marks))
     assert (marked[285:320, 60:95, 2] > marked[285:320, 60:95, 0]).mean() > 0.8
-    y, x = np.nonzero((marked != plain).any(axis=2))
-    assert np.mean(np.hypot(y - 302, x - 77) > 200) < 0.01
+    changed = (marked != plain).any(axis=2)
+    changed[200:, :290] = False  # the near half of the suit
+    assert changed.sum() < 100
 
 
 @pytest.mark.parametrize(
@@ -114,3 +115,10 @@ def test_threads_do_not_change_a_byte(monkeypatch, hints):
         monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
         results.append(huecli.colorize(GRAY, depth=16, **hints).tobytes())
     assert results[0] == results[1]
+
+
+def test_a_gray_stroke_on_the_hair_leaves_the_face_its_skin(guess):
+    hair = np.s_[36:40, 85:150]
+    result = huecli.colorize(GRAY, layer_of(GRAY.shape, (hair, (128, 128, 128))))
+    assert chroma_of(result[28:48, 95:140]).mean() < 0.3 * chroma_of(guess[28:48, 95:140]).mean()
+    assert gap(result[FACE], guess[FACE]) < 3

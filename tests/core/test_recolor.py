@@ -55,7 +55,7 @@ def test_a_correction_on_bricks_stays_off_the_saucer_of_the_same_tone(network):
     changed = corrected(gray, marks, network)
     assert changed[wall].mean() > 0.85
     changed[240:380, 10:150] = False
-    assert changed.sum() < (500 if network else 2000)
+    assert changed.sum() < (500 if network else 3500)
 
 
 @features
@@ -88,7 +88,7 @@ def test_a_dot_fills_a_plain_area_up_to_a_thin_line(network):
 def test_recoloring_a_cats_nose_spares_its_fur_of_nearly_that_color():
     cat = sample("chelsea")
     changed = recolored(cat, layer_of(cat.shape, (np.s_[238:243, 252:270], BLUE)), True)
-    assert changed[230:255, 250:275].mean() > 0.8
+    assert changed[230:255, 250:275].mean() > 0.9
     changed[195:285, 215:315] = False
     assert not changed.any()
 

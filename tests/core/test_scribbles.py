@@ -8,6 +8,7 @@ from huecli.core.spread import ROUND_SHARES, Spreader
 from tests.support import (
     OUTSIDE_DATA,
     as_jpeg,
+    chroma_of,
     gap,
     gray_of,
     grid_hints,
@@ -214,3 +215,16 @@ def test_no_hue_arises_that_was_not_given():
     strokes = (np.s_[145:148, 30:120], (210, 60, 50)), (np.s_[152:155, 30:120], (128, 128, 128))
     result = huecli.colorize_scribbles(gray, layer_of(gray.shape, *strokes)).astype(int)
     assert (result[..., 1:].max(axis=2) - result[..., 0]).max() <= 1
+
+
+def test_gray_dabs_on_the_eyes_leave_the_face_its_skin():
+    gray = scaled(sample("astronaut_gray")[10:210, 130:320], 380, 400)
+    strokes = [(np.s_[140:148, 130:250], RED), (np.s_[220:290, 140:148], RED)]
+    strokes += [(np.s_[220:290, 235:243], RED), (np.s_[100:300, 350:358], BLUE)]
+    dabs = [(dot(184, 140), (128, 128, 128)), (dot(188, 246), (128, 128, 128))]
+    without, result = (
+        chroma_of(huecli.colorize_scribbles(gray, layer_of(gray.shape, *marks)))
+        for marks in (strokes, strokes + dabs)
+    )
+    assert all(result[where].mean() < 0.5 * without[where].mean() for where, _ in dabs)
+    assert np.count_nonzero(result < 0.5 * without - 2) < 1500

@@ -15,6 +15,7 @@ from huecli.core.model.layout import ROUNDING
 from huecli.core.threads import each_strip, single_threaded_blas
 
 PAIRS_AT_ONCE = 1 << 17  # few enough for the processor's cache
+FAINTEST = -30  # the least exponent of a weight, since denormal numbers are slow
 EMBEDDINGS = "near", "far", "source"  # in the order of the amplitudes
 
 

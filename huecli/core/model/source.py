@@ -15,7 +15,7 @@ from huecli.core.filters import smoothstep
 from huecli.core.model.description import Description, Places
 from huecli.core.model.head import learned
 from huecli.core.model.palette import Palette
-from huecli.core.model.process import PAIRS_AT_ONCE, SOURCE, distances
+from huecli.core.model.process import FAINTEST, PAIRS_AT_ONCE, SOURCE, distances
 from huecli.core.resample import BOX, resize
 from huecli.core.shading import shade
 from huecli.core.threads import each_strip, single_threaded_blas
@@ -27,7 +27,6 @@ UNRELATED = 0.65, 1.1  # the same for having nothing to say, where there is a gu
 SURE = 8.0, 22.0  # the strength at which a guess starts to tell which colors can be right, and does
 STRICTNESS = 12.0  # more keeps closer to the guess among a source's colors
 MISFIT = 0.2, 0.5  # the relative distance from the guess at which a color is doubtful, and wrong
-FAINTEST = -30  # the least exponent of a weight, since denormal numbers are slow
 
 
 class Samples(NamedTuple):

@@ -62,7 +62,7 @@ class EvenRegions:
 
         If `strict`, they must agree closely, and narrow regions, as within a texture, are left out.
         """
-        if not self.evenness[trust > 0].any():
+        if self.evenness[trust > 0].max() < 0.5:
             return estimate
         spacing, (tolerance, narrowest) = mark_spacing(trust), STRICT if strict else (1, 0)
         moments = np.stack([*values, np.square(values).sum(axis=0), np.ones_like(trust)]) * trust

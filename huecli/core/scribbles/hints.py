@@ -20,19 +20,16 @@ class Marked(NamedTuple):
     trust: Planes  # 0 where there is no mark, and up to 1
     whiteness: Planes  # the least of R, G and B
 
-    def where(self, kept: Indices) -> "Marked":
-        """Return only the marks on these pixels."""
-        return self._replace(trust=self.trust * kept)
-
 
 class Hints(NamedTuple):
-    """Small clumps of marked pixels; the first axis of every field but the last counts them."""
+    """Small clumps of marked pixels; the first axis of all but the last two fields counts them."""
 
     rows: Planes
     columns: Planes
     gray: Planes  # the luminance of the ground under them
     tint: Planes
     trust: Planes  # above 0 and up to 1; less for a faint mark, and for a dark one
+    pixels: Indices  # the row, the column and the hint of each marked pixel
     cover: Planes  # a plane over which each hint's pixels add up to its opacity
 
     def painted(self, values: Planes) -> Planes:
@@ -63,7 +60,8 @@ def find_hints(marked: Marked, gray: Planes, cell: int, step: float = COLOR_STEP
     )
     cover = np.zeros_like(gray)
     cover[y, x] = weight * (opacity / total)[group]
-    return Hints(rows, columns, ground, np.stack(tint, axis=1), opacity**3 * light**2, cover)
+    trust, pixels = opacity**3 * light**2, np.stack([y, x, group])
+    return Hints(rows, columns, ground, np.stack(tint, axis=1), trust, pixels, cover)
 
 
 def few_hints(marked: Marked, gray: Planes) -> Hints:

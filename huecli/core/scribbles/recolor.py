@@ -30,8 +30,7 @@ def _repainted(
     result = replace(colored, notes=[*colored.notes])
     if not marked.trust[~keep].any():
         return result
-    own_tint = np.zeros_like(marked.tint) if true_tint is None else true_tint
-    small_share, tint = paint_objects(scene, marked, keep, own_tint)
+    small_share, tint = paint_objects(scene, marked, keep, true_tint)
     share = resize(small_share, scene.gray.shape, BILINEAR)[None]
     painted = scene.colored(scene.enlarged(tint))
 

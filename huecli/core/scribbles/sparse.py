@@ -25,9 +25,8 @@ def _sizes(marked: Marked, hints: Hints) -> Planes:
     drawn = marked.trust > 0
     strokes = components(dilate(drawn, 1))
     areas = np.bincount(strokes[drawn])
-    y, x = (np.rint(places).astype(np.intp) for places in (hints.rows, hints.columns))
-    areas[0] = drawn.size  # for a hint that lies between two marks
-    return areas[strokes[y, x]] / np.median(areas[1:])
+    y, x, hint = hints.pixels
+    return np.bincount(hint, areas[strokes[y, x]]) / np.bincount(hint) / np.median(areas[1:])
 
 
 def _locality(description: Description, hints: Hints, palette: Palette, shares: Planes) -> Planes:
