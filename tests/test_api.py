@@ -27,6 +27,7 @@ def exemplar(method):
 
 WAYS = {
     "specify": lambda image, **keys: huecli.specify(image[::-1], image, **keys),
+    "guess": lambda image, **keys: huecli.colorize(image, marks_for(image), **keys),
     "scribbles": lambda image, **keys: huecli.colorize_scribbles(image, marks_for(image), **keys),
     "scribbles fast": lambda image, **keys: WAYS["scribbles"](image, preset="fast", **keys),
     "scribbles tv": lambda image, **keys: WAYS["scribbles"](
@@ -62,7 +63,7 @@ def test_luminance_is_exact_on_any_image(way, name):
     assert gap(result @ LUMA, image if image.ndim == 2 else image @ LUMA) <= 0.5001
 
 
-@pytest.mark.parametrize("way", ["scribbles", "recolor", "exemplar"])
+@pytest.mark.parametrize("way", ["guess", "scribbles", "recolor", "exemplar"])
 @pytest.mark.parametrize("shape", [(1, 9000), (9000, 1), (3, 4000)])
 def test_a_sliver_larger_than_the_working_size(way, shape):
     image = noise_image(*shape)

@@ -7,9 +7,11 @@ from huecli.core.exemplar.colorize import Exemplar, match_notes
 from huecli.core.model.description import Places
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Prepared
+from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
 from huecli.core.scribbles.recolor import correcting, recoloring
-from huecli.core.surprises import has_color
+from huecli.core.shading import shade
+from huecli.core.surprises import DOUBTFUL, colorfulness
 from huecli.settings import Guess
 
 EXPECTED, TYPICAL = 0.9, 0.4  # how much of each tint makes the guess; more than 1 in all is bolder
@@ -18,6 +20,7 @@ HAS_COLOR = (
     "it already has color, which is kept; to guess anew, make it gray first, as with "
     "'specify --curve 1 --saturation 0'"
 )
+FAINT_COLOR = "its faint color was taken for the toning of a print, and replaced"
 
 
 def guessed(places: Places) -> Planes:
@@ -30,14 +33,16 @@ def prepare_guess(
 ) -> Prepared:
     """Color the image's luminance, ready for marks to correct their objects."""
     options = settings.megapixels, True, settings.shades
-    if has_color(image):
+    own_color = colorfulness(image)
+    if own_color >= 1:
         prepared = recoloring(image, Scene(luminance_of(image), *options))
         prepared.unmarked.notes.append(HAS_COLOR)
         return prepared
     progress("coloring", 0, 4)
     scene = Scene.of(image, *options)
     description = scene.description
-    guess = guessed(description.cells)
+    gray = resize(scene.small, description.grid, BOX).reshape(-1, 1)
+    guess = guessed(description.cells) * (shade(gray) / scene.shading(gray))  # whatever the gain
     if exemplar is None:
         tint = description.sharpened(description.planes(guess))
         colored = scene.colored(scene.enlarged(tint))
@@ -46,4 +51,6 @@ def prepare_guess(
         atlas = exemplar.atlas_for(scene, settings.megapixels)
         colored = transfer(image, scene, atlas, settings, progress, guess)
         colored.notes += match_notes(colored.measured["matched"])
+    if own_color >= DOUBTFUL:
+        colored.notes.append(FAINT_COLOR)
     return correcting(colored, scene)

@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, is_gray
+from huecli.core.arrays import Pixels, is_gray
 from huecli.core.color import luminance, magnitude, to_chroma
 from huecli.core.projection import oblique
 from huecli.core.render import Colored
 from huecli.core.resample import resize_colors, working_shape
+from huecli.core.threads import single_threaded_blas
 
 SAMPLED_ROWS = 64
 FAINT = 4.0  # a mean chroma below this is not missed
 LOST = 0.4  # a pixel that keeps less than this share of its chroma has lost its color
 MUCH = 0.25  # the share of all chroma that may lie on such pixels; less gives more notes
-TONES = 12  # steps of luminance, each of which may have its own tint in a toned print
-REAL_COLOR = 8.0  # how far a twentieth of a color picture is from that tint; more allows stains
+# How far a fifth of a color picture, or else a fiftieth, is from any toning; more allows stains.
+REAL_COLOR = {0.8: 4.0, 0.98: 20.0}
+DOUBTFUL = 0.4  # of that, from which a toned print may as well be a pale color photograph
 
 
 def unfit_color(colored: Colored) -> list[str]:
@@ -32,26 +34,31 @@ def unfit_color(colored: Colored) -> list[str]:
     ]
 
 
-def _off_tint(chroma: Planes) -> Planes:
-    """Return each chroma's distance from the usual one, allowing that to fade or deepen."""
-    tint = np.median(chroma, axis=1, keepdims=True)
-    strength = (chroma * tint).sum(axis=0) / (np.square(tint).sum() + 1e-6)
-    return magnitude(chroma - strength.clip(0, 2) * tint)
+def colorfulness(image: Pixels) -> float:
+    """Return 1 or more for a picture with real color, and less for a gray or toned one.
+
+    A toned print's chroma is a curve of its tone, which may fade slowly across it.
+    """
+    if is_gray(image):
+        return 0
+    step = 1 + min(image.shape[:2]) // 400
+    sample = image[::step, ::step]
+    rgb, opacity = resize_colors(sample, working_shape(sample.shape, 0.005))
+    shown = opacity > 0.5
+    if not shown.any():
+        return 0
+    tone, chroma = luminance(rgb)[shown] / 255 - 0.5, to_chroma(rgb)[:, shown].T
+    y, x = np.divide(np.nonzero(shown), max(shown.shape)) - 0.5
+    fading = [place * each for place in (x, y, x * x, x * y, y * y) for each in (1, tone)]
+    terms = np.column_stack([np.vander(tone, 5), *fading])
+    with single_threaded_blas():
+        strays = magnitude((chroma - terms @ np.linalg.lstsq(terms, chroma)[0]).T)
+    return max(float(np.quantile(strays, share)) / least for share, least in REAL_COLOR.items())
 
 
 def has_color(image: Pixels) -> bool:
     """Tell whether a picture has more color than a toned print."""
-    if is_gray(image):
-        return False
-    step = 1 + min(image.shape[:2]) // 400
-    sample = image[::step, ::step]
-    rgb, opacity = resize_colors(sample, working_shape(sample.shape, 0.005))
-    rgb = rgb[:, opacity > 0.5]
-    if rgb.shape[1] <= TONES:
-        return False
-    by_tone = to_chroma(rgb)[:, np.argsort(luminance(rgb), kind="stable")]
-    off_tint = np.concatenate([_off_tint(part) for part in np.array_split(by_tone, TONES, axis=1)])
-    return bool(np.quantile(off_tint, 0.95) >= REAL_COLOR)
+    return colorfulness(image) >= 1
 
 
 def discarded_color(image: Pixels) -> list[str]:

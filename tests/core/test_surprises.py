@@ -5,7 +5,7 @@ import pytest
 
 import huecli
 from huecli.core.surprises import discarded_color
-from tests.support import gray_of, layer_of, rounded, sample, scaled
+from tests.support import as_jpeg, gray_of, layer_of, rounded, sample, scaled
 
 PHOTO = scaled(sample("coffee"), 180, 120)
 GRAY = gray_of(PHOTO)
@@ -52,3 +52,13 @@ def test_a_toned_print_is_not_color(toned):
 def test_real_color_that_is_replaced(cli, photo, line, noted):
     status, _, err = cli(f"{line} --preset fast -o out.png color.png")
     assert (status, "color.png: it already has color" in err) == (0, noted)
+
+
+def test_a_print_that_has_faded_unevenly_is_not_color():
+    fading = np.linspace(0.2, 1.5, GRAY.shape[1])[:, None]
+    faded = rounded(GRAY[..., None] * (1 + fading * [0.1, -0.02, -0.2]))
+    assert discarded_color(as_jpeg(faded, 80)) == []
+
+
+def test_a_close_portrait_of_nearly_one_hue_is_color():
+    assert discarded_color(sample("astronaut")[40:170, 175:270])
