@@ -77,7 +77,7 @@ regularize:
   iterations: 1000
   tolerance: 0.01
 
-colorize-film:          # marks become keys by the settings of colorize-scribbles
+colorize-film:          # single frames become keys by the settings of the commands above
   projection: oblique
   saturation: 1
   seed: 0               # colorize-film makes no random choice

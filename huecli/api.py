@@ -197,11 +197,11 @@ def colorize_film(
 
     require_extra()
     from huecli.film.arrays import colored_frames, key_files_of
-    from huecli.film.definition import ColorizeFilm
+    from huecli.film.definition import ColorizeFilm, still_settings
 
     command = ColorizeFilm(
         settings=_settings(settings.FILM, preset, preset_keys),
-        scribbling=_settings(settings.SCRIBBLES, preset, {}),
+        stills=still_settings(preset),
         depth=depth,
     )
     files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]

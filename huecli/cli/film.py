@@ -12,7 +12,7 @@ from huecli.cli import helping, options
 from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, say
 from huecli.core.progress import silent
-from huecli.settings import FILM, SCRIBBLES
+from huecli.settings import FILM
 
 if TYPE_CHECKING:
     from huecli.files.film.span import Span
@@ -80,19 +80,18 @@ def command(
     with neither is placed by its content. 'huecli shots' says which frames to color.
     """
     from huecli.files.film import require_extra
-    from huecli.files.presets import resolve
 
     if not keys and not scribbles:
         raise click.UsageError("Give --key or --scribbles.")
     require_extra()
     from huecli.cli.film_report import run_shots
-    from huecli.film.definition import ColorizeFilm
+    from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.plan import FilmOptions, names_video, plan_film
     from huecli.film.run import FilmRun, in_worker
 
     colorize = ColorizeFilm(
         settings=tuning.settings(FILM, run.note),
-        scribbling=resolve(SCRIBBLES, tuning.preset, {}),
+        stills=still_settings(tuning.preset),
         depth=depth,
     )
     if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):

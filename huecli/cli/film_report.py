@@ -14,9 +14,9 @@ from huecli.cli.options import Run
 from huecli.cli.running import Reporter
 from huecli.cli.terminal import Bars, as_text
 from huecli.core import progress
-from huecli.film.assignment import KeyFile
 from huecli.film.jobs import ShotJob
 from huecli.film.outputs import FolderOutput, VideoOutput
+from huecli.film.shot_plan import KeyFile
 
 
 def _listed(keys: Mapping[int, list[KeyFile]], is_marks: bool | None = None) -> list[object]:

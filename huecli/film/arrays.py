@@ -1,5 +1,6 @@
 """Run `colorize-film` on frames and keys that are arrays."""
 
+import logging
 import operator
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,9 +17,9 @@ from huecli.core.progress import Progress
 from huecli.errors import InputError
 from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.files.film.film import other_size
-from huecli.files.folders import unheard
-from huecli.film.assignment import KeyFile, assign_keys
+from huecli.film.assignment import Assigner
 from huecli.film.definition import ColorizeFilm
+from huecli.film.shot_plan import Claim, KeyFile
 
 
 def key_files_of(
@@ -31,7 +32,8 @@ def key_files_of(
     for number, image in pairs:
         frame = operator.index(number) if isinstance(images, Mapping) else None
         name = f"{role} {number}" if frame is None else f"{role} for frame {frame}"
-        yield KeyFile(name, partial(as_pixels, name, image), is_marks, frame)
+        claim = Claim.CONTENT if frame is None else Claim.ORDER
+        yield KeyFile(name, partial(as_pixels, name, image), is_marks, frame, claim)
 
 
 def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[Read, int]:
@@ -68,11 +70,12 @@ def colored_frames(
     progress: Progress,
 ) -> Iterator[Pixels]:
     """Yield the finished frames, shot after shot."""
+    note = logging.getLogger("huecli").warning
     with disk_arrays() as arrays:
         read, count = _readable(frames, arrays)
         film = survey(read, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
-        for plan in assign_keys(files, read, film, shots, unheard, progress):
+        for plan in Assigner(read, film, shots, note).plans(files, progress):
             if not plan.keys and not plan.borrowed:
                 warnings.warn(plan.notes[0], RuntimeWarning, stacklevel=2)
             for done, rgb in enumerate(command.color(read, plan), plan.shot.first + 1):

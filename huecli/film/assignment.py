@@ -1,135 +1,157 @@
 """Give every key and layer of marks its frame, and every shot its keys."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-from huecli.core.arrays import Pixels, alpha_of, is_gray, opacity
+from huecli.core.arrays import alpha_of, is_gray, opacity
 from huecli.core.color import luminance_of
+from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import find_loans
-from huecli.core.film.placing import fit_to, place
+from huecli.core.film.key_colors import WHOLE, laid_out
+from huecli.core.film.matching import match_shape
+from huecli.core.film.placing import Place, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import Read
 from huecli.core.progress import Progress
-from huecli.core.register import Box
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
+from huecli.files.folders import Note
+from huecli.film.shot_plan import Claim, KeyFile, ShotPlan
 
-Note = Callable[[str], None]
+NO_FRAME = "it matches no frame; put a frame's number and = before it to use it there by likeness"
+FIT_NOTES = {
+    "redrawn": "it differs from frame {}, so it is fitted locally, and used by likeness elsewhere",
+    "unlike": "it does not show frame {}, so it is used by likeness only",
+}
+
+
+def refusal(problems: Sequence[InputError]) -> InputError:
+    """Return one error that names every file that cannot serve."""
+    names = defaultdict(list)
+    for problem in problems:
+        names[problem.cause].append(problem.role)
+    (cause, first), *others = names.items()
+    rest = "".join(f". {', '.join(roles)}: {why}" for why, roles in others)
+    return InputError(", ".join(first), cause + rest)
 
 
 @dataclass(frozen=True)
-class KeyFile:
-    """A colored picture or a set of marks for one frame, loaded only while it is needed."""
+class Assigner:
+    """A surveyed film, to which keys are given."""
 
-    name: str  # in messages
-    load: Callable[[], Pixels]
-    is_marks: bool
-    frame: int | None = None
-    is_guess: bool = False  # the frame comes from a name, which may mean nothing
-    box: Box | None = None  # where the frame lies in a colored picture, once that is known
+    read: Read
+    film: Survey
+    shots: Sequence[Shot]
+    note: Note
+    is_excerpt: bool = False
 
-
-class ShotPlan(NamedTuple):
-    """A shot with what colors it, by frame: its own keys and marks, or another's, best first."""
-
-    shot: Shot
-    keys: dict[int, list[KeyFile]]
-    borrowed: dict[int, list[KeyFile]]
-
-    @property
-    def notes(self) -> list[str]:
-        """What to say of a shot with no key of its own."""
-        first, last, key = self.shot
-        frames = f"frames {first}-{last} have no key"
-        if self.borrowed:
-            return [
-                f"{frames}, and borrow from the same scene at frame {next(iter(self.borrowed))}"
-            ]
-        return [] if self.keys else [f"{frames} and stay gray; color frame {key} to give them one"]
-
-
-def _located(
-    file: KeyFile, read: Read, film: Survey, shots: Sequence[Shot], note: Note
-) -> KeyFile | None:
-    """Return it with its frame, or None if it matches none."""
-    pixels, known = file.load(), film.numbers
-    if file.frame is not None and file.frame not in known:
-        raise InputError(file.name, f"the film has frames 0 to {known[-1]}, and no {file.frame}")
-    if is_gray(pixels) and alpha_of(pixels) is None and not file.is_marks:
-        raise InputError(file.name, "it is gray; color it first")
-    is_layer = bool(opacity(pixels).mean() < 0.5)
-    file = replace(file, is_marks=file.is_marks or is_layer)
-    if file.frame is None and is_layer:
-        advice = "name it like the frame, or put the frame's number and = before it"
-        raise InputError(file.name, f"a layer of marks does not show its frame; {advice}")
-    if file.frame is not None:
+    def _located(self, file: KeyFile) -> KeyFile | None:
+        """Return it with its frame, or None if it matches none."""
+        pixels, known, named = file.load(), self.film.numbers, file.frame
+        if named is not None and named not in known:
+            raise InputError(file.name, f"the film has frames 0 to {known[-1]}, and no {named}")
+        if is_gray(pixels) and alpha_of(pixels) is None and not file.is_marks:
+            raise InputError(file.name, "it is gray; color it first")
+        opaque = float(opacity(pixels).mean())
+        file = replace(file, is_marks=file.is_marks or opaque < 0.5)
+        if opaque < 0.5 and named is None:
+            advice = "name it like the frame, or put the frame's number and = before it"
+            raise InputError(file.name, f"a layer of marks does not show its frame; {advice}")
+        if file.is_marks and (opaque < 0.5 or file.claim > Claim.DIGITS):
+            if file.claim == Claim.DIGITS:
+                self.note(f"{file.name}: taken for frame {named}, by the number in its name")
+            return file
+        key = luminance_of(pixels)
+        if named is None:
+            found = place(key, self.read, self.film, self.shots)
+        elif file.claim == Claim.ORDER:
+            found = Place(named, fit_to(key, next(self.read(named, named))))
+        else:
+            found = place_near(key, named, self.read, self.film, self.shots)
+        if found is None:
+            return None
+        if found.frame != named:
+            but = "" if named is None else f", which it fits better than frame {named}"
+            self.note(f"{file.name}: placed at frame {found.frame}{but}")
+            file = replace(file, frame=found.frame, claim=Claim.CONTENT)
         if file.is_marks:
             return file
-        if box := fit_to(luminance_of(pixels), next(read(file.frame, file.frame))):
-            return replace(file, box=box)
-        if not file.is_guess:
-            advice = "check the number, or leave it out to have the frame found"
-            raise InputError(file.name, f"it does not show frame {file.frame}; {advice}")
-    found = place(luminance_of(pixels), read, film, shots)
-    if found is None:
-        return None
-    note(f"{file.name}: placed at frame {found.frame}")
-    return replace(file, frame=found.frame, box=found.box)
+        if found.fit.kind in FIT_NOTES:
+            self.note(f"{file.name}: {FIT_NOTES[found.fit.kind].format(found.frame)}")
+        return replace(file, fit=found.fit, is_whole=opaque >= WHOLE)
 
+    def _check_marks(self, file: KeyFile, frame: int) -> None:
+        try:
+            doubts = find_marks(file.load(), next(self.read(frame, frame)), seed=0).notes
+        except InputError as error:
+            raise InputError(file.name, error.cause) from None
+        for doubt in doubts:
+            self.note(f"{file.name}: {doubt}")
 
-def _check_marks(file: KeyFile, gray: Pixels, note: Note) -> None:
-    try:
-        doubts = find_marks(file.load(), gray, seed=0).notes
-    except InputError as error:
-        raise InputError(file.name, error.cause) from None
-    for doubt in doubts:
-        note(f"{file.name}: {doubt}")
+    def _by_frame(self, placed: Iterable[KeyFile]) -> dict[int, list[KeyFile]]:
+        """Keep all marks, and of a frame's pictures the one with the best claim and fit."""
+        by_frame: dict[int, list[KeyFile]] = defaultdict(list)
+        for file in placed:
+            assert file.frame is not None
+            by_frame[file.frame].append(file)
+        for frame, files in by_frame.items():
+            ranks = {f: (f.claim, round(f.fit.score, 2)) for f in files if f.fit}
+            best, *others = sorted(ranks, key=ranks.__getitem__, reverse=True) or files[:1]
+            for other in others:
+                self.note(f"{other.name}: passed over, as frame {frame} has {best.name}")
+                files.remove(other)
+        return dict(sorted(by_frame.items()))
 
-
-def _by_frame(placed: Iterable[KeyFile]) -> dict[int, list[KeyFile]]:
-    by_frame: dict[int, list[KeyFile]] = defaultdict(list)
-    for file in placed:
-        assert file.frame is not None
-        for other in by_frame[file.frame]:
-            if other.is_marks == file.is_marks:
-                cause = f"it belongs to frame {file.frame}, as {other.name} does; keep one of them"
-                raise InputError(file.name, cause)
-        by_frame[file.frame].append(file)
-    return dict(sorted(by_frame.items()))
-
-
-def assign_keys(
-    files: Sequence[KeyFile],
-    read: Read,
-    film: Survey,
-    shots: Sequence[Shot],
-    note: Note,
-    progress: Progress,
-    is_excerpt: bool = False,
-) -> list[ShotPlan]:
-    """Return what colors each shot. An InputError has the name of what cannot serve as its role."""
-    placed = []
-    for done, file in enumerate(files):
-        progress("placing keys", done, len(files))
-        if located := _located(file, read, film, shots, note):
-            placed.append(located)
-        elif is_excerpt:
-            note(f"{file.name}: passed over, as it matches none of these frames")
-        else:
-            advice = (
-                "a key must be a frame of this film, colored; 'huecli shots -o' writes some out"
+    def _note_odd_keys(self, files: Iterable[KeyFile]) -> None:
+        keys = [(file, file.fit.box) for file in files if file.fit and file.is_whole]
+        if len(keys) < 2:
+            return
+        shape = match_shape((round(keys[0][1].height), round(keys[0][1].width)))
+        pictures = (laid_out(file.load(), box, shape)[0] for file, box in keys)
+        for index, (other, turn, gain) in odd_keys(pictures).items():
+            ways = [f"turned by {turn:.0f} degrees"] * bool(turn)
+            ways += [f"{gain:.0%} as strong"] * (gain != 1)
+            self.note(
+                f"{keys[index][0].name}: beside {keys[other][0].name} its colors are "
+                f"{' and '.join(ways)}, so the film's will change there; match them, or drop one"
             )
-            raise InputError(file.name, f"it matches no frame; {advice}")
-    by_frame = _by_frame(placed)
-    for file in placed:
-        if file.is_marks and file.frame is not None:
-            _check_marks(file, next(read(file.frame, file.frame)), note)
-    own = {shot: [n for n in by_frame if shot.first <= n <= shot.last] for shot in shots}
-    loans = dict(find_loans(read, film, shots, {shot: own[shot] for shot in shots if own[shot]}))
-    progress("placing keys", len(files), len(files))
-    return [
-        ShotPlan(shot, *({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans)))
-        for shot in shots
-    ]
+
+    def _placed(
+        self, files: Sequence[KeyFile], problems: list[InputError], progress: Progress
+    ) -> list[KeyFile]:
+        placed = []
+        for done, file in enumerate(files):
+            progress("placing keys", done, len(files))
+            try:
+                if (located := self._located(file)) and located.frame is not None:
+                    if located.is_marks:
+                        self._check_marks(located, located.frame)
+                    placed.append(located)
+                elif self.is_excerpt:
+                    self.note(f"{file.name}: passed over, as it matches none of these frames")
+                else:
+                    problems.append(InputError(file.name, NO_FRAME))
+            except InputError as error:
+                problems.append(error)
+        if problems:
+            raise refusal(problems)
+        return placed
+
+    def plans(
+        self, files: Sequence[KeyFile], progress: Progress, problems: Sequence[InputError] = ()
+    ) -> list[ShotPlan]:
+        """Return what colors each shot, or raise one InputError for these problems and any more."""
+        by_frame = self._by_frame(self._placed(files, [*problems], progress))
+        own = {shot: [n for n in by_frame if shot.first <= n <= shot.last] for shot in self.shots}
+        keyed = {shot: frames for shot, frames in own.items() if frames}
+        for frames in keyed.values():
+            self._note_odd_keys(file for frame in frames for file in by_frame[frame])
+        whole = {n for n, found in by_frame.items() if any(file.is_whole for file in found)}
+        lent = {shot: [n for n in own[shot] if n in whole] or own[shot] for shot in keyed}
+        loans = dict(find_loans(self.read, self.film, self.shots, lent))
+        progress("placing keys", len(files), len(files))
+        return [
+            ShotPlan(shot, *({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans)))
+            for shot in self.shots
+        ]

@@ -1,17 +1,21 @@
 """The definition of `colorize-film`, which works by shots and not by pictures."""
 
-from collections.abc import Iterator, Mapping, MutableMapping
-from dataclasses import dataclass
+import os
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import ClassVar
 
 from huecli import settings
-from huecli.core.arrays import Pixels, Planes, to_levels
-from huecli.core.film.key_colors import make_key
+from huecli.core.arrays import Pixels, Planes, rgb_planes, to_levels
+from huecli.core.color import to_chroma
+from huecli.core.film.key_colors import StillSettings, make_key
 from huecli.core.film.shot import Key, color_shot
 from huecli.core.film.sketch import Read
 from huecli.core.resample import working_shape
 from huecli.files.film.disk_arrays import disk_arrays
-from huecli.film.assignment import KeyFile, ShotPlan
+from huecli.files.presets import resolve
+from huecli.film.shot_plan import KeyFile, ShotPlan
 from huecli.keys import require_depth
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
@@ -22,21 +26,34 @@ class _KeysOnDisk(Mapping[int, Key]):
 
     def __init__(self, arrays: MutableMapping[str, Planes]) -> None:
         self._arrays = arrays
-        self._indices: dict[int, None] = {}
+        self._frames: dict[int, int] = {}  # by index
 
-    def add(self, index: int, key: Key) -> None:
-        self._indices[index] = None
+    def add(self, frame: int, key: Key) -> None:
+        self._frames[frame] = frame
         for field, planes in zip(Key._fields, key, strict=True):
-            self._arrays[f"{field}-{index}"] = planes
+            self._arrays[f"{field}-{frame}"] = planes
+
+    def among(self, numbers: range) -> "_KeysOnDisk":
+        """Return those on these frames, counted from the first."""
+        some = _KeysOnDisk(self._arrays)
+        some._frames = {n - numbers.start: n for n in sorted(self._frames) if n in numbers}
+        return some
 
     def __getitem__(self, index: int) -> Key:
-        return Key(*(self._arrays[f"{field}-{index}"] for field in Key._fields))
+        return Key(*(self._arrays[f"{field}-{self._frames[index]}"] for field in Key._fields))
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._indices)
+        return iter(self._frames)
 
     def __len__(self) -> int:
-        return len(self._indices)
+        return len(self._frames)
+
+
+def still_settings(preset: str | os.PathLike[str]) -> StillSettings:
+    """Return a preset's settings for the single frames that become keys."""
+    return StillSettings(
+        resolve(settings.SCRIBBLES, preset, {}), resolve(settings.EXEMPLAR, preset, {})
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +62,7 @@ class ColorizeFilm:
 
     name: ClassVar[str] = settings.FILM.name
     bytes_per_pixel: ClassVar[int] = 250  # most of it for the frames that an encoder holds
-    scribbling: settings.ScribblesSettings  # how marks become a key
+    stills: StillSettings  # how marks, and pictures that do not fit, become keys
     settings: settings.FilmAuto
     depth: int = 8
 
@@ -56,28 +73,25 @@ class ColorizeFilm:
         """Return the flags and keys in force, as `--json` reports them."""
         return self.settings.as_keys() | {"depth": self.depth}
 
-    def _key(self, read: Read, frame: int, files: list[KeyFile]) -> Key:
+    def _key(
+        self, read: Read, frame: int, files: list[KeyFile], ground: Planes | None = None
+    ) -> Key:
         [gray] = read(frame, frame)
-        picture = marks = None
-        for file in files:
-            if file.is_marks:
-                marks = file.load()
-            elif file.box:
-                picture = file.load(), file.box
+        picture = next(((file.load(), file.fit) for file in files if file.fit), None)
+        marks = [file.load() for file in files if file.is_marks]
         shape = working_shape(gray.shape, self.settings.megapixels)
-        return make_key(gray, picture, marks, shape, self.scribbling)
+        return make_key(gray, picture, marks, shape, self.stills, ground)
 
-    def color(self, read: Read, plan: ShotPlan) -> Iterator[Pixels]:
-        """Yield the finished frames of one shot."""
-        shot, chosen = plan.shot, self.settings
-        with disk_arrays() as key_arrays, disk_arrays() as store:
-            keys = _KeysOnDisk(key_arrays)
-            for frame, files in plan.keys.items():
-                keys.add(frame - shot.first, self._key(read, frame, files))
+    def _follow(
+        self, read: Read, numbers: range, keys: _KeysOnDisk, borrowed: Sequence[Key] = ()
+    ) -> Iterator[Pixels]:
+        """Yield these frames, colored from the keys among them."""
+        chosen = self.settings
+        with disk_arrays() as store:
             yield from color_shot(
-                lambda: map(to_levels, read(shot.first, shot.last)),
-                keys,
-                [self._key(read, *each) for each in list(plan.borrowed.items())[:MOST_BORROWED]],
+                lambda: map(to_levels, read(numbers[0], numbers[-1])),
+                keys.among(numbers),
+                borrowed,
                 store,
                 features=chosen.features,
                 megapixels=chosen.megapixels,
@@ -85,4 +99,31 @@ class ColorizeFilm:
                 projection=chosen.projection,
                 saturation=chosen.saturation,
                 depth=int(self.depth),
+            )
+
+    def _ground(self, read: Read, frame: int, keys: _KeysOnDisk) -> Planes:
+        """Return the chroma that a frame gets from the nearest key on each side."""
+        first = max((n for n in keys if n < frame), default=frame)
+        last = min((n for n in keys if n > frame), default=frame)
+        plain = replace(self.settings, saturation=1, projection="oblique")
+        colored = replace(self, settings=plain, depth=16)._follow(
+            read, range(first, last + 1), keys
+        )
+        return to_chroma(rgb_planes(next(islice(colored, frame - first, None))))
+
+    def color(self, read: Read, plan: ShotPlan) -> Iterator[Pixels]:
+        """Yield the finished frames of one shot."""
+        whole = [n for n, files in plan.keys.items() if any(file.is_whole for file in files)]
+        with disk_arrays() as arrays:
+            keys = _KeysOnDisk(arrays)
+            # A correction starts from the whole keys, and from the corrections nearer to those.
+            for frame in sorted(
+                plan.keys, key=lambda n: min((abs(n - m) for m in whole), default=0)
+            ):
+                ground = self._ground(read, frame, keys) if whole and frame not in whole else None
+                keys.add(frame, self._key(read, frame, plan.keys[frame], ground))
+            lent = list(plan.borrowed.items())[:MOST_BORROWED]
+            borrowed = [self._key(read, *each) for each in lent]
+            yield from self._follow(
+                read, range(plan.shot.first, plan.shot.last + 1), keys, borrowed
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from huecli.film.assignment import KeyFile, ShotPlan
+from huecli.film.shot_plan import KeyFile, ShotPlan
 
 REACH = 500  # frames outside at which a key still counts; more is slower
 

@@ -11,8 +11,8 @@ import numpy as np
 from huecli.core.arrays import Pixels
 from huecli.core.film.sketch import Read
 from huecli.files.film.target import VideoTarget
-from huecli.film.assignment import ShotPlan
 from huecli.film.definition import ColorizeFilm
+from huecli.film.shot_plan import ShotPlan
 
 
 def _digest(*things: object) -> str:
@@ -42,7 +42,7 @@ class FrameChecksums:
         """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
         first, last, _ = plan.shot
         keys = [
-            _digest(frame, self._checksums[frame - self._first], key.is_marks, key.box, key.load())
+            _digest(frame, self._checksums[frame - self._first], key.is_marks, key.fit, key.load())
             for frame, file in (*plan.keys.items(), *plan.borrowed.items())
             for key in file
         ]
@@ -52,7 +52,7 @@ class FrameChecksums:
 def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:
     """Return the fingerprint of these frames of a shot, as colored and encoded."""
     timing = target.film.timing.of(numbers)
-    coloring = replace(command.settings, quality=0), command.scribbling, command.depth
+    coloring = replace(command.settings, quality=0), command.stills, command.depth
     encoding = target.format.codec, target.options, target.shape, target.display
     times = np.diff(timing.ticks), timing.unit, timing.rate
     return _digest(shot, *coloring, *encoding, *times, version("huecli"), version("av"))

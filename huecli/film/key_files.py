@@ -3,21 +3,22 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
-from huecli.commands.roles import SCRIBBLES
+from huecli.commands.roles import RETOUCH, SCRIBBLES
 from huecli.core.arrays import Pixels, alpha_of, is_gray
 from huecli.core.progress import announce
-from huecli.errors import FileError, UsageError
+from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import Film
+from huecli.files.film.folder import Folder
 from huecli.files.folders import folded, images_in, natural_order
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin, origin_of
 from huecli.files.reading import Picture, read_picture
-from huecli.film.assignment import KeyFile
+from huecli.film.shot_plan import Claim, KeyFile
 
 
 def _load(origin: Origin, film: Film, white_level: int | None) -> Pixels:
@@ -29,42 +30,84 @@ def _load(origin: Origin, film: Film, white_level: int | None) -> Pixels:
     return picture.in_profile(film.metadata.profile)
 
 
-def _key_file(
-    word: str, frame: int | None, is_marks: bool, film: Film, white_level: int | None
-) -> KeyFile | None:
-    """Return what a file gives, or None for a gray picture."""
-    origin = origin_of(word, film.max_pixels)
-    picture = read_picture(origin, film.max_pixels, white_level)
-    for note in picture.notes:
-        announce(note)
-    if is_gray(picture.pixels) and alpha_of(picture.pixels) is None:
-        return None
-    stem, ending, is_guess = Path(word).stem, SCRIBBLES.layer_ending, frame is None
-    if is_guess and (frame := film.number_of(stem)) is None and folded(stem).endswith(ending):
-        frame, is_marks = film.number_of(stem[: -len(ending)]), True
-    anywhere = origin if origin.data else Origin(os.path.abspath(word))
-    return KeyFile(word, partial(_load, anywhere, film, white_level), is_marks, frame, is_guess)
+def _number_in(stem: str) -> int | None:
+    """Return the longest run of digits, so that `ref_000123_v2` gives 123."""
+    runs = re.findall(r"[0-9]{1,18}", stem)
+    return int(max(reversed(runs), key=len)) if runs else None
 
 
-def key_files(
-    words: Sequence[str], is_marks: bool, film: Film, white_level: int | None
-) -> Iterator[KeyFile]:
-    for word in words:
+class KeyReader:
+    """Finds a film's key files, and remembers those that cannot serve."""
+
+    def __init__(self, film: Film, white_level: int | None) -> None:
+        self._film, self._white_level = film, white_level
+        self.problems: list[InputError] = []
+
+    @cached_property
+    def _numbered(self) -> dict[int | None, int]:
+        """A folder's frames, by the numbers in their own names."""
+        count = len(self._film.files) if isinstance(self._film, Folder) else 0
+        return {_number_in(self._film.stem(frame)): frame for frame in range(count)}
+
+    def _frame_of(self, stem: str) -> tuple[int | None, Claim]:
+        if (frame := self._film.number_of(stem)) is not None:
+            return frame, Claim.STEM
+        if (number := _number_in(stem)) is not None:
+            frame, total = self._numbered.get(number, number), self._film.total
+            if total is None or frame < total:
+                return frame, Claim.DIGITS
+        return None, Claim.CONTENT
+
+    def _read(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | None:
+        """Return what a file gives, or None for a gray picture."""
+        origin = origin_of(word, self._film.max_pixels)
+        picture = read_picture(origin, self._film.max_pixels, self._white_level)
+        for note in picture.notes:
+            announce(note)
+        if is_gray(picture.pixels) and alpha_of(picture.pixels) is None:
+            return None
+        stem, ending, claim = Path(word).stem, SCRIBBLES.layer_ending, Claim.ORDER
+        if frame is None:
+            if self._film.number_of(stem) is None and folded(stem).endswith(ending):
+                stem, is_marks = stem[: -len(ending)], True
+            frame, claim = self._frame_of(stem)
+        anywhere = origin if origin.data else Origin(os.path.abspath(word))
+        load = partial(_load, anywhere, self._film, self._white_level)
+        return KeyFile(word, load, is_marks, frame, claim)
+
+    def _file(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | InputError | None:
+        try:
+            return self._read(word, frame, is_marks)
+        except FileError as error:
+            return InputError(*error.args)
+
+    def _folder(self, folder: str, is_marks: bool) -> Iterator[KeyFile | InputError]:
+        found, passed = [], []
+        for path in sorted(images_in(Path(folder), note=announce), key=natural_order):
+            if folded(path.stem).endswith(RETOUCH.layer_ending):
+                passed.append(f"{path}: passed over, as it is a retouching layer and no key")
+            elif file := self._file(str(path), None, is_marks):
+                found.append(file)
+            elif not is_marks:  # marks lie beside the gray frames that they were painted on
+                passed.append(f"{path}: passed over, as it is still gray")
+        for note in passed if found else ():
+            announce(note)
+        empty = InputError(folder, "the folder has no colored pictures or marks; check the path")
+        yield from found or [empty]
+
+    def _named(self, word: str, is_marks: bool) -> Iterator[KeyFile | InputError]:
         numbered = None if os.path.exists(word) else re.fullmatch(r"(-?\d{1,18})=(.+)", word, re.S)
         frame, path = (int(numbered[1]), numbered[2]) if numbered else (None, word)
         if not os.path.isdir(path):
-            if not (file := _key_file(path, frame, is_marks, film, white_level)):
-                raise FileError(path, "it is a gray picture; color it first")
-            yield file
-            continue
-        if numbered:
+            gray = InputError(path, "it is a gray picture; color it first")
+            yield self._file(path, frame, is_marks) or gray
+        elif numbered:
             raise UsageError(f"{word}: a frame's number goes with one picture, not with a folder")
-        paths = sorted(images_in(Path(path), note=announce), key=natural_order)
-        found = {each: _key_file(str(each), None, is_marks, film, white_level) for each in paths}
-        if not any(found.values()):
-            raise FileError(path, "the folder has no colored pictures or marks; check the path")
-        for each, file in found.items():
-            if file:
-                yield file
-            elif not is_marks:  # marks lie beside the gray frames that they were painted on
-                announce(f"{each}: passed over, as it is still gray")
+        else:
+            yield from self._folder(path, is_marks)
+
+    def files(self, words: Sequence[str], is_marks: bool) -> list[KeyFile]:
+        """Return what these words of the command line name."""
+        found = [each for word in words for each in self._named(word, is_marks)]
+        self.problems += [each for each in found if isinstance(each, InputError)]
+        return [each for each in found if isinstance(each, KeyFile)]

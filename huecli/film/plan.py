@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,10 +17,11 @@ from huecli.files.film.span import WHOLE, Span
 from huecli.files.folders import identity
 from huecli.files.writing import IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.film import excerpt
-from huecli.film.assignment import KeyFile, ShotPlan, assign_keys
+from huecli.film.assignment import Assigner, refusal
 from huecli.film.fingerprint import FrameChecksums
-from huecli.film.key_files import key_files
+from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
+from huecli.film.shot_plan import Claim, KeyFile, ShotPlan
 
 _OTHER_VIDEOS = (
     ".avi", ".dv", ".flv", ".gif", ".m2ts", ".m4v", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts",
@@ -106,10 +107,20 @@ def _with_near_keys(
     if (needed := excerpt.with_near_keys(film.numbers, files)) != film.numbers:
         with suppress(FileError):  # the excerpt may have been chosen to avoid damage
             film = options.open(progress, Span(needed[0], needed[-1]))
+    files = [  # a number that may mean nothing does not rule a key out
+        replace(file, frame=None, claim=Claim.CONTENT)
+        if file.claim == Claim.DIGITS and file.frame not in film.numbers and not file.is_marks
+        else file
+        for file in files
+    ]
     near = [file for file in files if file.frame is None or file.frame in film.numbers]
     if far := len(files) - len(near):
         announce(f"{film.name}: keys farther outside --frames are passed over, {far} in all")
     return film, near
+
+
+def _of_files(error: InputError) -> FileError:
+    return FileError(error.role, error.cause)
 
 
 def plan_film(
@@ -120,9 +131,12 @@ def plan_film(
     progress: Progress,
 ) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
-    film, white = options.open(progress), options.white_level
-    found = *key_files(scribbles, True, film, white), *key_files(keys, False, film, white)
+    film = options.open(progress)
+    reader = KeyReader(film, options.white_level)
+    found = *reader.files(scribbles, True), *reader.files(keys, False)
     files = list({(identity(each.name), each.frame): each for each in found}.values())
+    if reader.problems and not files:
+        raise _of_files(refusal(reader.problems))
     _require_room(film, output, [file.name for file in files])
     wanted = film.numbers
     if is_excerpt := len(wanted) != film.total:
@@ -130,10 +144,11 @@ def plan_film(
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
     shots = options.shots(seen)
+    assigner = Assigner(film.frames, seen, shots, announce, is_excerpt)
     try:
-        plans = assign_keys(files, film.frames, seen, shots, announce, progress, is_excerpt)
+        plans = assigner.plans(files, progress, reader.problems)
     except InputError as error:
-        raise FileError(error.role, error.cause) from None
+        raise _of_files(error) from None
     plans = excerpt.trimmed(plans, wanted)
     fingerprints = [checksums.of_shot(plan) if names_video(output) else "" for plan in plans]
     return FilmPlan(film, wanted, plans, fingerprints)

@@ -230,8 +230,6 @@ def test_a_fade_to_black_ends_without_color():
         ("--key keys -o copy.png/out.mp4", 1, "out.mp4: cannot be written: Not a directory"),
         ("--key none.png -o out", 1, "none.png: cannot be read"),
         ("--key 40=keys/3.png -o out", 1, "keys/3.png: the film has frames 0 to 31"),
-        ("--key 12=keys/3.png -o out", 1, "keys/3.png: it does not show frame 12"),
-        ("--key keys --key 3=copy.png -o out", 1, "copy.png: it belongs to frame 3, as keys/3.png"),
         ("--key other.png -o out", 1, "other.png: it matches no frame"),
         ("--key gray/3.png -o out", 1, "gray/3.png: it is a gray picture"),
         ("--key gray -o out", 1, "gray: the folder has no colored pictures"),

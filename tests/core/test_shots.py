@@ -5,13 +5,12 @@ import pytest
 
 from huecli.core.film.borrowing import find_loans
 from huecli.core.film.key_colors import make_key
-from huecli.core.film.placing import fit_to, place
+from huecli.core.film.placing import Fit, fit_to, place
 from huecli.core.film.shots import shots_of, survey
 from huecli.core.register import Box
 from huecli.errors import UsageError
 from huecli.files.film import open_film
-from huecli.files.presets import resolve
-from huecli.settings import SCRIBBLES
+from huecli.film.definition import still_settings
 from tests.clips import HEIGHT, WIDTH, dialogue, pan, reader, worn
 from tests.support import (
     OUTSIDE_DATA,
@@ -84,12 +83,12 @@ def test_a_key_is_placed_by_what_has_moved():
     key = as_jpeg(scaled(grays[27, 4:, :-6], 183, 138), 70)
     found = place(key.astype(np.float32), *surveyed(worn(grays)))
     assert found.frame == 27
-    assert gap(found.box, (-6, 0, 138, 192)) < 1
+    assert gap(found.fit.box, (-6, 0, 138, 192)) < 1
 
 
 def test_a_picture_of_something_else_fits_nowhere():
     assert place(COFFEE[0].astype(np.float32), *surveyed(CAT)) is None
-    assert fit_to(COFFEE[0].astype(np.float32), CAT[0]) is None
+    assert fit_to(COFFEE[0].astype(np.float32), CAT[0]).kind == "unlike"
 
 
 def test_only_a_shot_of_the_same_scene_borrows():
@@ -100,10 +99,10 @@ def test_only_a_shot_of_the_same_scene_borrows():
 
 def test_what_a_cropped_key_lacks_is_filled_in():
     [color] = pan("chelsea", 1)
-    box, way = Box(0, -30, HEIGHT, WIDTH - 30), resolve(SCRIBBLES, "fast", {})
+    box, way = Box(0, -30, HEIGHT, WIDTH - 30), still_settings("fast")
     whole, cropped = (
-        make_key(gray_of(color), picture, None, (48, 64), way).chroma
-        for picture in ((color, Box.around(color.shape)), (color[:, 30:], box))
+        make_key(gray_of(color), (picture, Fit(where, "exact")), [], (48, 64), way).chroma
+        for picture, where in ((color, Box.around(color.shape)), (color[:, 30:], box))
     )
     assert np.abs(cropped - whole)[..., 16:].mean() < 1.5
     assert np.abs(cropped - whole)[..., :15].mean() < 0.4 * np.abs(whole).mean()

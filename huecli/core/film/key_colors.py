@@ -1,79 +1,134 @@
 """Bring what a user made of a frame, a colored picture or marks or both, onto that frame.
 
-The methods for marks need Numba, which is slow to load, so they are imported only when they run.
+The methods for stills need Numba, which is slow to load, so they are imported only when they run.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
-from huecli.core.color import luminance_of, to_chroma
+from huecli.core.color import luminance, luminance_of, to_chroma
+from huecli.core.film.matching import match, match_shape
+from huecli.core.film.placing import LEAST_FIT, Fit
 from huecli.core.film.planes import scaled
 from huecli.core.film.shot import Key
+from huecli.core.film.sketch import FAINT, detail
 from huecli.core.progress import silent
 from huecli.core.register import Box, covered, cut
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
-from huecli.settings import ScribblesSettings
+from huecli.errors import InputError
+from huecli.settings import ExemplarSettings, ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner
 MARKS_MEGAPIXELS = 0.4  # the size at which marks correct a key; more is finer, and slower
 
 
-def _chroma_of(colored: Colored) -> Planes:
+class StillSettings(NamedTuple):
+    """The settings by which single frames are colored."""
+
+    scribbles: ScribblesSettings
+    exemplar: ExemplarSettings
+
+
+def chroma_of(colored: Colored) -> Planes:
+    """Return the chroma that a method chose."""
     return to_chroma(colored.colors(slice(0, len(colored.gray))))
+
+
+def laid_out(picture: Pixels, box: Box, shape: Shape) -> tuple[Planes, Planes]:
+    """Return the RGB planes and the opacity of what lies in a box."""
+    rgb, alpha = rgb_planes(picture), opacity(picture)
+    seen = cut(alpha, box, shape).clip(0, 1)
+    return (cut(rgb * alpha, box, shape) / np.maximum(seen, 1e-3)).clip(0, 255), seen
 
 
 def _spread(gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
     from huecli.core.scribbles.colorize import prepare_scribbles
 
     layer = find_marks(marks, gray, way.seed).layer
-    return _chroma_of(prepare_scribbles(gray, way).marked(layer, silent))
+    return chroma_of(prepare_scribbles(gray, way).marked(layer, silent))
+
+
+def _is_patch(rgb: Planes, seen: Planes, gray: Planes) -> bool:
+    """Tell a colored piece of the frame from strokes, which have none of its detail."""
+    shape = match_shape(gray.shape)
+    solid = cv2.erode(scaled(seen, shape), np.ones((7, 7), np.uint8)) > 0.5
+    ours, theirs = (detail(scaled(each, shape), FAINT)[solid] for each in (gray, luminance(rgb)))
+    return bool(2 * (ours * theirs).sum() > LEAST_FIT * ((ours**2 + theirs**2).sum() + 1))
 
 
 def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
+    """Lay a patch on the chroma just where it lies, or give strokes their objects."""
     from huecli.core.scene import Scene
     from huecli.core.scribbles.recolor import correcting
 
-    colored = Colored.of_chroma(scaled(chroma, gray.shape), luminance_of(gray))
+    chroma, levels = scaled(chroma, gray.shape), luminance_of(gray)
     layer = find_marks(marks, gray, way.seed).layer
-    scene = Scene(colored.gray, MARKS_MEGAPIXELS, way.uses_network, way.shades)
-    return _chroma_of(correcting(colored, scene).marked(layer, silent))
+    rgb, seen = laid_out(layer, Box.around(layer.shape), gray.shape)
+    if _is_patch(rgb, seen, levels):
+        return chroma + seen * (to_chroma(rgb) - chroma)
+    scene = Scene(levels, MARKS_MEGAPIXELS, way.uses_network, way.shades)
+    return chroma_of(correcting(Colored.of_chroma(chroma, levels), scene).marked(layer, silent))
+
+
+def _alike(small: Planes, picture: Pixels, way: ExemplarSettings) -> Planes:
+    """Return the chroma of what each place resembles in the picture."""
+    from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
+
+    try:
+        exemplar = Exemplar([picture])
+    except InputError:  # it has no color to give
+        return np.zeros((2, *small.shape), np.float32)
+    return chroma_of(prepare_exemplar(small / np.float32(255), exemplar, way).unmarked)
 
 
 def _fitted(
-    gray: Pixels, picture: Pixels, box: Box, shape: Shape, way: ScribblesSettings
+    small: Planes, picture: Pixels, fit: Fit, ground: Planes | None, ways: StillSettings
 ) -> Planes:
     """Return the chroma of a picture on its frame. Where it has none, that nearby is spread."""
-    rgb, alpha = rgb_planes(picture), opacity(picture)
-    seen = cut(alpha, box, shape).clip(0, 1)
-    rgb = (cut(rgb * alpha, box, shape) / np.maximum(seen, 1e-3)).clip(0, 255)
-    trust = seen * covered(picture.shape, box, shape)
-    if trust.mean() >= WHOLE and seen.min() > 0.5:
-        return to_chroma(rgb)
-    layer = np.empty((*shape, 4), np.uint8)
-    store_planes([*rgb, 250 * trust], layer)  # short of opaque, so that it counts as a layer
-    small = scaled(luminance_of(gray), shape) / np.float32(255)
-    spread = _spread(small, layer, way)
-    return spread + trust * (to_chroma(rgb) - spread)
+    if fit.kind == "unlike":
+        return _alike(small, picture, ways.exemplar)
+    rgb, seen = laid_out(picture, fit.box, small.shape)
+    chroma, trust = to_chroma(rgb), seen * covered(picture.shape, fit.box, small.shape)
+    if fit.kind == "redrawn":
+        shape = match_shape(small.shape)
+        found = match(*(scaled(each, shape) for each in (small, luminance(rgb), trust)))
+        chroma, trust = found.fetch(chroma), scaled(found.trust, small.shape)
+        ground = _alike(small, picture, ways.exemplar) if ground is None else ground
+    if ground is None:
+        if trust.mean() >= WHOLE and seen.min() > 0.5:
+            return chroma
+        layer = np.empty((*small.shape, 4), np.uint8)
+        store_planes([*rgb, 250 * trust], layer)  # short of opaque, so that it counts as a layer
+        ground = _spread(small / np.float32(255), layer, ways.scribbles)
+    return ground + trust * (chroma - ground)
 
 
 def make_key(
     gray: Pixels,
-    picture: tuple[Pixels, Box] | None,
-    marks: Pixels | None,
+    picture: tuple[Pixels, Fit] | None,
+    marks: Sequence[Pixels],
     shape: Shape,
-    scribbling: ScribblesSettings,
+    ways: StillSettings,
+    ground: Planes | None = None,
 ) -> Key:
     """Return the key of the working `shape` for a frame.
 
-    `picture` comes with where the frame lies in it. Marks alone color the whole frame, and marks
-    on a picture change the objects under them.
+    `ground` is the chroma that the frame has from other keys, which shows wherever the picture
+    does not. Marks change the objects under them, or with nothing to change color the whole frame.
     """
-    if picture is None:
-        assert marks is not None
-        chroma = _spread(gray, marks, scribbling)
-    else:
-        chroma = _fitted(gray, *picture, shape, scribbling)
-        if marks is not None:
-            chroma = _corrected(chroma, gray, marks, scribbling)
-    return Key(scaled(luminance_of(gray), shape), scaled(chroma.astype(np.float32), shape))
+    small = scaled(luminance_of(gray), shape)
+    chroma = None if ground is None else scaled(ground, shape)
+    if picture is not None:
+        chroma = _fitted(small, *picture, chroma, ways)
+    for layer in marks:
+        way = ways.scribbles
+        chroma = (
+            _spread(gray, layer, way) if chroma is None else _corrected(chroma, gray, layer, way)
+        )
+    assert chroma is not None
+    return Key(small, scaled(chroma.astype(np.float32), shape))

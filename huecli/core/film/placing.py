@@ -1,57 +1,87 @@
-"""Estimate which frame a key was made from, and where in the key that frame lies.
+"""Estimate which frame a key was made from, and how it lies on that frame.
 
 The frames' remembered looks give a few candidates. Registration tells which of those is the same
 picture and at what scale, and the frames around it are then compared in fine detail.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import product
-from math import prod
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape, to_levels
+from huecli.core.arrays import Indices, Pixels, Planes, to_levels
+from huecli.core.film.framing import CLOSE, WIDE, framings
+from huecli.core.film.matching import in_place, match, match_shape
 from huecli.core.film.shots import Shot, Survey
-from huecli.core.film.sketch import Read, detail, inner, likeness, look_of, shrunk
-from huecli.core.register import Box, cut, register
-from huecli.core.resample import resize, shape_with
+from huecli.core.film.sketch import Read, detail, evened, inner, look_of, shrunk
+from huecli.core.register import Box, covered, cut, register
 
-LEAST_FIT = 0.5  # the registration's fit that places a key; more refuses keys that are retouched
-SURE_FIT = 0.8  # a fit that ends the search among shots; more tells like shots apart, slowly
-DOUBTFUL_FIT = 0.3  # below it a key is not moved to fit the frame it is given; more moves fewer
-LEAST_LOOK = 0.75  # the likeness of layout that such a key needs; more refuses more of them
+SURE_FIT = 0.8  # a fit that ends a search; more tells like shots apart, slowly
+LEAST_FIT = 0.5  # the fit, after bending, that places a key; more refuses keys that are redrawn
+GRAINY_FIT = 0.3  # the same without bending, for a key that is given its frame
+LEAST_LOOK = 0.75  # the likeness of layout that bears out a name; more refuses more keys
+FOREIGN = 0.03  # the share of a key that may show other things before it counts as redrawn
+CLEAR, NOISE = 0.75, 0.03  # a misfit is clearly less at this ratio, once both have that added
+NEIGHBORS = 2  # frames on each side that a name is checked against
 SHOTS_TRIED = 4  # more survives more look-alikes, and is slower to refuse a key
 FRAMES_TRIED = 48  # frames of the shot that are compared in detail; more is surer, and slower
-DETAIL_PIXELS = 60_000  # the size they are compared at; more tells stiller frames apart
 LONGEST_SKIP = 60  # frames that are read through, where a new start would cost more
-ZOOMS, SHIFTS = (1, 1.06, 1.12), (0, -0.025, 0.025, -0.05, 0.05)  # of a key, tried for its look
-ROUGH = 50, 50  # the size from which a key's look is taken
+
+
+class Fit(NamedTuple):
+    """How a key lies on a frame: as it is, once it is bent, or not at all."""
+
+    box: Box  # the frame, in the key's pixels
+    kind: Literal["exact", "redrawn", "unlike"]
+    score: float = 1  # the correlation of their detail
 
 
 class Place(NamedTuple):
-    """A key's frame, and where that frame lies in the key's pixels."""
+    """A key's frame, and how it lies there."""
 
     frame: int
-    box: Box
+    fit: Fit
 
 
-def _guesses(key: Shape, frame: Shape) -> Iterator[Box]:
-    """Yield where a frame may lie in a key that is stretched, padded, cropped or shifted."""
-    down, across = key[0] / frame[0], key[1] / frame[1]
-    fitted = (down, across), (down, down), (across, across)
-    for scales, zoom, y, x in product(fitted, ZOOMS, SHIFTS, SHIFTS):
-        height, width = (zoom * scale * side for scale, side in zip(scales, frame, strict=True))
-        top, left = (key[0] - height) / 2 + y * height, (key[1] - width) / 2 + x * width
-        yield Box(top, left, top + height, left + width)
+def _beats(fit: float, other: float) -> bool:
+    return 1 - fit + NOISE < CLEAR * (1 - other + NOISE)
 
 
-def _likeness(key: Planes, shape: Shape, looks: Pixels) -> Planes:
-    """Return the correlation of the key's layout with each of these looks."""
-    small = resize(key, shape_with(key.shape, min(key.size, 4 * ROUGH[0] * ROUGH[1])))
-    boxes = (box.within(Box.around(key.shape), small.shape) for box in _guesses(key.shape, shape))
-    return likeness(looks, np.stack([look_of(inner(cut(small, box, ROUGH))) for box in boxes]))
+def _layout(key: Planes, gray: Pixels) -> tuple[float, Box]:
+    """Return how like a frame's layout a key's is at best, and the framing at which it is."""
+    look = look_of(inner(shrunk(gray, (50, 50))))
+    if look.std() < 2:  # nothing in it could contradict the key
+        return np.inf, Box.around(key.shape)
+    [score], [best], boxes = framings(key, gray.shape, look[None], WIDE + CLOSE)
+    return score, boxes[best]
+
+
+def _fit_in(key: Planes, box: Box, small: Planes) -> Fit:
+    seen, shown = cut(key, box, small.shape), covered(key.shape, box, small.shape)
+    rigid, bent = in_place(small, seen, shown), match(small, seen, shown)
+    if rigid.fit >= GRAINY_FIT and rigid.foreign < FOREIGN and not _beats(bent.fit, rigid.fit):
+        return Fit(box, "exact", rigid.fit)
+    return Fit(box, "redrawn" if bent.fit >= LEAST_FIT else "unlike", bent.fit)
+
+
+def fit_to(key: Planes, gray: Pixels) -> Fit:
+    """Return how a key's luminance lies on a given frame."""
+    levels, small = to_levels(gray), shrunk(gray, match_shape(gray.shape))
+    box, rigid = register(levels, key)
+    if rigid >= SURE_FIT:
+        return _fit_in(key, box, small)
+    alike, framed = _layout(key, gray)
+    if alike == np.inf and rigid < GRAINY_FIT:
+        return Fit(framed, "exact", 0)
+    within = Box.around(gray.shape).within(register(key, levels).box, key.shape)  # for a close crop
+    boxes = (
+        each for each in (box, within, framed) if covered(key.shape, each, (9, 9)).mean() > 0.2
+    )
+    fits = [_fit_in(key, each, small) for each in boxes] or [Fit(framed, "unlike", 0)]
+    return max(
+        fits, key=lambda fit: (fit.kind != "unlike", fit.score + NOISE * (fit.kind == "exact"))
+    )
 
 
 def _frames_among(read: Read, numbers: Indices) -> Iterator[tuple[int, Pixels]]:
@@ -61,48 +91,85 @@ def _frames_among(read: Read, numbers: Indices) -> Iterator[tuple[int, Pixels]]:
                 yield number, gray
 
 
-def _closest(key: Planes, box: Box, shape: Shape, frames: Iterator[tuple[int, Pixels]]) -> int:
-    """Return the frame whose detail fits best under any shift, as the box may include a pan."""
-    small = tuple(max(side, 16) for side in shape_with(shape, min(prod(shape), DETAIL_PIXELS)))
-    pattern = inner(detail(cut(key, box, small), 1.5))
+def _scores(key: Planes, fit: Fit, read: Read, numbers: Sequence[int]) -> dict[int, float]:
+    """Return how well a key fits each of these frames, when framed about so."""
+    aligned, moved = dict[int, float](), dict[int, float]()
+    for number, gray in _frames_among(read, np.unique(numbers)):
+        small = shrunk(gray, match_shape(gray.shape))
+        if not moved:
+            seen, shown = cut(key, fit.box, small.shape), covered(key.shape, fit.box, small.shape)
+            pattern = inner(detail(evened(seen), 1.5) * shown)
+            whole = inner(detail(evened(cut(key, Box.around(key.shape), small.shape)), 1.5))
+        field = detail(evened(small), 1.5)
+        aligned[number] = float(cv2.matchTemplate(inner(field), whole, cv2.TM_CCORR_NORMED)[0, 0])
+        if fit.kind == "exact":  # under any shift, as the box may include a pan
+            fits = cv2.matchTemplate(field, pattern, cv2.TM_CCORR_NORMED)
+            fits = cv2.resize(fits, None, fx=4, fy=4, interpolation=cv2.INTER_CUBIC)
+            moved[number] = float(fits.max())
+        else:
+            moved[number] = match(small, seen, shown).fit
+    # Only a key that has the frame's own edges can tell the frames of a pan apart.
+    return aligned if max(aligned.values()) > max(moved.values()) - NOISE else moved
 
-    def fit(frame: tuple[int, Pixels]) -> float:
-        seen = detail(shrunk(frame[1], small), 1.5)
-        fits = cv2.matchTemplate(seen, pattern, cv2.TM_CCORR_NORMED)
-        return float(cv2.resize(fits, None, fx=4, fy=4, interpolation=cv2.INTER_CUBIC).max())
 
-    return max(frames, key=fit)[0]
+def _at(key: Planes, read: Read, number: int) -> Place:
+    return Place(number, fit_to(key, next(read(number, number))))
 
 
-def fit_to(key: Planes, gray: Pixels) -> Box | None:
-    """Return where a given frame lies in a key's luminance, or None if it shows something else."""
-    box, fit = register(to_levels(gray), key)
-    if fit >= DOUBTFUL_FIT:
-        return box
-    look = look_of(inner(shrunk(gray, ROUGH)))
-    is_plain = look.std() < 2  # nothing in it could contradict the key
-    is_like = is_plain or _likeness(key, gray.shape, look[None])[0] >= LEAST_LOOK
-    return Box.around(key.shape) if is_like else None
+def _search(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Iterator[Place]:
+    """Yield the likeliest frame of each of the likeliest shots."""
+    shape, tried = next(read(film.first, film.first)).shape, set()
+    for zooms in WIDE, CLOSE:
+        alike = framings(key, shape, film.looks, zooms)[0]
+        spans = [(shot, alike[film.rows(shot.first, shot.last)]) for shot in shots]
+        for shot, span in sorted(spans, key=lambda each: -each[1].max())[:SHOTS_TRIED]:
+            likely = (shot.first + np.argsort(-span, kind="stable")[:FRAMES_TRIED]).tolist()
+            if likely[0] in tried:
+                continue
+            tried.add(likely[0])
+            if (found := _at(key, read, likely[0])).fit.score >= GRAINY_FIT:
+                scores = _scores(key, found.fit, read, likely)
+                best = max(scores, key=scores.__getitem__)
+                yield found if best == found.frame else _at(key, read, best)
 
 
 def place(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Place | None:
     """Find the frame that a key's luminance shows, or return None if there is none."""
-    shape = next(read(film.first, film.first)).shape
-    alike = _likeness(key, shape, film.looks)
-    spans = [(shot, alike[film.rows(shot.first, shot.last)]) for shot in shots]
-    best, best_fit = None, LEAST_FIT
-    for shot, span in sorted(spans, key=lambda each: -each[1].max())[:SHOTS_TRIED]:
-        likely = shot.first + np.argsort(-span, kind="stable")[:FRAMES_TRIED]
-        [gray] = read(int(likely[0]), int(likely[0]))
-        box, fit = register(to_levels(gray), key)
-        if fit < DOUBTFUL_FIT:
-            continue
-        number = _closest(key, box, shape, _frames_among(read, np.sort(likely)))
-        if number != likely[0]:
-            [gray] = read(number, number)
-            box, fit = register(to_levels(gray), key)
-        if fit > best_fit:
-            best, best_fit = Place(number, box), fit
-        if fit >= SURE_FIT:
+    best = None
+    for found in _search(key, read, film, shots):
+        if found.fit.score >= (best.fit.score if best else LEAST_FIT):
+            best = found
+        if found.fit.score >= SURE_FIT:
             break
     return best
+
+
+def _is_flush(key: Planes, found: Place) -> bool:
+    """Tell whether a key is all of a frame as it is, which a later moment of a pan is not."""
+    return found.fit.kind == "exact" and bool(covered(key.shape, found.fit.box, (32, 32)).all())
+
+
+def place_near(
+    key: Planes, named: int, read: Read, film: Survey, shots: Sequence[Shot]
+) -> Place | None:
+    """Find a key's frame, which is the one in its name unless another fits clearly better."""
+    here = _at(key, read, named)
+    if here.fit.kind != "unlike":
+        near = [n for n in range(named - NEIGHBORS, named + NEIGHBORS + 1) if n in film.numbers]
+        scores = _scores(key, here.fit, read, near)
+        best = max(near, key=lambda n: (round(scores[n], 2), -abs(n - named)))
+        if _beats(scores[best], scores[named]):
+            here = _at(key, read, best)
+        ends = [scores[n] for n in near if abs(n - named) == NEIGHBORS]
+        is_peak = all(_beats(scores[best], end) for end in ends) and scores[best] >= SURE_FIT
+        if not here.fit.score or (
+            _is_flush(key, here) and (is_peak or not _beats(1, scores[best]))
+        ):
+            return here
+    found = place(key, read, film, shots)
+    if here.fit.kind == "unlike":
+        return found or (here if _layout(key, next(read(named, named)))[0] >= LEAST_LOOK else None)
+    if not found or _beats(here.fit.score, found.fit.score):
+        return here
+    is_neater = _is_flush(key, found) and not _is_flush(key, here)
+    return found if is_neater or _beats(found.fit.score, here.fit.score) else here

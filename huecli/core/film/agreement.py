@@ -1,0 +1,60 @@
+"""Tell which of a shot's keys give the same things other colors than their neighbors do."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Planes
+from huecli.core.color import luminance, to_chroma
+from huecli.core.film.matching import match
+from huecli.core.shading import shade
+
+TURN = 15.0  # degrees of hue between two keys that show as a pulse; less gives more notes
+GAIN = 1.5  # the same for the ratio of their strengths
+VISIBLE = 4.0  # a difference in chroma below which neither is seen
+LEAST_SHARED = 0.15  # of the picture, which both keys must show
+
+
+class Difference(NamedTuple):
+    """How a key differs from another."""
+
+    other: int  # that one's index
+    turn: float  # in degrees, or 0 if the hue is about the same
+    gain: float  # its strength over the other's, or 1 if that is about the same
+
+
+def _difference(one: Planes, other: Planes) -> tuple[float, float]:
+    grays = luminance(one), luminance(other)
+    found = match(*grays)
+    if found.trust.mean() < LEAST_SHARED:
+        return 0, 1
+    tints = to_chroma(one) / shade(grays[0]), found.fetch(to_chroma(other) / shade(grays[1]))
+    ours, theirs = (tint[0] + 1j * tint[1] for tint in tints)
+    own, others, both = (
+        np.average(a * b.conj(), weights=found.trust)
+        for a, b in ((ours, ours), (theirs, theirs), (ours, theirs))
+    )
+    own, others, turn = abs(own) ** 0.5, abs(others) ** 0.5, abs(np.angle(both))
+    is_turned = np.degrees(turn) > TURN and turn * min(own, others) > VISIBLE
+    is_scaled = max(own, others) > max(GAIN * min(own, others), min(own, others) + VISIBLE)
+    gain = float((own + 0.1) / (others + 0.1))
+    return float(np.degrees(turn)) if is_turned else 0, gain if is_scaled else 1
+
+
+def odd_keys(keys: Iterable[Planes]) -> dict[int, Difference]:
+    """Take small RGB planes in the film's order, and return the odd ones by their indices.
+
+    Of two that disagree, the odd one is that which also disagrees with its other neighbor.
+    """
+    pairs = (_difference(*pair) for pair in pairwise(keys))
+    quarrels = {index: found for index, found in enumerate(pairs) if found != (0, 1)}
+    counts = Counter([*quarrels, *(index + 1 for index in quarrels)])
+    odd: dict[int, Difference] = {}
+    for index, (turn, gain) in quarrels.items():
+        for one, other, ratio in (index, index + 1, gain), (index + 1, index, 1 / gain):
+            if counts[one] >= counts[other]:
+                odd.setdefault(one, Difference(other, turn, ratio))
+    return odd
