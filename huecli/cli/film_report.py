@@ -38,6 +38,7 @@ def _json_line(job: ShotJob, output: str, report: Report) -> str:
         "keys": _listed(plan.keys, is_marks=False),
         "scribbles": _listed(plan.keys, is_marks=True),
         "borrowed": _listed(plan.borrowed),
+        "colored_by": plan.colored_by,
         "output": as_text(output),
         "status": report.status,
         "error": report.error and as_text(report.error),

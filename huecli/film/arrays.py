@@ -12,14 +12,13 @@ from numpy.typing import ArrayLike
 from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.color import stored_luminance
 from huecli.core.film.shots import shots_of, survey
-from huecli.core.film.sketch import Read
 from huecli.core.progress import Progress
 from huecli.errors import InputError
 from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.files.film.film import other_size
 from huecli.film.assignment import Assigner
 from huecli.film.definition import ColorizeFilm
-from huecli.film.shot_plan import Claim, KeyFile
+from huecli.film.shot_plan import Claim, Frames, KeyFile
 
 
 def key_files_of(
@@ -36,30 +35,27 @@ def key_files_of(
         yield KeyFile(name, partial(as_pixels, name, image), is_marks, frame, claim)
 
 
-def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[Read, int]:
-    """Return a way to read the frames again and again, and their number."""
-
-    def gray_of(number: int, frame: ArrayLike) -> Pixels:
-        return stored_luminance(as_pixels(f"frame {number}", frame))
+def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[Frames, int]:
+    """Return ways to read the frames again and again, and their number."""
 
     def fetch(number: int) -> Pixels:
-        return arrays[str(number)] if held is None else gray_of(number, held[number])
+        return arrays[str(number)] if held is None else as_pixels(f"frame {number}", held[number])
 
     held = frames if isinstance(frames, Sequence | np.ndarray) else None
     if held is None:
-        arrays.update((str(n), gray_of(n, frame)) for n, frame in enumerate(frames))
+        arrays.update((str(n), as_pixels(f"frame {n}", frame)) for n, frame in enumerate(frames))
     count = len(arrays if held is None else held)
     if not count:
         raise InputError("frames", "there are none")
-    shape = fetch(0).shape
+    shape = fetch(0).shape[:2]
 
     def read(first: int, last: int) -> Iterator[Pixels]:
         for number in range(first, last + 1):
-            if (gray := fetch(number)).shape != shape:
-                raise InputError(f"frame {number}", f"it {other_size(gray.shape, shape)}")
-            yield gray
+            if (pixels := fetch(number)).shape[:2] != shape:
+                raise InputError(f"frame {number}", f"it {other_size(pixels.shape, shape)}")
+            yield pixels
 
-    return read, count
+    return Frames(lambda first, last: map(stored_luminance, read(first, last)), read), count
 
 
 def colored_frames(
@@ -73,11 +69,13 @@ def colored_frames(
     note = logging.getLogger("huecli").warning
     with disk_arrays() as arrays:
         read, count = _readable(frames, arrays)
-        film = survey(read, range(count), progress)
+        film = survey(read.gray, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
         for plan in Assigner(read, film, shots, note).plans(files, progress):
-            if not plan.keys and not plan.borrowed:
+            if plan.colored_by == "nothing":
                 warnings.warn(plan.notes[0], RuntimeWarning, stacklevel=2)
+            elif plan.notes:
+                note(plan.notes[0])
             for done, rgb in enumerate(command.color(read, plan), plan.shot.first + 1):
                 progress("frames", done, count)
                 yield rgb

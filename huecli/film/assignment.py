@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from huecli.core.arrays import alpha_of, is_gray, opacity
 from huecli.core.color import luminance_of
@@ -10,14 +11,14 @@ from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import find_loans
 from huecli.core.film.key_colors import WHOLE, laid_out
 from huecli.core.film.matching import match_shape
+from huecli.core.film.own_color import GRAY, OwnColors
 from huecli.core.film.placing import Place, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
-from huecli.core.film.sketch import Read
 from huecli.core.progress import Progress
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note
-from huecli.film.shot_plan import Claim, KeyFile, ShotPlan
+from huecli.film.shot_plan import Claim, Frames, KeyFile, Overlap, ShotPlan
 
 NO_FRAME = "it matches no frame; put a frame's number and = before it to use it there by likeness"
 FIT_NOTES = {
@@ -40,7 +41,7 @@ def refusal(problems: Sequence[InputError]) -> InputError:
 class Assigner:
     """A surveyed film, to which keys are given."""
 
-    read: Read
+    frames: Frames
     film: Survey
     shots: Sequence[Shot]
     note: Note
@@ -64,11 +65,11 @@ class Assigner:
             return file
         key = luminance_of(pixels)
         if named is None:
-            found = place(key, self.read, self.film, self.shots)
+            found = place(key, self.frames.gray, self.film, self.shots)
         elif file.claim == Claim.ORDER:
-            found = Place(named, fit_to(key, next(self.read(named, named))))
+            found = Place(named, fit_to(key, next(self.frames.gray(named, named))))
         else:
-            found = place_near(key, named, self.read, self.film, self.shots)
+            found = place_near(key, named, self.frames.gray, self.film, self.shots)
         if found is None:
             return None
         if found.frame != named:
@@ -83,7 +84,7 @@ class Assigner:
 
     def _check_marks(self, file: KeyFile, frame: int) -> None:
         try:
-            doubts = find_marks(file.load(), next(self.read(frame, frame)), seed=0).notes
+            doubts = find_marks(file.load(), next(self.frames.gray(frame, frame)), seed=0).notes
         except InputError as error:
             raise InputError(file.name, error.cause) from None
         for doubt in doubts:
@@ -138,20 +139,41 @@ class Assigner:
             raise refusal(problems)
         return placed
 
+    def _reach(self, shot: Shot) -> range:
+        """Return the frames whose keys serve a shot. One in a transition serves both sides."""
+        opening, closing = map(self.film.transition_at, (shot.first, shot.last + 1))
+        first = opening.first if opening else shot.first
+        return range(first, (closing.last if closing else shot.last) + 1)
+
+    def _overlapped(self, plans: Sequence[ShotPlan]) -> list[ShotPlan]:
+        """Tell the shots on both sides of each transition of one another."""
+        overlaps = defaultdict(list)
+        for one, other in pairwise(plans):
+            if found := self.film.transition_at(other.shot.first):
+                overlaps[one.shot].append(Overlap(found, other.toward(found, True), True))
+                overlaps[other.shot].append(Overlap(found, one.toward(found, False), False))
+        return [replace(plan, overlaps=tuple(overlaps[plan.shot])) for plan in plans]
+
     def plans(
         self, files: Sequence[KeyFile], progress: Progress, problems: Sequence[InputError] = ()
     ) -> list[ShotPlan]:
         """Return what colors each shot, or raise one InputError for these problems and any more."""
         by_frame = self._by_frame(self._placed(files, [*problems], progress))
-        own = {shot: [n for n in by_frame if shot.first <= n <= shot.last] for shot in self.shots}
+        reach = {shot: self._reach(shot) for shot in self.shots}
+        own = {shot: [n for n in by_frame if n in reach[shot]] for shot in self.shots}
         keyed = {shot: frames for shot, frames in own.items() if frames}
         for frames in keyed.values():
             self._note_odd_keys(file for frame in frames for file in by_frame[frame])
         whole = {n for n, found in by_frame.items() if any(file.is_whole for file in found)}
         lent = {shot: [n for n in own[shot] if n in whole] or own[shot] for shot in keyed}
-        loans = dict(find_loans(self.read, self.film, self.shots, lent))
+        loans = dict(find_loans(self.frames.gray, self.film, self.shots, lent))
+        colors, plans = OwnColors(self.frames.colors, self.shots), []
+        for shot in self.shots:
+            if shot in keyed:
+                plans.append(ShotPlan(shot, {n: by_frame[n] for n in keyed[shot]}))
+            elif shot in loans and not colors.is_meant(shot):
+                plans.append(ShotPlan(shot, borrowed={n: by_frame[n] for n in loans[shot]}))
+            else:
+                plans.append(ShotPlan(shot, is_unchanged=colors.kind(shot) != GRAY))
         progress("placing keys", len(files), len(files))
-        return [
-            ShotPlan(shot, *({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans)))
-            for shot in self.shots
-        ]
+        return self._overlapped(plans)

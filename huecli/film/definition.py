@@ -12,10 +12,11 @@ from huecli.core.color import to_chroma
 from huecli.core.film.key_colors import StillSettings, make_key
 from huecli.core.film.shot import Key, color_shot
 from huecli.core.film.sketch import Read
+from huecli.core.render import Colored, render
 from huecli.core.resample import working_shape
 from huecli.files.film.disk_arrays import disk_arrays
 from huecli.files.presets import resolve
-from huecli.film.shot_plan import KeyFile, ShotPlan
+from huecli.film.shot_plan import Frames, KeyFile, Overlap, ShotPlan
 from huecli.keys import require_depth
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
@@ -111,8 +112,7 @@ class ColorizeFilm:
         )
         return to_chroma(rgb_planes(next(islice(colored, frame - first, None))))
 
-    def color(self, read: Read, plan: ShotPlan) -> Iterator[Pixels]:
-        """Yield the finished frames of one shot."""
+    def _keyed(self, read: Read, plan: ShotPlan) -> Iterator[Pixels]:
         whole = [n for n, files in plan.keys.items() if any(file.is_whole for file in files)]
         with disk_arrays() as arrays:
             keys = _KeysOnDisk(arrays)
@@ -124,6 +124,50 @@ class ColorizeFilm:
                 keys.add(frame, self._key(read, frame, plan.keys[frame], ground))
             lent = list(plan.borrowed.items())[:MOST_BORROWED]
             borrowed = [self._key(read, *each) for each in lent]
-            yield from self._follow(
-                read, range(plan.shot.first, plan.shot.last + 1), keys, borrowed
-            )
+            yield from self._follow(read, plan.reach, keys, borrowed)
+
+    def _rendered(self, rgb: Planes, gray: Pixels) -> Pixels:
+        """Give colors that have their strength already the frame's luminance."""
+        colored = Colored(lambda rows: rgb[:, rows], to_levels(gray))
+        return render(colored, replace(self.settings, saturation=1), int(self.depth))
+
+    def _alone(self, frames: Frames, plan: ShotPlan, first: int) -> Iterator[Pixels]:
+        """Yield frames from `first` on, as if no other shot showed in them."""
+        if not plan.is_unchanged:
+            return islice(self._keyed(frames.gray, plan), first - plan.reach.start, None)
+        pairs = zip(
+            frames.colors(first, plan.reach[-1]), frames.gray(first, plan.reach[-1]), strict=True
+        )
+        return (self._rendered(rgb_planes(own), gray) for own, gray in pairs)
+
+    def _mixed(
+        self,
+        frames: Frames,
+        plan: ShotPlan,
+        overlap: Overlap,
+        numbers: range,
+        own: Iterator[Pixels],
+    ) -> Iterator[Pixels]:
+        """Yield frames of a transition, in which color passes over with the picture."""
+        grays = frames.gray(numbers[0], numbers[-1])
+        others = self._alone(frames, overlap.other, numbers[0])
+        for number, gray, *both in zip(numbers, grays, own, others, strict=False):
+            later = overlap.transition.share(number, gray.shape)
+            shares = (1 - later, later) if overlap.is_closing else (later, 1 - later)
+            rgb = levels = to_levels(gray)
+            for side, pixels, share in zip((plan, overlap.other), both, shares, strict=True):
+                is_mixed = side.is_unchanged and plan.is_unchanged != overlap.other.is_unchanged
+                rgb = rgb + (rgb_planes(pixels) - levels) * (1 if is_mixed else share)
+            yield self._rendered(rgb, gray)
+
+    def color(self, frames: Frames, plan: ShotPlan) -> Iterator[Pixels]:
+        """Yield the finished frames of one shot."""
+        number, end = plan.shot.first, plan.shot.last + 1
+        own = self._alone(frames, plan, number)
+        for overlap in plan.overlaps:
+            first, last, _ = overlap.transition
+            if numbers := range(max(first, number), min(last + 1, end)):
+                yield from islice(own, numbers.start - number)
+                yield from self._mixed(frames, plan, overlap, numbers, own)
+                number = numbers.stop
+        yield from islice(own, end - number)

@@ -1,6 +1,7 @@
 """Color only some frames of a film, from the keys among them and the nearest ones outside."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from huecli.film.shot_plan import KeyFile, ShotPlan
 
@@ -26,5 +27,6 @@ def trimmed(plans: Sequence[ShotPlan], numbers: range) -> list[ShotPlan]:
     for plan in plans:
         if wanted := wanted_frames(plan, numbers):
             ends = wanted[0], wanted[-1], *plan.keys
-            kept.append(plan._replace(shot=plan.shot._replace(first=min(ends), last=max(ends))))
+            first, last = max(min(ends), plan.shot.first), min(max(ends), plan.shot.last)
+            kept.append(replace(plan, shot=plan.shot._replace(first=first, last=last)))
     return kept

@@ -38,15 +38,20 @@ class FrameChecksums:
             self._checksums[place] = zlib.crc32(np.ascontiguousarray(gray).data)
             yield gray
 
-    def of_shot(self, plan: ShotPlan) -> str:
+    def of_shot(self, plan: ShotPlan, read_colors: Read) -> str:
         """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
-        first, last, _ = plan.shot
+        first, last = plan.reach[0], plan.reach[-1]
         keys = [
             _digest(frame, self._checksums[frame - self._first], key.is_marks, key.fit, key.load())
-            for frame, file in (*plan.keys.items(), *plan.borrowed.items())
-            for key in file
+            for frame, files in (*plan.keys.items(), *plan.borrowed.items())
+            for key in files
         ]
-        return _digest(first, self._checksums[first - self._first : last + 1 - self._first], keys)
+        grays = self._checksums[first - self._first : last + 1 - self._first]
+        colors = [*map(_digest, read_colors(first, last))] if plan.is_unchanged else []
+        others = [
+            (each.transition, self.of_shot(each.other, read_colors)) for each in plan.overlaps
+        ]
+        return _digest(first, grays, plan.colored_by, keys, colors, others)
 
 
 def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:

@@ -21,7 +21,7 @@ from huecli.film.assignment import Assigner, refusal
 from huecli.film.fingerprint import FrameChecksums
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
-from huecli.film.shot_plan import Claim, KeyFile, ShotPlan
+from huecli.film.shot_plan import Claim, Frames, KeyFile, ShotPlan
 
 _OTHER_VIDEOS = (
     ".avi", ".dv", ".flv", ".gif", ".m2ts", ".m4v", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts",
@@ -144,11 +144,13 @@ def plan_film(
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
     shots = options.shots(seen)
-    assigner = Assigner(film.frames, seen, shots, announce, is_excerpt)
+    assigner = Assigner(Frames(film.frames, film.colors), seen, shots, announce, is_excerpt)
     try:
         plans = assigner.plans(files, progress, reader.problems)
     except InputError as error:
         raise _of_files(error) from None
     plans = excerpt.trimmed(plans, wanted)
-    fingerprints = [checksums.of_shot(plan) if names_video(output) else "" for plan in plans]
+    fingerprints = [
+        checksums.of_shot(plan, film.colors) if names_video(output) else "" for plan in plans
+    ]
     return FilmPlan(film, wanted, plans, fingerprints)

@@ -2,19 +2,30 @@
 
 A cut is a step that motion cannot explain, and that stands out from the steps around it. Blank
 frames are passed over, so a fade to another scene is a cut, and a fade back to the same is none.
+A dissolve or a wipe is parted in its middle.
 """
 
 from array import array
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
-from huecli.core.film.sketch import LOOK, Read, Sketch, look_of, sketch_of, unlikeness
+from huecli.core.film.sketch import (
+    LOOK,
+    SPREAD,
+    Read,
+    Sketch,
+    look_of,
+    shrunk,
+    sketch_of,
+    unlikeness,
+)
+from huecli.core.film.transitions import Transition, find_transitions
 from huecli.core.progress import Progress, silent
 from huecli.errors import UsageError
 
@@ -47,6 +58,7 @@ class Survey:
     clarity: Planes  # the strength of its detail, in levels; 0 for a blank frame
     looks: Pixels  # a row of `look_of` for each frame
     first: int = 0  # the number of the first of these frames
+    transitions: Sequence[Transition] = ()
 
     @property
     def numbers(self) -> range:
@@ -56,6 +68,12 @@ class Survey:
     def rows(self, first: int, last: int) -> slice:
         """Return where the frames from `first` through `last` lie in the arrays."""
         return slice(first - self.first, last + 1 - self.first)
+
+    def transition_at(self, start: int) -> Transition | None:
+        """Return the transition that a shot starts in, if it starts at this frame."""
+        return next(
+            (each for each in self.transitions if each.first <= start <= each.last + 1), None
+        )
 
     def looks_of(self, frames: Sequence[int]) -> Pixels:
         """Return the looks of these frames."""
@@ -68,15 +86,23 @@ def _clarity(sketch: Sketch) -> float:
     return steps * sketch.contrast / 255
 
 
+def _energies(sketch: Sketch) -> list[float]:
+    """Return the mean squared step between pixels, in levels, and that at a third the size."""
+    levels = sketch.tones * np.float32(sketch.deviation / SPREAD)
+    planes = levels, shrunk(levels / 255, (len(levels) // 3, levels.shape[1] // 3))
+    return [sum(np.square(np.diff(each, axis=axis)).mean() for axis in (0, 1)) for each in planes]
+
+
 def survey(read: Read, numbers: range, progress: Progress = silent) -> Survey:
     """Measure a film's frames as they come, holding only a few at a time."""
-    changes, clarity, looks = array("f"), array("f"), bytearray()
+    changes, clarity, energies, looks = array("f"), array("f"), array("f"), bytearray()
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
     for number, gray in enumerate(read(numbers[0], numbers[-1])):
         progress("finding shots", number + 1, len(numbers))
         sketch = sketch_of(gray)
         looks += look_of(sketch.tones).tobytes()
         clarity.append(0 if sketch.is_blank else _clarity(sketch))
+        energies.extend(_energies(sketch))
         changes.append(1 if recent and not sketch.is_blank else 0)
         if sketch.is_blank:
             continue
@@ -90,7 +116,13 @@ def survey(read: Read, numbers: range, progress: Progress = silent) -> Survey:
             spanned.append(earlier)
         recent.appendleft((number, sketch))
     rows = np.frombuffer(looks, np.uint8).reshape(-1, LOOK[0] * LOOK[1])
-    return Survey(np.array(changes), np.array(clarity), rows, numbers.start)
+    film = Survey(np.array(changes), np.array(clarity), rows, numbers.start)
+    bands, transitions = np.array(energies).reshape(len(rows), -1), []
+    for first, end in pairwise([numbers.start, *find_cuts(film), numbers.stop]):
+        part = film.rows(first, end - 1)
+        kept = film.clarity[part] > 0, bands[part], rows[part]
+        transitions += find_transitions(read, numbers, range(first, end), *kept, gray.shape)
+    return replace(film, transitions=transitions)
 
 
 def _is_cut(changes: Planes, place: int) -> bool:
@@ -129,11 +161,15 @@ def shots_of(film: Survey, cuts: Sequence[int] | None = None) -> list[Shot]:
     known = film.numbers
     if wrong := [cut for cut in cuts or () if cut not in known]:
         raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {known[-1]}")
+    if cuts is None:
+        cuts = [*find_cuts(film), *(each.middle for each in film.transitions)]
     shots = []
-    starts = sorted({known.start, *(find_cuts(film) if cuts is None else cuts), known.stop})
-    for first, end in pairwise(starts):
-        rows = film.rows(first, end - 1)
+    for first, end in pairwise(sorted({known.start, *cuts, known.stop})):
+        opening, closing = film.transition_at(first), film.transition_at(end)
+        clear = range(opening.last + 1 if opening else first, closing.first if closing else end)
+        clear = clear or range(first, end)
+        rows = film.rows(clear[0], clear[-1])
         shots.append(
-            Shot(first, end - 1, first + _best_frame(film.changes[rows], film.clarity[rows]))
+            Shot(first, end - 1, clear[_best_frame(film.changes[rows], film.clarity[rows])])
         )
     return shots

@@ -27,6 +27,8 @@ class Sketch(NamedTuple):
 
     tones: Pixels  # see `evened`
     contrast: float  # levels from its darkest to its lightest hundredth
+    mean: float  # of its levels
+    deviation: float
 
     @property
     def is_blank(self) -> bool:
@@ -61,7 +63,7 @@ def sketch_of(gray: Pixels) -> Sketch:
     levels = shrunk(inner(gray), tuple(shape))
     ranked = np.sort(levels, axis=None)
     contrast = float(ranked[-1 - len(ranked) // 100] - ranked[len(ranked) // 100])
-    return Sketch(evened(levels), contrast)
+    return Sketch(evened(levels), contrast, float(levels.mean()), float(levels.std()))
 
 
 def look_of(plane: Planes) -> Planes:

@@ -45,7 +45,7 @@ class Film(ABC):
         """Return the frame that has this stem, if there is one."""
 
     @abstractmethod
-    def _read(self, first: int, last: int) -> Frames: ...
+    def _read(self, first: int, last: int, in_color: bool) -> Frames: ...
 
     def frames(self, first: int | None = None, last: int | None = None) -> Frames:
         """Yield the full-range luminance, as pixels, of the frames from `first` through `last`."""
@@ -55,7 +55,11 @@ class Film(ABC):
             wrong = last if first in known else first
             cause = f"it has frames {known[0]} to {known[-1]}, and no frame {wrong}"
             raise FileError(self.name, cause)
-        return self._read(first, last)
+        return self._read(first, last, False)
+
+    def colors(self, first: int, last: int) -> Frames:
+        """Yield some of the frames that were asked for, with any colors that they have."""
+        return self._read(first, last, True)
 
     def frame(self, number: int) -> Pixels:
         """Return one frame's luminance."""

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -36,15 +37,16 @@ class Folder(Film):
         stem = composed(stem)
         return next((n for n in range(len(self.files)) if composed(self.stem(n)) == stem), None)
 
-    def _luminance(self, file: str) -> Pixels:
+    def _pixels(self, in_color: bool, file: str) -> Pixels:
         origin = Origin(os.path.join(self.path, file))
-        pixels = read_picture(origin, self.max_pixels, self.white_level).pixels
+        picture = read_picture(origin, self.max_pixels, self.white_level)
+        pixels = picture.pixels
         if pixels.shape[:2] != self.shape:
             raise FileError(origin, f"it {other_size(pixels.shape, self.shape)}")
-        return stored_luminance(pixels)
+        return picture.in_profile(self.metadata.profile) if in_color else stored_luminance(pixels)
 
-    def _read(self, first: int, last: int) -> Frames:
-        yield from lazy_map(self._luminance, self.files[first : last + 1])
+    def _read(self, first: int, last: int, in_color: bool) -> Frames:
+        yield from lazy_map(partial(self._pixels, in_color), self.files[first : last + 1])
 
 
 def open_folder(

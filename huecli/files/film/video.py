@@ -98,7 +98,7 @@ class Video(Film):
                 place = max(0, int(target) - lead)
                 container.seek(place, stream=stream, unsupported_byte_offset=by_byte)
 
-    def _read_from(self, entry: Entry, first: int, last: int) -> Frames:
+    def _read_from(self, entry: Entry, first: int, last: int, in_color: bool) -> Frames:
         """Decode from an entry, and stop at a frame that is not the one expected."""
         places = slice(first - self.numbers.start, last + 1 - self.numbers.start)
         indices, checksums = self.indices[places], self.checksums[places]
@@ -126,7 +126,9 @@ class Video(Film):
                 # What a decoder patches may differ each time, so the scan's own way is trusted.
                 if frame.pts != index or (entry != self.start and yuv.checksum(frame) != checksum):
                     return
-                yield self.turn.apply(yuv.luminance(frame, self.depth))
+                yield self.turn.apply(
+                    (yuv.colors if in_color else yuv.luminance)(frame, self.depth)
+                )
 
     def _ways_to(self, number: int) -> Iterator[Entry]:
         """Yield entries, the quickest first. A seek may miss, and some files mark false ones."""
@@ -137,10 +139,10 @@ class Video(Film):
         yield from (entry._replace(target=None) for entry in near[-1:])
         yield self.start
 
-    def _read(self, first: int, last: int) -> Frames:
+    def _read(self, first: int, last: int, in_color: bool) -> Frames:
         for entry in self._ways_to(first):
             try:
-                for gray in self._read_from(entry, first, last):
+                for gray in self._read_from(entry, first, last, in_color):
                     first += 1
                     yield gray
             except FileError:

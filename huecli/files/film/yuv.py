@@ -50,8 +50,10 @@ class Turn(NamedTuple):
         return cls(swap, -1 if down < 0 else 1, -1 if across < 0 else 1)
 
     def apply(self, plane: Pixels) -> Pixels:
-        """Return the plane upright."""
-        return np.ascontiguousarray((plane.T if self.swap else plane)[:: self.down, :: self.across])
+        """Return a plane, or pixels, upright."""
+        return np.ascontiguousarray(
+            (plane.swapaxes(0, 1) if self.swap else plane)[:: self.down, :: self.across]
+        )
 
 
 def bits_of(frame: VideoFrame) -> int:
@@ -118,6 +120,13 @@ def _scaled(plane: Pixels, black: float, white: float, depth: int) -> Pixels:
     return cv2.addWeighted(plane, gain, plane, 0, -black * gain, dtype=kind)  # rounds and clips
 
 
+def _map_of(frame: VideoFrame) -> Planes:
+    """Return `_to_yuv` for a planar frame."""
+    full_unless_tagged = len(frame.planes) < 3 or frame.format.name.startswith("yuvj")
+    is_full = frame.color_range != LIMITED if full_unless_tagged else frame.color_range == FULL
+    return _to_yuv(frame.colorspace, bits_of(frame), is_full)
+
+
 def luminance(frame: VideoFrame, depth: int) -> Pixels:
     """Return the luminance of the RGB that a frame stands for, in 8 or 16 bits.
 
@@ -130,9 +139,7 @@ def luminance(frame: VideoFrame, depth: int) -> Pixels:
         rgb = cv2.merge([red, green, blue]).astype(np.float32)
         return cv2.transform(rgb, np.array([REC601]) / (2**bits - 1)).clip(0, 1)
     luma, *chroma = planes
-    full_unless_tagged = not chroma or frame.format.name.startswith("yuvj")
-    is_full = frame.color_range != LIMITED if full_unless_tagged else frame.color_range == FULL
-    to_yuv = _to_yuv(frame.colorspace, bits, is_full)
+    to_yuv = _map_of(frame)
     if all(plane.min() == plane.max() == 2 ** (bits - 1) for plane in chroma):
         return _scaled(luma, to_yuv[0, 3], to_yuv[0].sum(), depth)
     full = [luma, *(_enlarged(plane, *luma.shape) for plane in chroma)]
@@ -142,6 +149,18 @@ def luminance(frame: VideoFrame, depth: int) -> Pixels:
         shown.clip(0, 1, out=shown)
         result[rows] = _scaled(cv2.transform(shown, np.array([REC601])), 0, 1, depth)
     return result
+
+
+def colors(frame: VideoFrame, depth: int) -> Pixels:
+    """Return the RGB that a frame stands for, in 8 or 16 bits."""
+    frame = _as_planar(frame)
+    planes = _planes(frame)
+    if len(planes) == 1:
+        return luminance(frame, depth)
+    if frame.format.is_rgb:
+        return _scaled(cv2.merge([planes[n] for n in (2, 0, 1)]), 0, 2 ** bits_of(frame) - 1, depth)
+    full = cv2.merge([_enlarged(plane, *planes[0].shape) for plane in planes]).astype(np.float32)
+    return _scaled(cv2.transform(full, np.linalg.inv(_map_of(frame))[:3]), 0, 1, depth)
 
 
 def frame_of(rgb: Pixels, layout: str, matrix: int) -> VideoFrame:

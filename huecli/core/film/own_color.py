@@ -1,0 +1,42 @@
+"""Tell the shots that have color or a tint of their own from those that are gray."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from huecli.core.arrays import Pixels, is_gray
+from huecli.core.color import magnitude, to_chroma
+from huecli.core.film.shots import Shot
+from huecli.core.film.sketch import Read
+from huecli.core.resample import resize_colors
+from huecli.core.surprises import has_color
+
+TINTED = 5.0  # the mean chroma of a tint; less takes a scanner's cast for one
+GRAY, TINT, COLOR = range(3)
+
+
+def _kind_of(frame: Pixels) -> int:
+    if is_gray(frame):
+        return GRAY
+    if has_color(frame):
+        return COLOR
+    return TINT if magnitude(to_chroma(resize_colors(frame, (8, 8))[0])).mean() > TINTED else GRAY
+
+
+class OwnColors:
+    """Looks at three frames of each shot that it is asked about."""
+
+    def __init__(self, read_colors: Read, shots: Sequence[Shot]) -> None:
+        self._read, self._shots = read_colors, shots
+        self.kind = cache(self._kind)
+
+    def _kind(self, shot: Shot) -> int:
+        numbers = (shot.first + shot.key) // 2, shot.key, (shot.key + shot.last + 1) // 2
+        return int(np.median([_kind_of(next(self._read(n, n))) for n in numbers]))
+
+    def is_meant(self, shot: Shot) -> bool:
+        """Tell whether a shot has color, or a tint in a film that is mostly untinted."""
+        if self.kind(shot) != TINT:
+            return self.kind(shot) == COLOR
+        return sum(each.length * (1 if self.kind(each) == TINT else -1) for each in self._shots) < 0
