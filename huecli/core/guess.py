@@ -4,7 +4,7 @@ from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.auto import transfer
 from huecli.core.exemplar.colorize import Exemplar, match_notes
-from huecli.core.model.description import Places
+from huecli.core.model.description import Description
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Prepared
 from huecli.core.resample import BOX, resize
@@ -14,7 +14,8 @@ from huecli.core.shading import shade
 from huecli.core.surprises import DOUBTFUL, colorfulness
 from huecli.settings import Guess
 
-EXPECTED, TYPICAL = 0.9, 0.4  # how much of each tint makes the guess; more than 1 in all is bolder
+EXPECTED, TYPICAL = 0.5, 0.87  # how much of each tint makes the guess; more than 1 in all is bolder
+POOLING = 30  # cells over which it is averaged where there is no wall; more is evener
 
 HAS_COLOR = (
     "it already has color, which is kept; to guess anew, make it gray first, as with "
@@ -23,9 +24,11 @@ HAS_COLOR = (
 FAINT_COLOR = "its faint color was taken for the toning of a print, and replaced"
 
 
-def guessed(places: Places) -> Planes:
-    """Return the tint that each place is likely to have."""
-    return EXPECTED * places.mean + TYPICAL * places.guess
+def guessed(description: Description) -> Planes:
+    """Return the tint that each cell is likely to have, pooled over its region against blotches."""
+    cells = description.cells
+    own = description.planes(EXPECTED * cells.mean + TYPICAL * cells.guess)
+    return description.regions.smooth(own, POOLING).reshape(2, -1).T
 
 
 def prepare_guess(
@@ -42,7 +45,7 @@ def prepare_guess(
     scene = Scene.of(image, *options)
     description = scene.description
     gray = resize(scene.small, description.grid, BOX).reshape(-1, 1)
-    guess = guessed(description.cells) * (shade(gray) / scene.shading(gray))  # whatever the gain
+    guess = guessed(description) * (shade(gray) / scene.shading(gray))  # whatever the gain
     if exemplar is None:
         tint = description.sharpened(description.planes(guess))
         colored = scene.colored(scene.enlarged(tint))

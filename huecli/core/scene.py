@@ -9,7 +9,7 @@ from huecli.core.border import Inside, borderless, find_inside
 from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
-from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description
+from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, leveled
 from huecli.core.render import Colored
 from huecli.core.resample import enlarge, resize, working_shape
 from huecli.core.scribbles.even import EvenRegions
@@ -49,11 +49,12 @@ class Scene:
 
     @cached_property
     def description(self) -> Description:
-        return Description(self.small, self.network)
+        return Description(leveled(self.small), self.network)
 
     @cached_property
     def close_description(self) -> Description:
-        return Description(self.small, self.network, min(SEEN_CLOSELY, max(SEEN, self.small.size)))
+        pixels = min(SEEN_CLOSELY, max(SEEN, self.small.size))
+        return Description(leveled(self.small), self.network, pixels)
 
     @cached_property
     def lines(self) -> Planes:

@@ -8,7 +8,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.exemplar import descriptors
 from huecli.core.exemplar.sources import View, views_of
-from huecli.core.model.description import Description
+from huecli.core.model.description import Description, leveled
 from huecli.core.model.source import Samples, joined, samples_of
 from huecli.core.resample import BOX, divided, resize
 from huecli.core.shading import Shading
@@ -67,7 +67,7 @@ def traits_of(description: Description) -> Planes:
 
 def _described(view: View, shading: Shading, sources: int) -> tuple[Samples, Planes]:
     gray = view.colors[2].clip(0, 255)
-    description = Description(np.where(view.usable, gray, gray[view.usable].mean()))
+    description = Description(leveled(np.where(view.usable, gray, gray[view.usable].mean())))
     tint, usable = view.colors[:2] / shading(gray), view.usable.astype(np.float32)
     return samples_of(description, tint, usable, sources), traits_of(description)
 

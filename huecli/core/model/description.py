@@ -19,6 +19,7 @@ SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest
 MOST_ZOOM = 4  # times as many pixels as a small picture has
 GRAY = 12.0  # the strength below which a tint counts as gray
 RESISTANT = 15.0  # the strength of a guess that resists gray four times as much as none does
+MOST_CONTRAST = 2.0  # by which a faded picture is stretched; more shows the model more grain
 STRIDE = 32  # of the backbone's coarsest cells
 
 
@@ -75,6 +76,14 @@ def _seen_shape(shape: Shape, pixels: float) -> Shape:
     least = 3 * STRIDE
     sides = np.clip(shape_with(shape, pixels), least, max(least, pixels / least))
     return tuple(STRIDE * round(side / STRIDE) for side in sides.tolist())
+
+
+def leveled(gray: Planes) -> Planes:
+    """Return a luminance plane with the black and white of a faded print restored."""
+    black, white = np.quantile(gray[::4, ::4], [0.005, 0.995]).tolist()
+    span = white - black
+    gain = float(np.clip(245 / (span + 1e-3), 1, MOST_CONTRAST))
+    return (gray - black) * gain + black * (255 - gain * span) / max(255 - span, 1e-3)
 
 
 class Description:

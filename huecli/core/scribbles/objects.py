@@ -157,7 +157,7 @@ def paint_objects(
 
     Marks where `keep` is true protect what is more like their ground than like any other mark's.
     """
-    hints = few_hints(marked, scene.small)
+    hints = few_hints(marked, scene.description.gray)
     y, x, hint = hints.pixels
     claims = _claims(scene.description, hints, np.bincount(hint, keep[y, x] - 0.5) > 0, true_tint)
     values = np.stack([np.full_like(scene.small, UNIT), *marked.tint]) * ~keep

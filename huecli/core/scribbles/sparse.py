@@ -44,7 +44,7 @@ def _locality(description: Description, hints: Hints, palette: Palette, shares: 
 @single_threaded_blas()
 def interpolate(scene: Scene, marked: Marked) -> Planes:
     """Return the tint of every working pixel."""
-    description, hints = scene.description, few_hints(marked, scene.small)
+    description, hints = scene.description, few_hints(marked, scene.description.gray)
     palette, known = Palette(hints.tint), description.at(hints.rows, hints.columns, hints.gray)
     dabs = 1 - smoothstep(_sizes(marked, hints), *DAB_SIZE)
     trust = 1 / (1 / hints.trust + dabs / DAB_TRUST)
