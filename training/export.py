@@ -34,7 +34,7 @@ def reference(head: Head) -> dict[str, np.ndarray]:
     given = torch.tensor(tints[None] / UNIT).float(), torch.ones(1, len(tints), 1)
     marked = seen.from_marks(cells, known, *given, slice(None))
     estimates = {
-        "guess": torch.cat([cells.mean, cells.guess], 2)[:, ::5],
+        "mean": cells.mean[:, ::5],
         "marked": marked[:, ::5],
         "transferred": seen.from_source(cells, known, *given)[1][:, ::5],
         "sharpened": seen.sharpened(marked, cells, tone, torch.zeros(1))[..., ::7, ::7],

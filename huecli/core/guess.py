@@ -1,10 +1,9 @@
 """The colorize command on arrays: the model's own guess, overruled by sources and marks."""
 
-from huecli.core.arrays import Pixels, Planes
+from huecli.core.arrays import Pixels
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.auto import transfer
 from huecli.core.exemplar.colorize import Exemplar, match_notes
-from huecli.core.model.description import Description
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Prepared
 from huecli.core.resample import BOX, resize
@@ -14,21 +13,11 @@ from huecli.core.shading import shade
 from huecli.core.surprises import DOUBTFUL, colorfulness
 from huecli.settings import Guess
 
-EXPECTED, TYPICAL = 0.5, 0.87  # how much of each tint makes the guess; more than 1 in all is bolder
-POOLING = 30  # cells over which it is averaged where there is no wall; more is evener
-
 HAS_COLOR = (
     "it already has color, which is kept; to guess anew, make it gray first, as with "
     "'specify --curve 1 --saturation 0'"
 )
 FAINT_COLOR = "its faint color was taken for the toning of a print, and replaced"
-
-
-def guessed(description: Description) -> Planes:
-    """Return the tint that each cell is likely to have, pooled over its region against blotches."""
-    cells = description.cells
-    own = description.planes(EXPECTED * cells.mean + TYPICAL * cells.guess)
-    return description.regions.smooth(own, POOLING).reshape(2, -1).T
 
 
 def prepare_guess(
@@ -45,7 +34,7 @@ def prepare_guess(
     scene = Scene.of(image, *options)
     description = scene.description
     gray = resize(scene.small, description.grid, BOX).reshape(-1, 1)
-    guess = guessed(description) * (shade(gray) / scene.shading(gray))  # whatever the gain
+    guess = description.cells.guess * (shade(gray) / scene.shading(gray))  # whatever the gain
     if exemplar is None:
         tint = description.sharpened(description.planes(guess))
         colored = scene.colored(scene.enlarged(tint))

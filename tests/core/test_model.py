@@ -24,7 +24,7 @@ def test_every_estimate_matches_pytorchs(stored):
     cells, known, palette = description.cells, description.at(y, x, gray[y, x]), Palette(tints)
     marked = palette.settle(MARKS.estimate(cells, known, palette.values, trust), "mark")
     ours = {
-        "guess": np.hstack([cells.mean, cells.guess])[::5],
+        "mean": cells.mean[::5],
         "marked": marked[::5],
         "transferred": likely(cells, Samples(known, tints, trust))[::5],
         "sharpened": description.sharpened(description.planes(marked))[:, ::7, ::7],
@@ -45,7 +45,7 @@ def test_the_weights_are_small_and_hold_only_numbers():
 @pytest.mark.parametrize("shape", [(1, 1), (3, 70), (20_000, 2)])
 def test_any_size_is_described_in_bounded_cells(shape, network):
     description = Description(np.float32(noise_image(*shape)), network)
-    assert np.prod(description.grid) < 12_000
+    assert np.prod(description.grid) < 15_000
     assert all(np.isfinite(field).all() for field in description.cells)
 
 

@@ -10,7 +10,7 @@ from huecli.core.exemplar.atlas import Level
 from huecli.core.exemplar.patchmatch import WORST, search
 from huecli.core.exemplar.sources import chroma_gap
 from huecli.core.exemplar.votes import STRIDE, Votes
-from huecli.core.filters import blur, deviation
+from huecli.core.filters import blur, deviation, smoothstep
 from huecli.core.resample import BILINEAR, BOX, divided, resize
 from huecli.core.shading import FLARE, Shading
 from huecli.core.spread import Spreader
@@ -21,8 +21,9 @@ MISFIT = 9  # the cost, over the patch's variance, of a half-good fit; more copi
 GRAIN = 20  # variance that even a flat patch is allowed; more forgives noise
 REACH = 1.2  # pixels over which copied colors are averaged; more hides stray matches
 GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
-LEEWAY = 40  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
+LEEWAY = 10  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
 PROOF = 12  # more ends that doubt on less evidence
+SAME_SCENE = 0.02, 0.05  # the mean sureness from which anything is copied, and fully
 WITNESS = 16  # the side of the cells that give such evidence; more doubts larger patches
 MOST_EXPOSURE = 3  # by which a dark source is lightened; more amplifies its noise
 EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
@@ -79,6 +80,7 @@ def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> Planes:
     doubt = resize(np.exp(-PROOF * (around + around.mean())), near_trust.shape, BILINEAR)
     surprise = doubt * chroma_gap(near_colors, guess) / LEEWAY
     share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
+    share *= smoothstep(around.mean(keepdims=True), *SAME_SCENE)
     exact = copies.sure**2 * copies.fit**EXACTNESS
     return np.stack(
         [

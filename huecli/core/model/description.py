@@ -14,12 +14,14 @@ from huecli.core.resample import BILINEAR, BOX, divided, resize, shape_with
 from huecli.core.spread import Spreader
 from huecli.core.threads import parallel_map
 
-SEEN = 170_000  # pixels that the model looks at; more sees finer texture and less of whole things
+SEEN = 220_000  # pixels that the model looks at; more sees finer texture and less of whole things
 SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
 MOST_ZOOM = 4  # times as many pixels as a small picture has
 GRAY = 12.0  # the strength below which a tint counts as gray
-RESISTANT = 15.0  # the strength of a guess that resists gray four times as much as none does
+RESISTANT = 24.0  # the strength of a guess that resists gray twice as much as none does
 MOST_CONTRAST = 2.0  # by which a faded picture is stretched; more shows the model more grain
+OWN = 0.35  # the share of a cell's own typical tint in its guess, beside its region's
+BOLDNESS = 1.38  # by which the guess is strengthened, as a model that is unsure guesses pale
 STRIDE = 32  # of the backbone's coarsest cells
 
 
@@ -27,7 +29,7 @@ class Places(NamedTuple):
     """Described places, a row each. Places that lie close in an embedding are of one color."""
 
     mean: Planes  # the expected tint
-    guess: Planes  # the typical tint
+    guess: Planes  # the likely tint, pooled over its region against blotches
     amplitudes: Planes  # how far the tint may stray from that, by each of the three embeddings
     near: Planes
     far: Planes
@@ -38,15 +40,14 @@ class Places(NamedTuple):
         """Return some of the places."""
         return Places(*(field[rows] for field in self))
 
-    def resistance(self, tints: Planes, ground: float = 0) -> Planes:
+    def resistance(self, tints: Planes) -> Planes:
         """Return how many times less readily each place takes each tint: 1, or more for gray.
 
         Gray marks lie on the exceptions within a colored thing, such as white hair or an eye, so
-        they must not run on where the model is sure of a color: surer than the strength `ground`.
+        they must not run on where the model is sure of a color.
         """
         grayness = np.exp(-np.square(tints / GRAY).sum(axis=1))
-        sure = np.maximum(magnitude(self.guess.T) - ground, 0)
-        return np.square(1 + sure[:, None] / RESISTANT * grayness)
+        return 1 + magnitude(self.guess.T)[:, None] / RESISTANT * grayness
 
 
 def _softplus(values: Planes) -> Planes:
@@ -55,7 +56,7 @@ def _softplus(values: Planes) -> Planes:
 
 def _named(rows: Planes) -> dict[str, Planes]:
     """Split the head's channels, and those that a description adds after them."""
-    sizes = OUTPUTS | {"tone": 1, "place": 2, "smooth": OUTPUTS["region"] + 2}
+    sizes = OUTPUTS | {"tone": 1, "place": 2, "smooth": OUTPUTS["region"] + 2, "pooled": 2}
     return dict(zip(sizes, np.split(rows, np.cumsum([*sizes.values()]), axis=-1), strict=False))
 
 
@@ -103,7 +104,8 @@ class Description:
         below, beside = np.moveaxis(_softplus(8 * out["cell_walls"] + 1), 2, 0)
         self.regions = Spreader(below[:-1], beside[:, :-1])
         region = [*np.moveaxis(out["region"], 2, 0), *place * learned()["region_place"]]
-        smooth = self.regions.smooth(np.stack(region), REGION_REACH)
+        guess = np.moveaxis(out["mean"] + out["guess"], 2, 0) / 2
+        smooth = self.regions.smooth(np.stack([*region, *guess]), REGION_REACH)
         tone = (resize(seen, self.grid, BOX) - 127) / 128
         self._cells = np.dstack([outputs, tone, *place, *smooth])
 
@@ -116,7 +118,7 @@ class Description:
         source = out["source"], tone * weight["source_tone"], out["mean"] * weight["source_mean"]
         return Places(
             UNIT * out["mean"],
-            UNIT * out["guess"],
+            UNIT * BOLDNESS * (out["pooled"] + OWN * (out["guess"] - out["pooled"])),
             _softplus(out["amplitudes"]),
             np.hstack([*near, place * weight["near_place"], out["smooth"]]),
             np.hstack([out["far"], tone * weight["far_tone"], place * weight["far_place"]]),

@@ -22,9 +22,12 @@ from huecli.core.threads import each_strip, single_threaded_blas
 
 PLACES, LEAST_PLACES = 500, 200  # taken from all sources together, and from each one
 GOLDEN = (5**0.5 - 1) / 2  # steps of this share of a row scatter the places evenly
-STRANGE = 0.45, 0.7  # the unlikeness at which a source starts to be a stranger, and is one
+STRANGE = 0.48, 0.72  # the unlikeness at which a source starts to be a stranger, and is one
 UNRELATED = 0.65, 1.1  # the same for having nothing to say, where there is a guess to take
-SURE = 8.0, 22.0  # the strength at which a guess starts to tell which colors can be right, and does
+SURE = (
+    13.0,
+    30.0,
+)  # the strength at which a guess starts to tell which colors can be right, and does
 STRICTNESS = 12.0  # more keeps closer to the guess among a source's colors
 MISFIT = 0.2, 0.5  # the relative distance from the guess at which a color is doubtful, and wrong
 

@@ -9,7 +9,7 @@ from huecli.core.nearest import distance_to_marked
 
 COLOR_STEP = 24  # marks in one cell stay separate hints if their tints differ by about this
 MOST_HINTS = 700  # in one solve; more is finer, and slower
-CELLS_ACROSS = 40  # the most hints on a stroke across the picture
+CELLS_ACROSS = 22  # the most hints on a stroke across the picture
 
 
 class Marked(NamedTuple):

@@ -8,7 +8,6 @@ level that grows with the stroke's length.
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
-from huecli.core.color import magnitude
 from huecli.core.components import components, flood_levels
 from huecli.core.filters import blur, close, dilate, shifts, smoothstep
 from huecli.core.model.description import Description
@@ -29,9 +28,12 @@ GROWTH = 0.25  # the power of a stroke's length by which that level grows
 STRAYS = np.linspace(-0.8, 1.4, 23)  # the logarithms of the factors by which it may be moved
 LEEWAY = 0.7  # the usual one of those; more follows a steep outline farther
 # The power of its level by which a wider outline must be steeper: in a gray, and with true colors.
-THRIFT, COLOR_THRIFT = 0.8, 0.5
-GAP, GAP_LEVEL = 4, 1.6  # the radius in cells of a gap that is closed, and how unlike it may be
+THRIFT, COLOR_THRIFT = 0.8, 0.3
+GAP, GAP_LEVEL = 5, 1.7  # the radius in cells of a gap that is closed, and how unlike it may be
+ISLAND = 0.04  # the share of all objects' area up to which an island is such a gap too
+MOST_RESISTANCE = 3.5  # of a long gray stroke's own ground, so that it can overrule a sure guess
 OUTLINE = 0.2, 0.8  # the shares between which an object fades in
+FADE = 0.65, 1.25  # of the level, between which it fades, so that it ends softly where no edge is
 BLEND = 0.1  # the lead in likeness over which one stroke's color gives way to another's
 
 
@@ -44,10 +46,11 @@ def _otsu(values: Planes) -> float:
 
 
 def _length(strokes: Indices) -> float:
-    """Return the span of the longest stroke, as a share of the picture's size."""
-    labels = components(dilate(strokes, 1))
-    y, x = np.nonzero(labels == np.bincount(labels[strokes]).argmax())
-    return float(np.hypot(np.ptp(y), np.ptp(x)) / strokes.size**0.5)
+    """Return the strokes' spans together, as a share of the picture's size, up to 1."""
+    y, x = np.nonzero(strokes)
+    labels = components(dilate(strokes, 1))[y, x]
+    spans = (np.hypot(np.ptp(y[labels == n]) + 2, np.ptp(x[labels == n]) + 2) for n in set(labels))
+    return min(float(sum(spans)) / strokes.size**0.5, 1)
 
 
 def _extent(
@@ -70,6 +73,13 @@ def _extent(
 
     merits = on_outlines(steepness) / (on_outlines(None) + 1) / levels**thrift
     return water / float(levels[np.argmax(merits * np.exp(-0.5 * (STRAYS / LEEWAY) ** 2))])
+
+
+def _closed(covered: Planes) -> Planes:
+    """Fill the narrow gaps and the small islands that objects leave."""
+    rest = components(covered < 0.5)
+    islands = (rest > 0) & (np.bincount(rest.ravel())[rest] < ISLAND * covered.sum())
+    return np.maximum(close(covered, GAP), islands)
 
 
 class _Likeness:
@@ -134,20 +144,24 @@ def _claims(
                 [np.zeros_like(weakness), weakness, *np.zeros((3, *strokes.shape), "f4")]
             )
         if true_tint is None:
-            ground = np.quantile(magnitude(description.cells.guess[strokes.ravel()].T), 0.25)
             paint = hints.tint[chosen].mean(axis=0, keepdims=True)
-            resistance = description.planes(description.cells.resistance(paint, ground))[0]
+            resistance = description.planes(description.cells.resistance(paint))[0]
+            most = float(np.interp(_length(strokes), (0, 1), (1, MOST_RESISTANCE)))
+            resistance /= max(1, float(np.median(resistance[strokes])) / most)
             extent = _extent(unlikeness, strokes, resistance, THRIFT)
         else:
             extent = _extent(unlikeness, strokes, 1, COLOR_THRIFT)
         return np.stack([extent, weakness, np.full_like(extent, UNIT), *tint])
 
     bids = np.stack(parallel_map(bid, np.unique(groups).tolist()))
-    extents, inside = bids[:, 0], bids[:, 0] < 1
-    covered = (inside * bids[:, 2]).max(axis=0)
-    inside |= (close(covered, GAP) > covered) & (extents < GAP_LEVEL)
-    winners = np.where(inside, bids[:, 1], np.inf).argmin(axis=0)
-    return np.take_along_axis(bids[:, 2:], winners[None, None], axis=0)[0] * inside.any(axis=0)
+    extents, shares = bids[:, 0], 1 - smoothstep(bids[:, 0], *FADE)
+    covered = (shares * bids[:, 2]).max(axis=0) / UNIT
+    closed = _closed(covered)
+    shares = np.maximum(shares, closed * ((closed > covered) & (extents < GAP_LEVEL)))
+    contenders = shares >= shares.max(axis=0) / 2
+    winners = np.where(contenders, bids[:, 1], np.inf).argmin(axis=0)
+    won = np.take_along_axis(bids[:, 2:], winners[None, None], axis=0)[0]
+    return won * shares.max(axis=0, where=bids[:, 2] > 0, initial=0)
 
 
 def paint_objects(

@@ -14,8 +14,9 @@ from huecli.core.scene import Scene
 from huecli.core.scribbles.hints import Hints, Marked, few_hints
 from huecli.core.threads import single_threaded_blas
 
-REACH = 0.7  # at which a color's share is halved, in sides of a square of the area that it wins
+REACH = 1.2  # at which a color's share is halved, in sides of a square of the area that it wins
 DETAIL = 0.01  # the area below which a color must lead more clearly; more shrinks larger details
+FIRMNESS = 0.7  # at 0 what is unlike all marks pales as far as the model says, and at 1 not at all
 DAB_SIZE = 0.3, 0.7  # of the usual stroke's, at which a mark is a dab and is none
 DAB_TRUST = 0.004  # a dab's, which so yields to larger marks nearby; more lets details run farther
 
@@ -52,7 +53,7 @@ def interpolate(scene: Scene, marked: Marked) -> Planes:
     shares = estimates[:, 2:]
     # What is unlike all marks pales, but not on even ground, where likeness means little.
     evenness = resize(scene.even_regions.evenness, description.grid, BOX).reshape(-1, 1)
-    shares /= shares.sum(axis=1, keepdims=True).clip(*STRENGTHS) ** evenness
+    shares /= shares.sum(axis=1, keepdims=True).clip(*STRENGTHS) ** np.maximum(evenness, FIRMNESS)
     favor = _locality(description, hints, palette, shares)
     favor /= description.cells.resistance(palette.colors)
     tints = description.planes(palette.settle(estimates, "mark", favor))
