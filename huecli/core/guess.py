@@ -1,5 +1,7 @@
 """The colorize command on arrays: the model's own guess, overruled by sources and marks."""
 
+import numpy as np
+
 from huecli.core.arrays import Pixels
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.auto import transfer
@@ -12,6 +14,9 @@ from huecli.core.scribbles.recolor import correcting, recoloring
 from huecli.core.shading import shade
 from huecli.core.surprises import DOUBTFUL, colorfulness
 from huecli.settings import Guess
+
+# Luminances, and the share of the guess that each shows. Strong color looks dyed on highlights.
+HIGHLIGHTS = (175, 240), (1.02, 0.6)
 
 HAS_COLOR = (
     "it already has color, which is kept; to guess anew, make it gray first, as with "
@@ -35,6 +40,7 @@ def prepare_guess(
     description = scene.description
     gray = resize(scene.small, description.grid, BOX).reshape(-1, 1)
     guess = description.cells.guess * (shade(gray) / scene.shading(gray))  # whatever the gain
+    guess *= np.interp(gray, *HIGHLIGHTS).astype(np.float32)
     if exemplar is None:
         tint = description.sharpened(description.planes(guess))
         colored = scene.colored(scene.enlarged(tint))

@@ -9,7 +9,7 @@ from huecli.core.border import Inside, borderless, find_inside
 from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
-from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, leveled
+from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, is_halftone, leveled
 from huecli.core.render import Colored
 from huecli.core.resample import enlarge, resize, working_shape
 from huecli.core.scribbles.even import EvenRegions
@@ -17,6 +17,11 @@ from huecli.core.scribbles.hints import Marked
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
+
+HALFTONE_NOTE = (
+    "it looks like a halftone, and is paler for that, as white and black cannot hold color; "
+    "descreen it first"
+)
 
 
 class Scene:
@@ -114,4 +119,4 @@ class Scene:
             gray, own = self.whole[rows], self.inside.uncrop(tint, rows, self.whole.shape)
             return from_chroma(own * self.shading(gray), gray)
 
-        return Colored(colors, self.whole)
+        return Colored(colors, self.whole, notes=[HALFTONE_NOTE] if is_halftone(self.small) else [])
