@@ -180,6 +180,8 @@ def colorize_film(
     keys: Mapping[int, ArrayLike] | Iterable[ArrayLike] = (),
     scribbles: Mapping[int, ArrayLike] | Iterable[ArrayLike] = (),
     *,
+    source: ArrayLike | Sequence[Pixels] | None = None,
+    guess: bool = False,
     cuts: Iterable[int] | None = None,
     preset: PresetName = "default",
     depth: int = 8,
@@ -189,15 +191,17 @@ def colorize_film(
     """Yield the frames in RGB, colored from `keys` and `scribbles`. This needs the extra `film`.
 
     Each maps frame numbers to images, or lists images that are to be placed by their content.
-    `cuts` are the frames at which shots start, if they are not to be found. All frames are read
-    before the first is yielded; those of an iterator wait in a temporary file. A shot that stays
-    gray gives a RuntimeWarning.
+    Shots with no key are colored like `source`, an image or a list of them, and with `guess` by the
+    model. `cuts` are the frames at which shots start, if they are not to be found. All frames are
+    read before the first is yielded; those of an iterator wait in a temporary file. A shot that
+    stays gray gives a RuntimeWarning.
     """
     from huecli.files.film import require_extra
 
     require_extra()
     from huecli.film.arrays import colored_frames, key_files_of
     from huecli.film.definition import ColorizeFilm, still_settings
+    from huecli.film.shot_plan import Fallback, Source
 
     command = ColorizeFilm(
         settings=_settings(settings.FILM, preset, preset_keys),
@@ -205,6 +209,11 @@ def colorize_film(
         depth=depth,
     )
     files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]
-    if not files:
-        raise UsageError("give at least one key, or scribbles")
-    return colored_frames(command, frames, files, cuts, progress)
+    sources = [
+        Source(f"source {n}", each.view) for n, each in enumerate(_arrays(SOURCE, source), 1)
+    ]
+    if not (files or sources or guess):
+        raise UsageError("give at least one key, or scribbles, a source or guess=True")
+    return colored_frames(
+        command, frames, files, Fallback(tuple(sources), bool(guess)), cuts, progress
+    )

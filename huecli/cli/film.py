@@ -48,6 +48,11 @@ def _rate(word: str) -> Fraction:
     help="Marks on a frame, or a folder of them; may be repeated.",
 )  # fmt: skip
 @helping.first(
+    "--source", "sources", type=options.PATH, multiple=True, metavar="COLOR",
+    help="A color photograph for shots that have no key; may be repeated.",
+)  # fmt: skip
+@helping.first("--guess", is_flag=True, help="Guess the colors that no key or source gives.")
+@helping.first(
     "-o", "--output", type=options.PATH, required=True, help="A folder, or a .mp4, .mov or .mkv."
 )
 @options.frames
@@ -66,6 +71,8 @@ def _rate(word: str) -> Fraction:
 def command(
     keys: tuple[str, ...],
     scribbles: tuple[str, ...],
+    sources: tuple[str, ...],
+    guess: bool,
     span: "Span",
     cuts: tuple[int, ...] | None,
     fps: Fraction | None,
@@ -81,12 +88,12 @@ def command(
     """
     from huecli.files.film import require_extra
 
-    if not keys and not scribbles:
-        raise click.UsageError("Give --key or --scribbles.")
+    if not (keys or scribbles or sources or guess):
+        raise click.UsageError("Give --key or --scribbles, or else --source or --guess.")
     require_extra()
     from huecli.cli.film_report import run_shots
     from huecli.film.definition import ColorizeFilm, still_settings
-    from huecli.film.plan import FilmOptions, names_video, plan_film
+    from huecli.film.plan import FilmOptions, Hints, names_video, plan_film
     from huecli.film.run import FilmRun, in_worker
 
     colorize = ColorizeFilm(
@@ -101,7 +108,7 @@ def command(
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
     film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
     with Bars(run.progress, run.quiet, passing=True) as bars:
-        call = partial(plan_film, film, keys, scribbles, run.output)
+        call = partial(plan_film, film, Hints(keys, scribbles, sources, guess), run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
     if plan.film.depth > colorize.depth:
         run.note(f"{plan.film.name}: reduced to 8 bits; write .mov, or give --depth 16")

@@ -38,6 +38,7 @@ def _json_line(job: ShotJob, output: str, report: Report) -> str:
         "keys": _listed(plan.keys, is_marks=False),
         "scribbles": _listed(plan.keys, is_marks=True),
         "borrowed": _listed(plan.borrowed),
+        "source": [as_text(source.name) for source in plan.fallback.sources],
         "colored_by": plan.colored_by,
         "output": as_text(output),
         "status": report.status,

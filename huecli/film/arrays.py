@@ -18,7 +18,7 @@ from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.files.film.film import other_size
 from huecli.film.assignment import Assigner
 from huecli.film.definition import ColorizeFilm
-from huecli.film.shot_plan import Claim, Frames, KeyFile
+from huecli.film.shot_plan import Claim, Fallback, Frames, KeyFile
 
 
 def key_files_of(
@@ -62,6 +62,7 @@ def colored_frames(
     command: ColorizeFilm,
     frames: Iterable[ArrayLike],
     files: Sequence[KeyFile],
+    fallback: Fallback,
     cuts: Iterable[int] | None,
     progress: Progress,
 ) -> Iterator[Pixels]:
@@ -71,11 +72,11 @@ def colored_frames(
         read, count = _readable(frames, arrays)
         film = survey(read.gray, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
-        for plan in Assigner(read, film, shots, note).plans(files, progress):
+        for plan in Assigner(read, film, shots, fallback, note).plans(files, progress):
             if plan.colored_by == "nothing":
                 warnings.warn(plan.notes[0], RuntimeWarning, stacklevel=2)
             elif plan.notes:
                 note(plan.notes[0])
-            for done, rgb in enumerate(command.color(read, plan), plan.shot.first + 1):
+            for done, rgb in enumerate(command.color(read, plan, note), plan.shot.first + 1):
                 progress("frames", done, count)
                 yield rgb

@@ -1,12 +1,13 @@
 """Give every key and layer of marks its frame, and every shot its keys."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from huecli.core.arrays import alpha_of, is_gray, opacity
 from huecli.core.color import luminance_of
+from huecli.core.exemplar.sources import require_color
 from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import find_loans
 from huecli.core.film.key_colors import WHOLE, laid_out
@@ -18,13 +19,22 @@ from huecli.core.progress import Progress
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note
-from huecli.film.shot_plan import Claim, Frames, KeyFile, Overlap, ShotPlan
+from huecli.film.shot_plan import Claim, Fallback, Frames, KeyFile, Overlap, ShotPlan, Source
 
-NO_FRAME = "it matches no frame; put a frame's number and = before it to use it there by likeness"
+NO_FRAME = "it matches no frame; give it as --source, or put a frame's number and = before it"
 FIT_NOTES = {
     "redrawn": "it differs from frame {}, so it is fitted locally, and used by likeness elsewhere",
     "unlike": "it does not show frame {}, so it is used by likeness only",
 }
+
+
+def unfit_sources(sources: Iterable[Source]) -> Iterator[InputError]:
+    """Yield an error for each source that has no color."""
+    for source in sources:
+        try:
+            require_color([source.load()])
+        except InputError as error:
+            yield InputError(source.name, error.cause)
 
 
 def refusal(problems: Sequence[InputError]) -> InputError:
@@ -44,6 +54,7 @@ class Assigner:
     frames: Frames
     film: Survey
     shots: Sequence[Shot]
+    fallback: Fallback
     note: Note
     is_excerpt: bool = False
 
@@ -158,7 +169,8 @@ class Assigner:
         self, files: Sequence[KeyFile], progress: Progress, problems: Sequence[InputError] = ()
     ) -> list[ShotPlan]:
         """Return what colors each shot, or raise one InputError for these problems and any more."""
-        by_frame = self._by_frame(self._placed(files, [*problems], progress))
+        known = [*problems, *unfit_sources(self.fallback.sources)]
+        by_frame = self._by_frame(self._placed(files, known, progress))
         reach = {shot: self._reach(shot) for shot in self.shots}
         own = {shot: [n for n in by_frame if n in reach[shot]] for shot in self.shots}
         keyed = {shot: frames for shot, frames in own.items() if frames}
@@ -169,11 +181,19 @@ class Assigner:
         loans = dict(find_loans(self.frames.gray, self.film, self.shots, lent))
         colors, plans = OwnColors(self.frames.colors, self.shots), []
         for shot in self.shots:
-            if shot in keyed:
-                plans.append(ShotPlan(shot, {n: by_frame[n] for n in keyed[shot]}))
-            elif shot in loans and not colors.is_meant(shot):
-                plans.append(ShotPlan(shot, borrowed={n: by_frame[n] for n in loans[shot]}))
-            else:
+            keys, borrowed = ({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans))
+            if whole.intersection(keys):
+                plans.append(ShotPlan(shot, keys))
+            elif not keys and not (borrowed or any(self.fallback)):
                 plans.append(ShotPlan(shot, is_unchanged=colors.kind(shot) != GRAY))
+            elif not keys and colors.is_meant(shot):
+                plans.append(ShotPlan(shot, is_unchanged=True))
+            elif borrowed:
+                plans.append(ShotPlan(shot, borrowed=borrowed))
+            else:
+                plans.append(ShotPlan(shot, keys, fallback=self.fallback))
+        if not any(plan.fallback.sources for plan in plans):
+            for source in self.fallback.sources:
+                self.note(f"{source.name}: not used, as no shot is left without color")
         progress("placing keys", len(files), len(files))
         return self._overlapped(plans)

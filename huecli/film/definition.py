@@ -1,7 +1,7 @@
 """The definition of `colorize-film`, which works by shots and not by pictures."""
 
 import os
-from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import ClassVar
@@ -15,45 +15,24 @@ from huecli.core.film.sketch import Read
 from huecli.core.render import Colored, render
 from huecli.core.resample import working_shape
 from huecli.files.film.disk_arrays import disk_arrays
+from huecli.files.folders import Note, unheard
 from huecli.files.presets import resolve
-from huecli.film.shot_plan import Frames, KeyFile, Overlap, ShotPlan
+from huecli.film.keys_on_disk import KeysOnDisk
+from huecli.film.shot_plan import RUN_UP, Frames, KeyFile, Overlap, ShotPlan
 from huecli.keys import require_depth
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
-
-
-class _KeysOnDisk(Mapping[int, Key]):
-    """A shot's keys, of which there may be too many to hold."""
-
-    def __init__(self, arrays: MutableMapping[str, Planes]) -> None:
-        self._arrays = arrays
-        self._frames: dict[int, int] = {}  # by index
-
-    def add(self, frame: int, key: Key) -> None:
-        self._frames[frame] = frame
-        for field, planes in zip(Key._fields, key, strict=True):
-            self._arrays[f"{field}-{frame}"] = planes
-
-    def among(self, numbers: range) -> "_KeysOnDisk":
-        """Return those on these frames, counted from the first."""
-        some = _KeysOnDisk(self._arrays)
-        some._frames = {n - numbers.start: n for n in sorted(self._frames) if n in numbers}
-        return some
-
-    def __getitem__(self, index: int) -> Key:
-        return Key(*(self._arrays[f"{field}-{self._frames[index]}"] for field in Key._fields))
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._frames)
-
-    def __len__(self) -> int:
-        return len(self._frames)
+GUESS_MEGAPIXELS = (
+    0.1  # the size of keys that are guessed; more is finer, and fills the disk sooner
+)
 
 
 def still_settings(preset: str | os.PathLike[str]) -> StillSettings:
     """Return a preset's settings for the single frames that become keys."""
     return StillSettings(
-        resolve(settings.SCRIBBLES, preset, {}), resolve(settings.EXEMPLAR, preset, {})
+        resolve(settings.SCRIBBLES, preset, {}),
+        resolve(settings.EXEMPLAR, preset, {}),
+        resolve(settings.COLORIZE, preset, {}),
     )
 
 
@@ -84,7 +63,7 @@ class ColorizeFilm:
         return make_key(gray, picture, marks, shape, self.stills, ground)
 
     def _follow(
-        self, read: Read, numbers: range, keys: _KeysOnDisk, borrowed: Sequence[Key] = ()
+        self, read: Read, numbers: range, keys: KeysOnDisk, borrowed: Sequence[Key] = ()
     ) -> Iterator[Pixels]:
         """Yield these frames, colored from the keys among them."""
         chosen = self.settings
@@ -102,7 +81,7 @@ class ColorizeFilm:
                 depth=int(self.depth),
             )
 
-    def _ground(self, read: Read, frame: int, keys: _KeysOnDisk) -> Planes:
+    def _ground(self, read: Read, frame: int, keys: KeysOnDisk) -> Planes:
         """Return the chroma that a frame gets from the nearest key on each side."""
         first = max((n for n in keys if n < frame), default=frame)
         last = min((n for n in keys if n > frame), default=frame)
@@ -112,29 +91,68 @@ class ColorizeFilm:
         )
         return to_chroma(rgb_planes(next(islice(colored, frame - first, None))))
 
-    def _keyed(self, read: Read, plan: ShotPlan) -> Iterator[Pixels]:
-        whole = [n for n, files in plan.keys.items() if any(file.is_whole for file in files)]
+    def _pooled(
+        self, read: Read, plan: ShotPlan, numbers: range, note: Note
+    ) -> Iterator[tuple[int, Key]]:
+        """Yield keys from the sources or the guess, for both ends and every `interval`th frame."""
+        from huecli.core.film.guessing import Stills, pooled_keys
+
+        sources, may_guess = plan.fallback
+        stills = Stills([each.load() for each in sources], may_guess, self.stills)
+        wanted = {numbers[0], numbers[-1], *plan.keys}
+        frames = (
+            (number, gray)
+            for number, gray in enumerate(read(numbers[0], numbers[-1]), numbers[0])
+            if number in wanted or number % self.settings.interval == 0
+        )
+        with disk_arrays() as store:
+            megapixels = min(self.settings.megapixels, GUESS_MEGAPIXELS)
+            yield from pooled_keys(frames, stills, megapixels, store)
+        if stills.match_poorly:
+            note(
+                f"frames {plan.shot.first}-{plan.shot.last} match the sources poorly; "
+                "give them a key or a closer source, or add --guess"
+            )
+
+    def _guessed(self, read: Read, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
+        megapixels = min(self.settings.megapixels, GUESS_MEGAPIXELS)
+        small = replace(self, settings=replace(self.settings, megapixels=megapixels))
         with disk_arrays() as arrays:
-            keys = _KeysOnDisk(arrays)
+            keys = KeysOnDisk(arrays)
+            for frame, key in self._pooled(read, plan, plan.reach, note):
+                keys.add(frame, key)
+            yield from small._follow(read, plan.reach, keys)
+
+    def _keyed(self, read: Read, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
+        whole, reach = plan.whole_keys, plan.reach
+        with disk_arrays() as arrays:
+            keys = KeysOnDisk(arrays)
             # A correction starts from the whole keys, and from the corrections nearer to those.
             for frame in sorted(
                 plan.keys, key=lambda n: min((abs(n - m) for m in whole), default=0)
             ):
-                ground = self._ground(read, frame, keys) if whole and frame not in whole else None
+                ground = None
+                if keys and frame not in whole and (whole or any(plan.fallback)):
+                    ground = self._ground(read, frame, keys)
+                elif any(plan.fallback):
+                    near = range(max(frame - RUN_UP, reach.start), min(frame + RUN_UP, reach.stop))
+                    [ground] = (
+                        k.chroma for n, k in self._pooled(read, plan, near, note) if n == frame
+                    )
                 keys.add(frame, self._key(read, frame, plan.keys[frame], ground))
             lent = list(plan.borrowed.items())[:MOST_BORROWED]
-            borrowed = [self._key(read, *each) for each in lent]
-            yield from self._follow(read, plan.reach, keys, borrowed)
+            yield from self._follow(read, reach, keys, [self._key(read, *each) for each in lent])
 
     def _rendered(self, rgb: Planes, gray: Pixels) -> Pixels:
         """Give colors that have their strength already the frame's luminance."""
         colored = Colored(lambda rows: rgb[:, rows], to_levels(gray))
         return render(colored, replace(self.settings, saturation=1), int(self.depth))
 
-    def _alone(self, frames: Frames, plan: ShotPlan, first: int) -> Iterator[Pixels]:
+    def _alone(self, frames: Frames, plan: ShotPlan, first: int, note: Note) -> Iterator[Pixels]:
         """Yield frames from `first` on, as if no other shot showed in them."""
         if not plan.is_unchanged:
-            return islice(self._keyed(frames.gray, plan), first - plan.reach.start, None)
+            way = self._guessed if any(plan.fallback) and not plan.keys else self._keyed
+            return islice(way(frames.gray, plan, note), first - plan.reach.start, None)
         pairs = zip(
             frames.colors(first, plan.reach[-1]), frames.gray(first, plan.reach[-1]), strict=True
         )
@@ -150,7 +168,7 @@ class ColorizeFilm:
     ) -> Iterator[Pixels]:
         """Yield frames of a transition, in which color passes over with the picture."""
         grays = frames.gray(numbers[0], numbers[-1])
-        others = self._alone(frames, overlap.other, numbers[0])
+        others = self._alone(frames, overlap.other, numbers[0], unheard)
         for number, gray, *both in zip(numbers, grays, own, others, strict=False):
             later = overlap.transition.share(number, gray.shape)
             shares = (1 - later, later) if overlap.is_closing else (later, 1 - later)
@@ -160,10 +178,10 @@ class ColorizeFilm:
                 rgb = rgb + (rgb_planes(pixels) - levels) * (1 if is_mixed else share)
             yield self._rendered(rgb, gray)
 
-    def color(self, frames: Frames, plan: ShotPlan) -> Iterator[Pixels]:
+    def color(self, frames: Frames, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
         """Yield the finished frames of one shot."""
         number, end = plan.shot.first, plan.shot.last + 1
-        own = self._alone(frames, plan, number)
+        own = self._alone(frames, plan, number, note)
         for overlap in plan.overlaps:
             first, last, _ = overlap.transition
             if numbers := range(max(first, number), min(last + 1, end)):

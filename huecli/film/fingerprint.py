@@ -46,12 +46,13 @@ class FrameChecksums:
             for frame, files in (*plan.keys.items(), *plan.borrowed.items())
             for key in files
         ]
+        fallback = plan.fallback.may_guess, [_digest(each.load()) for each in plan.fallback.sources]
         grays = self._checksums[first - self._first : last + 1 - self._first]
         colors = [*map(_digest, read_colors(first, last))] if plan.is_unchanged else []
         others = [
             (each.transition, self.of_shot(each.other, read_colors)) for each in plan.overlaps
         ]
-        return _digest(first, grays, plan.colored_by, keys, colors, others)
+        return _digest(first, grays, plan.colored_by, keys, fallback, colors, others)
 
 
 def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:

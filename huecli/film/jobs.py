@@ -1,6 +1,6 @@
 """Make a film's shots into tasks, each of which writes its frames or its part of a video."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -32,16 +32,21 @@ class ShotJob:
     numbers: range  # those of its frames that are wanted
     fingerprint: str
 
-    def _frames(self, progress: Progress) -> Iterator[Pixels]:
+    def _frames(self, note: Callable[[str], None], progress: Progress) -> Iterator[Pixels]:
         first, numbers = self.plan.shot.first, self.numbers
-        colored = self.command.color(Frames(self.film.frames, self.film.colors), self.plan)
+        colored = self.command.color(Frames(self.film.frames, self.film.colors), self.plan, note)
         for done, rgb in enumerate(islice(colored, numbers.start - first, numbers.stop - first), 1):
             yield rgb
             progress(str(numbers.start), done, len(numbers))
 
     def _report(self, name: str, output: FolderOutput | VideoOutput, progress: Progress) -> Report:
-        frames = self._frames(progress)
-        return reported(name, lambda _: output.write(frames, self.numbers, self.fingerprint))
+        def work(report: Report) -> None:
+            frames = self._frames(
+                lambda note: report.notes.append(f"{self.film.name}: {note}"), progress
+            )
+            output.write(frames, self.numbers, self.fingerprint)
+
+        return reported(name, work)
 
     def task(self, output: FolderOutput | VideoOutput) -> Task:
         """Return the work as a task. The stage that it reports is named by its first frame."""

@@ -1,8 +1,8 @@
-"""Read the files that a film's command line names as keys and marks."""
+"""Read the files that a film's command line names as keys, marks and sources."""
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -18,14 +18,14 @@ from huecli.files.folders import folded, images_in, natural_order
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin, origin_of
 from huecli.files.reading import Picture, read_picture
-from huecli.film.shot_plan import Claim, KeyFile
+from huecli.film.shot_plan import Claim, KeyFile, Source
 
 
-def _load(origin: Origin, film: Film, white_level: int | None) -> Pixels:
-    """Read a key in the result's profile, and a trimmed layer on its whole canvas."""
+def _load(origin: Origin, film: Film, white_level: int | None, is_key: bool) -> Pixels:
+    """Read a picture in the result's profile, and a trimmed layer on its whole canvas."""
     frame = Picture(film.name, np.broadcast_to(np.uint8(0), film.shape), Metadata(), ())
     picture = read_picture(origin, film.max_pixels, white_level)
-    if alpha_of(picture.pixels) is not None:
+    if is_key and alpha_of(picture.pixels) is not None:
         picture = picture.placed_on(frame)
     return picture.in_profile(film.metadata.profile)
 
@@ -58,21 +58,25 @@ class KeyReader:
                 return frame, Claim.DIGITS
         return None, Claim.CONTENT
 
-    def _read(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | None:
-        """Return what a file gives, or None for a gray picture."""
+    def _opened(self, word: str, is_key: bool) -> tuple[Pixels, Callable[[], Pixels]]:
+        """Return a file's pixels as they are stored, and a way to load them for use anywhere."""
         origin = origin_of(word, self._film.max_pixels)
         picture = read_picture(origin, self._film.max_pixels, self._white_level)
         for note in picture.notes:
             announce(note)
-        if is_gray(picture.pixels) and alpha_of(picture.pixels) is None:
+        anywhere = origin if origin.data else Origin(os.path.abspath(word))
+        return picture.pixels, partial(_load, anywhere, self._film, self._white_level, is_key)
+
+    def _read(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | None:
+        """Return what a file gives, or None for a gray picture."""
+        pixels, load = self._opened(word, is_key=True)
+        if is_gray(pixels) and alpha_of(pixels) is None:
             return None
         stem, ending, claim = Path(word).stem, SCRIBBLES.layer_ending, Claim.ORDER
         if frame is None:
             if self._film.number_of(stem) is None and folded(stem).endswith(ending):
                 stem, is_marks = stem[: -len(ending)], True
             frame, claim = self._frame_of(stem)
-        anywhere = origin if origin.data else Origin(os.path.abspath(word))
-        load = partial(_load, anywhere, self._film, self._white_level)
         return KeyFile(word, load, is_marks, frame, claim)
 
     def _file(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | InputError | None:
@@ -111,3 +115,13 @@ class KeyReader:
         found = [each for word in words for each in self._named(word, is_marks)]
         self.problems += [each for each in found if isinstance(each, InputError)]
         return [each for each in found if isinstance(each, KeyFile)]
+
+    def sources(self, words: Sequence[str]) -> tuple[Source, ...]:
+        """Return the sources that can be read."""
+        found = []
+        for word in words:
+            try:
+                found.append(Source(word, self._opened(word, is_key=False)[1]))
+            except FileError as error:
+                self.problems.append(InputError(*error.args))
+        return tuple(found)

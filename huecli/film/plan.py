@@ -21,7 +21,7 @@ from huecli.film.assignment import Assigner, refusal
 from huecli.film.fingerprint import FrameChecksums
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
-from huecli.film.shot_plan import Claim, Frames, KeyFile, ShotPlan
+from huecli.film.shot_plan import Claim, Fallback, Frames, KeyFile, ShotPlan
 
 _OTHER_VIDEOS = (
     ".avi", ".dv", ".flv", ".gif", ".m2ts", ".m4v", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts",
@@ -55,6 +55,15 @@ class FilmOptions:
         if self.cuts is None or self.span == WHOLE:
             return shots_of(seen, self.cuts)
         return shots_of(seen, [cut for cut in self.cuts if cut in seen.numbers])
+
+
+class Hints(NamedTuple):
+    """What the command line says of a film's colors."""
+
+    keys: Sequence[str]
+    scribbles: Sequence[str]
+    sources: Sequence[str]
+    may_guess: bool
 
 
 class FilmPlan(NamedTuple):
@@ -123,28 +132,25 @@ def _of_files(error: InputError) -> FileError:
     return FileError(error.role, error.cause)
 
 
-def plan_film(
-    options: FilmOptions,
-    keys: Sequence[str],
-    scribbles: Sequence[str],
-    output: str,
-    progress: Progress,
-) -> FilmPlan:
+def plan_film(options: FilmOptions, hints: Hints, output: str, progress: Progress) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
     film = options.open(progress)
     reader = KeyReader(film, options.white_level)
-    found = *reader.files(scribbles, True), *reader.files(keys, False)
+    found = *reader.files(hints.scribbles, True), *reader.files(hints.keys, False)
     files = list({(identity(each.name), each.frame): each for each in found}.values())
+    fallback = Fallback(reader.sources(hints.sources), hints.may_guess)
     if reader.problems and not files:
         raise _of_files(refusal(reader.problems))
-    _require_room(film, output, [file.name for file in files])
+    _require_room(film, output, [*(file.name for file in files), *hints.sources])
     wanted = film.numbers
     if is_excerpt := len(wanted) != film.total:
         film, files = _with_near_keys(options, film, files, progress)
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
     shots = options.shots(seen)
-    assigner = Assigner(Frames(film.frames, film.colors), seen, shots, announce, is_excerpt)
+    assigner = Assigner(
+        Frames(film.frames, film.colors), seen, shots, fallback, announce, is_excerpt
+    )
     try:
         plans = assigner.plans(files, progress, reader.problems)
     except InputError as error:

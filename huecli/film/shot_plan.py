@@ -11,7 +11,7 @@ from huecli.core.film.shots import Shot
 from huecli.core.film.sketch import Read
 from huecli.core.film.transitions import Transition
 
-RUN_UP = 60  # frames beyond a transition that its color is worked out from, if they have no key
+RUN_UP = 60  # frames on each side from which a guess is pooled, where not the whole shot is needed
 
 
 class Claim(IntEnum):
@@ -36,6 +36,23 @@ class KeyFile:
     is_whole: bool = False  # it is such a picture, and hardly transparent
 
 
+class Source(NamedTuple):
+    """A color photograph that need be no frame."""
+
+    name: str
+    load: Callable[[], Pixels]
+
+
+class Fallback(NamedTuple):
+    """What may color a shot that has no key. `any` tells whether there is something."""
+
+    sources: tuple[Source, ...] = ()
+    may_guess: bool = False
+
+
+NO_FALLBACK = Fallback()
+
+
 class Frames(NamedTuple):
     """The two ways to read a film."""
 
@@ -58,6 +75,7 @@ class ShotPlan:
     shot: Shot
     keys: dict[int, list[KeyFile]] = field(default_factory=dict)
     borrowed: dict[int, list[KeyFile]] = field(default_factory=dict)  # another shot's, best first
+    fallback: Fallback = NO_FALLBACK  # used if it has no whole key; marks correct the result
     is_unchanged: bool = False  # it keeps the colors that it has
     overlaps: tuple[Overlap, ...] = ()
 
@@ -65,7 +83,13 @@ class ShotPlan:
     def colored_by(self) -> str:
         """Where its colors come from, as `--json` says it."""
         ways = {"keys": self.keys, "borrowed": self.borrowed, "itself": self.is_unchanged}
+        ways |= {"guess": self.fallback.may_guess, "source": self.fallback.sources}
         return next((way for way, is_used in ways.items() if is_used), "nothing")
+
+    @property
+    def whole_keys(self) -> list[int]:
+        """The frames that have a whole key."""
+        return [n for n, files in self.keys.items() if any(file.is_whole for file in files)]
 
     @property
     def reach(self) -> range:
@@ -77,16 +101,19 @@ class ShotPlan:
 
     def toward(self, transition: Transition, is_later: bool) -> "ShotPlan":
         """Return the part that colors a transition: from there to the nearest whole key."""
-        whole = [n for n, files in self.keys.items() if any(file.is_whole for file in files)]
-        keyed, (first, last, key) = whole or [*self.keys], self.shot
+        keyed, (first, last, key) = self.whole_keys or [*self.keys], self.shot
         if is_later:
-            end = min((n for n in keyed if n >= transition.last), default=transition.last + RUN_UP)
-            first, last = transition.first, max(min(end, last), transition.last)
-        else:
-            end = max(
-                (n for n in keyed if n <= transition.first), default=transition.first - RUN_UP
+            bound = max(min(transition.last + RUN_UP, last), transition.last)
+            first, last = (
+                transition.first,
+                min((n for n in keyed if n >= transition.last), default=bound),
             )
-            first, last = min(max(end, first), transition.first), transition.last
+        else:
+            bound = min(max(transition.first - RUN_UP, first), transition.first)
+            first, last = (
+                max((n for n in keyed if n <= transition.first), default=bound),
+                transition.last,
+            )
         keys = {n: files for n, files in self.keys.items() if first <= n <= last}
         return replace(self, shot=Shot(first, last, key), keys=keys)
 
@@ -97,7 +124,7 @@ class ShotPlan:
         endings = {
             "borrowed": f", and borrow from the same scene at frame {next(iter(self.borrowed), 0)}",
             "itself": ", and pass unchanged since they have color or a tint of their own",
-            "nothing": f" and stay gray; color frame {key} to give them one",
+            "nothing": f" and stay gray; color frame {key}, or give --source or --guess",
         }
         ending = endings.get(self.colored_by)
         return [f"frames {first}-{last} have no key{ending}"] if ending else []

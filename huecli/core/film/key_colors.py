@@ -21,7 +21,7 @@ from huecli.core.register import Box, covered, cut
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
-from huecli.settings import ExemplarSettings, ScribblesSettings
+from huecli.settings import ExemplarSettings, Guess, ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner
 MARKS_MEGAPIXELS = 0.4  # the size at which marks correct a key; more is finer, and slower
@@ -32,6 +32,7 @@ class StillSettings(NamedTuple):
 
     scribbles: ScribblesSettings
     exemplar: ExemplarSettings
+    guess: Guess
 
 
 def chroma_of(colored: Colored) -> Planes:

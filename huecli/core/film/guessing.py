@@ -1,0 +1,85 @@
+"""Make keys for a shot that has none, from sources or from the model's guess.
+
+Frames that are colored one by one flicker. So each place takes the mean of the colors that it is
+given before and after, as far as the motion can be followed.
+"""
+
+from collections.abc import Iterator, MutableMapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Pixels, Planes, Shape
+from huecli.core.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
+from huecli.core.film.key_colors import StillSettings, chroma_of
+from huecli.core.film.matching import match, match_shape
+from huecli.core.film.planes import scaled
+from huecli.core.film.shot import Key
+from huecli.core.film.sketch import shrunk
+from huecli.core.guess import prepare_guess
+from huecli.core.resample import working_shape
+from huecli.core.shading import shade
+
+SEEN_MEGAPIXELS = 0.2  # the size at which a frame is colored; the model sees no more
+MEMORY = 50  # frames after which a color counts a third; more is steadier, and blurs outlines
+LOST = 0.3  # how much color is carried where motion fails; more is steadier, and smears
+
+
+class Stills:
+    """Colors single frames, and remembers how well the sources matched at best."""
+
+    def __init__(self, sources: Sequence[Pixels], may_guess: bool, ways: StillSettings) -> None:
+        self._exemplar = Exemplar(sources) if sources else None
+        self._may_guess, self._ways, self._matched = may_guess, ways, 0.0
+
+    @property
+    def match_poorly(self) -> bool:
+        """Whether sources had to color frames that they have next to nothing in common with."""
+        return not self._may_guess and self._matched < POOR_MATCH
+
+    def tint(self, gray: Pixels, shape: Shape) -> Planes:
+        """Return the chroma that a frame's things would have in full light."""
+        levels = shrunk(gray, working_shape(gray.shape, SEEN_MEGAPIXELS))
+        if self._exemplar and not self._may_guess:
+            prepared = prepare_exemplar(levels / 255, self._exemplar, self._ways.exemplar)
+        else:
+            prepared = prepare_guess(levels / 255, self._exemplar, self._ways.guess)
+        self._matched = max(self._matched, prepared.unmarked.measured.get("matched", 1))
+        return scaled((chroma_of(prepared.unmarked) / shade(levels)).astype(np.float32), shape)
+
+
+class _Sums(NamedTuple):
+    """The tints that a frame's places have had, times their weights, and then those weights."""
+
+    number: int
+    gray: Planes
+    planes: Planes
+
+    def carried(self, number: int, gray: Planes) -> Planes:
+        """Return what is left of them on another frame."""
+        found = match(*(scaled(each, match_shape(gray.shape)) for each in (gray, self.gray)))
+        kept = (LOST + (1 - LOST) * found.trust) * np.exp(-abs(number - self.number) / MEMORY)
+        return found.fetch(self.planes) * scaled(kept.astype(np.float32), gray.shape)
+
+
+def pooled_keys(
+    frames: Iterator[tuple[int, Pixels]],
+    stills: Stills,
+    megapixels: float,
+    store: MutableMapping[str, Planes],
+) -> Iterator[tuple[int, Key]]:
+    """Yield a key for each of these numbered frames, the last first. They wait in `store`."""
+    numbers, sums = [], None
+    for number, pixels in frames:
+        gray = shrunk(pixels, working_shape(pixels.shape, megapixels))
+        own = np.stack([*stills.tint(pixels, gray.shape), np.ones_like(gray)])
+        earlier = sums.carried(number, gray) if sums else 0 * own
+        store[f"pooled-{number}"] = np.stack([gray, *own, *earlier])
+        sums = _Sums(number, gray, own + earlier)
+        numbers.append(number)
+    sums = None
+    for number in reversed(numbers):
+        [gray], own, earlier = np.split(store.pop(f"pooled-{number}"), [1, 4])
+        sums = _Sums(number, gray, own + sums.carried(number, gray) if sums else own)
+        total = earlier + sums.planes
+        yield number, Key(gray, total[:2] / total[2] * shade(gray))

@@ -1,0 +1,131 @@
+"""Shots with no key, colored from sources or by the model's guess."""
+
+import json
+
+import numpy as np
+import pytest
+
+import huecli
+from huecli.core.film.guessing import pooled_keys
+from tests.clips import pan, worn
+from tests.oracles import LUMA
+from tests.support import chroma_of, gap, gray_of, layer_of, load, psnr, rounded, save
+
+CAT, COFFEE = pan("chelsea", 6), pan("coffee", 6)
+GRAYS = gray_of(np.concatenate([CAT, COFFEE]))
+
+
+def colored(frames, *keys, **options):
+    return np.stack(list(huecli.colorize_film(frames, *keys, preset="fast", **options)))
+
+
+@pytest.fixture
+def run(cli):
+    """Color the cat and the coffee, and return each shot's JSON and the notes."""
+    for number, gray in enumerate(GRAYS):
+        save(f"gray/{number}.png", gray)
+    save("cat.png", CAT[2])
+    save("cup.png", pan("coffee", 1, start=20)[0])
+
+    def call(words):
+        status, out, err = cli(f"colorize-film gray --preset fast --json {words}")
+        assert status == 0, err
+        return [json.loads(line) for line in out.splitlines()], err
+
+    return call
+
+
+def test_pooling_steadies_color_and_moves_it_with_the_picture():
+    class Unsteady:
+        """Colors what is bright, now too much and now too little."""
+
+        sign = 1
+
+        def tint(self, gray, shape):
+            self.sign *= -1
+            return np.stack([gray / 4, 0 * gray]).astype(np.float32) + 10 * self.sign
+
+    grays, store = gray_of(pan("coffee", 8, step=4)), {}
+    keys = dict(pooled_keys(zip(range(0, 40, 5), grays, strict=True), Unsteady(), 0.1, store))
+    assert (sorted(keys), store) == ([*range(0, 40, 5)], {})
+    for gray, chroma in keys.values():
+        lit = gray > 128
+        assert np.abs(chroma - [gray / 4, 0 * gray])[:, lit].mean() < 3
+
+
+def test_a_guess_is_steadier_than_one_for_each_frame():
+    grays = worn(np.repeat(gray_of(COFFEE[:1]), 6, axis=0))
+    film = colored(grays, guess=True, interval=2)
+    stills = np.stack([huecli.colorize(gray, preset="fast") for gray in grays])
+    pooled, apart = (
+        np.diff(each - grays[..., None] * 1.0, axis=0).std() for each in (film, stills)
+    )
+    assert gap(film @ LUMA, grays) < 0.501
+    assert pooled < 0.6 * apart
+    assert chroma_of(film).mean() > 0.7 * chroma_of(stills).mean()
+
+
+def test_a_source_serves_only_shots_with_no_key(run):
+    shots, err = run("--key 2=cat.png --source cup.png -o out")
+    assert [(s["colored_by"], s["source"]) for s in shots] == [
+        ("keys", []),
+        ("source", ["cup.png"]),
+    ]
+    assert min(psnr(load(f"out/{6 + n}.png"), COFFEE[n]) for n in range(6)) > 25
+    assert "note" not in err
+    assert "cup.png: not used" in run("--key 2=cat.png --source cup.png --frames 0-5 -o part")[1]
+
+
+def test_a_poor_source_is_noted_unless_the_guess_stands_in(run):
+    save("sky.png", np.full((64, 64, 3), (90, 140, 220), np.uint8))
+    assert (
+        "gray: frames 6-11 match the sources poorly" in run("--source sky.png --frames 6- -o a")[1]
+    )
+    [shot], err = run("--source sky.png --guess --frames 6- -o b")
+    assert (shot["colored_by"], "poorly" in err) == ("guess", False)
+
+
+def test_a_kept_shot_is_colored_again_when_its_source_or_the_guess_changes(run):
+    def statuses(words):
+        shots, _ = run(f"--key 2=cat.png {words} --keep-shots --skip-existing -o a.mkv")
+        return [shot["status"] for shot in shots]
+
+    statuses("--source cup.png")
+    assert statuses("--source cup.png") == ["skipped"] * 2
+    save("cup.png", COFFEE[0])
+    assert statuses("--source cup.png") == statuses("--source cup.png --guess") == ["skipped", "ok"]
+
+
+def test_the_bytes_do_not_depend_on_the_jobs(run):
+    for jobs in 1, 2:
+        run(f"--guess --jobs {jobs} -o {jobs}")
+    expected = colored(GRAYS, guess=True)
+    assert all(np.array_equal([load(f"{j}/{n}.png") for n in range(12)], expected) for j in (1, 2))
+
+
+def test_marks_correct_the_guess():
+    layer = layer_of(GRAYS[0].shape, (np.s_[8:14, 8:14], (0, 0, 255)))
+    plain, result = (colored(GRAYS[6:], (), marks, guess=True)[0] for marks in ((), {0: layer}))
+    assert result[11, 11].argmax() == 2
+    assert psnr(result[60:, 80:], plain[60:, 80:]) > 35
+
+
+def test_a_toned_print_is_guessed_but_a_color_shot_is_not():
+    sepia = rounded(GRAYS[:6, ..., None] * [1, 0.85, 0.65])
+    result = colored([*sepia, *COFFEE[:3]], guess=True, cuts=[6])
+    assert np.array_equal(result[6:], COFFEE[:3])
+    assert psnr(result[:6], colored(rounded(sepia @ LUMA), guess=True)) > 35
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (3, 2, 300), (3, 40, 40)])
+def test_a_black_or_tiny_film_can_be_guessed(shape):
+    assert not colored(np.zeros(shape, np.uint8), guess=True).any()
+
+
+def test_unusable_sources_are_named(cli, run):
+    status, _, err = cli(
+        "colorize-film gray --key cat.png --source gray/0.png --source no.png -o x"
+    )
+    assert (status, err.count("\n")) == (1, 1)
+    assert "no.png: cannot be read" in err
+    assert "gray/0.png: the source has no color" in err
