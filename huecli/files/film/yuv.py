@@ -11,6 +11,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 from av import VideoFrame
+from av.video.reformatter import VideoReformatter
 
 from huecli.core.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.color import REC601
@@ -93,10 +94,13 @@ def _as_planar(frame: VideoFrame) -> VideoFrame:
         return frame
     deep = bits_of(frame) > 8
     if frame.format.is_rgb or frame.format.has_palette:
-        return frame.reformat(format="gbrp16le" if deep else "gbrp", threads=1)
-    if len(frame.format.components) < 3:
-        return frame.reformat(format="gray16le" if deep else "gray", threads=1)
-    return frame.reformat(format="yuv444p16le" if deep else "yuv444p", threads=1)
+        layout = "gbrp16le" if deep else "gbrp"
+    elif len(frame.format.components) < 3:
+        layout = "gray16le" if deep else "gray"
+    else:
+        layout = "yuv444p16le" if deep else "yuv444p"
+    # PyAV's shared reformatter may wait for threads that a forked worker lacks.
+    return VideoReformatter().reformat(frame, format=layout, threads=1)
 
 
 def checksum(frame: VideoFrame) -> int:
