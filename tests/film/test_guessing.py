@@ -124,7 +124,7 @@ def test_a_black_or_tiny_film_can_be_guessed(shape):
 
 def test_unusable_sources_are_named(cli, run):
     status, _, err = cli(
-        "colorize-film gray --key cat.png --source gray/0.png --source no.png -o x"
+        "colorize-film gray --key 2=cat.png --source gray/0.png --source no.png -o x"
     )
     assert (status, err.count("\n")) == (1, 1)
     assert "no.png: cannot be read" in err
