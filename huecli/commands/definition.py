@@ -113,7 +113,7 @@ class Coloring(Command, Generic[Chosen]):
     def finish(self, colored: Colored, inputs: Inputs) -> Result:
         """Turn the method's colors into pixels."""
         return Result(
-            render(colored, self.settings, int(self.depth)),
+            render(colored, self.settings.projection, self.settings.saturation, int(self.depth)),
             colored.marks,
             colored.notes + (unfit_color(colored) if self.settings.saturation else []),
             colored.measured,

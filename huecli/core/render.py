@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from huecli.core import projection
 from huecli.core.arrays import Pixels, Planes, alpha_of, store_planes, to_levels
 from huecli.core.color import REC601, Weights, from_chroma, luminance
 from huecli.core.progress import Progress
+from huecli.core.projection import BY_NAME
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.threads import each_strip
-from huecli.settings import Settings
 
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
+
+Project = Callable[[Planes, Planes, Weights], Planes]
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Colored:
     marks: Pixels | None = None  # the scribbles as understood, in RGBA
     measured: dict[str, Any] = field(default_factory=dict)  # settings chosen from the image
     notes: list[str] = field(default_factory=list)  # what the user might not expect of the result
+    has_luminance: bool = False  # `colors` makes new planes that have it already, which is quicker
 
     @classmethod
     def of_chroma(cls, chroma: Planes, gray: Planes) -> "Colored":
@@ -62,18 +64,29 @@ class Prepared(NamedTuple):
     marked: Callable[[Pixels, Progress], Colored]  # takes an RGBA layer that has some marks
 
 
-def render(colored: Colored, settings: Settings, depth: int) -> Pixels:
-    """Return the finished RGB or RGBA pixels."""
-    project, saturation = projection.BY_NAME[settings.projection], settings.saturation
+def _moved_into_cube(rgb: Planes, gray: Planes, project: Project, weights: Weights) -> Planes:
+    """Project, in place, only those colors that lie outside the cube."""
+    outside = np.flatnonzero(((rgb < 0) | (rgb > 255)).any(axis=0))
+    colors = rgb.reshape(3, -1)
+    colors[:, outside] = project(colors.take(outside, axis=1), gray.ravel()[outside], weights)
+    return colors.reshape(rgb.shape)
+
+
+def render(colored: Colored, projection: str, saturation: float, depth: int) -> Pixels:
+    """Return the finished RGB or RGBA pixels of a still, or of a film's frame."""
+    project, weights = BY_NAME[projection], colored.weights
     channels = 3 if colored.alpha is None else 4
     result = np.empty((*colored.gray.shape, channels), f"uint{depth}")
 
     def fill(rows: slice) -> None:
-        rgb = colored.colors(rows)
+        rgb, gray = colored.colors(rows), colored.gray[rows]
         if saturation != 1:
-            own = luminance(rgb, colored.weights)
+            own = luminance(rgb, weights)
             rgb = own + saturation * (rgb - own)
-        planes = [*project(rgb, colored.gray[rows], colored.weights)]
+        if colored.has_luminance:
+            planes = [*_moved_into_cube(rgb, gray, project, weights)]
+        else:
+            planes = [*project(rgb, gray, weights)]
         if colored.alpha is not None:
             planes.append(colored.alpha[rows])
         store_planes(planes, result[rows])

@@ -146,7 +146,7 @@ class ColorizeFilm:
     def _rendered(self, rgb: Planes, gray: Pixels) -> Pixels:
         """Give colors that have their strength already the frame's luminance."""
         colored = Colored(lambda rows: rgb[:, rows], to_levels(gray))
-        return render(colored, replace(self.settings, saturation=1), int(self.depth))
+        return render(colored, self.settings.projection, 1, int(self.depth))
 
     def _alone(self, frames: Frames, plan: ShotPlan, first: int, note: Note) -> Iterator[Pixels]:
         """Yield frames from `first` on, as if no other shot showed in them."""

@@ -7,11 +7,12 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
 from huecli.core.film.exposure import fading
-from huecli.core.film.finish import between, rendered
+from huecli.core.film.finish import between, enlarged
 from huecli.core.film.keyring import Key, Keyring
 from huecli.core.film.legs import flows_to_stations, survey
 from huecli.core.film.planes import single_threaded_opencv
 from huecli.core.film.stations import Station, Store, settle
+from huecli.core.render import render
 from huecli.core.threads import parallel_map
 
 __all__ = ["Key", "Store", "color_shot"]
@@ -46,10 +47,13 @@ def color_shot(
     def read() -> Iterator[Planes]:
         return (np.asarray(frame, np.float32) for frame in frames())
 
+    def rendered(chroma: Planes, gray: Planes) -> Pixels:
+        return render(enlarged(chroma, gray), projection, 1, depth)
+
     trailing = read()
     if not keys and not borrowed:
         for gray in trailing:
-            yield rendered(gray, np.zeros((2, 1, 1), np.float32), projection, depth)
+            yield rendered(np.zeros((2, 1, 1), np.float32), gray)
         return
     if (first := next(trailing, None)) is None:
         return
@@ -69,7 +73,7 @@ def color_shot(
                 chroma = between(view.gray, before.belief, after.belief, flows[number], progress)
             elif key:
                 chroma = key.chroma
-            return rendered(gray, chroma * (strength * saturation), projection, depth)
+            return rendered(chroma * (strength * saturation), gray)
 
         return parallel_map(color, range(len(run)))
 
