@@ -7,6 +7,8 @@ since a key, only the least of those changes is put down to exposure.
 import numpy as np
 
 from huecli.core.arrays import Planes
+from huecli.core.film.planes import box
+from huecli.core.shading import shade
 
 SHARES = np.array([0.02, 0.25, 0.5, 0.9, 0.995])  # of a frame that is darker than each level
 EVEN_LEVEL = 235.0  # the luminance that a key's highlights are brought to
@@ -14,6 +16,7 @@ MOST_GAIN = 8.0  # more follows motion deeper into a fade, and into its grain
 BLANK = 24.0  # levels this near to black or white are the grain of an empty frame
 DARK_START = 0.7  # the share of the key's light below which color fades; more lets flicker show
 WHITE_START = 0.25  # the same for the distance from white; more pales a turn to the sky
+GRAIN = 5  # side of the area over which light is averaged; less lets grain into the color
 
 
 def levels_of(gray: Planes) -> Planes:
@@ -42,3 +45,8 @@ def fading(levels: Planes, keyed: Planes) -> float:
     """Return how much of a key's color is left in a frame that fades to black or to white."""
     dark, white = _left(levels, keyed) / DARK_START, _left(255 - levels, 255 - keyed) / WHITE_START
     return max(min(dark, white, 1.0), 0.0)
+
+
+def shading_of(gray: Planes) -> Planes:
+    """Return the share of its tint that each place of a proxy shows."""
+    return shade(box(gray, GRAIN))

@@ -5,19 +5,23 @@ at the place that the pixel came from, and whatever the pixel resembles. Each ha
 they are averaged by its reciprocal, as in a Kalman filter.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes
+from huecli.core.color import magnitude
 from huecli.core.film import motion
-from huecli.core.film.likeness import Guess
+from huecli.core.film.exposure import shading_of
+from huecli.core.film.likeness import Likeness
 from huecli.core.film.planes import blur, box, moved, sample, scaled, scaled_flow
 
-GUESS_FLOOR = 0.15  # added to a guess's distance; more keeps the key's fine color in a still scene
-GUESS_POWER = 3.0  # of that sum, which is the guess's doubt
-COPY_DOUBT = 0.012  # of a copy from the key, per unit of a small misfit; more prefers the guess
+LIKENESS_FLOOR = 0.3  # added to its distance; more keeps the key's fine color when all is still
+LIKENESS_POWER = 3.0  # of that sum, in its doubt
+LIKENESS_DOUBT = 0.3  # where that sum is 1; more prefers motion
+COPY_DOUBT = 0.012  # of a copy from the key, per unit of a small misfit; more prefers likeness
 COPY_STRICTNESS = 10.0  # how fast its logarithm grows with a larger misfit
 COPY_REACH = 5.0  # pixels over which that misfit is averaged; more is surer and less local
 STEP_DOUBT = 2.5  # what a step that does not fit adds; more forgets the station before sooner
@@ -26,14 +30,15 @@ LEAST_MISFIT = 0.01  # added to every misfit, so that nothing but a key is certa
 SHADING = 0.8  # how far a copy follows the luminance, at the rate that it does in the key
 FIT_WINDOW = 9  # side of the area in which chroma is fitted as a line in the luminance
 FIT_RIDGE = 50.0  # variance of luminance below which that line is level
-FIT_DOUBT = 0.15  # the doubt at which half of a color gives way to the line; less is smoother
+FIT_DOUBT = 0.3  # the doubt at which half of a color gives way to the line; less is smoother
+MOST_RESTORED = 1.3  # the factor by which averaged color may be strengthened again
 CHOICE_WINDOW = 9  # side of the area over which two flows are compared
 
 
 class Belief(NamedTuple):
     """A frame's color, as far as it is known."""
 
-    gray: Planes  # its view
+    gray: Planes  # its proxy
     chroma: Planes  # on the color grid
     doubt: Planes  # on the compared grid
 
@@ -48,7 +53,7 @@ class Seen(NamedTuple):
 
 
 def look(other: Belief, gray: Planes, flow: Planes) -> Seen:
-    """Fetch another frame, given the view of this one and the flow from it."""
+    """Fetch another frame, given the proxy of this one and the flow from it."""
     places, shape = moved(scaled_flow(flow, gray.shape)), other.chroma.shape[1:]
     found = sample(other.gray, places)
     chroma = sample(
@@ -58,10 +63,11 @@ def look(other: Belief, gray: Planes, flow: Planes) -> Seen:
 
 
 def carry(other: Belief, gray: Planes, flow: Planes) -> Belief:
-    """Return what another station tells of this one, given the flow to it."""
+    """Return what another station tells of this one in this one's light, given the flow to it."""
     seen = look(other, gray, flow)
     added = STEP_DOUBT * (seen.misfit + LEAST_MISFIT) ** STEP_POWER
-    return Belief(gray, seen.chroma, sample(other.doubt, seen.places) + added)
+    relit = seen.chroma * scaled(shading_of(gray) / shading_of(seen.gray), seen.chroma.shape[1:])
+    return Belief(gray, relit, sample(other.doubt, seen.places) + added)
 
 
 def mix(first: Planes, second: Planes, share: Planes) -> Planes:
@@ -92,6 +98,18 @@ def _tidied(belief: Belief) -> Belief:
     return belief._replace(chroma=mix(belief.chroma, fitted, share))
 
 
+def _with_strength(belief: Belief) -> Belief:
+    """Add the chroma's length as a third plane, which averaging unlike hues does not shorten."""
+    return belief._replace(chroma=np.stack([*belief.chroma, magnitude(belief.chroma)]))
+
+
+def _restored(belief: Belief) -> Belief:
+    """Give averaged chroma the length in its third plane, unless it has hardly a hue left."""
+    chroma, strength = belief.chroma[:2], belief.chroma[2]
+    gain = (strength + 1) / (magnitude(chroma) + 1)
+    return belief._replace(chroma=chroma * gain.clip(1, MOST_RESTORED))
+
+
 def _median(flow: Planes) -> Planes:
     return np.stack([cv2.medianBlur(plane, 5) for plane in flow])
 
@@ -104,7 +122,7 @@ class Follower:
         self._slopes = _lines(key)[0]
         self._track: Planes | None = None
 
-    def _anchor(self, gray: Planes, step: Planes, guess: Guess) -> Planes:
+    def _anchor(self, gray: Planes, step: Planes, likeness: Likeness) -> Planes:
         """Extend the track, mend it where likeness knows better, and fit it to the key anew."""
         shape = step.shape[1:]
         mine, keys = scaled(gray, shape), scaled(self._key.gray, shape)
@@ -114,7 +132,7 @@ class Follower:
             return box(motion.misfit(mine, sample(keys, places), places).clip(0, 1), CHOICE_WINDOW)
 
         tracked = step if self._track is None else motion.chain(step, self._track)
-        alike = scaled_flow(blur(_median(guess.flow), 0.8), shape)
+        alike = scaled_flow(blur(_median(likeness.flow), 0.8), shape)
         chosen = np.where(cost(alike) < cost(tracked), alike, tracked)
         return motion.refine(_median(chosen), mine, keys)
 
@@ -126,11 +144,12 @@ class Follower:
         doubt = COPY_DOUBT * (misfit + LEAST_MISFIT) * np.exp(COPY_STRICTNESS * misfit)
         return Belief(gray, seen.chroma + scaled(shading, seen.chroma.shape[1:]), doubt)
 
-    def advance(self, gray: Planes, step: Planes, guess: Guess) -> Belief:
+    def advance(self, gray: Planes, step: Planes, likeness: Likeness) -> Belief:
         """Return the color of the next station, whose flow to the one before is `step`."""
-        self._track = self._anchor(gray, step, guess)
+        self._track = self._anchor(gray, step, likeness)
         copied = self._copy(gray, self._track)
-        doubt = (guess.distance + GUESS_FLOOR) ** GUESS_POWER
-        guessed = Belief(gray, scaled(guess.chroma, copied.chroma.shape[1:]), doubt)
-        self._belief = _tidied(fuse(fuse(guessed, copied), carry(self._belief, gray, step)))
+        doubt = LIKENESS_DOUBT * (likeness.distance + LIKENESS_FLOOR) ** LIKENESS_POWER
+        alike = Belief(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), doubt)
+        witnesses = alike, copied, carry(self._belief, gray, step)
+        self._belief = _restored(_tidied(reduce(fuse, map(_with_strength, witnesses))))
         return self._belief

@@ -1,4 +1,4 @@
-"""A shot's keys, each reduced and described when it is needed. Only a few are held at once."""
+"""A shot's keys, each reduced and embedded when it is needed. Only a few are held at once."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
@@ -9,9 +9,9 @@ import numpy as np
 
 from huecli.core.arrays import Planes, Shape
 from huecli.core.film.follow import Belief
-from huecli.core.film.likeness import Palette, Swatches, describe, swatches_of
+from huecli.core.film.likeness import Codebook, KeyCells, embed, key_cells
 from huecli.core.film.planes import scaled
-from huecli.core.film.views import View, Viewer
+from huecli.core.film.proxies import Proxy, ProxyMaker
 
 FURTHER_KEYS = 3  # keys beyond the followed one that lend colors; more is slower
 KEY_DOUBT = 1e-6
@@ -38,9 +38,9 @@ class Keyring:
         self._keys, self._borrowed, self._features = keys, borrowed, features
         self.indices = sorted(keys) or list(range(-len(borrowed), 0))
         self.key = lru_cache(2)(self._key)
-        self.palette = lru_cache(2)(self._palette)
-        self._swatches = lru_cache(2 + 2 * FURTHER_KEYS)(self._describe)
-        self.viewer = Viewer(shape, megapixels, self.key(max(self.indices[0], -1)).gray)
+        self.codebook = lru_cache(2)(self._codebook)
+        self._cells = lru_cache(2 + 2 * FURTHER_KEYS)(self._embed)
+        self.proxies = ProxyMaker(shape, megapixels, self.key(max(self.indices[0], -1)).gray)
 
     def __contains__(self, index: object) -> bool:
         return isinstance(index, int) and index == self.next_from(index)
@@ -54,22 +54,22 @@ class Keyring:
         key = self._keys[index] if index >= 0 else self._borrowed[-1 - index]
         return Key(*(np.asarray(planes, np.float32) for planes in key))
 
-    def view(self, index: int) -> View:
+    def proxy(self, index: int) -> Proxy:
         """Return a key's luminance as the frames are seen."""
-        return self.viewer.view(self.key(index).gray)
+        return self.proxies.make(self.key(index).gray)
 
     def belief(self, index: int) -> Belief:
         """Return a key as a station whose color is certain."""
-        gray, chroma = self.view(index).gray, scaled(self.key(index).chroma, self.viewer.color)
+        gray, chroma = self.proxy(index).gray, scaled(self.key(index).chroma, self.proxies.color)
         return Belief(gray, chroma, np.full_like(gray, KEY_DOUBT))
 
-    def _describe(self, index: int) -> Swatches:
-        key, view = self.key(index), self.view(index)
-        descriptions = describe(key.gray, view.gain, self._features)
-        return swatches_of(descriptions, view.gray, scaled(key.chroma, view.gray.shape))
+    def _embed(self, index: int) -> KeyCells:
+        key, proxy = self.key(index), self.proxy(index)
+        embeddings = embed(key.gray, proxy.gain, self._features)
+        return key_cells(embeddings, proxy.gray, scaled(key.chroma, proxy.gray.shape))
 
-    def _palette(self, index: int, forward: bool) -> Palette:
+    def _codebook(self, index: int, forward: bool) -> Codebook:
         """Gather the colors for following a key: its own, and those of the keys behind it."""
         place = bisect_left(self.indices, index)
         behind = self.indices[:place][::-1] if forward else self.indices[place + 1 :]
-        return Palette(self._swatches(index), [*map(self._swatches, behind[:FURTHER_KEYS])])
+        return Codebook(self._cells(index), [*map(self._cells, behind[:FURTHER_KEYS])])

@@ -10,9 +10,9 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.film import motion
-from huecli.core.film.likeness import describe
+from huecli.core.film.likeness import embed
 from huecli.core.film.planes import scaled
-from huecli.core.film.views import Viewer
+from huecli.core.film.proxies import ProxyMaker
 from huecli.core.threads import parallel_map
 
 
@@ -20,7 +20,7 @@ class Leg(NamedTuple):
     """The frames after one station, up to and with the next."""
 
     steps: Planes  # the flow from each of them to the frame before
-    gray: Planes  # the view of the last
+    gray: Planes  # the proxy of the last
 
 
 def _runs(frames: Iterable[Planes], keys: Container[int], most: int) -> Iterator[list[Planes]]:
@@ -36,20 +36,24 @@ def _runs(frames: Iterable[Planes], keys: Container[int], most: int) -> Iterator
 
 
 def survey(
-    frames: Iterable[Planes], keys: Container[int], viewer: Viewer, features: str, interval: int
+    frames: Iterable[Planes],
+    keys: Container[int],
+    proxies: ProxyMaker,
+    features: str,
+    interval: int,
 ) -> Iterator[tuple[int, Leg, Planes | None]]:
-    """Yield each station's index, the leg to it and, unless it is a key, its descriptions."""
+    """Yield each station's index, the leg to it and, unless it is a key, its embeddings."""
     index, before = -1, None
     for run in _runs(frames, keys, interval):
         index += len(run)
-        views = parallel_map(viewer.view, run)
-        tiny = parallel_map(lambda view: scaled(view.gray, viewer.motion), views)
+        reduced = parallel_map(proxies.make, run)
+        tiny = parallel_map(lambda proxy: scaled(proxy.gray, proxies.motion), reduced)
         pairs = pairwise([tiny[0] if before is None else before, *tiny])
         jobs = [partial(motion.find_flow, later, earlier) for earlier, later in pairs]
         if index not in keys:
-            jobs.insert(0, partial(describe, run[-1], views[-1].gain, features))
+            jobs.insert(0, partial(embed, run[-1], reduced[-1].gain, features))
         results, before = parallel_map(call, jobs), tiny[-1]
-        leg = Leg(np.stack(results[-len(run) :]), views[-1].gray)
+        leg = Leg(np.stack(results[-len(run) :]), reduced[-1].gray)
         yield index, leg, None if index in keys else results[0]
 
 

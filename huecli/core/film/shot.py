@@ -66,18 +66,18 @@ def color_shot(
         key = ring.key(after.at) if after.at in ring else None
 
         def color(number: int) -> Pixels:
-            gray, view = run[number], ring.viewer.view(run[number])
-            chroma, strength = after.belief.chroma, fading(view.levels, after.keyed)
+            gray, proxy = run[number], ring.proxies.make(run[number])
+            chroma, strength = after.belief.chroma, fading(proxy.levels, after.keyed)
             if number < len(flows):
                 progress = (number + 1) / len(run)
-                chroma = between(view.gray, before.belief, after.belief, flows[number], progress)
+                chroma = between(proxy.gray, before.belief, after.belief, flows[number], progress)
             elif key:
                 chroma = key.chroma
             return rendered(chroma * (strength * saturation), gray)
 
         return parallel_map(color, range(len(run)))
 
-    stations = settle(survey(read(), ring, ring.viewer, features, interval), ring, store)
+    stations = settle(survey(read(), ring, ring.proxies, features, interval), ring, store)
     before = None
     while True:
         with single_threaded_opencv():

@@ -57,8 +57,8 @@ def _go_back(waiting: list[int], behind: int | None, ring: Keyring, store: Store
     for index in waiting[-2::-1]:
         leg, flow = _get(store, index, Leg), flow_ahead(later_leg.steps)
         if follower:
-            guess = ring.palette(end, False).guess(store.pop(f"points-{index}"), leg.gray)
-            later = follower.advance(leg.gray, flow, guess)
+            likeness = ring.codebook(end, False).likeness(store.pop(f"points-{index}"), leg.gray)
+            later = follower.advance(leg.gray, flow, likeness)
             if behind is not None:
                 progress = (index - behind) / (end - behind)
                 later = _blend(_get(store, index, Belief), later, progress)
@@ -74,7 +74,7 @@ def _release(
     """Settle the waiting stations, and take them out of the store."""
     _go_back(waiting, behind, ring, store)
     ends = [index for index in (behind, waiting[-1]) if index is not None and index in ring]
-    levels = np.transpose([ring.view(index).levels for index in ends])
+    levels = np.transpose([ring.proxy(index).levels for index in ends])
     for index in waiting:
         belief, leg = _get(store, index, Belief, False), _get(store, index, Leg, False)
         keyed = np.array([np.interp(index, ends, level) for level in levels])
@@ -88,21 +88,21 @@ def settle(
     behind = -1 if -1 in ring else None  # the key that is being followed forward
     follower = None if behind is None else Follower(ring.belief(behind))
     waiting: list[int] = []
-    for index, leg, descriptions in legs:
+    for index, leg, embeddings in legs:
         waiting.append(index)
         _put(store, index, leg)
-        if descriptions is None:
+        if embeddings is None:
             key = ring.belief(index)
             _put(store, index, key)
             yield from _release(waiting, behind, ring, store)
             waiting, behind, follower = [], index, Follower(key)
             continue
         if follower:
-            palette = ring.palette(behind, True)
-            guess = palette.guess(palette.points(descriptions), leg.gray)
-            _put(store, index, follower.advance(leg.gray, flow_back(leg.steps), guess))
+            codebook = ring.codebook(behind, True)
+            likeness = codebook.likeness(codebook.points(embeddings), leg.gray)
+            _put(store, index, follower.advance(leg.gray, flow_back(leg.steps), likeness))
         if (ahead := ring.next_from(index)) is not None:
-            store[f"points-{index}"] = ring.palette(ahead, False).points(descriptions)
+            store[f"points-{index}"] = ring.codebook(ahead, False).points(embeddings)
         elif len(waiting) == LOOKAHEAD:
             yield from _release(waiting, behind, ring, store)
             waiting = []

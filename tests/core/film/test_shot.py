@@ -13,6 +13,8 @@ from huecli.core import threads  # noqa: E402
 from huecli.core.arrays import rgb_planes  # noqa: E402
 from huecli.core.color import luminance, magnitude, to_chroma  # noqa: E402
 from huecli.core.film import stations  # noqa: E402
+from huecli.core.film.follow import Belief, Follower  # noqa: E402
+from huecli.core.film.likeness import Likeness  # noqa: E402
 from huecli.core.film.shot import Key, color_shot  # noqa: E402
 from huecli.core.resample import working_shape  # noqa: E402
 from tests.support import sample, scaled  # noqa: E402
@@ -106,6 +108,17 @@ def test_a_still_scene_keeps_color_that_the_luminance_does_not_show():
     stripes[0, :, np.arange(128) % 8 < 4] = 30
     last = color([plane] * 61, {0: Key(plane, stripes)})[-1]
     assert magnitude(chroma(last) - stripes).mean() < 1.5
+
+
+def test_color_keeps_its_strength_when_motion_and_likeness_differ_in_hue():
+    plane = gray(pan(1)[0]) / 2 + 128
+    still, ones = np.zeros((2, *plane.shape), np.float32), np.ones_like(plane)
+    red, blue = np.stack([30 * ones, 0 * ones]), np.stack([0 * ones, 30 * ones])
+    follower = Follower(Belief(plane, red, 0 * ones))
+    other = np.random.default_rng(0).permutation(plane)
+    result = follower.advance(other, still, Likeness(blue, 2 * ones, still)).chroma
+    assert result.mean(axis=(1, 2)).min() > 5
+    assert magnitude(result).min() > 27  # the plain mean falls to 21
 
 
 def test_what_was_hidden_gets_its_color_back():
@@ -210,7 +223,8 @@ class Made(Mapping):
 
 
 @pytest.mark.parametrize("indices", [[0], [99], range(0, 100, 5)])
-def test_few_frames_and_keys_are_held(indices):
+def test_few_frames_and_keys_are_held(monkeypatch, indices):
+    monkeypatch.setattr(threads, "thread_count", lambda: 1)  # a starved thread holds on to frames
     made = Made(100, indices)
     assert sum(1 for _ in color_shot(made.frames, made, [], {}, **SETTINGS)) == 100
     assert made.most < 20

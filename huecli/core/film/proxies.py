@@ -1,4 +1,4 @@
-"""The reduced copies of a shot's frames that the method works on."""
+"""*Proxies*: the reduced copies of a shot's frames that the method works on."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ MOTION_MEGAPIXELS = 0.026  # more follows thinner things, slowly
 LEAST_SIDE = 32  # of the motion grid; the flow needs room for its patches
 
 
-class View(NamedTuple):
+class Proxy(NamedTuple):
     """A frame on the compared grid, without its flicker or fade."""
 
     gray: Planes
@@ -20,7 +20,7 @@ class View(NamedTuple):
     levels: Planes  # from before that
 
 
-class Viewer:
+class ProxyMaker:
     """Knows the three grids of a shot, and the exposure that its frames are brought to.
 
     Color is carried at half the keys' size, as video stores it, but not below the compared size.
@@ -34,9 +34,9 @@ class Viewer:
         self.motion = tuple(max(LEAST_SIDE, n) for n in working_shape(shape, MOTION_MEGAPIXELS))
         self._keyed = levels_of(scaled(key_gray, self.compared))
 
-    def view(self, gray: Planes) -> View:
+    def make(self, gray: Planes) -> Proxy:
         """Reduce a frame of any size."""
         small = scaled(gray, self.compared)
         levels = levels_of(small)
         gain = gain_for(levels, self._keyed)
-        return View(small * gain, gain, levels)
+        return Proxy(small * gain, gain, levels)
