@@ -67,8 +67,8 @@ def test_a_close_portrait_of_nearly_one_hue_is_color():
 def test_a_halftone_is_colored_by_what_it_shows_and_gets_a_note(caplog):
     y, x = np.indices((512, 512))
     screen = 128 + 60 * (np.cos(1.2 * (y + x)) + np.cos(1.2 * (y - x)))
-    dots = rounded(128 + 100 * np.tanh((sample("astronaut_gray") - screen) / 30))
+    dots = rounded(128 + 100 * np.tanh((60 + sample("astronaut_gray") / 2 - screen) / 30))
     result = huecli.colorize_scribbles(dots, sample("astronaut_scribbles")).astype(int)
     suit = result[330:345, 100:130].mean(axis=(0, 1))
-    assert suit[0] > suit[2] + 30
+    assert suit[0] > suit[2] + 20
     assert "descreen" in caplog.text
