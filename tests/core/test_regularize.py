@@ -154,3 +154,10 @@ def test_every_form_of_mask_means_the_same(stained):
 def test_a_black_mask_is_refused():
     with pytest.raises(ValueError, match="mask: it is all black"):
         huecli.regularize(CAT, mask=np.zeros(CAT.shape[:2], np.uint8))
+
+
+def test_holes_in_a_photograph_are_filled_close_to_the_truth():
+    photo, mask = sample("astronaut"), np.full((512, 512), 255, np.uint8)
+    mask[90:130, 190:250] = mask[330:360, 40:300] = 0
+    holed = np.where(mask[..., None], photo, gray_of(photo)[..., None])
+    assert psnr(huecli.regularize(holed, mask=mask, noise=0)[mask == 0], photo[mask == 0]) > 30

@@ -12,6 +12,8 @@ from huecli.core.scribbles.hints import Marked, mark_spacing
 from huecli.core.spread import Spreader
 
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated
+SOLID = 0.25  # the marked share from which the rest are holes, which may be twice as wide
+CLUMPS = 4, 12  # pixels along the side of such a hint: among dots, and around holes
 QUICK_EDGE, QUICK_REACH = 6.0, 1.8  # of spreading alone: a step in levels, and a reach in spacings
 
 
@@ -25,10 +27,12 @@ def tint_from(scene: Scene, marked: Marked, refine: bool, progress: Progress = s
     """Return the picture's tint at full size. Without `refine`, marks only spread along edges."""
     progress("coloring", 0, 2)
     spacing = mark_spacing(marked.trust)
+    solid = np.mean(marked.trust > 0) > SOLID
     if not refine:
         tint = _along_edges(scene, marked, spacing)
-    elif spacing <= DENSE:
-        tint = dense.interpolate(scene.close_description, marked, scene.shading(scene.small))
+    elif spacing <= DENSE * (1 + solid):
+        clump, light = CLUMPS[bool(solid)], scene.shading(scene.small)
+        tint = dense.interpolate(scene.close_description, marked, light, clump)
     else:
         tint = sparse.interpolate(scene, marked)
     progress("coloring", 1, 2)
@@ -44,7 +48,5 @@ def color_scene(scene: Scene, refine: bool, layer: Pixels, progress: Progress) -
 
 
 def spread_marks(gray: Planes, layer: Pixels, megapixels: float) -> Planes:
-    """Return full-size chroma planes for a luminance plane, without the network or shading."""
-    return tint_from(
-        *Scene(gray, megapixels, network=False, shaded=False).under(layer), refine=True
-    )
+    """Return full-size chroma planes for a luminance plane, without shading."""
+    return tint_from(*Scene(gray, megapixels, network=True, shaded=False).under(layer), refine=True)

@@ -11,7 +11,6 @@ from huecli.core.model.process import distances
 from huecli.core.scribbles.hints import Marked, find_hints
 from huecli.core.threads import parallel_map, single_threaded_blas
 
-CLUMP = 4  # pixels along the side of a hint
 TILE = 32
 NEIGHBORS = 48  # hints in one solve; more is slower, and hides the tiles' seams better
 PLACE, TONE = 0.01, 0.008  # how much a pixel of distance counts, and a level of the tone around
@@ -26,9 +25,9 @@ def _variogram(first: Planes, second: Planes) -> Planes:
 
 
 @single_threaded_blas()
-def interpolate(description: Description, marked: Marked, light: Planes) -> Planes:
+def interpolate(description: Description, marked: Marked, light: Planes, clump: int) -> Planes:
     """Return the tint of every working pixel, given the share of it that each one shows."""
-    gray, hints = description.gray, find_hints(marked, description.gray, CLUMP)
+    gray, hints = description.gray, find_hints(marked, description.gray, clump)
     own = TONE * blur(gray - 128, 1.5), *PLACE * np.indices(gray.shape, np.float32)
     features = description.pixel_embedding(*own)
     y, x = (np.rint(places).astype(np.intp) for places in (hints.rows, hints.columns))
