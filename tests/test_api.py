@@ -1,10 +1,7 @@
 """The promise, for every function and method."""
 
-import gc
-
 import numpy as np
 import pytest
-from numba.core.dispatcher import Dispatcher
 
 import huecli
 from huecli.core import threads
@@ -144,18 +141,3 @@ def test_functions_give_what_commands_give(cli, photo, caplog, line, function, s
     assert (load("out.png") == function(photo, load(second), saturation=1.2)).all()
     notes = [f"huecli: note: color.png: {note}" for note in caplog.messages]
     assert (status, err.splitlines()) == (0, notes)
-
-
-def test_no_kernel_is_compiled_for_two_sets_of_types():
-    """Two first runs at once could otherwise mix up the cache; see `jit.kernel`."""
-    for way in WAYS.values():
-        way(IMAGES["noise"])
-        way(IMAGES["Nx1"])
-    kernels = [
-        k
-        for k in gc.get_objects()
-        if issubclass(type(k), Dispatcher) and k.__module__.startswith("huecli")
-    ]
-    assert len(kernels) > 10
-    # PatchMatch takes 8 bits from method auto and 16 from the paper's.
-    assert {kernel.__name__ for kernel in kernels if len(kernel.signatures) > 1} <= {"_improve"}

@@ -72,8 +72,6 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     limit_threads(threads)
-    # Where SciPy is installed, Numba imports it for linear algebra that no kernel here uses.
-    sys.modules.setdefault("scipy", cast(Any, None))
     sending = threading.Lock()
 
     def send(kind: str, content: object) -> None:

@@ -55,7 +55,7 @@ class Result:
 class Command(ABC):
     """A command with its flags as fields. It is plain data, so it can travel to a worker.
 
-    Methods that need Numba are imported only when they run, as not every command needs one.
+    Methods are imported only when they run, so that a command loads no more than its own.
     """
 
     name: ClassVar[str]

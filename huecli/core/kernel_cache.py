@@ -1,58 +1,62 @@
-"""Numba's disk cache, made to cost no more than a compilation when it is damaged or full."""
+"""Keep kernels' machine code on disk. A damaged or full cache costs only a compilation."""
 
 import hashlib
-import pickle
+import inspect
+import os
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
-
-from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from huecli.core import progress
 
 
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """Stores each entry with a digest of its code and of what that was compiled from.
-
-    Numba would run damaged machine code as it is. It also writes its index first, so after a
-    failed write the index can lead to the code of an earlier source.
-    """
-
-    def _digest(self, key: object, code: bytes) -> bytes:
-        origin = repr((self._version, self._source_stamp, key))
-        return hashlib.sha256(origin.encode() + code).digest()
-
-    def save(self, key: object, data: object) -> None:
-        code = self._dump(data)
-        super().save(key, (self._digest(key, code), code))
-
-    def load(self, key: object) -> Any:
-        digest, code = super().load(key) or (None, b"")
-        return pickle.loads(code) if digest == self._digest(key, code) else None
+def _folders(source: Path) -> Iterator[Path]:
+    """Yield the places for a cache, best first. A folder that others could write in is none."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "huecli")
+        return
+    yield source.with_name("__pycache__")
+    if os.path.isabs(home := os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")):
+        yield Path(home, "huecli")
+    if hasattr(os, "getuid"):
+        with suppress(OSError):
+            folder = Path(tempfile.gettempdir(), f"huecli-kernels-{os.getuid()}")
+            folder.mkdir(mode=0o700, exist_ok=True)
+            if (status := folder.lstat()).st_uid == os.getuid() and not status.st_mode & 0o077:
+                yield folder
 
 
-class KernelCache(FunctionCache):  # type: ignore[misc]
-    """One kernel's cache. Making it raises RuntimeError if Numba finds no folder to write in."""
+class KernelCache:
+    """The file of one `variant` of a function. It starts with a digest of its code and source."""
 
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+    def __init__(self, function: Callable[..., Any], variant: object) -> None:
+        self._source = Path(inspect.getfile(function))
+        digest = hashlib.sha256(repr((function.__module__, variant)).encode()).hexdigest()
+        self.name = f"{self._source.stem}.{function.__name__}.{digest[:16]}"
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Return the compiled kernel, or None to have it compiled."""
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a damaged pickle can raise anything
+    def _digest(self, code: bytes) -> bytes:
+        sources = self._source.read_bytes(), Path(__file__).with_name("jit.py").read_bytes()
+        return hashlib.sha256(b"".join([self.name.encode(), *sources, code])).digest()
+
+    def read(self) -> bytes | None:
+        """Return the code, unless it is missing, damaged or out of date."""
+        for folder in _folders(self._source):
             with suppress(OSError):
-                self.flush()
-            return None
+                data = (folder / f"{self.name}.kernel").read_bytes()
+                if data[:32] == self._digest(data[32:]):
+                    return data[32:]
+        return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Store the compiled kernel, or say that it cannot be stored."""
-        try:
-            super().save_overload(signature, compiled)
-        except Exception:  # saving reads the index, which may still be damaged
-            progress.announce(
-                "compiled kernels cannot be stored, so the next run compiles again; "
-                "free some disk space, or set NUMBA_CACHE_DIR to another folder"
-            )
+    def write(self, code: bytes) -> None:
+        """Store the code, or say that it cannot be stored. A reader refuses a half-written file."""
+        for folder in _folders(self._source):
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                (folder / f"{self.name}.kernel").write_bytes(self._digest(code) + code)
+                return
+        progress.announce(
+            "compiled kernels cannot be stored, so the next run compiles again; "
+            "free some disk space, or set NUMBA_CACHE_DIR to another folder"
+        )

@@ -9,7 +9,7 @@ _FAR = 1 << 29
 
 
 @kernel
-def _nearest(marked: Indices, rows: Indices, columns: Indices) -> None:
+def _nearest(marked: Indices, rows: Indices, columns: Indices, work: Planes) -> None:
     """The exact distance transform: down the columns, then the lower envelope along each row."""
     height, width = marked.shape
     for y in range(height):
@@ -19,8 +19,7 @@ def _nearest(marked: Indices, rows: Indices, columns: Indices) -> None:
         for x in range(width):
             if abs(rows[y + 1, x] - y) < abs(rows[y, x] - y):
                 rows[y, x] = rows[y + 1, x]
-    sites, site_rows = np.empty(width, np.int64), np.empty(width, np.int64)
-    starts, costs = np.empty(width, np.float64), np.empty(width, np.float64)
+    sites, site_rows, starts, costs = work[0], work[1], work[2], work[3]
     for y in range(height):
         last = -1
         for x in range(width):
@@ -44,7 +43,7 @@ def _nearest(marked: Indices, rows: Indices, columns: Indices) -> None:
 def nearest_marked(marked: Indices) -> tuple[Indices, Indices]:
     """Return the row and column of the nearest True, of which there must be at least one."""
     rows, columns = np.empty(marked.shape, np.int32), np.empty(marked.shape, np.int32)
-    _nearest(np.ascontiguousarray(marked), rows, columns)
+    _nearest(np.ascontiguousarray(marked), rows, columns, np.empty((4, marked.shape[1])))
     return rows, columns
 
 

@@ -5,8 +5,6 @@ guide's step between neighbors p and q, by exact solves along columns and rows i
 "Fast global image smoothing based on weighted least squares", 2014).
 """
 
-from functools import partial
-
 import numpy as np
 
 from huecli.core.arrays import Planes
@@ -21,17 +19,18 @@ TRACE = 1e-20  # the trust given to the mean color everywhere, so that nothing d
 
 
 @kernel
-def _solve_columns(planes: Planes, links: Planes, strength: float, out: Planes, left: int) -> None:
+def _solve_columns(
+    planes: Planes, links: Planes, strength: float, left: int, scratch: Planes, out: Planes
+) -> None:
     """Solve BLOCK columns' tridiagonal systems and write them to `out` as rows.
 
     The elimination has no subtraction, so that tiny values keep their relative accuracy.
     """
     count, height, width = planes.shape
     size = min(BLOCK, width - left)
-    passed = np.empty((height, BLOCK), np.float32)
-    kept = np.empty((height, BLOCK), np.float32)
-    work = np.empty((height, BLOCK + 16), np.float32)  # so that a column fits in the cache
-    mass = np.ones(BLOCK, np.float32)
+    passed, kept, work, mass = scratch[0], scratch[1], scratch[2], scratch[2, height]
+    for x in range(size):
+        mass[x] = 1
     for y in range(height):
         row = links[y, left : left + size]
         for x in range(size):
@@ -65,7 +64,11 @@ def smooth_columns(planes: Planes, links: Planes, strength: float) -> Planes:
     planes = np.ascontiguousarray(planes, np.float32)
     count, height, width = planes.shape
     turned = np.empty((count, width, height), np.float32)
-    solve = partial(_solve_columns, planes, links, float(strength), turned)
+
+    def solve(left: int) -> None:
+        scratch = np.empty((3, height + 1, BLOCK + 16), np.float32)  # wider, to suit the cache
+        _solve_columns(planes, links, float(strength), left, scratch, turned)
+
     parallel_map(solve, range(0, width, BLOCK))
     return turned
 

@@ -90,10 +90,12 @@ def test_ctrl_c_stops_a_solver_and_leaves_nothing(moment, tmp_path):
     [
         ("--help", "numpy"),
         ("colorize-scribbles --help", "numpy"),
-        ("specify color.png --equalize -o a.png", "numba"),
+        ("specify color.png --equalize -o a.png", "llvmlite"),
+        ("colorize-scribbles gray.png --scribbles marks.png -o a.png", "numba"),
     ],
 )
 def test_heavy_libraries_are_imported_only_when_needed(line, absent):
+    start(line).communicate()  # a first run compiles
     done = subprocess.run(
         [sys.executable, "-X", "importtime", *PROGRAM[1:], *line.split()],
         capture_output=True,

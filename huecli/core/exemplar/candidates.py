@@ -33,15 +33,16 @@ def _amplitudes(planes: Planes, size: int) -> Planes:
     result = np.empty((*windows.shape[:-2], size * (size // 2 + 1)), np.float32)
     turns = 2 * np.pi * np.outer(range(size), range(size)) / size
     cosines, sines = np.cos(turns).astype(np.float32), np.sin(turns).astype(np.float32)
+    work = np.empty((4, planes.shape[-1]), np.float32)
     for plane in np.ndindex(planes.shape[:-2]):
-        _spectra(np.ascontiguousarray(planes[plane]), cosines, sines, result[plane])
+        _spectra(np.ascontiguousarray(planes[plane]), cosines, sines, work, result[plane])
     return result
 
 
 @kernel
-def _spectra(plane: Planes, cosines: Planes, sines: Planes, out: Planes) -> None:
+def _spectra(plane: Planes, cosines: Planes, sines: Planes, work: Planes, out: Planes) -> None:
     size, width = len(cosines), plane.shape[1]
-    real, imaginary, first, second = np.empty((4, width), np.float32)
+    real, imaginary, first, second = work[0], work[1], work[2], work[3]
     for y in range(len(out)):
         for down in range(size // 2 + 1):
             for x in range(width):
@@ -83,10 +84,9 @@ CRITERIA: list[tuple[Callable[[Planes, int], Planes], int]] = [
 
 
 @kernel
-def _nearest(features: Planes, samples: Planes, out: Indices) -> None:
+def _nearest(features: Planes, samples: Planes, distances: Planes, out: Indices) -> None:
     """For each row of `features`, find the nearest column of `samples`."""
     depth, count = samples.shape
-    distances = np.empty(count, np.float32)
     for pixel in range(len(features)):
         mine = features[pixel]
         for n in range(count):
@@ -132,7 +132,8 @@ def find_candidates(gray: Planes, patches: Planes, progress: Progress = silent) 
 
         def fill(rows: slice) -> None:
             features = describe(wide[rows.start : rows.stop + size - 1], size)
-            _nearest(features.reshape(-1, len(samples)), samples, out[rows].ravel())
+            distances = np.empty(len(patches), np.float32)
+            _nearest(features.reshape(-1, len(samples)), samples, distances, out[rows].ravel())
 
         each_strip(fill, gray.shape, 1 << 13)
 

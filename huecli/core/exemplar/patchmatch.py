@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Indices
-from huecli.core.jit import inline, kernel
+from huecli.core.jit import helper, kernel
 from huecli.core.progress import Progress, silent
 from huecli.core.threads import parallel_map
 
@@ -20,12 +20,12 @@ class Matches(NamedTuple):
     costs: Indices  # squared distances; WORST where there is no match
 
 
-@inline
+@helper
 def _next(state: np.uint64) -> np.uint64:
     return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
-@inline
+@helper
 def _below(state: np.uint64, limit: int) -> int:
     return int((state >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
 

@@ -12,7 +12,7 @@ from huecli.settings import Candidates
 
 @kernel
 def reweigh(
-    weights: Planes, candidates: Planes, bar: Planes, data: Planes,
+    weights: Planes, candidates: Planes, bar: Planes, data: Planes, work: Planes,
     top: int, bottom: int, fit_step: float, nonconvex_step: float,
 ) -> None:  # fmt: skip
     """Write the weighted mean of the candidates to `data`, then make Algorithm 1's step 4.
@@ -26,7 +26,7 @@ def reweigh(
         np.float32(0),
         np.float32(1),
     )
-    cost, cut, total, active = np.empty((4, width), np.float32)
+    cost, cut, total, active = work[0], work[1], work[2], work[3]
     for y in range(top, bottom):
         for channel in range(3):
             for x in range(width):
@@ -95,6 +95,7 @@ def select(
     )
 
     def refresh(bar: Planes, rows: slice) -> None:
-        reweigh(weights, candidates, bar, data, rows.start, rows.stop, *steps)
+        work = np.empty((4, gray.shape[1]), np.float32)
+        reweigh(weights, candidates, bar, data, work, rows.start, rows.stop, *steps)
 
     return solve(start, data, np.ones_like(gray), gray, settings, progress, refresh)

@@ -1,7 +1,4 @@
-"""Bring what a user made of a frame, a colored picture or marks or both, onto that frame.
-
-The methods for stills need Numba, which is slow to load, so they are imported only when they run.
-"""
+"""Bring what a user made of a frame, a colored picture or marks or both, onto that frame."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -70,8 +70,9 @@ def blocks() -> list[Block]:
 
 @kernel
 def _filter(
-    wide: Planes, wide_bias: Planes, taps: Planes, bias: Planes, stride: int, out: Planes
-) -> None:
+    wide: Planes, wide_bias: Planes, taps: Planes, bias: Planes, stride: int, total: Planes,
+    out: Planes,
+) -> None:  # fmt: skip
     """Finish the widening in place with its bias and ReLU6, then filter and do the same."""
     height, width, depth = out.shape
     zero, six = np.float32(0), np.float32(6)
@@ -79,7 +80,6 @@ def _filter(
         for x in range(wide.shape[1]):
             for k in range(depth):
                 wide[y, x, k] = min(max(wide[y, x, k] + wide_bias[k], zero), six)
-    total = np.empty(depth, np.float32)
     for y in range(height):
         for x in range(width):
             left = x * stride
@@ -117,7 +117,8 @@ def _apply(block: Block, cells: Planes) -> Planes:
     def fill(rows: slice) -> None:
         part = padded[rows.start * stride : (rows.stop - 1) * stride + 2 * radius + 1]
         filtered = np.empty((rows.stop - rows.start, width, depth), np.float32)
-        _filter(_times(part, expand.weights), expand.bias, *depthwise, stride, filtered)
+        total = np.empty(depth, np.float32)
+        _filter(_times(part, expand.weights), expand.bias, *depthwise, stride, total, filtered)
         np.add(_times(filtered, project.weights), project.bias, out=result[rows])
         if result.shape == cells.shape:
             result[rows] += cells[rows]

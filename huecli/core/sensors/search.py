@@ -42,14 +42,15 @@ def sample_sensors(channel: int, count: int) -> Planes:
 
 @kernel
 def _residuals(
-    red: Planes, greens: Planes, blues: Planes, hue: Indices, hues: int, offset: float, out: Planes
-) -> None:
+    red: Planes, greens: Planes, blues: Planes, hue: Indices, offset: float, flat: float,
+    scatter: Planes, out: Planes,
+) -> None:  # fmt: skip
     """Fill in `evaluate.residual` for one red sensor's responses with each green and blue one's.
 
     With S a hue's scatter matrix and C the covariance of all points, the squared singular values
     after whitening are the roots of det(S - x C) = 0.
     """
-    scatter = np.empty((hues, 3))
+    hues = len(scatter)
     for g in range(len(greens)):
         for b in range(len(blues)):
             lowest = 0.0
@@ -73,7 +74,7 @@ def _residuals(
                 half = (sxx * yy + syy * xx - 2 * sxy * xy) / (2 * determinant)
                 gap = np.sqrt(max(half * half - (sxx * syy - sxy * sxy) / determinant, 0))
                 total += np.sqrt(max(half - gap, 0) * (2 * len(hue) - 1))
-            out[g, b] = total / hues if determinant > FLAT * (xx + yy) ** 2 else np.inf
+            out[g, b] = total / hues if determinant > flat * (xx + yy) ** 2 else np.inf
 
 
 def best_of(
@@ -84,8 +85,8 @@ def best_of(
     normals = np.cross(choices[1][:, None], choices[2])
 
     def best_with(red: int) -> tuple[float, int, int, int]:
-        errors = np.empty(normals.shape[:2])
-        _residuals(reds[red], greens, blues, lines.hue, len(lines.names), float(offset), errors)
+        errors, scatter = np.empty(normals.shape[:2]), np.empty((len(lines.names), 3))
+        _residuals(reds[red], greens, blues, lines.hue, float(offset), FLAT, scatter, errors)
         errors[np.abs(normals @ choices[0][red]) <= 2 * SINGULAR] = np.inf
         green, blue = divmod(int(errors.argmin()), len(blues))
         return errors[green, blue], red, green, blue

@@ -7,7 +7,7 @@
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.jit import inline, kernel
+from huecli.core.jit import helper, kernel
 
 OBLIQUE, ORTHOGONAL, CLIP, FREE = range(4)
 
@@ -16,8 +16,8 @@ ZERO, HALF, ONE, TOP, TINY = F(0), F(0.5), F(1), F(255), F(1e-12)
 RED, GREEN, BLUE = F(0.299), F(0.587), F(0.114)
 
 
-@kernel
-def dual_row(p: Planes, bar: Planes, y: int, sigma: float, vectorial: bool, work: Planes) -> None:
+@helper
+def _dual_row(p: Planes, bar: Planes, y: int, sigma: float, vectorial: bool, work: Planes) -> None:
     """Step p along the gradient of `bar` and project it onto its unit ball."""
     height, width = bar.shape[1:]
     step = F(sigma)
@@ -60,12 +60,15 @@ def dual_row(p: Planes, bar: Planes, y: int, sigma: float, vectorial: bool, work
             px[x], py[x] = px[x] * xx[x] + py[x] * xy[x], px[x] * xy[x] + py[x] * yy[x]
 
 
-@inline
+dual_row = kernel(_dual_row)
+
+
+@helper
 def _cut(value: np.float32) -> np.float32:
     return min(max(value, ZERO), TOP)
 
 
-@kernel
+@helper
 def _project_row(work: Planes, gray: Planes, projection: int) -> None:
     """Apply one of core.projection's maps to the colors in work[:3]."""
     red, green, blue = work[0], work[1], work[2]
@@ -103,7 +106,7 @@ def _project_row(work: Planes, gray: Planes, projection: int) -> None:
 @kernel
 def sweep(
     u: Planes, bar: Planes, p: Planes, data: Planes, pull: Planes, gray: Planes, moved: Planes,
-    top: int, bottom: int, sigma: float, tau: float, vectorial: bool, projection: int,
+    work: Planes, top: int, bottom: int, sigma: float, tau: float, vectorial: bool, projection: int,
 ) -> None:  # fmt: skip
     """Make both steps on rows top to bottom - 1; record each row's squared change in `moved`.
 
@@ -112,10 +115,9 @@ def sweep(
     """
     width = u.shape[2]
     step = F(tau)
-    work = np.empty((7, width), np.float32)
     for y in range(top, bottom):
         if y < bottom - 1:
-            dual_row(p, bar, y, sigma, vectorial, work)
+            _dual_row(p, bar, y, sigma, vectorial, work)
         has_above = ONE if y else ZERO
         share = pull[y]
         for channel in range(3):

@@ -65,7 +65,7 @@ def solve(
         if refresh:
             refresh(bar, rows)
         kernels.sweep(
-            u, bar, p, data, pull, gray, moved,
+            u, bar, p, data, pull, gray, moved, np.empty((7, gray.shape[1]), np.float32),
             rows.start, rows.stop, sigma, tau, vectorial, projection,
         )  # fmt: skip
 
