@@ -11,9 +11,9 @@ from pathlib import Path
 import click
 import pytest
 
+from huecli.checks import CHECKS
 from huecli.cli.main import program
 from huecli.files.presets import load as load_preset
-from huecli.keys import CHECKS
 from tests.support import ROOT, SAMPLES, gray_of, grid_hints, load, save
 
 

@@ -78,4 +78,4 @@ def dispatch(
         run_tasks(tasks, count, scheduler, deliver, progress)
     finally:
         outputs = (path for job in jobs for path in job.outputs)
-        remove_partial_files(outputs, jobs[0].recipe.run)
+        remove_partial_files(outputs, jobs[0].options.run)

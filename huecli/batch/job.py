@@ -11,7 +11,7 @@ from huecli.files.origin import Origin
 
 
 @dataclass(frozen=True)
-class Recipe:
+class JobOptions:
     """What all jobs of a run have in common."""
 
     command: Command
@@ -24,7 +24,7 @@ class Recipe:
 class Job:
     """An input with its companions, by role."""
 
-    recipe: Recipe
+    options: JobOptions
     input: Origin
     output: str
     companions: Mapping[Role, tuple[Origin, ...]] = field(default_factory=dict)

@@ -24,9 +24,9 @@ def _once(job: Job, origins: tuple[Origin, ...], purpose: object, make: Callable
     """Make something of companions, only once per worker if all jobs share them."""
     if not job.shared.issuperset(origins):
         return make()
-    if job.recipe.run not in _kept:
+    if job.options.run not in _kept:
         _kept.clear()  # a cluster's worker outlives a run
-    kept = _kept.setdefault(job.recipe.run, {})
+    kept = _kept.setdefault(job.options.run, {})
     if (origins, purpose) not in kept:
         kept[origins, purpose] = make()
     return kept[origins, purpose]
@@ -46,7 +46,7 @@ class _SharingInputs(Inputs):
 
 def _read_all(job: Job) -> dict[Origin, Picture]:
     """Decode the pictures side by side. Of several faults, the first picture's is raised."""
-    limits = job.recipe.max_pixels, job.recipe.white_level
+    limits = job.options.max_pixels, job.options.white_level
 
     def read(origin: Origin) -> Picture | FileError:
         try:
@@ -67,7 +67,7 @@ class Pictures:
     """A job's pictures. `frame` gives the result's size, and `profile` is the result's."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._command = job, job.recipe.command
+        self._job, self._command = job, job.options.command
         self._by_origin: Mapping[Origin, Picture] = _read_all(job)
         self.main = self._by_origin[job.input]
         self.frame = self._giver(lambda role: role.gives_frame)

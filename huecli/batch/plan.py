@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from huecli.batch.job import Job, Recipe
+from huecli.batch.job import Job, JobOptions
 from huecli.batch.pairing import CompanionFolder, Input, without_layers
 from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
@@ -73,7 +73,7 @@ def require_separate(outputs: Sequence[tuple[str, object]], inputs: Sequence[str
 
 
 def plan(
-    recipe: Recipe,
+    options: JobOptions,
     words: Sequence[str],
     output: str,
     companions: Mapping[Role, Sequence[str]],
@@ -87,8 +87,8 @@ def plan(
     if [descriptor_of(word, INPUT) for word in (*words, *companion_words)].count(INPUT) > 1:
         raise UsageError("'-' can stand for one input only; name files for the others")
     many = len(words) > 1 or _is_folder(words[0])
-    suffixes = DEEP_SUFFIXES if recipe.command.depth == 16 else IMAGE_SUFFIXES
-    into_folder = _names_folder(output, many, suffixes + recipe.command.extra_suffixes)
+    suffixes = DEEP_SUFFIXES if options.command.depth == 16 else IMAGE_SUFFIXES
+    into_folder = _names_folder(output, many, suffixes + options.command.extra_suffixes)
     marks_folder = marks_output is not None and _names_folder(marks_output, many, DEEP_SUFFIXES)
     results = {Path(word).resolve() for word in (output, marks_output) if word}
     scans = {Path(word).resolve() for word in words if _is_folder(word)}
@@ -100,14 +100,14 @@ def plan(
             paths = list(images_in(Path(word), recursive, skip, note))
             folders[role, word] = CompanionFolder(Path(word), paths, role, note)
         elif word not in files:
-            files[word] = origin_of(word, recipe.max_pixels)
+            files[word] = origin_of(word, options.max_pixels)
     skip = results | {Path(word).resolve() for _, word in folders}
     inputs: list[Input] = []
     for word in words:
         if _is_folder(word):
             inputs += _inputs_in(Path(word), recursive, skip, note)
         else:
-            inputs.append(_named_input(word, recipe.max_pixels))
+            inputs.append(_named_input(word, options.max_pixels))
     inputs = without_layers(inputs, folders.values(), unheard if by_order else note)
     pair = CompanionFolder.by_order if by_order else CompanionFolder.by_stem
     found = {key: pair(folder, inputs) for key, folder in folders.items()}
@@ -120,12 +120,12 @@ def plan(
         own = {key: paths[place] for key, paths in found.items()}
         faults = (f"{entry.origin}: {one}" for one in own.values() if isinstance(one, FileError))
         if problem := entry.problem or next(faults, None):
-            return Job(recipe, entry.origin, target, problem=problem)
+            return Job(options, entry.origin, target, problem=problem)
         paired = {
             role: tuple(files.get(word) or Origin(str(own[role, word])) for word in given)
             for role, given in companions.items()
         }
-        return Job(recipe, entry.origin, target, paired, shared, marks)
+        return Job(options, entry.origin, target, paired, shared, marks)
 
     jobs = [job_for(place, entry) for place, entry in enumerate(inputs)]
     outputs: list[tuple[str, object]] = [(job.output, job.input) for job in jobs]

@@ -14,10 +14,10 @@ from huecli.files.writing import write_image
 
 
 def _produce(job: Job, report: Report, progress: Progress) -> None:
-    pictures, run = Pictures(job), job.recipe.run
+    pictures, run = Pictures(job), job.options.run
     report.notes += pictures.notes()
     metadata = pictures.metadata()
-    result = job.recipe.command.run(pictures.inputs(), progress)
+    result = job.options.command.run(pictures.inputs(), progress)
     report.iterations, report.converged = result.iterations, result.converged
     report.measured = result.measured
     report.notes += [f"{job.input}: {note}" for note in (result.cap_notice, *result.notes) if note]

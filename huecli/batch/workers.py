@@ -33,7 +33,7 @@ class WorkerCrash:
     cause: str
 
 
-def _death(exit_code: int) -> WorkerCrash:
+def _crash_of(exit_code: int) -> WorkerCrash:
     if sys.platform != "win32" and -exit_code in (signal.SIGKILL, signal.SIGTERM):
         return WorkerCrash(
             "its worker was killed, perhaps for lack of memory; free some or reduce it"
@@ -150,7 +150,7 @@ def run_calls(
                 kind, content = pipe.recv()
             except (EOFError, OSError):
                 workers[pipe].join()
-                kind, content, died = "result", _death(workers[pipe].exitcode), True
+                kind, content, died = "result", _crash_of(workers[pipe].exitcode), True
             if kind == "error":
                 raise content
             if kind == "note":

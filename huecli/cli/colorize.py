@@ -2,7 +2,7 @@
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.commands import roles
 from huecli.settings import COLORIZE
@@ -10,15 +10,15 @@ from huecli.settings import COLORIZE
 
 @click.command(
     "colorize",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Guess the colors of a gray image.",
-    epilog=helping.example("huecli colorize sample_images/astronaut_gray.png", "-o out/guess.png"),
+    epilog=usage.example("huecli colorize sample_images/astronaut_gray.png", "-o out/guess.png"),
 )
 @options.inputs("GRAY")
-@helping.first(
+@usage.first(
     "--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that correct their objects."
 )
-@helping.first(
+@usage.first(
     "--source",
     type=options.PATH,
     multiple=True,

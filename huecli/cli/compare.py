@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.terminal import as_text, printable, say
 from huecli.errors import FileError, InputError
 
@@ -83,7 +83,7 @@ def _compare(
 @click.command(
     "compare",
     short_help="Measure an image against a reference.",
-    epilog=helping.example(
+    epilog=usage.example(
         "huecli compare sample_images/coffee_noisy.png sample_images/coffee.png",
         "--min-psnr 20 -o out/sheet.png",
     ),

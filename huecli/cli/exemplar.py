@@ -2,7 +2,7 @@
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.commands import roles
 from huecli.settings import EXEMPLAR
@@ -10,15 +10,15 @@ from huecli.settings import EXEMPLAR
 
 @click.command(
     "colorize-exemplar",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Color a gray image like a similar photograph.",
-    epilog=helping.example(
+    epilog=usage.example(
         "huecli colorize-exemplar sample_images/chelsea_gray.png",
         "--source sample_images/chelsea_source.png -o out/chelsea.png",
     ),
 )
 @options.inputs("GRAY")
-@helping.first(
+@usage.first(
     "--source",
     type=options.PATH,
     required=True,
@@ -26,7 +26,7 @@ from huecli.settings import EXEMPLAR
     metavar="COLOR",
     help="A color photograph of a like scene; may be repeated.",
 )
-@helping.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
+@usage.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
 @options.retouch
 @options.save_marks
 @options.image_options(EXEMPLAR)

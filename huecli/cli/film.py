@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, say
 from huecli.core.progress import silent
@@ -31,38 +31,38 @@ def _rate(word: str) -> Fraction:
 
 @click.command(
     "colorize-film",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Color a film from a few colored frames.",
-    epilog=helping.example(
+    epilog=usage.example(
         "huecli colorize-film sample_images/chelsea_pan.mp4",
         "--key sample_images/chelsea_pan_key.jpg -o out/chelsea.mp4",
     ),
 )
 @click.argument("words", type=options.PATH, metavar="FILM", callback=lambda _, __, word: (word,))
-@helping.first(
+@usage.first(
     "--key", "keys", type=options.PATH, multiple=True, metavar="[N=]COLOR",
     help="A colored frame, or a folder of them; may be repeated.",
 )  # fmt: skip
-@helping.first(
+@usage.first(
     "--scribbles", type=options.PATH, multiple=True, metavar="[N=]MARKS",
     help="Marks on a frame, or a folder of them; may be repeated.",
 )  # fmt: skip
-@helping.first(
+@usage.first(
     "--source", "sources", type=options.PATH, multiple=True, metavar="COLOR",
     help="A color photograph for shots that have no key; may be repeated.",
 )  # fmt: skip
-@helping.first("--guess", is_flag=True, help="Guess the colors that no key or source gives.")
-@helping.first(
+@usage.first("--guess", is_flag=True, help="Guess the colors that no key or source gives.")
+@usage.first(
     "-o", "--output", type=options.PATH, required=True, help="A folder, or a .mp4, .mov or .mkv."
 )
 @options.frames
 @options.cuts
-@helping.result(
+@usage.result(
     "--fps", type=_rate, metavar="RATE", help="Frames a second of a folder.  [default: 24]"
 )
 @options.tuning_options(FILM)
 @options.depth
-@helping.batches(
+@usage.batches(
     "--keep-shots",
     is_flag=True,
     help="Keep a video's shots, so that --skip-existing can reuse them.",
@@ -93,7 +93,7 @@ def command(
     require_extra()
     from huecli.cli.film_report import run_shots
     from huecli.film.definition import ColorizeFilm, still_settings
-    from huecli.film.plan import FilmOptions, Hints, names_video, plan_film
+    from huecli.film.plan import ColorOptions, FilmOptions, names_video, plan_film
     from huecli.film.run import FilmRun, in_worker
 
     colorize = ColorizeFilm(
@@ -108,7 +108,7 @@ def command(
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
     film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
     with Bars(run.progress, run.quiet, passing=True) as bars:
-        call = partial(plan_film, film, Hints(keys, scribbles, sources, guess), run.output)
+        call = partial(plan_film, film, ColorOptions(keys, scribbles, sources, guess), run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
     if plan.film.depth > colorize.depth:
         run.note(f"{plan.film.name}: reduced to 8 bits; write .mov, or give --depth 16")

@@ -2,17 +2,17 @@
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 
 
 @click.command(
     "hue",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Draw a map of an image's hues.",
-    epilog=helping.example("huecli hue sample_images/coffee.png --model log -o out/hue.png"),
+    epilog=usage.example("huecli hue sample_images/coffee.png --model log -o out/hue.png"),
 )
 @options.inputs("IMAGE")
-@helping.first(
+@usage.first(
     "--model",
     type=click.Choice(["hsi", "log"], case_sensitive=False),
     default="hsi",

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import click
 
-from huecli.cli import helping
+from huecli.checks import PROJECTIONS
+from huecli.cli import usage
 from huecli.cli.terminal import Notes
 from huecli.errors import UsageError
-from huecli.keys import PROJECTIONS
 from huecli.settings import Chosen, Section, Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -19,15 +19,15 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(allow_dash=True, readable=False)  # for completion; faults are reported per file
 
 FLAGGED_KEYS = {
-    "saturation": (helping.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
-    "method": (helping.papers, "", "How colors are found."),
+    "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
+    "method": (usage.papers, "", "How colors are found."),
     "projection": (
-        helping.papers, "|".join(PROJECTIONS), "How colors reach the luminance; oblique keeps hue."
+        usage.papers, "|".join(PROJECTIONS), "How colors reach the luminance; oblique keeps hue."
     ),
-    "lambda": (helping.papers, "NUMBER", "Weight of the solver's data term."),
-    "gamma": (helping.papers, "NUMBER", "Its coupling of color edges to luminance edges."),
-    "iterations": (helping.papers, "N", "Its cap on iterations."),
-    "seed": (helping.papers, "N", "Seed of any random choices."),
+    "lambda": (usage.papers, "NUMBER", "Weight of the solver's data term."),
+    "gamma": (usage.papers, "NUMBER", "Its coupling of color edges to luminance edges."),
+    "iterations": (usage.papers, "N", "Its cap on iterations."),
+    "seed": (usage.papers, "N", "Seed of any random choices."),
 }  # fmt: skip
 """The keys that have a flag of their own: its group, its value's name and its help."""
 
@@ -124,41 +124,39 @@ def _pixels(word: str) -> int:
     raise click.BadParameter(f"{word} is no pixel count such as 400000000, 4e8 or 400MP.")
 
 
-max_pixels = helping.reading(
+max_pixels = usage.reading(
     "--max-pixels",
     type=_pixels,
     default="250MP",
     metavar="N",
     help="Refuse larger images: a count, or such as 400MP.  [default: 250MP]",
 )
-white_level = helping.reading(
+white_level = usage.reading(
     "--white-level",
     type=click.IntRange(1, 65535),
     metavar="N",
     help="The stored value of white, such as 4095 for 12 bits in 16.",
 )
-quiet = helping.messages("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
-progress = helping.messages(
+quiet = usage.messages("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+progress = usage.messages(
     "--progress/--no-progress", default=None, help="Show bars.  [default: on a terminal]"
 )
-output = helping.first(
+output = usage.first(
     "-o", "--output", type=PATH, required=True, help="A file, a folder, or - for standard output."
 )
-save_marks = helping.result(
+save_marks = usage.result(
     "--save-marks", type=PATH, help="Also write the marks as understood, as a layer to edit."
 )
-retouch = helping.result(
+retouch = usage.result(
     "--retouch", type=PATH, metavar="LAYER",
     help="A transparent layer whose colors are laid over the result, and do not spread.",
 )  # fmt: skip
-depth = helping.result(
+depth = usage.result(
     "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
     help="Bits per channel.  [default: 8]",
 )  # fmt: skip
-recursive = helping.batches(
-    "--recursive", is_flag=True, help="Take subfolders too, and mirror them."
-)
-pair = helping.batches(
+recursive = usage.batches("--recursive", is_flag=True, help="Take subfolders too, and mirror them.")
+pair = usage.batches(
     "--pair", type=click.Choice(["stem", "order"]), default="stem",
     help="How a folder of companions goes with the inputs.  [default: stem]",
 )  # fmt: skip
@@ -167,15 +165,15 @@ pair = helping.batches(
 def run_options(unit: str) -> Callable[[Command], Command]:
     """Add the options for running jobs, each of which is one `unit`, as the argument `run`."""
     return combined(
-        helping.batches("--skip-existing", is_flag=True, help="Leave results that exist alone."),
-        helping.batches(
+        usage.batches("--skip-existing", is_flag=True, help="Leave results that exist alone."),
+        usage.batches(
             "--jobs", type=click.IntRange(1), metavar="N",
             help=f"{unit.capitalize()}s at once.  [default: what fits]",
         ),
-        helping.batches("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        usage.batches("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         max_pixels,
         white_level,
-        helping.messages("--json", "as_json", is_flag=True, help=f"Print a JSON line per {unit}."),
+        usage.messages("--json", "as_json", is_flag=True, help=f"Print a JSON line per {unit}."),
         quiet,
         progress,
         _as_run,
@@ -190,7 +188,7 @@ def inputs(name: str) -> Callable[[Command], Command]:
 def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
     """Add --preset, --set, and a flag for each usual key of this section."""
     return combined(
-        helping.first(
+        usage.first(
             "--preset", type=PATH, default="default", metavar="NAME|FILE",
             help="default, fast, paper or a YAML file.",
         ),
@@ -199,7 +197,7 @@ def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
             for key, (option, metavar, text) in FLAGGED_KEYS.items()
             if key in section.key_names
         ),
-        helping.result(
+        usage.result(
             "--set", "pairs", multiple=True, metavar="KEY=VALUE",
             help="Set any key that 'huecli presets default' shows.",
         ),
@@ -219,7 +217,7 @@ def _frame_numbers(word: str) -> tuple[int, ...]:
     return tuple(map(int, numbers))
 
 
-cuts = helping.result(
+cuts = usage.result(
     "--cuts", type=_frame_numbers, metavar="N,N...",
     help="The frames at which shots start; 0 for one shot.  [default: found]",
 )  # fmt: skip
@@ -236,7 +234,7 @@ def _span(word: str) -> object:
         ) from None
 
 
-frames = helping.result(
+frames = usage.result(
     "--frames", "span", type=_span, default="-", metavar="A-B",
     help="Only these frames, or times such as 1:02.5; either end may be left out.",
 )  # fmt: skip

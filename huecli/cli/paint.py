@@ -13,7 +13,7 @@ import click
 from click.core import ParameterSource
 
 from huecli import settings
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Tuning
 from huecli.cli.terminal import Notes, say
 from huecli.errors import UsageError, needs_extra
@@ -74,53 +74,51 @@ def _open_browser(address: str, note: Notes) -> None:
 
 @click.command(
     "paint",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Draw strokes in a browser and see the color at once.",
-    epilog=helping.example(
+    epilog=usage.example(
         "huecli paint sample_images/astronaut_gray.png --guess",
         "--scribbles out/marks.png --retouch out/retouch.png -o out/painted.png",
     ),
 )
 @click.argument("word", type=options.PATH, metavar="GRAY|FOLDER")
-@helping.first("--guess", is_flag=True, help="Start from the colors that 'colorize' guesses.")
-@helping.first(
+@usage.first("--guess", is_flag=True, help="Start from the colors that 'colorize' guesses.")
+@usage.first(
     "--scribbles",
     type=options.PATH,
     metavar="MARKS|FOLDER",
     help="Where the marks are kept.  [default: STEM_marks.png]",
 )
-@helping.first(
+@usage.first(
     "--retouch",
     type=options.PATH,
     metavar="LAYER|FOLDER",
     help="Where the retouching is kept.  [default: STEM_retouch.png]",
 )
-@helping.first(
+@usage.first(
     "--source",
     type=options.PATH,
     multiple=True,
     metavar="COLOR",
     help="Start from the colors of a like photograph; may be repeated.",
 )
-@helping.first(
+@usage.first(
     "-o",
     "--output",
     type=options.PATH,
     help="Where Save writes.  [default: STEM_color.png, or FOLDER/color]",
 )
-@helping.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
+@usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.tuning_options(_EITHER)
 @options.depth
 @options.max_pixels
 @options.white_level
-@helping.page(
+@usage.page(
     "--port", type=click.IntRange(0, 65535), default=0, metavar="N",
     help="Listen on this port.  [default: a free one]",
 )  # fmt: skip
-@helping.page("--no-browser", is_flag=True, help="Only print the address.")
-@helping.messages(
-    "--json", "as_json", is_flag=True, help="Print the address and each Save as JSON."
-)
+@usage.page("--no-browser", is_flag=True, help="Only print the address.")
+@usage.messages("--json", "as_json", is_flag=True, help="Print the address and each Save as JSON.")
 @options.quiet
 def command(
     word: str,
@@ -142,13 +140,13 @@ def command(
     """Draw marks on GRAY in a browser, and see the color at once. Ctrl-C stops it."""
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise UsageError(needs_extra("painting", "paint"))
-    from huecli.batch.job import Recipe
+    from huecli.batch.job import JobOptions
     from huecli.commands.roles import RETOUCH, SCRIBBLES
     from huecli.core import progress
-    from huecli.paint.result import Results
+    from huecli.paint.picture_files import find_picture_files
+    from huecli.paint.result import ResultSaver
     from huecli.paint.server import serving
-    from huecli.paint.studio import Studio
-    from huecli.paint.subjects import find_subjects
+    from huecli.paint.state import PaintState
 
     note = Notes(quiet)
     progress.listeners[:] = [note]
@@ -159,16 +157,16 @@ def command(
     if not recolor:  # the page has a switch
         section = _section(not guess, bool(source))
         commands[not guess] = _command_line(section, False, depth, _within(tuning, section), note)
-    recipe = Recipe(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
+    options = JobOptions(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
     layers = {SCRIBBLES: scribbles, RETOUCH: retouch}
-    subjects = find_subjects(recipe, word, layers, source, output, note)
+    subjects = find_picture_files(options, word, layers, source, output, note)
     tell = click.echo if as_json else lambda line: None
-    studio = Studio(commands, guess, subjects, Results(bool(output), tell))
+    state = PaintState(commands, guess, subjects, ResultSaver(bool(output), tell))
     if len(subjects) == 1:  # in a folder, the page tells of a bad picture, and the others go on
-        _, draft = studio.drafts[studio.new_draft(0, guess)]
+        _, draft = state.drafts[state.new_draft(0, guess)]
         for text in draft.notes:
             note(text)
-    with serving(studio, port) as address:
+    with serving(state, port) as address:
         click.echo(json.dumps({"address": address}) if as_json else address)
         if not quiet:
             say("marks are saved as you paint; Ctrl-C stops")

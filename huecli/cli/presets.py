@@ -2,13 +2,13 @@
 
 import click
 
-from huecli.cli import helping
+from huecli.cli import usage
 
 
 @click.command(
     "presets",
     short_help="List the presets, or print one.",
-    epilog=helping.example("huecli presets paper"),
+    epilog=usage.example("huecli presets paper"),
 )
 @click.argument("name", required=False)
 def command(name: str | None) -> None:

@@ -2,7 +2,7 @@
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.commands import roles
 from huecli.settings import REGULARIZE
@@ -10,15 +10,13 @@ from huecli.settings import REGULARIZE
 
 @click.command(
     "regularize",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Remove color noise and blotches, or fill in color.",
-    epilog=helping.example("huecli regularize sample_images/coffee_noisy.png -o out/coffee.png"),
+    epilog=usage.example("huecli regularize sample_images/coffee_noisy.png -o out/coffee.png"),
 )
 @options.inputs("IMAGE")
-@helping.result(
-    "--luminance", type=options.PATH, metavar="GRAY", help="Use this image's luminance."
-)
-@helping.first("--mask", type=options.PATH, help="White where color is trusted, black to fill in.")
+@usage.result("--luminance", type=options.PATH, metavar="GRAY", help="Use this image's luminance.")
+@usage.first("--mask", type=options.PATH, help="White where color is trusted, black to fill in.")
 @options.image_options(REGULARIZE)
 def command(luminance: str | None, mask: str | None, depth: int, tuning: Tuning, run: Run) -> int:
     """Remove color noise and blotches from IMAGE, or fill in color, keeping its luminance."""

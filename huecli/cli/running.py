@@ -10,7 +10,7 @@ import click
 
 from huecli.batch.cluster import ClusterLost
 from huecli.batch.dispatch import dispatch
-from huecli.batch.job import Job, Recipe, Report
+from huecli.batch.job import Job, JobOptions, Report
 from huecli.batch.plan import plan
 from huecli.cli.options import Run
 from huecli.cli.terminal import Bars, Notes, as_text, say
@@ -24,7 +24,7 @@ from huecli.files.writing import is_stream, is_written
 
 
 def _json_line(job: Job, report: Report) -> str:
-    command = job.recipe.command
+    command = job.options.command
     paths: dict[str, object] = {}
     for role, origins in job.companions.items():
         names = [as_text(origin.path) for origin in origins]
@@ -131,10 +131,10 @@ def run_images(
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if run.scheduler and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
-    recipe = Recipe(command, run.max_pixels, os.urandom(6).hex(), run.white_level)
+    options = JobOptions(command, run.max_pixels, os.urandom(6).hex(), run.white_level)
     by_order = run.pair == "order"
     jobs = plan(
-        recipe, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
+        options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
     )
     remove_partial_files(path for job in jobs for path in job.outputs)
     counts = _carry_out(jobs, run)

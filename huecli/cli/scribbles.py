@@ -2,7 +2,7 @@
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.commands import roles
 from huecli.settings import SCRIBBLES
@@ -10,22 +10,22 @@ from huecli.settings import SCRIBBLES
 
 @click.command(
     "colorize-scribbles",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Color a gray image from a few strokes.",
-    epilog=helping.example(
+    epilog=usage.example(
         "huecli colorize-scribbles sample_images/astronaut_gray.png",
         "--scribbles sample_images/astronaut_scribbles.png -o out/astronaut.png",
     ),
 )
 @options.inputs("GRAY")
-@helping.first(
+@usage.first(
     "--scribbles",
     type=options.PATH,
     required=True,
     metavar="MARKS",
     help="A transparent layer, or a painted copy of the image.",
 )
-@helping.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
+@usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.retouch
 @options.save_marks
 @options.image_options(SCRIBBLES)

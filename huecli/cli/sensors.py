@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.terminal import Bars, Notes, say
 from huecli.errors import FileError, InputError, UsageError, needs_extra
 
@@ -96,7 +96,7 @@ def _draw(plot: str | None, lines: "HueLines", sets: Mapping[str, "Planes"], off
 @click.group(
     "sensors",
     short_help="Rate or find RGB sensors that keep hue constant.",
-    epilog=helping.example(f"huecli sensors evaluate {SAMPLE}"),
+    epilog=usage.example(f"huecli sensors evaluate {SAMPLE}"),
 )
 def command() -> None:
     """Rate or find RGB sensors that keep hue constant (Finlayson and Süsstrunk).
@@ -105,7 +105,7 @@ def command() -> None:
     """
 
 
-@command.command(epilog=helping.example(f"huecli sensors evaluate {SAMPLE} --json"))
+@command.command(epilog=usage.example(f"huecli sensors evaluate {SAMPLE} --json"))
 @_shared
 @click.option(
     "--matrix", metavar="FILE|NUMBERS", help="Also rate this XYZ to RGB matrix, as 'custom'."
@@ -127,7 +127,7 @@ def evaluate(
     _draw(plot, lines, sets, offset)
 
 
-@command.command(epilog=helping.example(f"huecli sensors optimize {SAMPLE} --sets 50000"))
+@command.command(epilog=usage.example(f"huecli sensors optimize {SAMPLE} --sets 50000"))
 @_shared
 @click.option(
     "--sets", type=click.IntRange(1000, 10**9), default=6_000_000, metavar="N",

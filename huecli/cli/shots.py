@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.terminal import Bars, Notes, as_text, printable
 from huecli.core.progress import silent
 
@@ -16,19 +16,19 @@ if TYPE_CHECKING:
 
 @click.command(
     "shots",
-    helping.Grouped,
+    usage.Grouped,
     short_help="List a film's shots, and the frames best worth coloring.",
-    epilog=helping.example("huecli shots sample_images/chelsea_pan.mp4 -o out/keys"),
+    epilog=usage.example("huecli shots sample_images/chelsea_pan.mp4 -o out/keys"),
 )
 @click.argument("word", type=options.PATH, metavar="FILM")
-@helping.first(
+@usage.first(
     "-o", "--output", type=options.PATH, metavar="FOLDER", help="Write those frames to this folder."
 )
 @options.frames
 @options.cuts
 @options.max_pixels
 @options.white_level
-@helping.messages("--json", "as_json", is_flag=True, help="Print one JSON line per shot.")
+@usage.messages("--json", "as_json", is_flag=True, help="Print one JSON line per shot.")
 @options.quiet
 @options.progress
 def command(

@@ -2,7 +2,7 @@
 
 import click
 
-from huecli.cli import helping, options
+from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.commands import roles
 from huecli.settings import SPECIFY
@@ -10,26 +10,26 @@ from huecli.settings import SPECIFY
 
 @click.command(
     "specify",
-    helping.Grouped,
+    usage.Grouped,
     short_help="Give an image a new luminance and keep its hues.",
-    epilog=helping.example(
+    epilog=usage.example(
         "huecli specify sample_images/astronaut_small.png",
         "--luminance sample_images/astronaut_gray.png -o out/astronaut.png",
     ),
 )
 @options.inputs("IMAGE")
-@helping.first(
+@usage.first(
     "--luminance",
     type=options.PATH,
     metavar="GRAY|NUMBER",
     help="An image, or a level of 0 to 255.",
 )
-@helping.result("--equalize", is_flag=True, help="Flatten the luminance's histogram.")
-@helping.result(
+@usage.result("--equalize", is_flag=True, help="Flatten the luminance's histogram.")
+@usage.result(
     "--match-histogram", type=options.PATH, metavar="IMAGE", help="Give it this image's histogram."
 )
-@helping.result("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
-@helping.result("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
+@usage.result("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
+@usage.result("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
 @options.image_options(SPECIFY)
 def command(
     luminance: str | None,

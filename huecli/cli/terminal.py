@@ -10,7 +10,7 @@ import click
 _bars: list[Any] = []  # those on show, which a message must not tear
 
 
-class _Optional(io.FileIO):
+class _LossyStream(io.FileIO):
     """Drops what cannot be written."""
 
     def write(self, data: Any) -> int:
@@ -28,7 +28,7 @@ def guard_standard_streams() -> None:
     os.close(descriptor)
     if sys.stderr is None or not sys.stderr.isatty():
         encoding = sys.stderr.encoding if sys.stderr else "utf-8"
-        buffer = io.BufferedWriter(_Optional(2, "w", closefd=False))
+        buffer = io.BufferedWriter(_LossyStream(2, "w", closefd=False))
         sys.stderr = io.TextIOWrapper(buffer, encoding, "backslashreplace", line_buffering=True)
 
 

@@ -6,9 +6,9 @@ from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs, Result
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.arrays import Pixels
+from huecli.core.notes import has_color
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared
-from huecli.core.surprises import has_color
 
 
 @dataclass(frozen=True, kw_only=True)

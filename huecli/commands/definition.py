@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import ClassVar, Generic, TypeVar
 
+from huecli.checks import require_depth
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.arrays import Pixels
+from huecli.core.notes import unfit_color
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared, render
 from huecli.core.retouch import retouch, retouching_for
-from huecli.core.surprises import unfit_color
-from huecli.keys import require_depth
 from huecli.settings import Candidates, Chosen, Solver
 
 Made = TypeVar("Made")

@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from huecli import settings
+from huecli.checks import require_level
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import LUMINANCE, MASK, Role
 from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
-from huecli.keys import require_level
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from huecli import settings
+from huecli.checks import require_curve, require_level
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, Role
 from huecli.core.arrays import Pixels
@@ -11,7 +12,6 @@ from huecli.core.progress import Progress
 from huecli.core.render import Colored
 from huecli.core.specify import specify
 from huecli.errors import UsageError
-from huecli.keys import require_curve, require_level
 
 
 @dataclass(frozen=True, kw_only=True)

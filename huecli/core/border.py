@@ -29,7 +29,7 @@ SAMPLED = 3  # a band is measured on one column in this many; more is quicker an
 OUTER_STEPS = 10  # the steps of tone in a column that may be its edge; more sees past marks
 
 
-class Proof(NamedTuple):
+class BorderRule(NamedTuple):
     """What bands of one tone must have to be a border. Stricter values leave more skies alone."""
 
     shown: float  # the least mean share of their edges that shows
@@ -38,14 +38,14 @@ class Proof(NamedTuple):
     depth: float  # the widest, as a share of the image
 
 
-LONE_SIDE = Proof(shown=0.8, extreme=105, uneven=3, depth=0.16)
-THIRD_SIDE = Proof(shown=0.6, extreme=50, uneven=8, depth=0.26)
-FACING_SIDES = Proof(shown=0.55, extreme=85, uneven=6, depth=DEEPEST)
-ALL_SIDES = Proof(shown=0.5, extreme=45, uneven=12, depth=DEEPEST)
-GRAY_MOUNT = Proof(shown=0.8, extreme=0, uneven=6, depth=DEEPEST)
+LONE_SIDE = BorderRule(shown=0.8, extreme=105, uneven=3, depth=0.16)
+THIRD_SIDE = BorderRule(shown=0.6, extreme=50, uneven=8, depth=0.26)
+FACING_SIDES = BorderRule(shown=0.55, extreme=85, uneven=6, depth=DEEPEST)
+ALL_SIDES = BorderRule(shown=0.5, extreme=45, uneven=12, depth=DEEPEST)
+GRAY_MOUNT = BorderRule(shown=0.8, extreme=0, uneven=6, depth=DEEPEST)
 
 
-class Inside(NamedTuple):
+class PictureArea(NamedTuple):
     """Where the picture lies."""
 
     box: tuple[slice, slice]  # its rows and columns
@@ -75,9 +75,9 @@ class Inside(NamedTuple):
         return whole
 
 
-def borderless(shape: Shape) -> Inside:
+def borderless(shape: Shape) -> PictureArea:
     """Return the inside that is all of an image."""
-    return Inside((slice(0, shape[0]), slice(0, shape[1])), None)
+    return PictureArea((slice(0, shape[0]), slice(0, shape[1])), None)
 
 
 class Edge(NamedTuple):
@@ -204,16 +204,16 @@ def _is_border(band: Band, bands: list[Band]) -> bool:
     ]
     facing = [other for other in kin if (other.edge.side - band.edge.side) % 2 == 0]
     if len(kin) == 4:
-        proof, judged = ALL_SIDES if abs(band.tone - 127.5) > ALL_SIDES.extreme else GRAY_MOUNT, kin
+        rule, judged = ALL_SIDES if abs(band.tone - 127.5) > ALL_SIDES.extreme else GRAY_MOUNT, kin
     elif len(facing) == 2:
-        proof, judged = FACING_SIDES, facing
+        rule, judged = FACING_SIDES, facing
     else:
-        proof, judged = THIRD_SIDE if len(kin) == 3 else LONE_SIDE, [band]
+        rule, judged = THIRD_SIDE if len(kin) == 3 else LONE_SIDE, [band]
     return (
-        sum(_share_shown(other, kin) for other in judged) / len(judged) >= proof.shown
-        and sum(other.uneven for other in judged) / len(judged) <= proof.uneven
-        and min(abs(other.tone - 127.5) for other in judged) >= proof.extreme
-        and max(other.depth for other in judged) <= proof.depth
+        sum(_share_shown(other, kin) for other in judged) / len(judged) >= rule.shown
+        and sum(other.uneven for other in judged) / len(judged) <= rule.uneven
+        and min(abs(other.tone - 127.5) for other in judged) >= rule.extreme
+        and max(other.depth for other in judged) <= rule.depth
     )
 
 
@@ -248,7 +248,7 @@ def _cut(mask: Indices, edge: Edge, margin: float = 0) -> None:
     view[first:last] &= np.arange(first, last)[:, None] >= depths
 
 
-def find_inside(gray: Planes, alpha: Pixels | None = None) -> Inside:
+def find_inside(gray: Planes, alpha: Pixels | None = None) -> PictureArea:
     """Return where the picture lies in a luminance plane. What transparency hides has no say."""
     gray = gray if alpha is None else gray * (alpha > 0)
     small = resize(gray, working_shape(gray.shape, MEGAPIXELS), BOX)
@@ -269,4 +269,4 @@ def find_inside(gray: Planes, alpha: Pixels | None = None) -> Inside:
         _cut(mask, edge)
     rows, columns = (np.flatnonzero(mask.any(axis=axis)).tolist() for axis in (1, 0))
     box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-    return Inside(box, None if mask[box].all() else mask[box])
+    return PictureArea(box, None if mask[box].all() else mask[box])

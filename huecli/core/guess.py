@@ -6,13 +6,13 @@ from huecli.core.arrays import Pixels
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.auto import transfer
 from huecli.core.exemplar.colorize import Exemplar, match_notes
+from huecli.core.notes import DOUBTFUL, colorfulness
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Prepared
 from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
 from huecli.core.scribbles.recolor import correcting, recoloring
 from huecli.core.shading import shade
-from huecli.core.surprises import DOUBTFUL, colorfulness
 from huecli.settings import Guess
 
 # Luminances, and the share of the guess that each shows. Strong color looks dyed on highlights.

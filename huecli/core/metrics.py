@@ -10,7 +10,7 @@ from huecli.core.threads import each_strip
 from huecli.errors import InputError
 
 
-class Errors(NamedTuple):
+class PixelErrors(NamedTuple):
     """Planes of per-pixel figures, in levels of 255 except for the hue's degrees."""
 
     square: Planes  # mean over R, G and B
@@ -36,7 +36,7 @@ class Comparison(NamedTuple):
     chroma_ratio: float
 
 
-def pixel_errors(image: Pixels, reference: Pixels) -> Errors:
+def pixel_errors(image: Pixels, reference: Pixels) -> PixelErrors:
     """Compare two images of one size pixel by pixel."""
     mine, theirs = (rgb_planes(pixels).astype(float) for pixels in (image, reference))
     counted = (opacity(image) > 0) & (opacity(reference) > 0)
@@ -48,7 +48,7 @@ def pixel_errors(image: Pixels, reference: Pixels) -> Errors:
         magnitude(to_chroma(mine)),
         magnitude(to_chroma(theirs)),
     )
-    return Errors._make([*(plane * counted for plane in planes), counted])
+    return PixelErrors._make([*(plane * counted for plane in planes), counted])
 
 
 def compare(image: Pixels, reference: Pixels) -> Comparison:

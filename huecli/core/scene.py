@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, alpha_of
-from huecli.core.border import Inside, borderless, find_inside
+from huecli.core.border import PictureArea, borderless, find_inside
 from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
@@ -13,7 +13,7 @@ from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, is_ha
 from huecli.core.render import Colored
 from huecli.core.resample import enlarge, resize, working_shape
 from huecli.core.scribbles.even import EvenRegions
-from huecli.core.scribbles.hints import Marked
+from huecli.core.scribbles.hints import MarkPlanes
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
@@ -36,7 +36,7 @@ class Scene:
         megapixels: float,
         network: bool,
         shaded: bool,
-        inside: Inside | None = None,
+        inside: PictureArea | None = None,
     ) -> None:
         self._options = megapixels, network, shaded
         self.whole, self.inside = gray, inside or borderless(gray.shape)
@@ -83,7 +83,7 @@ class Scene:
             [self.inside.uncrop(ones, row, self.whole.shape)[0, :, ::step] for row in rows]
         )
 
-    def under(self, layer: Pixels) -> tuple["Scene", Marked]:
+    def under(self, layer: Pixels) -> tuple["Scene", MarkPlanes]:
         """Return the scene that an RGBA layer's marks lie on, and those marks at its size.
 
         A stroke that only runs onto the border leaves it neutral. One that lies mostly on the
@@ -103,7 +103,7 @@ class Scene:
             ]
         rgb, trust = gather(layer, self.small.shape)
         light = self.shading(luminance(rgb))
-        return self, Marked(to_chroma(rgb) / light, light, trust, rgb.min(axis=0))
+        return self, MarkPlanes(to_chroma(rgb) / light, light, trust, rgb.min(axis=0))
 
     def enlarged(self, planes: Planes, sealed: bool = False) -> Planes:
         """Return planes at the picture's full size. If `sealed`, they part at thin lines."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from huecli.errors import FileError, reason
-from huecli.files.formats import SIGNATURE_BYTES, Kind, kind_of
+from huecli.files.formats import SIGNATURE_BYTES, ImageFormat, kind_of
 
 Note = Callable[[str], None]
 
@@ -52,7 +52,7 @@ def natural_order(path: str | Path) -> list[list[str | int]]:
     ]
 
 
-def _kind_of_file(path: Path) -> tuple[Kind | None, str | None]:
+def _kind_of_file(path: Path) -> tuple[ImageFormat | None, str | None]:
     """Return a file's kind, with the reason if it is a picture that cannot be taken."""
     named = kind_of(b"", path.suffix)
     if named and not named.recent:

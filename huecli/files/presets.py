@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
+from huecli.checks import checked, suggestion
 from huecli.errors import FileError, UsageError
 from huecli.files.text import read_text
-from huecli.keys import checked, suggestion
 from huecli.settings import SECTIONS, Chosen, Section
 
 MOST_DEPTH = 6

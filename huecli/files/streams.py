@@ -37,7 +37,7 @@ def is_standard_output(path: str | None) -> bool:
     return path is not None and descriptor_of(path, OUTPUT) == OUTPUT
 
 
-class _Patient(io.FileIO):
+class _Blocking(io.FileIO):
     """Waits for the other end, even if that end has made the descriptor non-blocking."""
 
     def readinto(self, buffer: Any) -> int:
@@ -55,11 +55,11 @@ def open_input(path: str) -> BinaryIO:
     """Open a file or a descriptor for reads of a stated size."""
     if (descriptor := descriptor_of(path, INPUT)) is None:
         return open(path, "rb")
-    return io.BufferedReader(_Patient(descriptor, "r", closefd=False))
+    return io.BufferedReader(_Blocking(descriptor, "r", closefd=False))
 
 
 def open_output(path: str) -> BinaryIO:
     """Open a device, a named pipe or a descriptor for writing."""
     if (descriptor := descriptor_of(path, OUTPUT)) is None:
         return open(path, "wb")
-    return io.BufferedWriter(_Patient(descriptor, "w", closefd=False))
+    return io.BufferedWriter(_Blocking(descriptor, "w", closefd=False))

@@ -14,11 +14,11 @@ from huecli.core.color import stored_luminance
 from huecli.core.film.shots import shots_of, survey
 from huecli.core.progress import Progress
 from huecli.errors import InputError
+from huecli.files.film.base import other_size
 from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
-from huecli.files.film.film import other_size
-from huecli.film.assignment import Assigner
+from huecli.film.assignment import KeyAssigner
 from huecli.film.definition import ColorizeFilm
-from huecli.film.shot_plan import Claim, Fallback, Frames, KeyFile
+from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile
 
 
 def key_files_of(
@@ -31,11 +31,11 @@ def key_files_of(
     for number, image in pairs:
         frame = operator.index(number) if isinstance(images, Mapping) else None
         name = f"{role} {number}" if frame is None else f"{role} for frame {frame}"
-        claim = Claim.CONTENT if frame is None else Claim.ORDER
-        yield KeyFile(name, partial(as_pixels, name, image), is_marks, frame, claim)
+        evidence = FrameEvidence.CONTENT if frame is None else FrameEvidence.ORDER
+        yield KeyFile(name, partial(as_pixels, name, image), is_marks, frame, evidence)
 
 
-def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[Frames, int]:
+def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[FrameReaders, int]:
     """Return ways to read the frames again and again, and their number."""
 
     def fetch(number: int) -> Pixels:
@@ -55,7 +55,7 @@ def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[Frames, 
                 raise InputError(f"frame {number}", f"it {other_size(pixels.shape, shape)}")
             yield pixels
 
-    return Frames(lambda first, last: map(stored_luminance, read(first, last)), read), count
+    return FrameReaders(lambda first, last: map(stored_luminance, read(first, last)), read), count
 
 
 def colored_frames(
@@ -72,7 +72,7 @@ def colored_frames(
         read, count = _readable(frames, arrays)
         film = survey(read.gray, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
-        for plan in Assigner(read, film, shots, fallback, note).plans(files, progress):
+        for plan in KeyAssigner(read, film, shots, fallback, note).plans(files, progress):
             if plan.colored_by == "nothing":
                 warnings.warn(plan.notes[0], RuntimeWarning, stacklevel=2)
             elif plan.notes:

@@ -13,13 +13,21 @@ from huecli.core.film.borrowing import find_loans
 from huecli.core.film.key_colors import WHOLE, laid_out
 from huecli.core.film.matching import match_shape
 from huecli.core.film.own_color import GRAY, OwnColors
-from huecli.core.film.placing import Place, fit_to, place, place_near
+from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.progress import Progress
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note
-from huecli.film.shot_plan import Claim, Fallback, Frames, KeyFile, Overlap, ShotPlan, Source
+from huecli.film.shot_plan import (
+    Fallback,
+    FrameEvidence,
+    FrameReaders,
+    KeyFile,
+    Overlap,
+    ShotPlan,
+    Source,
+)
 
 NO_FRAME = "it matches no frame; give it as --source, or put a frame's number and = before it"
 FIT_NOTES = {
@@ -48,10 +56,10 @@ def refusal(problems: Sequence[InputError]) -> InputError:
 
 
 @dataclass(frozen=True)
-class Assigner:
+class KeyAssigner:
     """A surveyed film, to which keys are given."""
 
-    frames: Frames
+    frames: FrameReaders
     film: Survey
     shots: Sequence[Shot]
     fallback: Fallback
@@ -70,15 +78,15 @@ class Assigner:
         if opaque < 0.5 and named is None:
             advice = "name it like the frame, or put the frame's number and = before it"
             raise InputError(file.name, f"a layer of marks does not show its frame; {advice}")
-        if file.is_marks and (opaque < 0.5 or file.claim > Claim.DIGITS):
-            if file.claim == Claim.DIGITS:
+        if file.is_marks and (opaque < 0.5 or file.evidence > FrameEvidence.DIGITS):
+            if file.evidence == FrameEvidence.DIGITS:
                 self.note(f"{file.name}: taken for frame {named}, by the number in its name")
             return file
         key = luminance_of(pixels)
         if named is None:
             found = place(key, self.frames.gray, self.film, self.shots)
-        elif file.claim == Claim.ORDER:
-            found = Place(named, fit_to(key, next(self.frames.gray(named, named))))
+        elif file.evidence == FrameEvidence.ORDER:
+            found = KeyPosition(named, fit_to(key, next(self.frames.gray(named, named))))
         else:
             found = place_near(key, named, self.frames.gray, self.film, self.shots)
         if found is None:
@@ -86,7 +94,7 @@ class Assigner:
         if found.frame != named:
             but = "" if named is None else f", which it fits better than frame {named}"
             self.note(f"{file.name}: placed at frame {found.frame}{but}")
-            file = replace(file, frame=found.frame, claim=Claim.CONTENT)
+            file = replace(file, frame=found.frame, evidence=FrameEvidence.CONTENT)
         if file.is_marks:
             return file
         if found.fit.kind in FIT_NOTES:
@@ -102,13 +110,13 @@ class Assigner:
             self.note(f"{file.name}: {doubt}")
 
     def _by_frame(self, placed: Iterable[KeyFile]) -> dict[int, list[KeyFile]]:
-        """Keep all marks, and of a frame's pictures the one with the best claim and fit."""
+        """Keep all marks, and of a frame's pictures the one with the best evidence and fit."""
         by_frame: dict[int, list[KeyFile]] = defaultdict(list)
         for file in placed:
             assert file.frame is not None
             by_frame[file.frame].append(file)
         for frame, files in by_frame.items():
-            ranks = {f: (f.claim, round(f.fit.score, 2)) for f in files if f.fit}
+            ranks = {f: (f.evidence, round(f.fit.score, 2)) for f in files if f.fit}
             best, *others = sorted(ranks, key=ranks.__getitem__, reverse=True) or files[:1]
             for other in others:
                 self.note(f"{other.name}: passed over, as frame {frame} has {best.name}")

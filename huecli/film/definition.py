@@ -7,19 +7,19 @@ from itertools import islice
 from typing import ClassVar
 
 from huecli import settings
+from huecli.checks import require_depth
 from huecli.core.arrays import Pixels, Planes, rgb_planes, to_levels
 from huecli.core.color import to_chroma
 from huecli.core.film.key_colors import StillSettings, make_key
 from huecli.core.film.shot import Key, color_shot
-from huecli.core.film.sketch import Read
+from huecli.core.film.sketch import ReadFrames
 from huecli.core.render import Colored, render
 from huecli.core.resample import working_shape
 from huecli.files.film.disk_arrays import disk_arrays
 from huecli.files.folders import Note, unheard
 from huecli.files.presets import resolve
 from huecli.film.keys_on_disk import KeysOnDisk
-from huecli.film.shot_plan import RUN_UP, Frames, KeyFile, Overlap, ShotPlan
-from huecli.keys import require_depth
+from huecli.film.shot_plan import RUN_UP, FrameReaders, KeyFile, Overlap, ShotPlan
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
 GUESS_MEGAPIXELS = (
@@ -54,7 +54,7 @@ class ColorizeFilm:
         return self.settings.as_keys() | {"depth": self.depth}
 
     def _key(
-        self, read: Read, frame: int, files: list[KeyFile], ground: Planes | None = None
+        self, read: ReadFrames, frame: int, files: list[KeyFile], ground: Planes | None = None
     ) -> Key:
         [gray] = read(frame, frame)
         picture = next(((file.load(), file.fit) for file in files if file.fit), None)
@@ -63,7 +63,7 @@ class ColorizeFilm:
         return make_key(gray, picture, marks, shape, self.stills, ground)
 
     def _follow(
-        self, read: Read, numbers: range, keys: KeysOnDisk, borrowed: Sequence[Key] = ()
+        self, read: ReadFrames, numbers: range, keys: KeysOnDisk, borrowed: Sequence[Key] = ()
     ) -> Iterator[Pixels]:
         """Yield these frames, colored from the keys among them."""
         chosen = self.settings
@@ -81,7 +81,7 @@ class ColorizeFilm:
                 depth=int(self.depth),
             )
 
-    def _ground(self, read: Read, frame: int, keys: KeysOnDisk) -> Planes:
+    def _ground(self, read: ReadFrames, frame: int, keys: KeysOnDisk) -> Planes:
         """Return the chroma that a frame gets from the nearest key on each side."""
         first = max((n for n in keys if n < frame), default=frame)
         last = min((n for n in keys if n > frame), default=frame)
@@ -92,13 +92,13 @@ class ColorizeFilm:
         return to_chroma(rgb_planes(next(islice(colored, frame - first, None))))
 
     def _pooled(
-        self, read: Read, plan: ShotPlan, numbers: range, note: Note
+        self, read: ReadFrames, plan: ShotPlan, numbers: range, note: Note
     ) -> Iterator[tuple[int, Key]]:
         """Yield keys from the sources or the guess, for both ends and every `interval`th frame."""
-        from huecli.core.film.guessing import Stills, pooled_keys
+        from huecli.core.film.guessing import FrameColorizer, pooled_keys
 
         sources, may_guess = plan.fallback
-        stills = Stills([each.load() for each in sources], may_guess, self.stills)
+        stills = FrameColorizer([each.load() for each in sources], may_guess, self.stills)
         wanted = {numbers[0], numbers[-1], *plan.keys}
         frames = (
             (number, gray)
@@ -114,7 +114,7 @@ class ColorizeFilm:
                 "give them a key or a closer source, or add --guess"
             )
 
-    def _guessed(self, read: Read, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
+    def _guessed(self, read: ReadFrames, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
         megapixels = min(self.settings.megapixels, GUESS_MEGAPIXELS)
         small = replace(self, settings=replace(self.settings, megapixels=megapixels))
         with disk_arrays() as arrays:
@@ -123,7 +123,7 @@ class ColorizeFilm:
                 keys.add(frame, key)
             yield from small._follow(read, plan.reach, keys)
 
-    def _keyed(self, read: Read, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
+    def _keyed(self, read: ReadFrames, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
         whole, reach = plan.whole_keys, plan.reach
         with disk_arrays() as arrays:
             keys = KeysOnDisk(arrays)
@@ -148,7 +148,9 @@ class ColorizeFilm:
         colored = Colored(lambda rows: rgb[:, rows], to_levels(gray))
         return render(colored, self.settings.projection, 1, int(self.depth))
 
-    def _alone(self, frames: Frames, plan: ShotPlan, first: int, note: Note) -> Iterator[Pixels]:
+    def _alone(
+        self, frames: FrameReaders, plan: ShotPlan, first: int, note: Note
+    ) -> Iterator[Pixels]:
         """Yield frames from `first` on, as if no other shot showed in them."""
         if not plan.is_unchanged:
             way = self._guessed if any(plan.fallback) and not plan.keys else self._keyed
@@ -160,7 +162,7 @@ class ColorizeFilm:
 
     def _mixed(
         self,
-        frames: Frames,
+        frames: FrameReaders,
         plan: ShotPlan,
         overlap: Overlap,
         numbers: range,
@@ -178,7 +180,7 @@ class ColorizeFilm:
                 rgb = rgb + (rgb_planes(pixels) - levels) * (1 if is_mixed else share)
             yield self._rendered(rgb, gray)
 
-    def color(self, frames: Frames, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
+    def color(self, frames: FrameReaders, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
         """Yield the finished frames of one shot."""
         number, end = plan.shot.first, plan.shot.last + 1
         own = self._alone(frames, plan, number, note)

@@ -9,7 +9,7 @@ from importlib.metadata import version
 import numpy as np
 
 from huecli.core.arrays import Pixels
-from huecli.core.film.sketch import Read
+from huecli.core.film.sketch import ReadFrames
 from huecli.files.film.target import VideoTarget
 from huecli.film.definition import ColorizeFilm
 from huecli.film.shot_plan import ShotPlan
@@ -28,7 +28,7 @@ def _digest(*things: object) -> str:
 class FrameChecksums:
     """Reads a film's frames for others, and remembers a checksum of each."""
 
-    def __init__(self, read: Read, numbers: range) -> None:
+    def __init__(self, read: ReadFrames, numbers: range) -> None:
         self._read, self._first = read, numbers.start
         self._checksums = np.zeros(len(numbers), np.uint32)
 
@@ -38,7 +38,7 @@ class FrameChecksums:
             self._checksums[place] = zlib.crc32(np.ascontiguousarray(gray).data)
             yield gray
 
-    def of_shot(self, plan: ShotPlan, read_colors: Read) -> str:
+    def of_shot(self, plan: ShotPlan, read_colors: ReadFrames) -> str:
         """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
         first, last = plan.reach[0], plan.reach[-1]
         keys = [

@@ -16,7 +16,7 @@ from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image
 from huecli.film.definition import ColorizeFilm
 from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
-from huecli.film.shot_plan import Frames, ShotPlan
+from huecli.film.shot_plan import FrameReaders, ShotPlan
 
 # huecli shares out the cores itself, and a forked worker would wait forever for OpenCV's threads.
 cv2.setNumThreads(1)
@@ -34,7 +34,9 @@ class ShotJob:
 
     def _frames(self, note: Callable[[str], None], progress: Progress) -> Iterator[Pixels]:
         first, numbers = self.plan.shot.first, self.numbers
-        colored = self.command.color(Frames(self.film.frames, self.film.colors), self.plan, note)
+        colored = self.command.color(
+            FrameReaders(self.film.frames, self.film.colors), self.plan, note
+        )
         for done, rgb in enumerate(islice(colored, numbers.start - first, numbers.stop - first), 1):
             yield rgb
             progress(str(numbers.start), done, len(numbers))

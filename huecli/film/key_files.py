@@ -18,7 +18,7 @@ from huecli.files.folders import folded, images_in, natural_order
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin, origin_of
 from huecli.files.reading import Picture, read_picture
-from huecli.film.shot_plan import Claim, KeyFile, Source
+from huecli.film.shot_plan import FrameEvidence, KeyFile, Source
 
 
 def _load(origin: Origin, film: Film, white_level: int | None, is_key: bool) -> Pixels:
@@ -49,14 +49,14 @@ class KeyReader:
         count = len(self._film.files) if isinstance(self._film, Folder) else 0
         return {_number_in(self._film.stem(frame)): frame for frame in range(count)}
 
-    def _frame_of(self, stem: str) -> tuple[int | None, Claim]:
+    def _frame_of(self, stem: str) -> tuple[int | None, FrameEvidence]:
         if (frame := self._film.number_of(stem)) is not None:
-            return frame, Claim.STEM
+            return frame, FrameEvidence.STEM
         if (number := _number_in(stem)) is not None:
             frame, total = self._numbered.get(number, number), self._film.total
             if total is None or frame < total:
-                return frame, Claim.DIGITS
-        return None, Claim.CONTENT
+                return frame, FrameEvidence.DIGITS
+        return None, FrameEvidence.CONTENT
 
     def _opened(self, word: str, is_key: bool) -> tuple[Pixels, Callable[[], Pixels]]:
         """Return a file's pixels as they are stored, and a way to load them for use anywhere."""
@@ -72,12 +72,12 @@ class KeyReader:
         pixels, load = self._opened(word, is_key=True)
         if is_gray(pixels) and alpha_of(pixels) is None:
             return None
-        stem, ending, claim = Path(word).stem, SCRIBBLES.layer_ending, Claim.ORDER
+        stem, ending, evidence = Path(word).stem, SCRIBBLES.layer_ending, FrameEvidence.ORDER
         if frame is None:
             if self._film.number_of(stem) is None and folded(stem).endswith(ending):
                 stem, is_marks = stem[: -len(ending)], True
-            frame, claim = self._frame_of(stem)
-        return KeyFile(word, load, is_marks, frame, claim)
+            frame, evidence = self._frame_of(stem)
+        return KeyFile(word, load, is_marks, frame, evidence)
 
     def _file(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | InputError | None:
         try:

@@ -11,8 +11,8 @@ from huecli.core.arrays import Pixels
 from huecli.core.progress import Progress, announce
 from huecli.core.threads import lazy_map
 from huecli.files.film import Film
+from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import is_whole_part, write_part
-from huecli.files.film.rehearsal import rehearse
 from huecli.files.film.target import VideoTarget, unwritable
 from huecli.files.film.writing import Contents, write_video
 from huecli.files.replacing import remove_partial_files
@@ -84,7 +84,7 @@ class VideoOutput:
 
     def prepare(self, progress: Progress) -> Contents:
         """Try all but the coloring, and return what the video can hold."""
-        contents, notes = rehearse(self.target, str(self.store.folder), self.run)
+        contents, notes = dry_run(self.target, str(self.store.folder), self.run)
         for note in notes:
             announce(note)
         return contents

@@ -17,11 +17,11 @@ from huecli.files.film.span import WHOLE, Span
 from huecli.files.folders import identity
 from huecli.files.writing import IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.film import excerpt
-from huecli.film.assignment import Assigner, refusal
+from huecli.film.assignment import KeyAssigner, refusal
 from huecli.film.fingerprint import FrameChecksums
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
-from huecli.film.shot_plan import Claim, Fallback, Frames, KeyFile, ShotPlan
+from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, ShotPlan
 
 _OTHER_VIDEOS = (
     ".avi", ".dv", ".flv", ".gif", ".m2ts", ".m4v", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts",
@@ -57,7 +57,7 @@ class FilmOptions:
         return shots_of(seen, [cut for cut in self.cuts if cut in seen.numbers])
 
 
-class Hints(NamedTuple):
+class ColorOptions(NamedTuple):
     """What the command line says of a film's colors."""
 
     keys: Sequence[str]
@@ -117,8 +117,10 @@ def _with_near_keys(
         with suppress(FileError):  # the excerpt may have been chosen to avoid damage
             film = options.open(progress, Span(needed[0], needed[-1]))
     files = [  # a number that may mean nothing does not rule a key out
-        replace(file, frame=None, claim=Claim.CONTENT)
-        if file.claim == Claim.DIGITS and file.frame not in film.numbers and not file.is_marks
+        replace(file, frame=None, evidence=FrameEvidence.CONTENT)
+        if file.evidence == FrameEvidence.DIGITS
+        and file.frame not in film.numbers
+        and not file.is_marks
         else file
         for file in files
     ]
@@ -132,7 +134,9 @@ def _of_files(error: InputError) -> FileError:
     return FileError(error.role, error.cause)
 
 
-def plan_film(options: FilmOptions, hints: Hints, output: str, progress: Progress) -> FilmPlan:
+def plan_film(
+    options: FilmOptions, hints: ColorOptions, output: str, progress: Progress
+) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
     film = options.open(progress)
     reader = KeyReader(film, options.white_level)
@@ -148,8 +152,8 @@ def plan_film(options: FilmOptions, hints: Hints, output: str, progress: Progres
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
     shots = options.shots(seen)
-    assigner = Assigner(
-        Frames(film.frames, film.colors), seen, shots, fallback, announce, is_excerpt
+    assigner = KeyAssigner(
+        FrameReaders(film.frames, film.colors), seen, shots, fallback, announce, is_excerpt
     )
     try:
         plans = assigner.plans(files, progress, reader.problems)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from huecli.core.arrays import Pixels
 from huecli.core.film.placing import Fit
 from huecli.core.film.shots import Shot
-from huecli.core.film.sketch import Read
+from huecli.core.film.sketch import ReadFrames
 from huecli.core.film.transitions import Transition
 
 RUN_UP = 60  # frames on each side from which a guess is pooled, where not the whole shot is needed
 
 
-class Claim(IntEnum):
+class FrameEvidence(IntEnum):
     """What tells a key's frame, from the weakest to the strongest."""
 
     CONTENT = 0
@@ -31,7 +31,7 @@ class KeyFile:
     load: Callable[[], Pixels]
     is_marks: bool
     frame: int | None = None
-    claim: Claim = Claim.CONTENT
+    evidence: FrameEvidence = FrameEvidence.CONTENT
     fit: Fit | None = None  # how a colored picture lies on the frame, once that is known
     is_whole: bool = False  # it is such a picture, and hardly transparent
 
@@ -53,11 +53,11 @@ class Fallback(NamedTuple):
 NO_FALLBACK = Fallback()
 
 
-class Frames(NamedTuple):
+class FrameReaders(NamedTuple):
     """The two ways to read a film."""
 
-    gray: Read
-    colors: Read
+    gray: ReadFrames
+    colors: ReadFrames
 
 
 class Overlap(NamedTuple):

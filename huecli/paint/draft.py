@@ -20,9 +20,9 @@ from huecli.files.replacing import remove_partial_files
 from huecli.files.writing import suffix_of, write_bytes
 from huecli.paint import display, sparse_png
 from huecli.paint.canvas import Canvas, SparseLayer
+from huecli.paint.picture_files import NOUNS, PictureFiles, layer_beside, require_separate_files
 from huecli.paint.repaint import main_colors
 from huecli.paint.strokes import Stroke
-from huecli.paint.subjects import NOUNS, Subject, layer_beside, require_separate_files
 
 Reader = Callable[[Pixels], tuple[Pixels, list[str]]]
 """Makes a file's pixels an RGBA layer as the commands do, with notes."""
@@ -62,12 +62,14 @@ class LayerFile:
     and the work goes on in a layer beside it, where the next run finds it.
     """
 
-    def __init__(self, subject: Subject, role: Role, pictures: Pictures, read: Reader) -> None:
-        recipe, image, named = subject.job.recipe, pictures.main.pixels, subject.layers[role]
-        self.path, self._run, self._role = named, recipe.run, role
+    def __init__(self, subject: PictureFiles, role: Role, pictures: Pictures, read: Reader) -> None:
+        options, image, named = subject.job.options, pictures.main.pixels, subject.layers[role]
+        self.path, self._run, self._role = named, options.run, role
         found: Picture | None = None
         while (contents := _contents(self.path)) is not None:
-            found = read_picture(Origin(self.path, contents), recipe.max_pixels, recipe.white_level)
+            found = read_picture(
+                Origin(self.path, contents), options.max_pixels, options.white_level
+            )
             found = found.placed_on(pictures.main)
             is_png = contents.startswith(SIGNATURE) and suffix_of(self.path) == ".png"
             if is_png and is_layer(found.pixels, image):
@@ -153,7 +155,7 @@ class LayerFile:
 class Draft:
     """The marks and the retouching of one picture in one tab."""
 
-    def __init__(self, subject: Subject, pictures: Pictures, seed: int) -> None:
+    def __init__(self, subject: PictureFiles, pictures: Pictures, seed: int) -> None:
         image = pictures.main.pixels
         readers: dict[Role, Reader] = {
             SCRIBBLES: partial(find_marks, picture=image, seed=seed),

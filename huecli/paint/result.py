@@ -60,7 +60,7 @@ class CommandLine:
 
 
 @dataclass
-class Results:
+class ResultSaver:
     """Runs command lines, and knows which results it may replace."""
 
     may_replace: bool  # whether the user named the results, rather than leave them to a default

@@ -14,13 +14,13 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
-from huecli.core.surprises import has_color
+from huecli.core.notes import has_color
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
 from huecli.paint import display, sparse_png
-from huecli.paint.asked import Asked
 from huecli.paint.draft import Conflict
 from huecli.paint.preview import Superseded
-from huecli.paint.studio import Studio
+from huecli.paint.request import PaintRequest
+from huecli.paint.state import PaintState
 
 MEDIA = {
     ".html": "text/html",
@@ -39,41 +39,41 @@ def _image(contents: bytes, media_type: str) -> Response:
     return Response(contents, media_type=media_type)
 
 
-def _page(asked: Asked) -> Response:
+def _page(request: PaintRequest) -> Response:
     page = {file.name: file for file in (files(__package__) / "page").iterdir()}
-    name = asked.path.get("name", "index.html")
+    name = request.path.get("name", "index.html")
     if name not in page or Path(name).suffix not in MEDIA:
         raise HTTPException(404)
     return Response(page[name].read_bytes(), media_type=MEDIA[Path(name).suffix])
 
 
-def _session(asked: Asked) -> Response:
-    studio = asked.studio
+def _session(request: PaintRequest) -> Response:
+    state = request.state
     return _json(
-        names=[Path(subject.job.input.path).name for subject in studio.subjects],
-        recolor=True not in studio.commands,
-        guess=studio.guess,
-        saturation=studio.commands[studio.guess].command.settings.saturation,
+        names=[Path(subject.job.input.path).name for subject in state.subjects],
+        recolor=True not in state.commands,
+        guess=state.guess,
+        saturation=state.commands[state.guess].command.settings.saturation,
     )
 
 
-def _original(asked: Asked) -> Response:
-    picture = asked.preview.pictures.main
+def _original(request: PaintRequest) -> Response:
+    picture = request.preview.pictures.main
     shape = display.shown_shape(picture.pixels.shape)
     return _image(*display.as_file(picture.pixels, picture.metadata.profile, shape))
 
 
-def _source(asked: Asked) -> Response:
-    pictures = asked.preview.pictures
-    for source in pictures.inputs().companions.get(SOURCE, ())[asked.path["number"] :]:
+def _source(request: PaintRequest) -> Response:
+    pictures = request.preview.pictures
+    for source in pictures.inputs().companions.get(SOURCE, ())[request.path["number"] :]:
         shape = display.shown_shape(source.shape, REFERENCE_MEGAPIXELS)
         return _image(*display.as_file(source, pictures.profile, shape))
     raise HTTPException(404)
 
 
-def _open_draft(asked: Asked) -> Response:
-    number = asked.studio.new_draft(asked.index, asked.guess)
-    _, draft = asked.studio.drafts[number]
+def _open_draft(request: PaintRequest) -> Response:
+    number = request.state.new_draft(request.index, request.guess)
+    _, draft = request.state.drafts[number]
     marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
     return _json(
         id=number,
@@ -81,60 +81,64 @@ def _open_draft(asked: Asked) -> Response:
         width=marks.base.shape[1],
         marks={"file": marks.path, "painted": bool(marks.holder), "colors": marks.colors},
         retouch={"file": retouch.path, "painted": bool(retouch.holder)},
-        colored=has_color(asked.preview.pictures.main.pixels),
+        colored=has_color(request.preview.pictures.main.pixels),
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
-        notes=[*asked.preview.pictures.notes(), *draft.notes],
+        notes=[*request.preview.pictures.notes(), *draft.notes],
     )
 
 
-def _layer_image(asked: Asked) -> Response:
+def _layer_image(request: PaintRequest) -> Response:
     """Answer with a layer as it was found, and the strokes on it. No file is changed."""
-    layer = asked.layer.with_strokes(asked.strokes)
+    layer = request.layer.with_strokes(request.strokes)
     return _image(sparse_png.encode(layer.reduced(display.shown_shape(layer.shape))), "image/png")
 
 
-def _check_layer(asked: Asked) -> Response:
-    asked.layer.check()
+def _check_layer(request: PaintRequest) -> Response:
+    request.layer.check()
     return _json()
 
 
-def _save_layer(asked: Asked) -> Response:
-    asked.layer.save(asked.revision, asked.strokes, asked.replace)
-    return _json(colors=asked.layer.colors)
+def _save_layer(request: PaintRequest) -> Response:
+    request.layer.save(request.revision, request.strokes, request.replace)
+    return _json(colors=request.layer.colors)
 
 
-def _color(asked: Asked) -> Response:
+def _color(request: PaintRequest) -> Response:
     """Answer with bare RGBA bytes, as encoding and decoding would take longer than sending."""
-    marks = asked.draft.layers[SCRIBBLES]
+    marks = request.draft.layers[SCRIBBLES]
 
     def go_on(*progress: object) -> None:
-        if marks.has_newer(asked.revision, asked.strokes):
+        if marks.has_newer(request.revision, request.strokes):
             raise Superseded
 
-    image, notes = asked.preview.frame(marks.with_strokes(asked.strokes), asked.saturation, go_on)
+    image, notes = request.preview.frame(
+        marks.with_strokes(request.strokes), request.saturation, go_on
+    )
     about = {"width": image.width, "height": image.height, "notes": notes}
     return Response(image.tobytes(), headers={"preview": json.dumps(about)})
 
 
-def _shades(asked: Asked) -> Response:
+def _shades(request: PaintRequest) -> Response:
     """Answer with the RGB bytes that a stroke's color takes on each of the 256 grays."""
-    if len(asked.strokes) != 1 or (color := asked.strokes[0].color) is None:
+    if len(request.strokes) != 1 or (color := request.strokes[0].color) is None:
         raise HTTPException(400, "the request needs one stroke with a color")
-    retouching = asked.strokes[0].tool == "soft"
-    return Response(asked.preview.shades(color, asked.saturation, retouching).tobytes())
+    retouching = request.strokes[0].tool == "soft"
+    return Response(request.preview.shades(color, request.saturation, retouching).tobytes())
 
 
-def _command(asked: Asked) -> Response:
-    return _json(command=asked.studio.commands[asked.guess].text(asked.draft, asked.saturation))
+def _command(request: PaintRequest) -> Response:
+    return _json(
+        command=request.state.commands[request.guess].text(request.draft, request.saturation)
+    )
 
 
-def _save_result(asked: Asked) -> Response:
-    line, results = asked.studio.commands[asked.guess], asked.studio.results
-    return _json(notes=results.save(line, asked.draft, asked.saturation, asked.replace))
+def _save_result(request: PaintRequest) -> Response:
+    line, results = request.state.commands[request.guess], request.state.results
+    return _json(notes=results.save(line, request.draft, request.saturation, request.replace))
 
 
-ROUTES: list[tuple[str, str, Callable[[Asked], Response]]] = [
+ROUTES: list[tuple[str, str, Callable[[PaintRequest], Response]]] = [
     ("GET", "/session", _session),
     ("GET", "/pictures/{index:int}/original", _original),
     ("GET", "/pictures/{index:int}/sources/{number:int}", _source),
@@ -167,14 +171,14 @@ def _refusal(error: Exception) -> Response:
     return Response(text.encode(errors="replace"), status, media_type="text/plain")
 
 
-def application(studio: Studio) -> Starlette:
+def application(state: PaintState) -> Starlette:
     """Return the server's application. Each request gets a thread, so none waits for another."""
 
-    def route(method: str, path: str, answer: Callable[[Asked], Response]) -> Route:
-        async def endpoint(request: Request) -> Response:
+    def route(method: str, path: str, answer: Callable[[PaintRequest], Response]) -> Route:
+        async def endpoint(http: Request) -> Response:
             try:
-                parts = studio, request.path_params, await request.body()
-                return await run_in_threadpool(lambda: answer(Asked.parse(*parts)))
+                parts = state, http.path_params, await http.body()
+                return await run_in_threadpool(lambda: answer(PaintRequest.parse(*parts)))
             except Exception as error:
                 return _refusal(error)
 

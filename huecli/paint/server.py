@@ -11,7 +11,7 @@ import uvicorn
 from huecli.errors import FileError
 from huecli.paint.guard import HOST, Guard
 from huecli.paint.routes import application
-from huecli.paint.studio import Studio
+from huecli.paint.state import PaintState
 
 LAST_SAVES = 3.0  # seconds that requests under way get to finish when the server is stopped
 
@@ -27,10 +27,10 @@ def _listen(port: int) -> socket.socket:
 
 
 @contextmanager
-def serving(studio: Studio, port: int) -> Iterator[str]:
+def serving(state: PaintState, port: int) -> Iterator[str]:
     """Serve in the background, and yield the page's address. Port 0 stands for a free one."""
     with _listen(port) as listener:
-        guard = Guard(application(studio), listener.getsockname()[1])
+        guard = Guard(application(state), listener.getsockname()[1])
         config = uvicorn.Config(
             guard, lifespan="off", ws="none", proxy_headers=False, log_config=None, access_log=False
         )

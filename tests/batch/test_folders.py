@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from huecli.batch import resources
-from huecli.batch.job import Recipe
+from huecli.batch.job import JobOptions
 from huecli.batch.plan import plan
 from huecli.commands.hue import Hue
 from huecli.core.exemplar import colorize
@@ -115,6 +115,6 @@ def test_default_workers_fit_the_cores_and_the_memory(cli, monkeypatch, memory, 
     monkeypatch.setattr(resources, "available_cores", lambda: 4)
     monkeypatch.setattr(resources, "available_memory", lambda: memory)
     assert (
-        resources.default_workers(plan(Recipe(Hue(model="hsi"), 10**8, ""), ["in"], "out", {}))
+        resources.default_workers(plan(JobOptions(Hue(model="hsi"), 10**8, ""), ["in"], "out", {}))
         == workers
     )

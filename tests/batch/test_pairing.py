@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from huecli.batch.job import Recipe
+from huecli.batch.job import JobOptions
 from huecli.batch.plan import plan
 from huecli.commands import roles
 from huecli.commands.hue import Hue
@@ -38,9 +38,9 @@ def make(folder, names):
 
 def planned(words, output="out", recursive=False, by_order=False, **folders):
     """Return each input's name with its companion's or its problem, and the notes."""
-    notes, recipe = [], Recipe(Hue(model="hsi"), 10**8, "")
+    notes, options = [], JobOptions(Hue(model="hsi"), 10**8, "")
     companions = {getattr(roles, role.upper()): [folder] for role, folder in folders.items()}
-    jobs = plan(recipe, words.split(), output, companions, None, recursive, by_order, notes.append)
+    jobs = plan(options, words.split(), output, companions, None, recursive, by_order, notes.append)
     return {
         Path(job.input.path).name: job.problem
         or " ".join(Path(given[0].path).name for given in job.companions.values())

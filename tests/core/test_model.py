@@ -7,7 +7,7 @@ from huecli.core.model import head
 from huecli.core.model.description import Description
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import MARKS
-from huecli.core.model.source import Samples, likely
+from huecli.core.model.source import SourceSamples, likely
 from tests.support import gap, noise_image
 
 
@@ -26,7 +26,7 @@ def test_every_estimate_matches_pytorchs(stored):
     ours = {
         "mean": cells.mean[::5],
         "marked": marked[::5],
-        "transferred": likely(cells, Samples(known, tints, trust))[::5],
+        "transferred": likely(cells, SourceSamples(known, tints, trust))[::5],
         "sharpened": description.sharpened(description.planes(marked))[:, ::7, ::7],
     }
     for name, values in ours.items():

@@ -1,8 +1,8 @@
 import pytest
 
+from huecli.checks import CHECKS
 from huecli.errors import UsageError
 from huecli.files import presets
-from huecli.keys import CHECKS
 from huecli.settings import SECTIONS
 
 TEXT = "# café\nregularize:\n  lambda: 1e-5  # small\n  method: tv\n"

@@ -7,9 +7,9 @@ import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.sources import View, views_of
+from huecli.core.exemplar.sources import ScaledSource, scaled_sources
 from huecli.core.model.description import Description, leveled
-from huecli.core.model.source import Samples, joined, samples_of
+from huecli.core.model.source import SourceSamples, joined, samples_of
 from huecli.core.resample import BOX, divided, resize
 from huecli.core.shading import Shading
 
@@ -32,10 +32,10 @@ class Atlas(NamedTuple):
     pixels: float  # the working size, which targets are brought to as well
     coarse: Level
     fine: Level
-    samples: Samples | None  # None if the network is not used
+    samples: SourceSamples | None  # None if the network is not used
 
 
-def _coarse(view: View, traits: Planes | None) -> Level:
+def _coarse(view: ScaledSource, traits: Planes | None) -> Level:
     half = divided(view.even.shape, 2)
     cover = resize(view.usable.astype(np.float32), half, BOX)
     means = resize(view.colors * view.usable, half, BOX) / np.maximum(cover, 0.25)
@@ -43,7 +43,7 @@ def _coarse(view: View, traits: Planes | None) -> Level:
     return Level(context, cover > 0, means.transpose(1, 2, 0))
 
 
-def _fine(view: View) -> Level:
+def _fine(view: ScaledSource) -> Level:
     colors = view.colors.transpose(1, 2, 0).astype(np.float16)  # true to a sixteenth of a level
     return Level(descriptors.detail(view.even), view.usable, colors)
 
@@ -65,7 +65,7 @@ def traits_of(description: Description) -> Planes:
     return description.planes(description.cells.source)
 
 
-def _described(view: View, shading: Shading, sources: int) -> tuple[Samples, Planes]:
+def _described(view: ScaledSource, shading: Shading, sources: int) -> tuple[SourceSamples, Planes]:
     gray = view.colors[2].clip(0, 255)
     description = Description(leveled(np.where(view.usable, gray, gray[view.usable].mean())))
     tint, usable = view.colors[:2] / shading(gray), view.usable.astype(np.float32)
@@ -76,7 +76,7 @@ def prepare(sources: Sequence[Pixels], pixels: float, network: bool, shading: Sh
     """Describe the sources, each at up to about this many pixels."""
     views, traits, samples = [], [], []
     for source in sources:
-        own, own_traits = views_of(source, pixels), None
+        own, own_traits = scaled_sources(source, pixels), None
         if network:
             own_samples, own_traits = _described(own[0], shading, len(sources))
             samples.append(own_samples)

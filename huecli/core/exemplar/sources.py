@@ -25,7 +25,7 @@ class Exposure(NamedTuple):
 EXPOSURE = Exposure(115, 55)  # method `auto` compares all pictures at this one
 
 
-class View(NamedTuple):
+class ScaledSource(NamedTuple):
     """One source at one size."""
 
     colors: Planes  # two chroma planes and the luminance
@@ -83,12 +83,12 @@ def even_shape(shape: Shape, pixels: float) -> Shape:
     return 2 * height, 2 * width
 
 
-def _view(rgb: Planes, alpha: Planes) -> View:
+def _view(rgb: Planes, alpha: Planes) -> ScaledSource:
     usable, gray = usable_pixels(alpha), luminance(rgb)
-    return View(np.stack([*to_chroma(rgb), gray]), evened(gray, usable), usable)
+    return ScaledSource(np.stack([*to_chroma(rgb), gray]), evened(gray, usable), usable)
 
 
-def views_of(source: Pixels, pixels: float) -> list[View]:
+def scaled_sources(source: Pixels, pixels: float) -> list[ScaledSource]:
     """Return a source with this many pixels, and with fewer, since it may be a closer shot."""
     rgb, alpha = resize_colors(source, even_shape(source.shape, pixels))
     reduced = np.dstack([*rgb / 255, alpha])

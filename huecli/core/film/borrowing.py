@@ -15,7 +15,7 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import (
-    Read,
+    ReadFrames,
     Sketch,
     evened,
     inner,
@@ -35,21 +35,21 @@ SAME_VIEW = 0.4  # the unlikeness below which frames with few spots count too; m
 LENDERS_TRIED = 4  # shots that are nearest, and as many that look most alike; more is slower
 
 
-class _View(NamedTuple):
+class _Keypoints(NamedTuple):
     sketch: Sketch
     places: Planes  # of the spots: x and y, from 0 to 1
     descriptions: Planes
 
 
-def _view_of(read: Read, number: int) -> _View:
+def _keypoints_of(read: ReadFrames, number: int) -> _Keypoints:
     [gray] = read(number, number)
     tones = evened(shrunk(inner(gray), shape_with(gray.shape, VIEW_PIXELS)))
     spots, descriptions = cv2.SIFT.create(SPOTS, 3, 0.02).detectAndCompute(tones, None)
     places = np.array([spot.pt for spot in spots]).reshape(-1, 2) / tones.shape[::-1]
-    return _View(sketch_of(gray), places, descriptions)
+    return _Keypoints(sketch_of(gray), places, descriptions)
 
 
-def _matched_cells(one: _View, other: _View) -> int:
+def _matched_cells(one: _Keypoints, other: _Keypoints) -> int:
     if min(len(one.places), len(other.places)) < LEAST_CELLS:
         return 0
     nearest = cv2.BFMatcher().knnMatch(one.descriptions, other.descriptions, 2)
@@ -62,7 +62,7 @@ def _matched_cells(one: _View, other: _View) -> int:
     return len(cells) if len(set(cells[:, 1])) >= LEAST_ROWS else 0
 
 
-def _kinship(one: _View, other: _View) -> float:
+def _kinship(one: _Keypoints, other: _Keypoints) -> float:
     """Return how surely two frames show one scene, where 1 is sure enough."""
     if one.sketch.is_blank or other.sketch.is_blank:
         return 0
@@ -77,13 +77,13 @@ def _ends(film: Survey, shot: Shot) -> list[int]:
 
 
 def find_loans(
-    read: Read, film: Survey, shots: Sequence[Shot], keyed: Mapping[Shot, Sequence[int]]
+    read: ReadFrames, film: Survey, shots: Sequence[Shot], keyed: Mapping[Shot, Sequence[int]]
 ) -> Iterator[tuple[Shot, list[int]]]:
     """Yield each shot that can borrow, with the frames of the keys it gets, the most alike first.
 
     `keyed` has the frames of the keys of every shot that has any.
     """
-    view = lru_cache(16 * LENDERS_TRIED)(lambda number: _view_of(read, number))
+    view = lru_cache(16 * LENDERS_TRIED)(lambda number: _keypoints_of(read, number))
     for shot in (shot for shot in shots if keyed and shot not in keyed):
         own = [shot.key, *_ends(film, shot)]
         alike = {each: likeness(film.looks_of(keyed[each]), film.looks_of(own)) for each in keyed}

@@ -25,7 +25,7 @@ MEMORY = 50  # frames after which a color counts a third; more is steadier, and 
 LOST = 0.3  # how much color is carried where motion fails; more is steadier, and smears
 
 
-class Stills:
+class FrameColorizer:
     """Colors single frames, and remembers how well the sources matched at best."""
 
     def __init__(self, sources: Sequence[Pixels], may_guess: bool, ways: StillSettings) -> None:
@@ -64,7 +64,7 @@ class _Sums(NamedTuple):
 
 def pooled_keys(
     frames: Iterator[tuple[int, Pixels]],
-    stills: Stills,
+    stills: FrameColorizer,
     megapixels: float,
     store: MutableMapping[str, Planes],
 ) -> Iterator[tuple[int, Key]]:

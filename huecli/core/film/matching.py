@@ -22,7 +22,7 @@ FLAT = 0.3  # detail that any place is granted; more forgives grain on even grou
 MISFIT = 0.35, 0.65  # the unexplained share of detail at which a place is doubtful, and wrong
 
 
-class Match(NamedTuple):
+class Alignment(NamedTuple):
     """How another picture lies on one."""
 
     flow: Planes  # from each place of the one to the other
@@ -45,7 +45,7 @@ def _unlit(levels: Planes) -> Planes:
     return (128 + 40 * band / np.sqrt(blur(band * band, 8) + 50)).clip(0, 255).astype(np.uint8)
 
 
-def _judged(one: Planes, other: Planes, flow: Planes, shown: Planes | None) -> Match:
+def _judged(one: Planes, other: Planes, flow: Planes, shown: Planes | None) -> Alignment:
     places = moved(flow)
     inside = ~outside(places)
     if shown is not None:
@@ -57,16 +57,16 @@ def _judged(one: Planes, other: Planes, flow: Planes, shown: Planes | None) -> M
     foreign = (others - both) / (others + FLAT) > MISFIT[1]
     sums = products.sum(axis=(1, 2), dtype=float)
     fit = sums[2] / (np.sqrt(sums[0] * sums[1]) + 1)
-    return Match(flow, (trust * inside).astype(np.float32), float(fit), float(foreign.mean()))
+    return Alignment(flow, (trust * inside).astype(np.float32), float(fit), float(foreign.mean()))
 
 
-def in_place(one: Planes, other: Planes, shown: Planes | None = None) -> Match:
+def in_place(one: Planes, other: Planes, shown: Planes | None = None) -> Alignment:
     """Compare two luminance planes of one size as they lie. The other counts where `shown`."""
     still = np.zeros((2, *one.shape), np.float32)
     return _judged(evened(one), evened(other), still, shown)
 
 
-def match(one: Planes, other: Planes, shown: Planes | None = None) -> Match:
+def match(one: Planes, other: Planes, shown: Planes | None = None) -> Alignment:
     """Compare them after bending the other onto the one."""
     one, other = (evened(each).astype(np.float32) for each in (one, other))
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)

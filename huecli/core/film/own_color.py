@@ -8,9 +8,9 @@ import numpy as np
 from huecli.core.arrays import Pixels, is_gray
 from huecli.core.color import magnitude, to_chroma
 from huecli.core.film.shots import Shot
-from huecli.core.film.sketch import Read
+from huecli.core.film.sketch import ReadFrames
+from huecli.core.notes import has_color
 from huecli.core.resample import resize_colors
-from huecli.core.surprises import has_color
 
 TINTED = 5.0  # the mean chroma of a tint; less takes a scanner's cast for one
 GRAY, TINT, COLOR = range(3)
@@ -27,7 +27,7 @@ def _kind_of(frame: Pixels) -> int:
 class OwnColors:
     """Looks at three frames of each shot that it is asked about."""
 
-    def __init__(self, read_colors: Read, shots: Sequence[Shot]) -> None:
+    def __init__(self, read_colors: ReadFrames, shots: Sequence[Shot]) -> None:
         self._read, self._shots = read_colors, shots
         self.kind = cache(self._kind)
 

@@ -14,7 +14,7 @@ from huecli.core.arrays import Indices, Pixels, Planes, to_levels
 from huecli.core.film.framing import CLOSE, WIDE, framings
 from huecli.core.film.matching import in_place, match, match_shape
 from huecli.core.film.shots import Shot, Survey
-from huecli.core.film.sketch import Read, detail, evened, inner, look_of, shrunk
+from huecli.core.film.sketch import ReadFrames, detail, evened, inner, look_of, shrunk
 from huecli.core.register import Box, covered, cut, register
 
 SURE_FIT = 0.8  # a fit that ends a search; more tells like shots apart, slowly
@@ -37,7 +37,7 @@ class Fit(NamedTuple):
     score: float = 1  # the correlation of their detail
 
 
-class Place(NamedTuple):
+class KeyPosition(NamedTuple):
     """A key's frame, and how it lies there."""
 
     frame: int
@@ -84,14 +84,14 @@ def fit_to(key: Planes, gray: Pixels) -> Fit:
     )
 
 
-def _frames_among(read: Read, numbers: Indices) -> Iterator[tuple[int, Pixels]]:
+def _frames_among(read: ReadFrames, numbers: Indices) -> Iterator[tuple[int, Pixels]]:
     for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > LONGEST_SKIP) + 1):
         for number, gray in enumerate(read(int(run[0]), int(run[-1])), int(run[0])):
             if number in run:
                 yield number, gray
 
 
-def _scores(key: Planes, fit: Fit, read: Read, numbers: Sequence[int]) -> dict[int, float]:
+def _scores(key: Planes, fit: Fit, read: ReadFrames, numbers: Sequence[int]) -> dict[int, float]:
     """Return how well a key fits each of these frames, when framed about so."""
     aligned, moved = dict[int, float](), dict[int, float]()
     for number, gray in _frames_among(read, np.unique(numbers)):
@@ -112,11 +112,13 @@ def _scores(key: Planes, fit: Fit, read: Read, numbers: Sequence[int]) -> dict[i
     return aligned if max(aligned.values()) > max(moved.values()) - NOISE else moved
 
 
-def _at(key: Planes, read: Read, number: int) -> Place:
-    return Place(number, fit_to(key, next(read(number, number))))
+def _at(key: Planes, read: ReadFrames, number: int) -> KeyPosition:
+    return KeyPosition(number, fit_to(key, next(read(number, number))))
 
 
-def _search(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Iterator[Place]:
+def _search(
+    key: Planes, read: ReadFrames, film: Survey, shots: Sequence[Shot]
+) -> Iterator[KeyPosition]:
     """Yield the likeliest frame of each of the likeliest shots."""
     shape, tried = next(read(film.first, film.first)).shape, set()
     for zooms in WIDE, CLOSE:
@@ -133,7 +135,7 @@ def _search(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Ite
                 yield found if best == found.frame else _at(key, read, best)
 
 
-def place(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Place | None:
+def place(key: Planes, read: ReadFrames, film: Survey, shots: Sequence[Shot]) -> KeyPosition | None:
     """Find the frame that a key's luminance shows, or return None if there is none."""
     best = None
     for found in _search(key, read, film, shots):
@@ -144,14 +146,14 @@ def place(key: Planes, read: Read, film: Survey, shots: Sequence[Shot]) -> Place
     return best
 
 
-def _is_flush(key: Planes, found: Place) -> bool:
+def _is_flush(key: Planes, found: KeyPosition) -> bool:
     """Tell whether a key is all of a frame as it is, which a later moment of a pan is not."""
     return found.fit.kind == "exact" and bool(covered(key.shape, found.fit.box, (32, 32)).all())
 
 
 def place_near(
-    key: Planes, named: int, read: Read, film: Survey, shots: Sequence[Shot]
-) -> Place | None:
+    key: Planes, named: int, read: ReadFrames, film: Survey, shots: Sequence[Shot]
+) -> KeyPosition | None:
     """Find a key's frame, which is the one in its name unless another fits clearly better."""
     here = _at(key, read, named)
     if here.fit.kind != "unlike":

@@ -18,7 +18,7 @@ from huecli.core.arrays import Pixels, Planes
 from huecli.core.film.sketch import (
     LOOK,
     SPREAD,
-    Read,
+    ReadFrames,
     Sketch,
     look_of,
     shrunk,
@@ -93,7 +93,7 @@ def _energies(sketch: Sketch) -> list[float]:
     return [sum(np.square(np.diff(each, axis=axis)).mean() for axis in (0, 1)) for each in planes]
 
 
-def survey(read: Read, numbers: range, progress: Progress = silent) -> Survey:
+def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Survey:
     """Measure a film's frames as they come, holding only a few at a time."""
     changes, clarity, energies, looks = array("f"), array("f"), array("f"), bytearray()
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first

@@ -18,7 +18,7 @@ FAINT = 2.7  # a sketch's detail that counts half; more heeds strong edges alone
 LOOK = 16, 16  # the size at which every frame is remembered; more tells more frames apart
 MARGIN = 0.06  # the share of each side that is ignored, as the gate's edge is in every shot
 
-Read = Callable[[int, int], Iterator[Pixels]]
+ReadFrames = Callable[[int, int], Iterator[Pixels]]
 """Yields the stored luminance planes of a film, from one frame through another."""
 
 

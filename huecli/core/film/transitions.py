@@ -20,7 +20,7 @@ from huecli.core.film.sketch import (
     LEAST_SIDE,
     LOOK,
     MARGIN,
-    Read,
+    ReadFrames,
     Sketch,
     detail,
     sketch_of,
@@ -167,7 +167,7 @@ def _changes_scene(sketch: Callable[[int], Sketch], film: range, before: int, af
 
 
 def find_transitions(
-    read: Read,
+    read: ReadFrames,
     film: range,
     shot: range,
     is_shown: Indices,

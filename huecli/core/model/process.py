@@ -27,7 +27,7 @@ def distances(first: Planes, second: Planes) -> Planes:
     return np.sqrt(np.abs(squares, out=squares), out=squares)
 
 
-class Process(NamedTuple):
+class GaussianProcess(NamedTuple):
     """The process for one kind of knowledge."""
 
     name: str
@@ -60,5 +60,5 @@ class Process(NamedTuple):
         )
 
 
-MARKS = Process("mark", ("near", "far"))
-SOURCE = Process("source", ("source",))
+MARKS = GaussianProcess("mark", ("near", "far"))
+SOURCE = GaussianProcess("source", ("source",))

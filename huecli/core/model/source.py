@@ -32,7 +32,7 @@ STRICTNESS = 12.0  # more keeps closer to the guess among a source's colors
 MISFIT = 0.2, 0.5  # the relative distance from the guess at which a color is doubtful, and wrong
 
 
-class Samples(NamedTuple):
+class SourceSamples(NamedTuple):
     """Places of the sources with their tints."""
 
     places: Places
@@ -40,7 +40,9 @@ class Samples(NamedTuple):
     trust: Planes
 
 
-def samples_of(description: Description, tint: Planes, usable: Planes, sources: int) -> Samples:
+def samples_of(
+    description: Description, tint: Planes, usable: Planes, sources: int
+) -> SourceSamples:
     """Pick this source's part of the places. Its planes may have any size."""
     light = shade(resize(description.gray, usable.shape))
     sums = resize(np.stack([*tint * usable, light * usable, usable]), description.grid, BOX)
@@ -50,13 +52,13 @@ def samples_of(description: Description, tint: Planes, usable: Planes, sources: 
     steps = np.arange(count)
     chosen = cells[((steps + steps * GOLDEN % 1) * len(cells) / count).astype(int)]
     means = sums[chosen, :3] / sums[chosen, 3:]
-    return Samples(description.cells.take(chosen), means[:, :2], np.square(means[:, 2]))
+    return SourceSamples(description.cells.take(chosen), means[:, :2], np.square(means[:, 2]))
 
 
-def joined(parts: Sequence[Samples]) -> Samples:
+def joined(parts: Sequence[SourceSamples]) -> SourceSamples:
     """Return the samples of several sources as one."""
     places, tints, trust = zip(*parts, strict=True)
-    return Samples(
+    return SourceSamples(
         Places(*map(np.vstack, zip(*places, strict=True))), np.vstack(tints), np.hstack(trust)
     )
 
@@ -68,17 +70,17 @@ def _blend(costs: Planes, values: Planes) -> Planes:
     return weights @ values / weights.sum(axis=1, keepdims=True)
 
 
-def _by_strips(work: Callable[[Places], Planes], places: Places, samples: Samples) -> Planes:
+def _by_strips(work: Callable[[Places], Planes], places: Places, samples: SourceSamples) -> Planes:
     pairs = len(places.mean), len(samples.tints)
     return np.concatenate(each_strip(lambda rows: work(places.take(rows)), pairs, PAIRS_AT_ONCE))
 
 
-def _kind_costs(places: Places, samples: Samples) -> Planes:
+def _kind_costs(places: Places, samples: SourceSamples) -> Planes:
     return learned()["kind_focus"] * distances(places.kind, samples.places.kind)
 
 
 @single_threaded_blas()
-def likely(places: Places, samples: Samples) -> Planes:
+def likely(places: Places, samples: SourceSamples) -> Planes:
     """Return the tint of each place by what the model has learned of sources."""
     palette, source = Palette(samples.tints), samples.places
 
@@ -89,7 +91,7 @@ def likely(places: Places, samples: Samples) -> Planes:
     return palette.settle(_by_strips(by_kind, places, samples) + change, "source")
 
 
-def _unlikeness(places: Places, samples: Samples) -> Planes:
+def _unlikeness(places: Places, samples: SourceSamples) -> Planes:
     """Return how far each place is from the likest sample, and the picture's places at large."""
     apart = _by_strips(
         lambda these: distances(these.source, samples.places.source).min(axis=1), places, samples
@@ -98,7 +100,7 @@ def _unlikeness(places: Places, samples: Samples) -> Planes:
 
 
 @single_threaded_blas()
-def transferred(places: Places, samples: Samples, guess: Planes | None = None) -> Planes:
+def transferred(places: Places, samples: SourceSamples, guess: Planes | None = None) -> Planes:
     """Return a tint for each place, made of the samples' own colors.
 
     Where the source is a stranger and the model knows what it sees, as with skin, only those of

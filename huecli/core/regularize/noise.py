@@ -34,7 +34,7 @@ class Noise(NamedTuple):
     size: float = 1.0  # 1 for white noise; more smooths farther, and stops at fainter color edges
 
 
-class Kind(NamedTuple):
+class NoiseKind(NamedTuple):
     """One kind of noise: how it is measured, and how much smoothing a measured level needs."""
 
     cell: Shape  # the height and width that are averaged first
@@ -43,13 +43,13 @@ class Kind(NamedTuple):
     gain: float  # more smooths this kind more
 
 
-GRAIN = Kind((1, 1), busy=150, clean=1.7, gain=1.15)
+GRAIN = NoiseKind((1, 1), busy=150, clean=1.7, gain=1.15)
 COARSE = (
-    Kind((4, 4), busy=150, clean=1.0, gain=7.2),  # mottle, where little of the picture is calm
-    Kind((8, 8), busy=150, clean=0.5, gain=5.7),  # mottle
-    Kind((16, 16), busy=400, clean=18.0, gain=8.5),  # blotches
+    NoiseKind((4, 4), busy=150, clean=1.0, gain=7.2),  # mottle, where little of the picture is calm
+    NoiseKind((8, 8), busy=150, clean=0.5, gain=5.7),  # mottle
+    NoiseKind((16, 16), busy=400, clean=18.0, gain=8.5),  # blotches
 )
-STREAKS = Kind((1, 16), busy=150, clean=2.0, gain=7.5)
+STREAKS = NoiseKind((1, 16), busy=150, clean=2.0, gain=7.5)
 
 COARSE_PER_GRAIN = 4.0  # coarse levels up to this times the grain are normal; more finds fewer
 ALONG_PER_ACROSS = 1.5  # between the levels along and across streaks; more asks for longer ones
@@ -88,7 +88,7 @@ def _covariance(first: Planes, second: Planes) -> Planes:
     return covariance
 
 
-def _level(kind: Kind, chroma: Planes, gray: Planes, usable: Indices) -> float:
+def _level(kind: NoiseKind, chroma: Planes, gray: Planes, usable: Indices) -> float:
     """Return the deviation of the white noise that would show as much unexplained detail."""
     block = tuple(max(BLOCK // side, FEWEST_CELLS) for side in kind.cell)
     if any(gray.shape[axis] // kind.cell[axis] < block[axis] + 2 for axis in (0, 1)):
@@ -115,7 +115,7 @@ def _random_noises(chroma: Planes, gray: Planes, usable: Indices) -> list[Noise]
         lambda kind: _level(kind, chroma, gray, usable), kinds
     )
 
-    def coarse(kind: Kind, level: float, explained: float) -> Noise:
+    def coarse(kind: NoiseKind, level: float, explained: float) -> Noise:
         return Noise(kind.gain * _excess(level, kind.clean, explained) ** COARSE_POWER, COARSE_SIZE)
 
     return [

@@ -31,7 +31,7 @@ HALO_SHARE = 0.05  # of the paint's color must cancel on undoing it; more undoes
 CLIPPED_SHARE = 0.15  # of a tone's pixels must go further in the copy for it to count as clipped
 
 
-class Sample:
+class PixelSample:
     """Random pixels of a copy and of the picture under it, as R, G, B planes of one row."""
 
     def __init__(self, copy: Pixels, picture: Pixels, seed: int) -> None:
@@ -92,7 +92,7 @@ class Backdrop:
             result += np.einsum("b,b...->...", self.sharpening.astype(np.float32), details)
         return np.clip(result, 0, 255, out=result)
 
-    def at(self, sample: Sample) -> Planes:
+    def at(self, sample: PixelSample) -> Planes:
         """Predict the sample's pixels of the copy."""
         return self._toned(sample.picture, sample.details if self.sharpening.any() else None)
 
@@ -126,7 +126,7 @@ class Backdrop:
         return np.clip(expected + soft[:, REACH:-REACH, REACH:-REACH], 0, 255)
 
 
-def _lines(sample: Sample, seed: int) -> list[Backdrop]:
+def _lines(sample: PixelSample, seed: int) -> list[Backdrop]:
     """Return backdrops that pass through random pairs of pixels: scaled colors, and toned grays."""
     lines = []
     copy, tone, copy_tone = sample.copy, sample.tone, luminance(sample.copy)
@@ -141,7 +141,7 @@ def _lines(sample: Sample, seed: int) -> list[Backdrop]:
     return lines
 
 
-def _bent(backdrop: Backdrop, sample: Sample, tolerance: float) -> Backdrop:
+def _bent(backdrop: Backdrop, sample: PixelSample, tolerance: float) -> Backdrop:
     """Refit the curves and the sharpening to the pixels that are nearly explained."""
     predicted = backdrop.at(sample)
     error = sample.copy - predicted
@@ -163,7 +163,7 @@ def _bent(backdrop: Backdrop, sample: Sample, tolerance: float) -> Backdrop:
     )
 
 
-def _with_clipping(backdrop: Backdrop, sample: Sample) -> Backdrop:
+def _with_clipping(backdrop: Backdrop, sample: PixelSample) -> Backdrop:
     """Add the tones at which the picture ends while the copy goes on."""
     error = sample.copy - backdrop.at(sample)
     shade = luminance(error) * (magnitude(to_chroma(error)) < NEAR)
@@ -182,7 +182,7 @@ def _with_clipping(backdrop: Backdrop, sample: Sample) -> Backdrop:
     return replace(backdrop, black=limit(sample.black, -1), white=limit(sample.white, 1))
 
 
-def fit_backdrop(sample: Sample, seed: int) -> Backdrop:
+def fit_backdrop(sample: PixelSample, seed: int) -> Backdrop:
     """Return the backdrop that explains most of the sample."""
     most_tint = magnitude(to_chroma(sample.picture)).mean() + MOST_TINT
 

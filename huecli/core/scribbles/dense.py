@@ -8,7 +8,7 @@ from huecli.core.arrays import Planes
 from huecli.core.filters import blur
 from huecli.core.model.description import Description
 from huecli.core.model.process import distances
-from huecli.core.scribbles.hints import Marked, find_hints
+from huecli.core.scribbles.hints import MarkPlanes, find_hints
 from huecli.core.threads import parallel_map, single_threaded_blas
 
 TILE = 32
@@ -25,7 +25,7 @@ def _variogram(first: Planes, second: Planes) -> Planes:
 
 
 @single_threaded_blas()
-def interpolate(description: Description, marked: Marked, light: Planes, clump: int) -> Planes:
+def interpolate(description: Description, marked: MarkPlanes, light: Planes, clump: int) -> Planes:
     """Return the tint of every working pixel, given the share of it that each one shows."""
     gray, hints = description.gray, find_hints(marked, description.gray, clump)
     own = TONE * blur(gray - 128, 1.5), *PLACE * np.indices(gray.shape, np.float32)

@@ -12,7 +12,7 @@ MOST_HINTS = 700  # in one solve; more is finer, and slower
 CELLS_ACROSS = 22  # the most hints on a stroke across the picture
 
 
-class Marked(NamedTuple):
+class MarkPlanes(NamedTuple):
     """The marks at the working size."""
 
     tint: Planes
@@ -46,7 +46,7 @@ def mark_spacing(trust: Planes) -> float:
     return max(2.0, 2 * total / max(1, int(np.count_nonzero(~marked))))
 
 
-def find_hints(marked: Marked, gray: Planes, cell: int, step: float = COLOR_STEP) -> Hints:
+def find_hints(marked: MarkPlanes, gray: Planes, cell: int, step: float = COLOR_STEP) -> Hints:
     """Average the marked pixels into at most one hint for each cell and color."""
     y, x = np.nonzero(marked.trust)
     weight = np.maximum(marked.trust[y, x] / marked.trust.max(), 1e-4)
@@ -64,7 +64,7 @@ def find_hints(marked: Marked, gray: Planes, cell: int, step: float = COLOR_STEP
     return Hints(rows, columns, ground, np.stack(tint, axis=1), trust, pixels, cover)
 
 
-def few_hints(marked: Marked, gray: Planes) -> Hints:
+def few_hints(marked: MarkPlanes, gray: Planes) -> Hints:
     """Return hints that are as fine as one solve can take."""
     cell, step = max(1, round(gray.size**0.5 / CELLS_ACROSS)), float(COLOR_STEP)
     while len((hints := find_hints(marked, gray, cell, step)).rows) > MOST_HINTS:

@@ -7,7 +7,7 @@ import numpy as np
 from huecli.core.arrays import Pixels, Planes, alpha_of, is_gray, opacity, rgb_planes, store_planes
 from huecli.core.color import luminance, magnitude, to_chroma
 from huecli.core.resample import require_same_frame
-from huecli.core.scribbles.backdrop import NEAR, Sample, fit_backdrop
+from huecli.core.scribbles.backdrop import NEAR, PixelSample, fit_backdrop
 from huecli.core.scribbles.overlay import overlay
 from huecli.core.scribbles.strokes import MARGIN, Misfit, find_strokes
 from huecli.core.threads import each_strip
@@ -45,7 +45,7 @@ def is_layer(scribbles: Pixels, picture: Pixels) -> bool:
     return mine <= (0.98 if abs(stretch - 1) < 0.02 else 0.5) * theirs
 
 
-def _is_all_paint(sample: Sample, error: Planes) -> bool:
+def _is_all_paint(sample: PixelSample, error: Planes) -> bool:
     """Tell whether color covers the copy, leaving neither gray nor a toned backdrop."""
     before, after, left = (magnitude(to_chroma(c)) for c in (sample.picture, sample.copy, error))
     bare = np.mean(after < 2) > 0.2 or np.mean(left < NEAR) > 0.5
@@ -63,7 +63,7 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
     """Return the paint on a copy of the picture as a layer."""
     pair = overlay(scribbles, image)
     copy, picture, shape = pair.copy, pair.picture, pair.copy.shape[:2]
-    sample = Sample(copy[pair.inside()], picture[pair.inside()], seed)
+    sample = PixelSample(copy[pair.inside()], picture[pair.inside()], seed)
     backdrop = fit_backdrop(sample, seed)
     error = sample.copy - backdrop.at(sample)
     misfit, all_paint = Misfit.of(sample, error), _is_all_paint(sample, error)

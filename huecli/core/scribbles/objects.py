@@ -17,7 +17,7 @@ from huecli.core.model.process import FAINTEST, PAIRS_AT_ONCE, distances
 from huecli.core.nearest import distance_to_marked
 from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
-from huecli.core.scribbles.hints import Hints, Marked, few_hints
+from huecli.core.scribbles.hints import Hints, MarkPlanes, few_hints
 from huecli.core.threads import each_strip, parallel_map, single_threaded_blas
 
 KIND = 0.25  # how much a place's kind counts, beside its likeness within the picture
@@ -165,7 +165,7 @@ def _claims(
 
 
 def paint_objects(
-    scene: Scene, marked: Marked, keep: Indices, true_tint: Planes | None
+    scene: Scene, marked: MarkPlanes, keep: Indices, true_tint: Planes | None
 ) -> tuple[Planes, Planes]:
     """Return each working pixel's share in a marked object, and the tint that it is to take.
 

@@ -11,7 +11,7 @@ from huecli.core.model.process import MARKS
 from huecli.core.nearest import distance_to_marked
 from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
-from huecli.core.scribbles.hints import Hints, Marked, few_hints
+from huecli.core.scribbles.hints import Hints, MarkPlanes, few_hints
 from huecli.core.threads import single_threaded_blas
 
 REACH = 1.2  # at which a color's share is halved, in sides of a square of the area that it wins
@@ -21,7 +21,7 @@ DAB_SIZE = 0.3, 0.7  # of the usual stroke's, at which a mark is a dab and is no
 DAB_TRUST = 0.004  # a dab's, which so yields to larger marks nearby; more lets details run farther
 
 
-def _sizes(marked: Marked, hints: Hints) -> Planes:
+def _sizes(marked: MarkPlanes, hints: Hints) -> Planes:
     """Return the size of each hint's stroke, as a share of the usual stroke's."""
     drawn = marked.trust > 0
     strokes = components(dilate(drawn, 1))
@@ -43,7 +43,7 @@ def _locality(description: Description, hints: Hints, palette: Palette, shares: 
 
 
 @single_threaded_blas()
-def interpolate(scene: Scene, marked: Marked) -> Planes:
+def interpolate(scene: Scene, marked: MarkPlanes) -> Planes:
     """Return the tint of every working pixel."""
     description, hints = scene.description, few_hints(marked, scene.description.gray)
     palette, known = Palette(hints.tint), description.at(hints.rows, hints.columns, hints.gray)

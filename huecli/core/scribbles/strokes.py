@@ -13,7 +13,7 @@ from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
 from huecli.core.filters import blur, dilate, smoothstep, span
 from huecli.core.projection import oblique
-from huecli.core.scribbles.backdrop import Sample
+from huecli.core.scribbles.backdrop import PixelSample
 
 MARGIN = 20  # rows beyond a strip that the filters here look at, besides the brush radius
 
@@ -46,7 +46,7 @@ class Misfit(NamedTuple):
     edge: float = 0  # in luminance at edges, as a share of their height
 
     @classmethod
-    def of(cls, sample: Sample, error: Planes) -> "Misfit":
+    def of(cls, sample: PixelSample, error: Planes) -> "Misfit":
         """Measure it on a sample and the backdrop's error there."""
         shade, color = np.abs(luminance(error)), magnitude(to_chroma(error))
         bare = magnitude(error) < PAINT

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from huecli.core.progress import Progress, silent
 from huecli.errors import FileError, UsageError, needs_extra
-from huecli.files.film.film import Film
+from huecli.files.film.base import Film
 from huecli.files.film.span import WHOLE, Span
 from huecli.files.film.timing import DEFAULT_RATE
 

@@ -12,8 +12,8 @@ from huecli.core.arrays import Pixels, alpha_of
 from huecli.core.color import stored_luminance
 from huecli.core.threads import lazy_map
 from huecli.errors import FileError
+from huecli.files.film.base import Film, Frames, ends_early, other_size
 from huecli.files.film.display import Display
-from huecli.files.film.film import Film, Frames, ends_early, other_size
 from huecli.files.film.span import Span
 from huecli.files.film.timing import Timing
 from huecli.files.folders import composed, folded, images_in, natural_order

@@ -22,7 +22,7 @@ SAMPLE_FORMAT = "s32"
 Placed = Iterable[tuple["Packet[Any]", Fraction]]
 
 
-class Run(NamedTuple):
+class AudioRun(NamedTuple):
     """What frames have in common that follow one another without a break."""
 
     start: float  # in seconds
@@ -67,7 +67,7 @@ class Decoder:
         with suppress(FFmpegError):
             yield from decoded(None)
 
-    def frames(self, packets: Placed) -> Iterator[tuple[Run, AudioFrame]]:
+    def frames(self, packets: Placed) -> Iterator[tuple[AudioRun, AudioFrame]]:
         """Yield the frames, each with its run."""
         ahead: deque[tuple[float | None, AudioFrame]] = deque()
         run, due = None, None
@@ -82,7 +82,7 @@ class Decoder:
             slip = time - due if time is not None and _all_miss(ahead, due) else 0
             form = frame.format.name, frame.layout.name, frame.sample_rate
             if run is None or slip or form != run.form:
-                run = Run(due + slip, slip, form)
+                run = AudioRun(due + slip, slip, form)
             due += slip + frame.samples / frame.sample_rate
             self.end = max(self.end, due)
             yield run, ahead.popleft()[1]
@@ -108,7 +108,7 @@ def _converted(frames: Iterable[AudioFrame], layout: str, rate: int) -> Iterator
 
 
 def unbroken(
-    frames: Iterable[tuple[Run, AudioFrame]], timeline: Timeline, layout: str, rate: int
+    frames: Iterable[tuple[AudioRun, AudioFrame]], timeline: Timeline, layout: str, rate: int
 ) -> Iterator[AudioFrame]:
     """Yield frames of one form that leave no gap: silence fills those, and overlaps are cut."""
     start, end = round(timeline.start * rate), round(timeline.end * rate)

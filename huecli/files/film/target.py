@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from huecli.core.arrays import Shape
 from huecli.errors import FileError, reason
+from huecli.files.film.base import Film
 from huecli.files.film.display import BOTTOM_FIRST, PROGRESSIVE, Display
-from huecli.files.film.film import Film
 from huecli.files.film.timing import Timing
 
 

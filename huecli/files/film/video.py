@@ -18,6 +18,7 @@ from av.container import InputContainer
 from huecli.core.arrays import Indices
 from huecli.errors import FileError
 from huecli.files.film import yuv
+from huecli.files.film.base import Film, Frames
 from huecli.files.film.container import (
     MPEG_STREAMS,
     opened,
@@ -25,7 +26,6 @@ from huecli.files.film.container import (
     ratio,
     until_damage,
 )
-from huecli.files.film.film import Film, Frames
 from huecli.files.film.packets import picture_stream, signature
 from huecli.files.film.scan import Packets
 from huecli.files.film.timing import Jump

@@ -11,13 +11,13 @@ from huecli.core.arrays import Indices, size_text
 from huecli.core.progress import Progress
 from huecli.errors import FileError
 from huecli.files.film import yuv
+from huecli.files.film.base import ends_early
 from huecli.files.film.container import (
     damaged,
     opened,
     ratio,
 )
 from huecli.files.film.display import PROGRESSIVE, Display, margins_of
-from huecli.files.film.film import ends_early
 from huecli.files.film.packets import NO_TIME, picture_stream
 from huecli.files.film.scan import Scan, scan_span
 from huecli.files.film.span import Span

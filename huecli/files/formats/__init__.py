@@ -10,10 +10,10 @@ import numpy as np
 from huecli.core.arrays import Pixels, full_scale, size_text
 from huecli.files.color_tags import ColorTag
 from huecli.files.formats.canvas import SHAPE_READERS
-from huecli.files.formats.kinds import KINDS, SIGNATURE_BYTES, Kind, kind_of
+from huecli.files.formats.kinds import KINDS, SIGNATURE_BYTES, ImageFormat, kind_of
 from huecli.files.metadata import Metadata
 
-__all__ = ["SIGNATURE_BYTES", "Kind", "kind_of"]
+__all__ = ["SIGNATURE_BYTES", "ImageFormat", "kind_of"]
 
 MOST_CHANNELS = 5  # CMYK and alpha; further ones count against the size limit as further pixels
 
@@ -31,7 +31,7 @@ class Placement(NamedTuple):
 
 
 @dataclass
-class Stored:
+class StoredImage:
     """An image whose header has been read. `decode` gives the pixels as they lie in the file."""
 
     shape: tuple[int, int]
@@ -62,7 +62,7 @@ def require_within(max_pixels: int, shape: tuple[int, int], load: int = 0) -> No
         )
 
 
-def _readable_kind(file: BinaryIO, suffix: str) -> Kind:
+def _readable_kind(file: BinaryIO, suffix: str) -> ImageFormat:
     start = file.read(SIGNATURE_BYTES)
     kind = kind_of(start, suffix) if start else None
     if kind and not kind.readable:
@@ -74,7 +74,7 @@ def _readable_kind(file: BinaryIO, suffix: str) -> Kind:
     return kind
 
 
-def _open(file: BinaryIO, kind: Kind) -> Stored:
+def _open(file: BinaryIO, kind: ImageFormat) -> StoredImage:
     file.seek(0)
     return import_module(f"{__name__}.{kind.module}").open_image(file)
 
@@ -85,7 +85,7 @@ def stated_shape(file: BinaryIO, suffix: str) -> tuple[int, int]:
     return SHAPE_READERS[kind.name](file) if kind.name in SHAPE_READERS else _open(file, kind).shape
 
 
-def open_stored(file: BinaryIO, suffix: str, max_pixels: int) -> Stored:
+def open_stored(file: BinaryIO, suffix: str, max_pixels: int) -> StoredImage:
     """Read the header of a seekable file, and refuse a picture that is too large to decode."""
     kind = _readable_kind(file, suffix)
     if kind.name in SHAPE_READERS:

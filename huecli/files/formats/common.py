@@ -13,7 +13,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from huecli.core.arrays import Pixels
 from huecli.files import color_tags
-from huecli.files.formats import Stored, widened
+from huecli.files.formats import StoredImage, widened
 from huecli.files.metadata import Metadata, from_pillow
 
 Image.MAX_IMAGE_PIXELS = None  # --max-pixels is the limit, for every format alike
@@ -23,7 +23,7 @@ _JPEG_MARKER = re.compile(rb"\xff([^\0\xff])(..)", re.S)
 _JPEG_FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 
 
-def _deep_jpeg(data: bytes) -> Stored:
+def _deep_jpeg(data: bytes) -> StoredImage:
     """Open a JPEG of more than 8 bits. Pillow reads its metadata when it is told of 8."""
     at, marker = 2, None
     while data.startswith(b"\xff\xd8") and (marker := _JPEG_MARKER.search(data, at)):
@@ -69,18 +69,18 @@ def _pixels(image: Image.Image) -> Pixels:
     return pixels[..., :3] if unused_alpha else pixels
 
 
-def _stored(image: Image.Image) -> Stored:
+def _stored(image: Image.Image) -> StoredImage:
     frames = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
     shape, cmyk = (image.height, image.width), image.mode == "CMYK"
-    return Stored(shape, lambda: _pixels(image), *from_pillow(image), frames, cmyk)
+    return StoredImage(shape, lambda: _pixels(image), *from_pillow(image), frames, cmyk)
 
 
-def _complete_avif(stored: Stored, data: bytes) -> None:
+def _complete_avif(stored: StoredImage, data: bytes) -> None:
     """Add what Pillow leaves out: the color tag, and more than 8 bits."""
     if nclx := re.search(rb"colrnclx\0(.)\0(.)", data, re.S):
         stored.tag(color_tags.from_code_points("nclx", ord(nclx[1]), ord(nclx[2])))
     white = 2 ** _avif_bits(data) - 1
-    # Asked for one frame of a sequence, imagecodecs writes all of them past its buffer.
+    # PaintRequest for one frame of a sequence, imagecodecs writes all of them past its buffer.
     if white > 255 and stored.frames > 1:
         stored.notes.append("a sequence is read at 8 bits; export the frame to keep its depth")
     elif white > 255:
@@ -88,7 +88,7 @@ def _complete_avif(stored: Stored, data: bytes) -> None:
         stored.decode = lambda: widened(imagecodecs.avif_decode(data), white)
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header."""
     try:
         image = Image.open(file, formats=_FORMATS)

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from huecli.core.arrays import Pixels
-from huecli.files.formats import Stored, Unsupported, widened
+from huecli.files.formats import StoredImage, Unsupported, widened
 
 HEADER_BYTES = 816  # through the first image element's row padding
 UNDEFINED = 0xFFFFFFFF
@@ -57,7 +57,7 @@ def _unpacked(rows: Pixels, order: str, bits: int, packing: int, is_gray: bool) 
     return triples.reshape(len(rows), -1)
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header."""
     header = file.read(HEADER_BYTES)
     order = ">" if header.startswith(b"SDPX") else "<"
@@ -105,7 +105,7 @@ def open_image(file: BinaryIO) -> Stored:
             colors[:] = np.rint((colors.clip(black, peak) - black) * (white / (peak - black)))
         return widened(values, white)
 
-    stored = Stored((height, width), decode, white=white)
+    stored = StoredImage((height, width), decode, white=white)
     stored.orientation = _EXIF_ORIENTATIONS.get(turn, 1)
     if transfer in _LOG_TRANSFERS:
         stored.notes.append(

@@ -7,7 +7,7 @@ import numpy as np
 from huecli.core.arrays import Pixels, full_scale, is_gray
 from huecli.errors import needs_extra
 from huecli.files import color_tags
-from huecli.files.formats import Stored, Unsupported, straightened, widened
+from huecli.files.formats import StoredImage, Unsupported, straightened, widened
 from huecli.files.metadata import from_blocks
 
 
@@ -20,7 +20,7 @@ def _full_range(gray: Pixels) -> Pixels:
     return pixels
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header. The decoder turns the picture upright, so EXIF's orientation is spent."""
     try:
         import pillow_heif
@@ -36,7 +36,7 @@ def open_image(file: BinaryIO) -> Stored:
         return straightened(pixels) if heif.premultiplied_alpha else pixels
 
     metadata = from_blocks(heif.info.get("exif"), heif.info.get("icc_profile"))
-    stored = Stored(heif.size[::-1], decode, metadata, frames=len(heif), white=white)
+    stored = StoredImage(heif.size[::-1], decode, metadata, frames=len(heif), white=white)
     if nclx:
         code_points = nclx["color_primaries"], nclx["transfer_characteristics"]
         stored.tag(color_tags.from_code_points("nclx", *code_points))

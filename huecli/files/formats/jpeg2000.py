@@ -10,7 +10,7 @@ import numpy as np
 from huecli.core.arrays import Pixels
 from huecli.core.threads import thread_count
 from huecli.files import color_tags, profiles
-from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported, widened
+from huecli.files.formats import MOST_CHANNELS, StoredImage, Unsupported, widened
 from huecli.files.formats.boxes import boxes, mapped
 from huecli.files.metadata import from_blocks, sensible_dpi
 
@@ -67,7 +67,7 @@ def _from_cinema(pixels: Pixels) -> Pixels:
     return np.rint(light.clip(0, 1) ** (1 / SCREEN_GAMMA) * 65535).astype(np.uint16)
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header. The size is the codestream's own, since that is what gets decoded."""
     data = mapped(file)
     outer = [(b"jp2c", data)] if data[:4] == CODESTREAM else boxes(data)
@@ -103,7 +103,7 @@ def open_image(file: BinaryIO) -> Stored:
     metadata = from_blocks(exif, profile)
     metadata = replace(metadata, dpi=_dpi(header.get(b"res ", data[:0])) or metadata.dpi)
     load = shape[0] * shape[1] * channels // MOST_CHANNELS
-    stored = Stored(shape, decode, metadata, cmyk=space == CMYK, white=white, load=load)
+    stored = StoredImage(shape, decode, metadata, cmyk=space == CMYK, white=white, load=load)
     if is_cinema:
         stored.notes.append("it is a digital-cinema frame, converted from XYZ to sRGB")
     elif space in _OTHER_RGB:

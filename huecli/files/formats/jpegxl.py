@@ -17,7 +17,7 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.arrays import Pixels
-from huecli.files.formats import MOST_CHANNELS, Stored, Unsupported, jpegxl_plain
+from huecli.files.formats import MOST_CHANNELS, StoredImage, Unsupported, jpegxl_plain
 from huecli.files.formats.boxes import boxes, mapped
 from huecli.files.metadata import from_blocks
 
@@ -127,7 +127,7 @@ def _exif(data: memoryview) -> bytes | None:
     return None
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header. The decoder turns the picture upright."""
     data, info = mapped(file), _BasicInfo()
     if not imagecodecs.JPEGXL.available:
@@ -149,7 +149,7 @@ def open_image(file: BinaryIO) -> Stored:
         stored.frames = _frame_count(data) if info.animated else 1
         return _pixels(data, info, as_srgb)
 
-    stored = Stored(
+    stored = StoredImage(
         (info.height, info.width),
         decode,
         replace(from_blocks(_exif(data), None), profile=None if as_srgb else profile),

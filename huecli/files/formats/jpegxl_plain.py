@@ -9,7 +9,7 @@ import imagecodecs
 
 from huecli.core.arrays import Pixels
 from huecli.files import color_tags
-from huecli.files.formats import Stored, Unsupported, straightened, widened
+from huecli.files.formats import StoredImage, Unsupported, straightened, widened
 from huecli.files.formats.boxes import boxes
 from huecli.files.metadata import Metadata
 
@@ -109,7 +109,7 @@ def _codestream(data: memoryview) -> memoryview:
     return memoryview(b"".join(piece[:HEADER_BYTES] for piece in pieces))
 
 
-def open_image(data: memoryview, metadata: Metadata) -> Stored:
+def open_image(data: memoryview, metadata: Metadata) -> StoredImage:
     """Read the header. The decoder turns the picture upright."""
     if bytes((stream := _codestream(data))[:2]) != b"\xff\x0a":
         raise ValueError("it holds no codestream")
@@ -122,7 +122,7 @@ def open_image(data: memoryview, metadata: Metadata) -> Stored:
         pixels = widened(pixels, white) if white and pixels.dtype.kind == "u" else pixels
         return straightened(pixels) if header.is_premultiplied else pixels
 
-    stored = Stored(header.shape, decode, metadata, white=white)
+    stored = StoredImage(header.shape, decode, metadata, white=white)
     if header.is_animated:
         stored.notes.append("it is an animation; using the first frame")
     if not header.is_srgb:

@@ -13,7 +13,7 @@ from PIL import PngImagePlugin
 
 from huecli.core.arrays import Pixels
 from huecli.files import color_tags
-from huecli.files.formats import Placement, Stored
+from huecli.files.formats import Placement, StoredImage
 from huecli.files.metadata import Metadata, from_pillow
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -73,7 +73,7 @@ def _placement(chunks: dict[bytes, bytes], shape: tuple[int, int]) -> Placement 
     return Placement(top, left, canvas) if top or left or canvas not in (None, shape) else None
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header."""
     chunks = list(_chunks(file))
     if [kind for kind, _ in chunks].count(b"IHDR") != 1:
@@ -87,7 +87,7 @@ def open_image(file: BinaryIO) -> Stored:
         return imagecodecs.png_decode(file.read())
 
     frames = image.n_frames - bool(image.default_image)  # the empty IDAT is no frame
-    stored = Stored((image.height, image.width), decode, *from_pillow(image), frames)
+    stored = StoredImage((image.height, image.width), decode, *from_pillow(image), frames)
     stored.placement = _placement(dict(chunks), stored.shape)
     stored.tag(_color(dict(chunks)))
     return stored

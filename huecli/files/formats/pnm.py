@@ -7,7 +7,7 @@ from typing import BinaryIO
 from netpbmfile import NetpbmFile
 
 from huecli.core.arrays import Pixels
-from huecli.files.formats import Stored, widened
+from huecli.files.formats import StoredImage, widened
 
 MOST_HEADER_BYTES = 1 << 20
 _WORD = re.compile(rb"(?:\s|#[^\r\n]*)*+([^\s#]+)(?:#[^\r\n]*)?\s")
@@ -26,7 +26,7 @@ def _header(start: bytes) -> tuple[list[bytes], int]:
     return words, at + windows_newlines
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header."""
     words, length = _header(file.read(MOST_HEADER_BYTES))
     plain = b"\n".join(words) + b"\n"
@@ -43,5 +43,5 @@ def open_image(file: BinaryIO) -> Stored:
         return widened(values[0] == 0 if ink_is_one else values[0], image.maxval)
 
     cmyk = header.tupltype.startswith("CMYK") and header.depth >= 4
-    stored = Stored((header.height, header.width), decode, cmyk=cmyk, white=header.maxval)
+    stored = StoredImage((header.height, header.width), decode, cmyk=cmyk, white=header.maxval)
     return stored

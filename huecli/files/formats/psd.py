@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.arrays import Pixels, as_pixels, full_scale
-from huecli.files.formats import Stored, Unsupported, straightened
+from huecli.files.formats import StoredImage, Unsupported, straightened
 from huecli.files.metadata import Metadata, from_blocks, sensible_dpi
 
 BITMAP, GRAY, INDEXED, RGB, CMYK, DUOTONE = 0, 1, 2, 3, 4, 8
@@ -106,7 +106,7 @@ def _metadata(resources: dict[int, bytes]) -> Metadata:
     return replace(metadata, dpi=sensible_dpi(across / 65536, down / 65536))
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header."""
     header = _Header(*struct.unpack(">4xH6xHIIHH", _exactly(file, 26)))
     if header.mode not in _CHANNELS or header.bits not in _SAMPLES:
@@ -133,4 +133,4 @@ def open_image(file: BinaryIO) -> Stored:
 
     notes = ["a duotone is read as gray, without its inks"] * (header.mode == DUOTONE)
     shape = header.height, header.width
-    return Stored(shape, decode, _metadata(resources), cmyk=header.mode == CMYK, notes=notes)
+    return StoredImage(shape, decode, _metadata(resources), cmyk=header.mode == CMYK, notes=notes)

@@ -12,7 +12,7 @@ from huecli.core.arrays import Pixels, full_scale
 from huecli.files import metadata as tags
 from huecli.files.formats import (
     MOST_CHANNELS,
-    Stored,
+    StoredImage,
     Unsupported,
     kind_of,
     stated_shape,
@@ -119,7 +119,7 @@ def _largest_piece(page: Any, file: BinaryIO) -> int:
     return most
 
 
-def open_image(file: BinaryIO) -> Stored:
+def open_image(file: BinaryIO) -> StoredImage:
     """Read the header of the first page that is no thumbnail."""
     start, size = file.read(16), file.seek(0, io.SEEK_END)
     file.seek(0)
@@ -131,7 +131,7 @@ def open_image(file: BinaryIO) -> Stored:
     page = pages[0]
     _require_supported(page, start)
     samples = max(math.prod(page.shaped), math.prod(page.chunks))
-    stored: Stored = Stored(
+    stored: StoredImage = StoredImage(
         (page.imagelength, page.imagewidth),
         lambda: _decode(page, size, stored.notes),
         tiff_tags.metadata(page, file),

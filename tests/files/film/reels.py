@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from huecli.files.film import open_film
+from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import write_part
-from huecli.files.film.rehearsal import rehearse
 from huecli.files.film.span import Span
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import write_video
@@ -80,7 +80,7 @@ def write(out, frames, film, quality=16):
     starts = sorted({min(n, len(frames)) for n in (0, 1, 3, 10, len(frames))})
     target = VideoTarget(out, film, film.numbers, 8 * frames.itemsize, quality)
     with TemporaryDirectory() as folder:
-        contents, notes = rehearse(target, folder, "")
+        contents, notes = dry_run(target, folder, "")
         for first, end in pairwise(starts):
             write_part(f"{folder}/{first}", target, frames[first:end], film.numbers[first:end], "")
         write_video(out, [f"{folder}/{first}" for first in starts[:-1]], target, contents, "")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.surprises import discarded_color
+from huecli.core.notes import discarded_color
 from tests.support import as_jpeg, gray_of, layer_of, rounded, sample, scaled
 
 PHOTO = scaled(sample("coffee"), 180, 120)

@@ -104,7 +104,7 @@ def _tried(path: str, part: str, target: VideoTarget, run: str) -> tuple[Content
     return contents, notes
 
 
-def rehearse(target: VideoTarget, folder: str, run: str) -> tuple[Contents, list[str]]:
+def dry_run(target: VideoTarget, folder: str, run: str) -> tuple[Contents, list[str]]:
     """Try the video in a folder on its own disk. Return what it can hold, and notes."""
     path, part = (os.path.join(folder, f".huecli-{run}-{name}.part") for name in ("video", "frame"))
     gray = as_integers(target.film.frame(target.numbers[0]))

@@ -13,9 +13,9 @@ from huecli.commands.roles import SOURCE
 from huecli.core.exemplar.sources import require_color
 from huecli.errors import FileError, InputError
 from huecli.paint.draft import Draft
+from huecli.paint.picture_files import PictureFiles
 from huecli.paint.preview import Preview
-from huecli.paint.result import CommandLine, Results
-from huecli.paint.subjects import Subject
+from huecli.paint.result import CommandLine, ResultSaver
 
 OPEN_PICTURES = 3  # that stay prepared, with or without the guess; more needs more memory
 
@@ -28,15 +28,15 @@ def _stamp(path: str) -> object:
     return None
 
 
-class Studio:
+class PaintState:
     """The pictures are read when they are first asked for, and again if they have changed."""
 
     def __init__(
         self,
         commands: Mapping[bool, CommandLine],
         guess: bool,
-        subjects: Sequence[Subject],
-        results: Results,
+        subjects: Sequence[PictureFiles],
+        results: ResultSaver,
     ) -> None:
         self.commands = commands  # by whether they start from the guess
         self.guess = guess  # how the page's switch stands at first
@@ -51,7 +51,7 @@ class Studio:
         if subject.job.problem:
             raise FileError(*subject.job.problem.split(": ", 1))
         pictures = Pictures(
-            replace(subject.job, recipe=replace(subject.job.recipe, command=command))
+            replace(subject.job, options=replace(subject.job.options, command=command))
         )
         sources = pictures.inputs().companions.get(SOURCE, ())
         for path, source in zip(subject.sources, sources, strict=True):

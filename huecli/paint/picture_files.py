@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from huecli.batch.job import Job, Recipe
+from huecli.batch.job import Job, JobOptions
 from huecli.batch.pairing import CompanionFolder
 from huecli.batch.plan import plan, require_separate
 from huecli.commands.roles import LAYER_ENDINGS, RETOUCH, SCRIBBLES, SOURCE, Role
@@ -17,7 +17,7 @@ from huecli.files.writing import is_stream
 NOUNS = {SCRIBBLES: "marks", RETOUCH: "retouching"}
 
 
-class Subject(NamedTuple):
+class PictureFiles(NamedTuple):
     """One picture. The page names it by its number, and so can reach no other file."""
 
     job: Job  # with its sources and its result, but without layers
@@ -84,14 +84,14 @@ def _pictures_among(jobs: Sequence[Job], sources: Sequence[str], folder: str) ->
     return sorted(pictures, key=lambda job: natural_order(job.input.path))
 
 
-def find_subjects(
-    recipe: Recipe,
+def find_picture_files(
+    options: JobOptions,
     word: str,
     layers: Mapping[Role, str | None],
     sources: Sequence[str],
     output: str | None,
     note: Note,
-) -> list[Subject]:
+) -> list[PictureFiles]:
     """Return a picture, or a folder's, and refuse names that would destroy something."""
     named = list(filter(None, (word, *layers.values(), *sources, output)))
     for path in named:
@@ -100,7 +100,7 @@ def find_subjects(
     many = os.path.isdir(word)
     if output is None:
         output = os.path.join(word, "color") if many else f"{os.path.splitext(word)[0]}_color.png"
-    jobs = plan(recipe, [word], output, {SOURCE: sources} if sources else {}, note=note)
+    jobs = plan(options, [word], output, {SOURCE: sources} if sources else {}, note=note)
     jobs = _pictures_among(jobs, sources, word) if many else jobs
     paths = {
         role: [_default_layer(job, role, named) for job in jobs]
@@ -109,13 +109,13 @@ def find_subjects(
         for role, given in layers.items()
     }
     subjects = [
-        Subject(job, {role: paths[role][n] for role in paths}) for n, job in enumerate(jobs)
+        PictureFiles(job, {role: paths[role][n] for role in paths}) for n, job in enumerate(jobs)
     ]
     require_separate_files(subjects)
     return subjects
 
 
-def require_separate_files(subjects: Sequence[Subject]) -> None:
+def require_separate_files(subjects: Sequence[PictureFiles]) -> None:
     """Refuse layers or results that would be written over a scan, a reference or one another."""
     written: list[tuple[str, object]] = []
     for job, layers in subjects:

@@ -6,21 +6,21 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
+from huecli.checks import CHECKS
 from huecli.commands.roles import RETOUCH, SCRIBBLES
-from huecli.keys import CHECKS
 from huecli.paint.draft import Draft, LayerFile
 from huecli.paint.preview import Preview
+from huecli.paint.state import PaintState
 from huecli.paint.strokes import Stroke
-from huecli.paint.studio import Studio
 
 LAYERS = {"marks": SCRIBBLES, "retouch": RETOUCH}
 
 
 @dataclass(frozen=True)
-class Asked:
+class PaintRequest:
     """A request's checked contents."""
 
-    studio: Studio
+    state: PaintState
     path: dict[str, Any]  # the path's variable parts
     strokes: tuple[Stroke, ...]
     revision: int
@@ -29,17 +29,17 @@ class Asked:
     replace: bool
 
     @classmethod
-    def parse(cls, studio: Studio, path: dict[str, Any], body: bytes) -> "Asked":
+    def parse(cls, state: PaintState, path: dict[str, Any], body: bytes) -> "PaintRequest":
         """Refuse what the page would not send. What a request does not need may be left out."""
         try:
             sent = json.loads(body or "{}")
             strokes = tuple(map(Stroke.parse, sent.get("strokes", ())))
             saturation = CHECKS["saturation"](sent.get("saturation", 1))
-            guess, replace = sent.get("guess", studio.guess) is True, sent.get("replace") is True
-            if guess not in studio.commands:
+            guess, replace = sent.get("guess", state.guess) is True, sent.get("replace") is True
+            if guess not in state.commands:
                 raise ValueError("recoloring has no guess")
             return cls(
-                studio, path, strokes, int(sent.get("revision", 0)), saturation, guess, replace
+                state, path, strokes, int(sent.get("revision", 0)), saturation, guess, replace
             )
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             raise HTTPException(400, "the request is malformed") from None
@@ -49,15 +49,15 @@ class Asked:
         """The number of the picture that is meant."""
         if "draft" in self.path:
             return self._opened[0]
-        if self.path["index"] >= len(self.studio.subjects):
+        if self.path["index"] >= len(self.state.subjects):
             raise HTTPException(404)
         return int(self.path["index"])
 
     @property
     def _opened(self) -> tuple[int, Draft]:
-        if self.path["draft"] not in self.studio.drafts:
+        if self.path["draft"] not in self.state.drafts:
             raise HTTPException(404)
-        return self.studio.drafts[self.path["draft"]]
+        return self.state.drafts[self.path["draft"]]
 
     @property
     def draft(self) -> Draft:
@@ -74,4 +74,4 @@ class Asked:
     @property
     def preview(self) -> Preview:
         """The picture that is meant, under the command that is meant."""
-        return self.studio.preview(self.index, self.guess)
+        return self.state.preview(self.index, self.guess)
