@@ -43,8 +43,6 @@ def command(
     from huecli.cli.running import run_images
     from huecli.commands.colorize import Colorize
 
-    if run.save_marks and scribbles is None:
-        raise click.UsageError("--save-marks needs --scribbles.")
     colorize = Colorize(settings=tuning.settings(COLORIZE, run.note), depth=depth)
     layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}
     return run_images(colorize, run, {roles.SOURCE: source, **layers})

@@ -42,8 +42,6 @@ def command(
     from huecli.cli.running import run_images
     from huecli.commands.exemplar import ColorizeExemplar
 
-    if run.save_marks and scribbles is None:
-        raise click.UsageError("--save-marks needs --scribbles.")
     colorize = ColorizeExemplar(settings=tuning.settings(EXEMPLAR, run.note), depth=depth)
     layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}
     return run_images(colorize, run, {roles.SOURCE: source, **layers})

@@ -15,7 +15,7 @@ from huecli.batch.plan import plan
 from huecli.cli.options import Run
 from huecli.cli.terminal import Bars, Notes, as_text, say
 from huecli.commands.definition import Command
-from huecli.commands.roles import Role
+from huecli.commands.roles import SCRIBBLES, Role
 from huecli.core import progress
 from huecli.errors import UsageError
 from huecli.files.replacing import remove_partial_files
@@ -126,6 +126,8 @@ def run_images(
         if (words := companions[role]) is not None
     }
     command.check(paths)
+    if run.save_marks and SCRIBBLES not in paths:
+        raise click.UsageError("--save-marks needs --scribbles.")
     outputs = run.output, run.save_marks
     if run.as_json and any(map(is_standard_output, outputs)):
         raise UsageError("--json and the image cannot share standard output; write to a file")

@@ -1,14 +1,14 @@
 """The definition of `colorize`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from huecli import settings
-from huecli.commands.definition import Colorizing, Inputs, Result
+from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.arrays import Pixels
 from huecli.core.notes import has_color
 from huecli.core.progress import Progress
-from huecli.core.render import Colored, Prepared
+from huecli.core.render import Prepared
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,9 +27,3 @@ class Colorize(Colorizing[settings.Guess]):
 
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
         return prepare_guess(inputs.image, exemplar, self.settings, progress)
-
-    def finish(self, colored: Colored, inputs: Inputs) -> Result:
-        if self.settings.saturation != 1 and has_color(inputs.image):  # it passes unchanged
-            unchanged = replace(self, settings=replace(self.settings, saturation=1))
-            return unchanged.finish(colored, inputs)
-        return super().finish(colored, inputs)

@@ -112,10 +112,11 @@ class Coloring(Command, Generic[Chosen]):
 
     def finish(self, colored: Colored, inputs: Inputs) -> Result:
         """Turn the method's colors into pixels."""
+        saturation = 1 if colored.keeps_saturation else self.settings.saturation
         return Result(
-            render(colored, self.settings.projection, self.settings.saturation, int(self.depth)),
+            render(colored, self.settings.projection, saturation, int(self.depth)),
             colored.marks,
-            colored.notes + (unfit_color(colored) if self.settings.saturation else []),
+            colored.notes + (unfit_color(colored) if saturation else []),
             colored.measured,
             colored.iterations,
             colored.converged,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes, Shape, alpha_of, full_scale
-from huecli.core.filters import dilate, shifts
+from huecli.core.filters import dilate, quantile, shifts
 from huecli.core.resample import BOX, resize, working_shape
 from huecli.core.threads import parallel_map
 
@@ -107,7 +107,7 @@ def _steps(view: Planes, left: Indices) -> Indices | None:
     """Mark the first few sharp, lasting steps out of a calm tone; None if the side is rough."""
     height, width = view.shape
     rim = view[np.minimum(left.argmax(axis=0) + 1, height - 1), np.arange(width)][left.any(axis=0)]
-    grain = float(np.median(np.abs(rim[2:] - rim[:-2])))
+    grain = quantile(np.abs(rim[2:] - rim[:-2]))
     if grain > GRAINIEST:
         return None
     # Only the outer rows are searched, since this runs for every picture and side.
@@ -170,11 +170,11 @@ def _band(view: Planes, left: Indices, edge: Edge, steps: int) -> Band | None:
     crossed = band.any(axis=0)
     if crossed.mean() < 0.2:
         return None
-    tone = float(np.median(view[band]))
+    tone = quantile(view[band])
     strays = np.abs(view - tone)
     if max(np.mean(strays[each] > STAIN) for each in (band, band & (above < 5))) > MARKED:
         return None
-    uneven = float(np.median(strays[band]))
+    uneven = quantile(strays[band])
     return Band(edge, tone, uneven, edge.depth / height, float(crossed.mean()), steps / width)
 
 
@@ -230,13 +230,13 @@ def _placed(band: Band, gray: Planes, small_shape: Shape) -> Edge:
     strays = np.abs(view[rows.clip(0, height - 1), columns] - band.tone)
     contrast = strays[reach // 2 :].max(axis=0)
     crossing = (strays > contrast / 2).argmax(axis=0)
-    clear = (crossing > 0) & (contrast >= np.quantile(contrast, 1 - 0.7 * band.shown))
+    clear = (crossing > 0) & (contrast >= quantile(contrast, 1 - 0.7 * band.shown))
     if clear.sum() < 8:
         return rough
     across, depths = columns[clear] - (width - 1) / 2, (rows[0] + crossing)[clear]
     half = len(depths) // 2
-    slope = float(np.median((depths[-half:] - depths[:half]) / (across[-half:] - across[:half])))
-    return Edge(side, float(np.median(depths - slope * across)), slope)
+    slope = quantile((depths[-half:] - depths[:half]) / (across[-half:] - across[:half]))
+    return Edge(side, quantile(depths - slope * across), slope)
 
 
 def _cut(mask: Indices, edge: Edge, margin: float = 0) -> None:

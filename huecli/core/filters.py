@@ -1,4 +1,4 @@
-"""Small neighborhood filters on planes, in plain NumPy so that `specify` needs no compiler."""
+"""Small filters and statistics of planes, in plain NumPy so that `specify` needs no compiler."""
 
 import numpy as np
 
@@ -81,6 +81,14 @@ def shifts(planes: Planes, offsets: list[tuple[int, int]]) -> list[Planes]:
     height, width = planes.shape[-2:]
     wide = padded(planes, radius)
     return [wide[..., radius + y :, radius + x :][..., :height, :width] for y, x in offsets]
+
+
+def quantile(values: Planes, share: float = 0.5) -> float:
+    """Return what `np.quantile` does, which is slower and first imports masked arrays."""
+    ordered = np.sort(values, axis=None)
+    below, rest = divmod(share * (len(ordered) - 1), 1)
+    low, high = ordered[int(below) :][:2][[0, -1]].tolist()
+    return float(low + rest * (high - low))
 
 
 def smoothstep(values: Planes, low: float, high: float) -> Planes:

@@ -34,6 +34,7 @@ def prepare_guess(
     if own_color >= 1:
         prepared = recoloring(image, Scene(luminance_of(image), *options))
         prepared.unmarked.notes.append(HAS_COLOR)
+        prepared.unmarked.keeps_saturation = True
         return prepared
     progress("coloring", 0, 4)
     scene = Scene.of(image, *options)

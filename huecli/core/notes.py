@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, is_gray
+from huecli.core.arrays import Pixels, Planes, is_gray
 from huecli.core.color import luminance, magnitude, to_chroma
+from huecli.core.filters import quantile
 from huecli.core.projection import oblique
 from huecli.core.render import Colored
-from huecli.core.resample import resize_colors, working_shape
+from huecli.core.resample import resize_colors, scattered, working_shape
 from huecli.core.threads import single_threaded_blas
 
 SAMPLED_ROWS = 64
@@ -15,14 +16,14 @@ LOST = 0.4  # a pixel that keeps less than this share of its chroma has lost its
 MUCH = 0.25  # the share of all chroma that may lie on such pixels; less gives more notes
 # How far a fifth of a color picture, or else a fiftieth, is from any toning; more allows stains.
 REAL_COLOR = {0.8: 4.0, 0.98: 20.0}
+HALFTONE = 26  # the typical step between neighbors from which a picture is taken for one
 DOUBTFUL = 0.4  # of that, from which a toned print may as well be a pale color photograph
 
 
 def unfit_color(colored: Colored) -> list[str]:
     """Return a note if much of the chosen color cannot be had at the luminance."""
     height = len(colored.gray)
-    # Rows at random, since evenly spaced ones could all fall between a halftone's lines.
-    tops = np.random.default_rng(0).permutation(height)[:SAMPLED_ROWS]
+    tops = scattered(height, SAMPLED_ROWS)  # evenly spaced ones could all miss a halftone's lines
     rgb = np.concatenate([colored.colors(slice(top, top + 1)) for top in tops.tolist()], axis=1)
     wanted = magnitude(to_chroma(rgb))
     kept = magnitude(to_chroma(oblique(rgb, colored.gray[tops], colored.weights)))
@@ -31,6 +32,22 @@ def unfit_color(colored: Colored) -> list[str]:
     return [
         f"only {kept.sum() / wanted.sum():.0%} of the color fits the luminance, as white and black "
         "cannot hold color; descreen a halftone first, or move the tones toward the middle"
+    ]
+
+
+def is_halftone(gray: Planes) -> bool:
+    """Tell whether a luminance plane is made of dots."""
+    part = gray[::7]
+    return quantile(np.abs(np.diff(part, append=part[:, -1:]))) > HALFTONE
+
+
+def halftone(gray: Planes) -> list[str]:
+    """Return a note if a picture to be colorized is made of dots."""
+    if not is_halftone(gray):
+        return []
+    return [
+        "it looks like a halftone, and is paler for that, as white and black cannot hold color; "
+        "descreen it first"
     ]
 
 
@@ -53,7 +70,7 @@ def colorfulness(image: Pixels) -> float:
     terms = np.column_stack([np.vander(tone, 5), *fading])
     with single_threaded_blas():
         strays = magnitude((chroma - terms @ np.linalg.lstsq(terms, chroma)[0]).T)
-    return max(float(np.quantile(strays, share)) / least for share, least in REAL_COLOR.items())
+    return max(quantile(strays, share) / least for share, least in REAL_COLOR.items())
 
 
 def has_color(image: Pixels) -> bool:

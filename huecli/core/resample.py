@@ -3,7 +3,16 @@
 import numpy as np
 from PIL import Image
 
-from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, opacity, rgb_planes, size_text
+from huecli.core.arrays import (
+    Indices,
+    Pixels,
+    Planes,
+    Shape,
+    alpha_of,
+    opacity,
+    rgb_planes,
+    size_text,
+)
 from huecli.core.filters import blur
 from huecli.core.threads import each_strip, parallel_map
 from huecli.errors import InputError
@@ -28,6 +37,12 @@ def working_shape(shape: Shape, megapixels: float) -> Shape:
     """Return the size to solve at: the image's own, unless that is well above `megapixels`."""
     pixels = megapixels * 1e6
     return shape[:2] if shape[0] * shape[1] <= 1.2 * pixels else shape_with(shape, pixels)
+
+
+def scattered(length: int, count: int) -> Indices:
+    """Return up to `count` indices, one from each equal run, by steps of the golden ratio."""
+    steps = np.arange(min(count, length))
+    return ((steps + steps * (5**0.5 - 1) / 2 % 1) * length / len(steps)).astype(int)
 
 
 def is_same_size(shape: Shape, other: Shape) -> bool:

@@ -9,19 +9,15 @@ from huecli.core.border import PictureArea, borderless, find_inside
 from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
-from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, is_halftone, leveled
+from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, leveled
+from huecli.core.notes import halftone
 from huecli.core.render import Colored
 from huecli.core.resample import enlarge, resize, working_shape
 from huecli.core.scribbles.even import EvenRegions
-from huecli.core.scribbles.hints import MarkPlanes
+from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
-
-HALFTONE_NOTE = (
-    "it looks like a halftone, and is paler for that, as white and black cannot hold color; "
-    "descreen it first"
-)
 
 
 class Scene:
@@ -77,11 +73,9 @@ class Scene:
     def _within(self) -> Planes:
         """Whether each pixel of the whole image, at about the working size, is off the border."""
         step = round((self.gray.size / self.small.size) ** 0.5)
-        ones = np.broadcast_to(np.float32(1), (1, *self.gray.shape))
-        rows = (slice(top, top + 1) for top in range(step // 2, len(self.whole), step))
-        return np.vstack(
-            [self.inside.uncrop(ones, row, self.whole.shape)[0, :, ::step] for row in rows]
-        )
+        within = np.zeros(self.whole.shape, bool)
+        within[self.inside.box] = True if self.inside.mask is None else self.inside.mask
+        return within[step // 2 :: step, ::step].astype(np.float32)
 
     def under(self, layer: Pixels) -> tuple["Scene", MarkPlanes]:
         """Return the scene that an RGBA layer's marks lie on, and those marks at its size.
@@ -103,7 +97,9 @@ class Scene:
             ]
         rgb, trust = gather(layer, self.small.shape)
         light = self.shading(luminance(rgb))
-        return self, MarkPlanes(to_chroma(rgb) / light, light, trust, rgb.min(axis=0))
+        return self, MarkPlanes(
+            to_chroma(rgb) / light, light, trust, rgb.min(axis=0), mark_spacing(trust)
+        )
 
     def enlarged(self, planes: Planes, sealed: bool = False) -> Planes:
         """Return planes at the picture's full size. If `sealed`, they part at thin lines."""
@@ -119,4 +115,4 @@ class Scene:
             gray, own = self.whole[rows], self.inside.uncrop(tint, rows, self.whole.shape)
             return from_chroma(own * self.shading(gray), gray)
 
-        return Colored(colors, self.whole, notes=[HALFTONE_NOTE] if is_halftone(self.small) else [])
+        return Colored(colors, self.whole, notes=halftone(self.small))

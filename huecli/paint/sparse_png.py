@@ -5,19 +5,14 @@ writer of results. That lets the marks of a large scan be saved after every stro
 """
 
 import struct
-import zlib
 
 import imagecodecs
 import numpy as np
 
-from huecli.files.formats.png import SIGNATURE
+from huecli.files.formats.png import SIGNATURE, chunk, profile_chunk
 from huecli.paint.canvas import SparseLayer
 
 RGBA = 6  # PNG's color type
-
-
-def _chunk(kind: bytes, body: bytes) -> bytes:
-    return struct.pack(">I4s", len(body), kind) + body + struct.pack(">I", zlib.crc32(kind + body))
 
 
 def encode(layer: SparseLayer) -> bytes:
@@ -27,8 +22,8 @@ def encode(layer: SparseLayer) -> bytes:
     pixels = rows[:, 1:].view(f">u{size}").reshape(height, width, 4)
     pixels[np.divmod(layer.where, width)] = layer.values
     data = imagecodecs.zlibng_encode(rows.ravel(), level=2)
-    chunks = [_chunk(b"IHDR", struct.pack(">IIBB3x", width, height, 8 * size, RGBA))]
+    chunks = [chunk(b"IHDR", struct.pack(">IIBB3x", width, height, 8 * size, RGBA))]
     if profile:
-        chunks.append(_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile)))
-    chunks.append(_chunk(b"IDAT", data))
-    return b"".join([SIGNATURE, *chunks, _chunk(b"IEND", b"")])
+        chunks.append(profile_chunk(profile))
+    chunks.append(chunk(b"IDAT", data))
+    return b"".join([SIGNATURE, *chunks, chunk(b"IEND", b"")])

@@ -7,10 +7,11 @@ import numpy as np
 
 from huecli.core.arrays import Indices, Planes, Shape
 from huecli.core.color import magnitude
-from huecli.core.filters import blur
+from huecli.core.filters import blur, quantile
 from huecli.core.model import head, plain
 from huecli.core.model.head import learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
+from huecli.core.notes import is_halftone
 from huecli.core.resample import BILINEAR, BOX, divided, resize, shape_with
 from huecli.core.spread import Spreader
 from huecli.core.threads import parallel_map
@@ -23,7 +24,6 @@ RESISTANT = 24.0  # the strength of a guess that resists gray twice as much as n
 MOST_CONTRAST = 2.0  # by which a faded picture is stretched; more shows the model more grain
 OWN = 0.35  # the share of a cell's own typical tint in its guess, beside its region's
 BOLDNESS = 1.38  # by which the guess is strengthened, as a model that is unsure guesses pale
-HALFTONE = 26  # the typical step between neighbors from which a picture is taken for one
 STRIDE = 32  # of the backbone's coarsest cells
 
 
@@ -81,12 +81,6 @@ def _seen_shape(shape: Shape, pixels: float) -> Shape:
     return tuple(STRIDE * round(side / STRIDE) for side in sides.tolist())
 
 
-def is_halftone(gray: Planes) -> bool:
-    """Tell whether a luminance plane is made of dots."""
-    part = gray[::7]
-    return bool(np.median(np.abs(np.diff(part, append=part[:, -1:]))) > HALFTONE)
-
-
 def leveled(gray: Planes) -> Planes:
     """Return a luminance plane with the black and white of a faded print restored.
 
@@ -94,7 +88,7 @@ def leveled(gray: Planes) -> Planes:
     """
     if is_halftone(gray):
         gray = blur(gray, 2)
-    black, white = np.quantile(gray[::4, ::4], [0.005, 0.995]).tolist()
+    black, white = (quantile(gray[::4, ::4], share) for share in (0.005, 0.995))
     span = white - black
     gain = float(np.clip(245 / (span + 1e-3), 1, MOST_CONTRAST))
     return (gray - black) * gain + black * (255 - gain * span) / max(255 - span, 1e-3)

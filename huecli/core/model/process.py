@@ -9,22 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Planes
+from huecli.core.model.attention import distances
 from huecli.core.model.description import Places
 from huecli.core.model.head import learned
-from huecli.core.model.layout import ROUNDING
 from huecli.core.threads import each_strip, single_threaded_blas
 
-PAIRS_AT_ONCE = 1 << 17  # few enough for the processor's cache
-FAINTEST = -30  # the least exponent of a weight, since denormal numbers are slow
 EMBEDDINGS = "near", "far", "source"  # in the order of the amplitudes
-
-
-def distances(first: Planes, second: Planes) -> Planes:
-    """Return the distance of each row of one array from each of the other."""
-    squares = first @ (-2 * second.T)
-    squares += np.einsum("nk,nk->n", first, first)[:, None]
-    squares += np.einsum("nk,nk->n", second, second) + ROUNDING
-    return np.sqrt(np.abs(squares, out=squares), out=squares)
 
 
 class GaussianProcess(NamedTuple):
@@ -55,7 +45,6 @@ class GaussianProcess(NamedTuple):
             each_strip(
                 lambda rows: self._times(places.take(rows), known, weights),
                 (len(places.mean), len(values)),
-                PAIRS_AT_ONCE,
             )
         )
 

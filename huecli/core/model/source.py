@@ -11,23 +11,20 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import magnitude
-from huecli.core.filters import smoothstep
+from huecli.core.filters import quantile, smoothstep
+from huecli.core.model.attention import attend, distances
 from huecli.core.model.description import Description, Places
 from huecli.core.model.head import learned
 from huecli.core.model.palette import Palette
-from huecli.core.model.process import FAINTEST, PAIRS_AT_ONCE, SOURCE, distances
-from huecli.core.resample import BOX, resize
+from huecli.core.model.process import SOURCE
+from huecli.core.resample import BOX, resize, scattered
 from huecli.core.shading import shade
 from huecli.core.threads import each_strip, single_threaded_blas
 
 PLACES, LEAST_PLACES = 500, 200  # taken from all sources together, and from each one
-GOLDEN = (5**0.5 - 1) / 2  # steps of this share of a row scatter the places evenly
 STRANGE = 0.48, 0.72  # the unlikeness at which a source starts to be a stranger, and is one
 UNRELATED = 0.65, 1.1  # the same for having nothing to say, where there is a guess to take
-SURE = (
-    13.0,
-    30.0,
-)  # the strength at which a guess starts to tell which colors can be right, and does
+SURE = 13.0, 30.0  # the strength at which a guess starts to rule colors out, and does
 STRICTNESS = 12.0  # more keeps closer to the guess among a source's colors
 MISFIT = 0.2, 0.5  # the relative distance from the guess at which a color is doubtful, and wrong
 
@@ -48,9 +45,7 @@ def samples_of(
     sums = resize(np.stack([*tint * usable, light * usable, usable]), description.grid, BOX)
     sums = sums.reshape(4, -1).T
     cells = np.flatnonzero(sums[:, 3] >= sums[:, 3].max() / 2)
-    count = min(max(PLACES // sources, LEAST_PLACES), len(cells))
-    steps = np.arange(count)
-    chosen = cells[((steps + steps * GOLDEN % 1) * len(cells) / count).astype(int)]
+    chosen = cells[scattered(len(cells), max(PLACES // sources, LEAST_PLACES))]
     means = sums[chosen, :3] / sums[chosen, 3:]
     return SourceSamples(description.cells.take(chosen), means[:, :2], np.square(means[:, 2]))
 
@@ -63,16 +58,9 @@ def joined(parts: Sequence[SourceSamples]) -> SourceSamples:
     )
 
 
-def _blend(costs: Planes, values: Planes) -> Planes:
-    """Return the mean of the values under a softmax of each row's costs, which are used up."""
-    costs -= costs.min(axis=1, keepdims=True)
-    weights = np.exp(np.maximum(np.negative(costs, out=costs), FAINTEST, out=costs), out=costs)
-    return weights @ values / weights.sum(axis=1, keepdims=True)
-
-
 def _by_strips(work: Callable[[Places], Planes], places: Places, samples: SourceSamples) -> Planes:
     pairs = len(places.mean), len(samples.tints)
-    return np.concatenate(each_strip(lambda rows: work(places.take(rows)), pairs, PAIRS_AT_ONCE))
+    return np.concatenate(each_strip(lambda rows: work(places.take(rows)), pairs))
 
 
 def _kind_costs(places: Places, samples: SourceSamples) -> Planes:
@@ -85,7 +73,7 @@ def likely(places: Places, samples: SourceSamples) -> Planes:
     palette, source = Palette(samples.tints), samples.places
 
     def by_kind(these: Places) -> Planes:
-        return _blend(_kind_costs(these, samples), palette.values)
+        return attend(_kind_costs(these, samples), palette.values)
 
     change = SOURCE.estimate(places, source, palette.values - by_kind(source), samples.trust)
     return palette.settle(_by_strips(by_kind, places, samples) + change, "source")
@@ -96,7 +84,7 @@ def _unlikeness(places: Places, samples: SourceSamples) -> Planes:
     apart = _by_strips(
         lambda these: distances(these.source, samples.places.source).min(axis=1), places, samples
     )
-    return (apart + np.median(apart)) / 2
+    return (apart + quantile(apart)) / 2
 
 
 @single_threaded_blas()
@@ -113,7 +101,7 @@ def transferred(places: Places, samples: SourceSamples, guess: Planes | None = N
         scales = magnitude(these.guess.T)[:, None] + strengths + SURE[0]
         misfit = distances(these.guess, samples.tints) / scales
         costs = _kind_costs(these, samples) + distances(these.guess, samples.places.guess) / SURE[0]
-        blend = _blend(costs + STRICTNESS * misfit, samples.tints)
+        blend = attend(costs + STRICTNESS * misfit, samples.tints)
         return np.column_stack([blend, smoothstep(misfit.min(axis=1), *MISFIT)])
 
     tints, unlike = likely(places, samples), _unlikeness(places, samples)

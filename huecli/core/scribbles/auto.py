@@ -8,7 +8,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.scribbles import dense, sparse
-from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
+from huecli.core.scribbles.hints import MarkPlanes
 from huecli.core.spread import Spreader
 
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated
@@ -17,10 +17,10 @@ CLUMPS = 4, 12  # pixels along the side of such a hint: among dots, and around h
 QUICK_EDGE, QUICK_REACH = 6.0, 1.8  # of spreading alone: a step in levels, and a reach in spacings
 
 
-def _along_edges(scene: Scene, marked: MarkPlanes, spacing: float) -> Planes:
-    light = scene.shading(scene.small) if spacing <= DENSE else np.float32(1)
+def _along_edges(scene: Scene, marked: MarkPlanes) -> Planes:
+    light = scene.shading(scene.small) if marked.spacing <= DENSE else np.float32(1)
     spreader = Spreader.along(blur(scene.small, 0.65) - scene.lines, QUICK_EDGE)
-    return spreader.fill(marked.tint * light, marked.trust, QUICK_REACH * spacing) / light
+    return spreader.fill(marked.tint * light, marked.trust, QUICK_REACH * marked.spacing) / light
 
 
 def tint_from(
@@ -28,11 +28,10 @@ def tint_from(
 ) -> Planes:
     """Return the picture's tint at full size. Without `refine`, marks only spread along edges."""
     progress("coloring", 0, 2)
-    spacing = mark_spacing(marked.trust)
     solid = np.mean(marked.trust > 0) > SOLID
     if not refine:
-        tint = _along_edges(scene, marked, spacing)
-    elif spacing <= DENSE * (1 + solid):
+        tint = _along_edges(scene, marked)
+    elif marked.spacing <= DENSE * (1 + solid):
         clump, light = CLUMPS[bool(solid)], scene.shading(scene.small)
         tint = dense.interpolate(scene.close_description, marked, light, clump)
     else:

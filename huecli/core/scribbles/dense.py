@@ -6,8 +6,8 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.filters import blur
+from huecli.core.model.attention import distances
 from huecli.core.model.description import Description
-from huecli.core.model.process import distances
 from huecli.core.scribbles.hints import MarkPlanes, find_hints
 from huecli.core.threads import parallel_map, single_threaded_blas
 

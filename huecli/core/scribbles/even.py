@@ -7,9 +7,9 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import magnitude
-from huecli.core.filters import blur, close, dilate, smoothstep
+from huecli.core.filters import blur, close, dilate, quantile, smoothstep
 from huecli.core.resample import BOX, divided, resize
-from huecli.core.scribbles.hints import mark_spacing
+from huecli.core.scribbles.hints import MarkPlanes
 from huecli.core.spread import Spreader
 
 CONTRAST = 40.0  # a picture with a smaller deviation is stretched to this, so faint edges count
@@ -30,7 +30,7 @@ def _grain(gray: Planes) -> float:
     if min(gray.shape) < 2:
         return 0
     energy = np.square(np.diff(gray[:-1:2] - gray[1::2])) / 4
-    return float(np.quantile(resize(energy, divided(energy.shape, 8), BOX), 0.15)) ** 0.5
+    return quantile(resize(energy, divided(energy.shape, 8), BOX), 0.15) ** 0.5
 
 
 def _plain_tone(gray: Planes) -> Planes:
@@ -57,14 +57,15 @@ class EvenRegions:
         mean, square = self._spreader.smooth(np.stack([tone, tone * tone]), tone.size**0.5 / 2)
         self.evenness = 1 - smoothstep(np.sqrt(np.maximum(square - mean * mean, 0)), *EVEN)
 
-    def filled(self, estimate: Planes, values: Planes, trust: Planes, strict: bool) -> Planes:
+    def filled(self, estimate: Planes, values: Planes, marked: MarkPlanes, strict: bool) -> Planes:
         """Give each even region the values of its own marks, unless those disagree.
 
         If `strict`, they must agree closely, and narrow regions, as within a texture, are left out.
         """
+        trust, spacing = marked.trust, marked.spacing
         if self.evenness[trust > 0].max() < 0.5:
             return estimate
-        spacing, (tolerance, narrowest) = mark_spacing(trust), STRICT if strict else (1, 0)
+        tolerance, narrowest = STRICT if strict else (1, 0)
         moments = np.stack([*values, np.square(values).sum(axis=0), np.ones_like(trust)]) * trust
         moments = self._spreader.smooth(moments, FILL_REACH * spacing)
         *sums, squares, arrived = self._spreader.smooth(moments, STREAK_REACH * spacing)

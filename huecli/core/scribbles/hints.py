@@ -19,6 +19,7 @@ class MarkPlanes(NamedTuple):
     light: Planes  # the share of its tint that a mark's own color shows
     trust: Planes  # 0 where there is no mark, and up to 1
     whiteness: Planes  # the least of R, G and B
+    spacing: float  # the mean distance from unmarked pixels to a mark
 
 
 class Hints(NamedTuple):

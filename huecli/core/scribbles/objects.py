@@ -10,10 +10,10 @@ import numpy as np
 from huecli.core.arrays import Indices, Planes
 from huecli.core.components import components, flood_levels
 from huecli.core.filters import blur, close, dilate, shifts, smoothstep
+from huecli.core.model.attention import attend, distances
 from huecli.core.model.description import Description
 from huecli.core.model.layout import UNIT
 from huecli.core.model.palette import Palette
-from huecli.core.model.process import FAINTEST, PAIRS_AT_ONCE, distances
 from huecli.core.nearest import distance_to_marked
 from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
@@ -114,13 +114,11 @@ class _Likeness:
         (cells, known), tints = self._embeddings(chosen), self._hints.tint[chosen]
 
         def compare(rows: slice) -> Planes:
-            apart = distances(known, cells[rows])
-            nearest = apart.min(axis=0)
-            weights = np.exp(np.maximum((nearest - apart) / BLEND, FAINTEST))
-            return np.vstack([nearest, tints.T @ weights / weights.sum(axis=0)])
+            apart = distances(known, cells[rows]).T
+            return np.column_stack([apart.min(axis=1), attend(apart / BLEND, tints)])
 
-        columns = each_strip(compare, (len(cells), len(known)), PAIRS_AT_ONCE)
-        return self._description.planes(np.hstack(columns).T)
+        parts = each_strip(compare, (len(cells), len(known)))
+        return self._description.planes(np.vstack(parts))
 
 
 @single_threaded_blas()
@@ -176,7 +174,7 @@ def paint_objects(
     claims = _claims(scene.description, hints, np.bincount(hint, keep[y, x] - 0.5) > 0, true_tint)
     values = np.stack([np.full_like(scene.small, UNIT), *marked.tint]) * ~keep
     claims = scene.description.sharpened(claims, hints.painted(values))
-    claims = scene.even_regions.filled(claims, values, marked.trust, strict=True)
+    claims = scene.even_regions.filled(claims, values, marked, strict=True)
     np.copyto(claims, values, where=marked.trust == 1)
     share = claims[0] / UNIT
     return smoothstep(share, *OUTLINE), claims[1:] / np.maximum(share, 1e-6)

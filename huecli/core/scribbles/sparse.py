@@ -4,7 +4,7 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.components import components
-from huecli.core.filters import dilate, smoothstep
+from huecli.core.filters import dilate, quantile, smoothstep
 from huecli.core.model.description import Description
 from huecli.core.model.palette import STRENGTHS, Palette
 from huecli.core.model.process import MARKS
@@ -27,7 +27,7 @@ def _sizes(marked: MarkPlanes, hints: Hints) -> Planes:
     strokes = components(dilate(drawn, 1))
     areas = np.bincount(strokes[drawn])
     y, x, hint = hints.pixels
-    return np.bincount(hint, areas[strokes[y, x]]) / np.bincount(hint) / np.median(areas[1:])
+    return np.bincount(hint, areas[strokes[y, x]]) / np.bincount(hint) / quantile(areas[1:])
 
 
 def _locality(description: Description, hints: Hints, palette: Palette, shares: Planes) -> Planes:
@@ -58,4 +58,4 @@ def interpolate(scene: Scene, marked: MarkPlanes) -> Planes:
     favor /= description.cells.resistance(palette.colors)
     tints = description.planes(palette.settle(estimates, "mark", favor))
     tint = description.sharpened(tints, hints.painted(marked.tint))
-    return scene.even_regions.filled(tint, marked.tint, marked.trust, strict=False)
+    return scene.even_regions.filled(tint, marked.tint, marked, strict=False)

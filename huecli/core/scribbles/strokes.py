@@ -11,7 +11,7 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
-from huecli.core.filters import blur, dilate, smoothstep, span
+from huecli.core.filters import blur, dilate, quantile, smoothstep, span
 from huecli.core.projection import oblique
 from huecli.core.scribbles.backdrop import PixelSample
 
@@ -53,11 +53,11 @@ class Misfit(NamedTuple):
         if not bare.any():
             return cls()
         edge = 0.0
-        if np.quantile(shade[bare], 0.9) > 1:
+        if quantile(shade[bare], 0.9) > 1:
             height = sample.span(EDGE_RADIUS)
             if (edges := (height > EDGE_HEIGHT) & (color < PAINT)).any():
-                edge = float(np.quantile(shade[edges] / height[edges], 0.75))
-        return cls(float(np.median(shade[bare])), float(np.quantile(color[bare], 0.4)), edge)
+                edge = quantile(shade[edges] / height[edges], 0.75)
+        return cls(quantile(shade[bare]), quantile(color[bare], 0.4), edge)
 
     @property
     def color_floor(self) -> float:

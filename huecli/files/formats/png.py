@@ -26,8 +26,14 @@ WAYS = {(1, "RLE", "PAETH"): 1, (2, "DEFAULT", "UP"): 1, (3, "DEFAULT", "UP"): 1
 PngImagePlugin.MAX_TEXT_CHUNK = 32 << 20  # scanners' profiles and editors' XMP outgrow 1 MB
 
 
-def _chunk(kind: bytes, body: bytes) -> bytes:
+def chunk(kind: bytes, body: bytes) -> bytes:
+    """Return a chunk with its length and checksum."""
     return struct.pack(">I4s", len(body), kind) + body + struct.pack(">I", zlib.crc32(kind + body))
+
+
+def profile_chunk(profile: bytes) -> bytes:
+    """Return the chunk that holds an ICC profile."""
+    return chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
 
 
 def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
@@ -78,8 +84,8 @@ def open_image(file: BinaryIO) -> StoredImage:
     chunks = list(_chunks(file))
     if [kind for kind, _ in chunks].count(b"IHDR") != 1:
         raise ValueError("it has no single header")
-    parts = [_chunk(kind, body) for kind, body in chunks if kind in METADATA]
-    without_pixels = b"".join([SIGNATURE, *parts, _chunk(b"IDAT", b"")])
+    parts = [chunk(kind, body) for kind, body in chunks if kind in METADATA]
+    without_pixels = b"".join([SIGNATURE, *parts, chunk(b"IDAT", b"")])
     image = PngImagePlugin.PngImageFile(io.BytesIO(without_pixels))
 
     def decode() -> Pixels:
@@ -109,10 +115,10 @@ def encode(pixels: Pixels, metadata: Metadata) -> bytes:
     data = _compress(pixels, min(WAYS, key=lambda way: len(_compress(sample, way)) * WAYS[way]))
     chunks = []
     if metadata.profile:
-        chunks.append(_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.profile)))
+        chunks.append(profile_chunk(metadata.profile))
     if metadata.dpi:
         per_meter = (round(value / 0.0254) for value in metadata.dpi)
-        chunks.append(_chunk(b"pHYs", struct.pack(">IIB", *per_meter, 1)))
+        chunks.append(chunk(b"pHYs", struct.pack(">IIB", *per_meter, 1)))
     if metadata.texts:
-        chunks.append(_chunk(b"eXIf", metadata.exif().removeprefix(b"Exif\0\0")))
+        chunks.append(chunk(b"eXIf", metadata.exif().removeprefix(b"Exif\0\0")))
     return b"".join([data[:HEADER_END], *chunks, memoryview(data)[HEADER_END:]])
