@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
+import imagecodecs
 import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes, Shape, as_integers, from_levels, to_levels
 from huecli.core.retouch import sampled
 from huecli.files import profiles
+from huecli.files.formats.png import assembled, profile_chunk
 from huecli.paint.repaint import repainted
 from huecli.paint.strokes import Stroke, covered, softness
 
@@ -56,6 +58,16 @@ class SparseLayer:
         layer = np.zeros((*self.shape, 4), self.values.dtype)
         layer.reshape(-1, 4)[self.where] = self.values
         return layer
+
+    def png(self) -> bytes:
+        """Return its file. zlib-ng on unfiltered rows is quick enough to save every stroke."""
+        (height, width), size = self.shape, self.values.itemsize
+        rows = np.zeros((height, 1 + 4 * size * width), np.uint8)  # each after its filter type 0
+        pixels = rows[:, 1:].view(f">u{size}").reshape(height, width, 4)
+        pixels[np.divmod(self.where, width)] = self.values
+        data = imagecodecs.zlibng_encode(rows.ravel(), level=2)
+        chunks = [profile_chunk(self.profile)] if self.profile else []
+        return assembled(data, pixels.shape, 8 * size, chunks)
 
 
 def _over(color: Planes, opacity: Planes, under: Planes) -> Planes:

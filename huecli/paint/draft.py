@@ -18,7 +18,7 @@ from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture
 from huecli.files.replacing import remove_partial_files
 from huecli.files.writing import suffix_of, write_bytes
-from huecli.paint import display, sparse_png
+from huecli.paint import display
 from huecli.paint.canvas import Canvas, SparseLayer
 from huecli.paint.picture_files import NOUNS, PictureFiles, layer_beside, require_separate_files
 from huecli.paint.repaint import main_colors
@@ -142,7 +142,7 @@ class LayerFile:
             layer = self.with_strokes(strokes)
             if layer is self._saved and not replace:  # as when the eraser meets only the other one
                 return self._require_unchanged()
-            contents = sparse_png.encode(layer)
+            contents = layer.png()
             if not replace:
                 self._require_unchanged()
             write_bytes(self.path, contents, self._run)

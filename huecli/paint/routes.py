@@ -16,7 +16,7 @@ from starlette.routing import Route
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.notes import has_color
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
-from huecli.paint import display, sparse_png
+from huecli.paint import display
 from huecli.paint.draft import Conflict
 from huecli.paint.preview import Superseded
 from huecli.paint.request import PaintRequest
@@ -91,7 +91,7 @@ def _open_draft(request: PaintRequest) -> Response:
 def _layer_image(request: PaintRequest) -> Response:
     """Answer with a layer as it was found, and the strokes on it. No file is changed."""
     layer = request.layer.with_strokes(request.strokes)
-    return _image(sparse_png.encode(layer.reduced(display.shown_shape(layer.shape))), "image/png")
+    return _image(layer.reduced(display.shown_shape(layer.shape)).png(), "image/png")
 
 
 def _check_layer(request: PaintRequest) -> Response:

@@ -7,7 +7,6 @@ import pytest
 
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
-from huecli.paint import sparse_png
 from huecli.paint.canvas import Canvas, SparseLayer
 from huecli.paint.strokes import TOOLS, Stroke
 from tests.support import gap, layer_of, load, noise_image
@@ -91,11 +90,11 @@ def test_marks_of_any_resolution_keep_their_place(scale):
 def test_a_deep_layer_keeps_its_values():
     layer = noise_image(*SHAPE, 4, kind=np.uint16) | 1
     dot = Stroke((255, 1, 0), 1, ((0.5, 0.5),))
-    data = sparse_png.encode(painted([dot], layer))
+    data = painted([dot], layer).png()
     layer[0, 0] = 65535, 257, 0, 65535
     assert np.array_equal(read_picture(Origin("a.png", data), 10**6).pixels, layer)
 
 
 def test_the_file_is_an_ordinary_png():
     layer = noise_image(*SHAPE, 4) | 1
-    assert np.array_equal(load(io.BytesIO(sparse_png.encode(painted([], layer)))), layer)
+    assert np.array_equal(load(io.BytesIO(painted([], layer).png())), layer)

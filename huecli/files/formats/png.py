@@ -1,27 +1,30 @@
-"""PNG through libpng, which unlike Pillow keeps 16-bit color. Pillow reads the metadata."""
+"""PNG. libpng reads the pixels, as Pillow loses 16-bit color, and Pillow the metadata.
+
+Rows are written through libdeflate, which is twice as fast as libpng at the same size.
+"""
 
 import io
 import os
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
 from PIL import PngImagePlugin
 
-from huecli.core.arrays import Pixels
+from huecli.core.arrays import Pixels, Shape
+from huecli.core.threads import each_strip
 from huecli.files import color_tags
 from huecli.files.formats import Placement, StoredImage
 from huecli.files.metadata import Metadata, from_pillow
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-HEADER_END = len(SIGNATURE) + 25
 METADATA = (b"IHDR", b"iCCP", b"pHYs", b"eXIf", b"tEXt", b"zTXt", b"iTXt", b"acTL")
 OWN = (b"cICP", b"sRGB", b"gAMA", b"cHRM", b"caNv", b"oFFs", b"vpAg")  # read here, not by Pillow
-# zlib's level and strategy with PNG's filter, and the handicap in size that a slower way carries.
-WAYS = {(1, "RLE", "PAETH"): 1, (2, "DEFAULT", "UP"): 1, (3, "DEFAULT", "UP"): 1.04}
+SUB, UP, AVERAGE = 1, 2, 3  # the filters that predict a byte from the left, from above, or both
+IDAT_BYTES = 1 << 20
 
 PngImagePlugin.MAX_TEXT_CHUNK = 32 << 20  # scanners' profiles and editors' XMP outgrow 1 MB
 
@@ -99,26 +102,48 @@ def open_image(file: BinaryIO) -> StoredImage:
     return stored
 
 
-def _compress(pixels: Pixels, way: tuple[int, str, str]) -> bytes:
-    level, strategy, predictor = way
-    return imagecodecs.png_encode(
-        np.ascontiguousarray(pixels),
-        level,
-        strategy=imagecodecs.PNG.STRATEGY[strategy],
-        filter=imagecodecs.PNG.FILTER[predictor],
-    )
+def _filtered(pixels: Pixels, rows: slice, kind: int) -> Pixels:
+    """Return some rows as bytes, less what a filter predicts of them, each after its number."""
+    part = np.ascontiguousarray(pixels[max(rows.start - 1, 0) : rows.stop], f">u{pixels.itemsize}")
+    step, first = part[0, 0].nbytes, int(rows.start == 0)
+    wide = np.pad(part.reshape(len(part), -1).view(np.uint8), [(first, 0), (step, 0)])
+    left, above = wide[1:, :-step], wide[:-1, step:]
+    if kind == AVERAGE:
+        predicted = (left & above) + ((left ^ above) >> 1)
+    else:
+        predicted = left if kind == SUB else above
+    return np.pad(wide[1:, step:] - predicted, [(0, 0), (1, 0)], constant_values=kind)
+
+
+def assembled(data: bytes, shape: Shape, bits: int, chunks: Iterable[bytes]) -> bytes:
+    """Return the file of compressed rows of (height, width, channels), with chunks of metadata."""
+    height, width, channels = shape
+    header = struct.pack(">IIBB3x", width, height, bits, (0, 4, 2, 6)[channels - 1])
+    parts = (chunk(b"IDAT", data[at : at + IDAT_BYTES]) for at in range(0, len(data), IDAT_BYTES))
+    return b"".join([SIGNATURE, chunk(b"IHDR", header), *chunks, *parts, chunk(b"IEND", b"")])
+
+
+def _compressed(pixels: Pixels) -> bytes:
+    """Use the filter that does best on a sample of the rows."""
+    tops = range(min(len(pixels) // 2, 200), len(pixels), 400)
+
+    def size_with(kind: int) -> int:
+        sample = np.vstack([_filtered(pixels, slice(top, top + 12), kind) for top in tops])
+        return len(imagecodecs.deflate_encode(sample.ravel(), 1))
+
+    best = min((SUB, UP, AVERAGE), key=size_with)
+    rows = np.empty((len(pixels), 1 + pixels[0].nbytes), np.uint8)
+    each_strip(lambda part: np.copyto(rows[part], _filtered(pixels, part, best)), pixels.shape)
+    return imagecodecs.deflate_encode(rows.ravel(), 1)
 
 
 def encode(pixels: Pixels, metadata: Metadata) -> bytes:
-    """Return a PNG, compressed in the quick way that does best on a sample of its rows."""
-    sample = pixels[np.arange(len(pixels)) % 400 < 12]
-    data = _compress(pixels, min(WAYS, key=lambda way: len(_compress(sample, way)) * WAYS[way]))
-    chunks = []
-    if metadata.profile:
-        chunks.append(profile_chunk(metadata.profile))
+    """Return a PNG of 8 or 16 bits."""
+    chunks = [profile_chunk(metadata.profile)] if metadata.profile else []
     if metadata.dpi:
         per_meter = (round(value / 0.0254) for value in metadata.dpi)
         chunks.append(chunk(b"pHYs", struct.pack(">IIB", *per_meter, 1)))
     if metadata.texts:
         chunks.append(chunk(b"eXIf", metadata.exif().removeprefix(b"Exif\0\0")))
-    return b"".join([data[:HEADER_END], *chunks, memoryview(data)[HEADER_END:]])
+    pixels = np.atleast_3d(pixels)
+    return assembled(_compressed(pixels), pixels.shape, 8 * pixels.itemsize, chunks)
