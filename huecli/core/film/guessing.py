@@ -13,7 +13,7 @@ from huecli.core.arrays import Pixels, Planes, Shape
 from huecli.core.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
 from huecli.core.film.key_colors import StillSettings, chroma_of
 from huecli.core.film.matching import match, match_shape
-from huecli.core.film.planes import scaled
+from huecli.core.film.opencv import scaled
 from huecli.core.film.shot import Key
 from huecli.core.film.sketch import shrunk
 from huecli.core.guess import prepare_guess

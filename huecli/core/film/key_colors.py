@@ -9,8 +9,8 @@ import numpy as np
 from huecli.core.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.color import luminance, luminance_of, to_chroma
 from huecli.core.film.matching import match, match_shape
+from huecli.core.film.opencv import scaled
 from huecli.core.film.placing import LEAST_FIT, Fit
-from huecli.core.film.planes import scaled
 from huecli.core.film.shot import Key
 from huecli.core.film.sketch import FAINT, detail
 from huecli.core.progress import silent

@@ -9,7 +9,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Planes
 from huecli.core.exemplar.descriptors import context
 from huecli.core.film.exposure import shading_of
-from huecli.core.film.planes import scaled
+from huecli.core.film.opencv import scaled
 from huecli.core.resample import shape_with
 from huecli.core.threads import each_strip, single_threaded_blas
 

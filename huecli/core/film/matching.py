@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
-from huecli.core.film.planes import blur, moved, outside, sample, scaled_flow
+from huecli.core.film.opencv import blur, moved, outside, sample, scaled_flow
 from huecli.core.film.sketch import FAINT, LEAST_SIDE, detail, evened
 from huecli.core.filters import smoothstep
 from huecli.core.resample import shape_with

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.film.planes import box, moved, outside, sample
+from huecli.core.film.opencv import box, moved, outside, sample
 
 PATCH_STRIDE = 4  # between the flow's patches; more is quicker and coarser
 DESCENTS = 8  # steps that each patch takes at each scale; more is slower and more exact

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from huecli.core.arrays import Planes, Shape
 from huecli.core.film.exposure import gain_for, levels_of
-from huecli.core.film.planes import scaled
+from huecli.core.film.opencv import scaled
 from huecli.core.resample import divided, working_shape
 
 COMPARED_MEGAPIXELS = 0.1  # more tells finer detail apart, and minds grain and blur more

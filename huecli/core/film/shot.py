@@ -6,12 +6,12 @@ from itertools import chain, islice
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
+from huecli.core.film.anchors import Anchor, Store, settle
 from huecli.core.film.exposure import fading
-from huecli.core.film.finish import between, enlarged
-from huecli.core.film.keyring import Key, Keyring
-from huecli.core.film.legs import flows_to_stations, survey
-from huecli.core.film.planes import single_threaded_opencv
-from huecli.core.film.stations import Station, Store, settle
+from huecli.core.film.interpolation import between, enlarged
+from huecli.core.film.opencv import single_threaded_opencv
+from huecli.core.film.segments import flows_to_stations, measure
+from huecli.core.film.shot_keys import Key, ShotKeys
 from huecli.core.render import render
 from huecli.core.threads import parallel_map
 
@@ -58,30 +58,32 @@ def color_shot(
     if (first := next(trailing, None)) is None:
         return
     trailing = chain([first], trailing)
-    ring = Keyring(keys, borrowed, first.shape, megapixels, features)
+    ring = ShotKeys(keys, borrowed, first.shape, megapixels, features)
 
-    def finish(before: Station, after: Station) -> list[Pixels]:
-        """Return the frames of the leg between two stations."""
+    def finish(before: Anchor, after: Anchor) -> list[Pixels]:
+        """Return the frames of the segment between two anchors."""
         run, flows = list(islice(trailing, len(after.steps))), flows_to_stations(after.steps)
         key = ring.key(after.at) if after.at in ring else None
 
         def color(number: int) -> Pixels:
             gray, proxy = run[number], ring.proxies.make(run[number])
-            chroma, strength = after.belief.chroma, fading(proxy.levels, after.keyed)
+            chroma, strength = after.estimate.chroma, fading(proxy.levels, after.keyed)
             if number < len(flows):
                 progress = (number + 1) / len(run)
-                chroma = between(proxy.gray, before.belief, after.belief, flows[number], progress)
+                chroma = between(
+                    proxy.gray, before.estimate, after.estimate, flows[number], progress
+                )
             elif key:
                 chroma = key.chroma
             return rendered(chroma * (strength * saturation), gray)
 
         return parallel_map(color, range(len(run)))
 
-    stations = settle(survey(read(), ring, ring.proxies, features, interval), ring, store)
+    anchors = settle(measure(read(), ring, ring.proxies, features, interval), ring, store)
     before = None
     while True:
         with single_threaded_opencv():
-            if (station := next(stations, None)) is None:
+            if (anchor := next(anchors, None)) is None:
                 return
-            finished, before = finish(before or station, station), station
+            finished, before = finish(before or anchor, anchor), anchor
         yield from finished

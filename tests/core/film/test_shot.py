@@ -12,9 +12,9 @@ cv2 = pytest.importorskip("cv2")
 from huecli.core import threads  # noqa: E402
 from huecli.core.arrays import rgb_planes  # noqa: E402
 from huecli.core.color import luminance, magnitude, to_chroma  # noqa: E402
-from huecli.core.film import stations  # noqa: E402
-from huecli.core.film.follow import Belief, Follower  # noqa: E402
+from huecli.core.film import anchors  # noqa: E402
 from huecli.core.film.likeness import Likeness  # noqa: E402
+from huecli.core.film.propagation import Estimate, Propagator  # noqa: E402
 from huecli.core.film.shot import Key, color_shot  # noqa: E402
 from huecli.core.resample import working_shape  # noqa: E402
 from tests.support import sample, scaled  # noqa: E402
@@ -114,9 +114,9 @@ def test_color_keeps_its_strength_when_motion_and_likeness_differ_in_hue():
     plane = gray(pan(1)[0]) / 2 + 128
     still, ones = np.zeros((2, *plane.shape), np.float32), np.ones_like(plane)
     red, blue = np.stack([30 * ones, 0 * ones]), np.stack([0 * ones, 30 * ones])
-    follower = Follower(Belief(plane, red, 0 * ones))
+    propagator = Propagator(Estimate(plane, red, 0 * ones))
     other = np.random.default_rng(0).permutation(plane)
-    result = follower.advance(other, still, Likeness(blue, 2 * ones, still)).chroma
+    result = propagator.advance(other, still, Likeness(blue, 2 * ones, still)).chroma
     assert result.mean(axis=(1, 2)).min() > 5
     assert magnitude(result).min() > 27  # the plain mean falls to 21
 
@@ -233,4 +233,4 @@ def test_few_frames_and_keys_are_held(monkeypatch, indices):
 def test_frames_do_not_wait_for_the_end_after_the_last_key():
     made, store = Made(120, [0]), {}
     sizes = [len(store) for _ in color_shot(made.frames, made, [], store, **SETTINGS)]
-    assert max(sizes) <= 5 * stations.LOOKAHEAD
+    assert max(sizes) <= 5 * anchors.LOOKAHEAD

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
-from huecli.core.film.follow import Belief
 from huecli.core.film.likeness import Codebook, KeyCells, embed, key_cells
-from huecli.core.film.planes import scaled
+from huecli.core.film.opencv import scaled
+from huecli.core.film.propagation import Estimate
 from huecli.core.film.proxies import Proxy, ProxyMaker
 
 FURTHER_KEYS = 3  # keys beyond the followed one that lend colors; more is slower
-KEY_DOUBT = 1e-6
+KEY_VARIANCE = 1e-6
 
 
 class Key(NamedTuple):
@@ -24,7 +24,7 @@ class Key(NamedTuple):
     chroma: Planes  # two planes, as `to_chroma` gives them
 
 
-class Keyring:
+class ShotKeys:
     """Keys by their frames' indices. Borrowed ones come before the shot: the best is at -1."""
 
     def __init__(
@@ -58,10 +58,10 @@ class Keyring:
         """Return a key's luminance as the frames are seen."""
         return self.proxies.make(self.key(index).gray)
 
-    def belief(self, index: int) -> Belief:
-        """Return a key as a station whose color is certain."""
+    def estimate(self, index: int) -> Estimate:
+        """Return a key as an anchor whose color is certain."""
         gray, chroma = self.proxy(index).gray, scaled(self.key(index).chroma, self.proxies.color)
-        return Belief(gray, chroma, np.full_like(gray, KEY_DOUBT))
+        return Estimate(gray, chroma, np.full_like(gray, KEY_VARIANCE))
 
     def _embed(self, index: int) -> KeyCells:
         key, proxy = self.key(index), self.proxy(index)

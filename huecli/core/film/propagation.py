@@ -1,7 +1,7 @@
-"""Follow one key's colors from station to station, away from the key.
+"""Follow one key's colors from anchor to anchor, away from the key.
 
-At each station there are three witnesses to a pixel's color: the station before, the key itself
-at the place that the pixel came from, and whatever the pixel resembles. Each has a *doubt*, and
+At each anchor there are three witnesses to a pixel's color: the anchor before, the key itself
+at the place that the pixel came from, and whatever the pixel resembles. Each has a *variance*, and
 they are averaged by its reciprocal, as in a Kalman filter.
 """
 
@@ -16,34 +16,34 @@ from huecli.core.color import magnitude
 from huecli.core.film import motion
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.likeness import Likeness
-from huecli.core.film.planes import blur, box, moved, sample, scaled, scaled_flow
+from huecli.core.film.opencv import blur, box, moved, sample, scaled, scaled_flow
 
 LIKENESS_FLOOR = 0.3  # added to its distance; more keeps the key's fine color when all is still
-LIKENESS_POWER = 3.0  # of that sum, in its doubt
-LIKENESS_DOUBT = 0.3  # where that sum is 1; more prefers motion
-COPY_DOUBT = 0.012  # of a copy from the key, per unit of a small misfit; more prefers likeness
+LIKENESS_POWER = 3.0  # of that sum, in its variance
+LIKENESS_VARIANCE = 0.3  # where that sum is 1; more prefers motion
+COPY_VARIANCE = 0.012  # of a copy from the key, per unit of a small misfit; more prefers likeness
 COPY_STRICTNESS = 10.0  # how fast its logarithm grows with a larger misfit
 COPY_REACH = 5.0  # pixels over which that misfit is averaged; more is surer and less local
-STEP_DOUBT = 2.5  # what a step that does not fit adds; more forgets the station before sooner
+STEP_VARIANCE = 2.5  # what a step that does not fit adds; more forgets the anchor before sooner
 STEP_POWER = 1.65  # of the misfit in that; more forgives small ones
 LEAST_MISFIT = 0.01  # added to every misfit, so that nothing but a key is certain
 SHADING = 0.8  # how far a copy follows the luminance, at the rate that it does in the key
 FIT_WINDOW = 9  # side of the area in which chroma is fitted as a line in the luminance
 FIT_RIDGE = 50.0  # variance of luminance below which that line is level
-FIT_DOUBT = 0.3  # the doubt at which half of a color gives way to the line; less is smoother
+FIT_VARIANCE = 0.3  # the variance at which half of a color gives way to the line; less is smoother
 MOST_RESTORED = 1.3  # the factor by which averaged color may be strengthened again
 CHOICE_WINDOW = 9  # side of the area over which two flows are compared
 
 
-class Belief(NamedTuple):
+class Estimate(NamedTuple):
     """A frame's color, as far as it is known."""
 
     gray: Planes  # its proxy
     chroma: Planes  # on the color grid
-    doubt: Planes  # on the compared grid
+    variance: Planes  # on the compared grid
 
 
-class Seen(NamedTuple):
+class Warped(NamedTuple):
     """Another frame as it looks from this one, along a flow."""
 
     places: Planes
@@ -52,22 +52,24 @@ class Seen(NamedTuple):
     misfit: Planes
 
 
-def look(other: Belief, gray: Planes, flow: Planes) -> Seen:
+def warp(other: Estimate, gray: Planes, flow: Planes) -> Warped:
     """Fetch another frame, given the proxy of this one and the flow from it."""
     places, shape = moved(scaled_flow(flow, gray.shape)), other.chroma.shape[1:]
     found = sample(other.gray, places)
     chroma = sample(
         other.chroma, places if shape == gray.shape else moved(scaled_flow(flow, shape))
     )
-    return Seen(places, found, chroma, motion.misfit(gray, found, places))
+    return Warped(places, found, chroma, motion.misfit(gray, found, places))
 
 
-def carry(other: Belief, gray: Planes, flow: Planes) -> Belief:
-    """Return what another station tells of this one in this one's light, given the flow to it."""
-    seen = look(other, gray, flow)
-    added = STEP_DOUBT * (seen.misfit + LEAST_MISFIT) ** STEP_POWER
-    relit = seen.chroma * scaled(shading_of(gray) / shading_of(seen.gray), seen.chroma.shape[1:])
-    return Belief(gray, relit, sample(other.doubt, seen.places) + added)
+def carry(other: Estimate, gray: Planes, flow: Planes) -> Estimate:
+    """Return what another anchor tells of this one in this one's light, given the flow to it."""
+    warped = warp(other, gray, flow)
+    added = STEP_VARIANCE * (warped.misfit + LEAST_MISFIT) ** STEP_POWER
+    relit = warped.chroma * scaled(
+        shading_of(gray) / shading_of(warped.gray), warped.chroma.shape[1:]
+    )
+    return Estimate(gray, relit, sample(other.variance, warped.places) + added)
 
 
 def mix(first: Planes, second: Planes, share: Planes) -> Planes:
@@ -75,54 +77,54 @@ def mix(first: Planes, second: Planes, share: Planes) -> Planes:
     return first + scaled(share, first.shape[1:]) * (second - first)
 
 
-def fuse(first: Belief, second: Belief) -> Belief:
+def fuse(first: Estimate, second: Estimate) -> Estimate:
     """Weigh two witnesses of one frame against each other."""
-    share = first.doubt / (first.doubt + second.doubt)
-    return Belief(first.gray, mix(first.chroma, second.chroma, share), share * second.doubt)
+    share = first.variance / (first.variance + second.variance)
+    return Estimate(first.gray, mix(first.chroma, second.chroma, share), share * second.variance)
 
 
-def _lines(belief: Belief) -> tuple[Planes, Planes]:
+def _lines(estimate: Estimate) -> tuple[Planes, Planes]:
     """Return the slopes and offsets of chroma as a local line in the luminance (He et al.)."""
-    gray, chroma = belief.gray, scaled(belief.chroma, belief.gray.shape)
+    gray, chroma = estimate.gray, scaled(estimate.chroma, estimate.gray.shape)
     mean, means = box(gray, FIT_WINDOW), box(chroma, FIT_WINDOW)
     variance = box(gray * gray, FIT_WINDOW) - mean * mean
     slopes = (box(chroma * gray, FIT_WINDOW) - mean * means) / (variance + FIT_RIDGE)
     return box(slopes, FIT_WINDOW), box(means - slopes * mean, FIT_WINDOW)
 
 
-def _tidied(belief: Belief) -> Belief:
+def _tidied(estimate: Estimate) -> Estimate:
     """Draw doubtful color to the edges of the luminance."""
-    slopes, offsets = _lines(belief)
-    fitted = scaled(slopes * belief.gray + offsets, belief.chroma.shape[1:])
-    share = belief.doubt / (belief.doubt + FIT_DOUBT)
-    return belief._replace(chroma=mix(belief.chroma, fitted, share))
+    slopes, offsets = _lines(estimate)
+    fitted = scaled(slopes * estimate.gray + offsets, estimate.chroma.shape[1:])
+    share = estimate.variance / (estimate.variance + FIT_VARIANCE)
+    return estimate._replace(chroma=mix(estimate.chroma, fitted, share))
 
 
-def _with_strength(belief: Belief) -> Belief:
+def _with_strength(estimate: Estimate) -> Estimate:
     """Add the chroma's length as a third plane, which averaging unlike hues does not shorten."""
-    return belief._replace(chroma=np.stack([*belief.chroma, magnitude(belief.chroma)]))
+    return estimate._replace(chroma=np.stack([*estimate.chroma, magnitude(estimate.chroma)]))
 
 
-def _restored(belief: Belief) -> Belief:
+def _restored(estimate: Estimate) -> Estimate:
     """Give averaged chroma the length in its third plane, unless it has hardly a hue left."""
-    chroma, strength = belief.chroma[:2], belief.chroma[2]
+    chroma, strength = estimate.chroma[:2], estimate.chroma[2]
     gain = (strength + 1) / (magnitude(chroma) + 1)
-    return belief._replace(chroma=chroma * gain.clip(1, MOST_RESTORED))
+    return estimate._replace(chroma=chroma * gain.clip(1, MOST_RESTORED))
 
 
 def _median(flow: Planes) -> Planes:
     return np.stack([cv2.medianBlur(plane, 5) for plane in flow])
 
 
-class Follower:
-    """Keeps the latest station's color, and the flow from that station to the key."""
+class Propagator:
+    """Keeps the latest anchor's color, and the flow from that anchor to the key."""
 
-    def __init__(self, key: Belief) -> None:
+    def __init__(self, key: Estimate) -> None:
         self._key = self._belief = key
         self._slopes = _lines(key)[0]
         self._track: Planes | None = None
 
-    def _anchor(self, gray: Planes, step: Planes, likeness: Likeness) -> Planes:
+    def _extended(self, gray: Planes, step: Planes, likeness: Likeness) -> Planes:
         """Extend the track, mend it where likeness knows better, and fit it to the key anew."""
         shape = step.shape[1:]
         mine, keys = scaled(gray, shape), scaled(self._key.gray, shape)
@@ -136,20 +138,20 @@ class Follower:
         chosen = np.where(cost(alike) < cost(tracked), alike, tracked)
         return motion.refine(_median(chosen), mine, keys)
 
-    def _copy(self, gray: Planes, track: Planes) -> Belief:
+    def _copy(self, gray: Planes, track: Planes) -> Estimate:
         """Return the key's own color at the tracked places."""
-        seen = look(self._key, gray, track)
-        shading = SHADING * sample(self._slopes, seen.places) * (gray - seen.gray)
-        misfit = blur(seen.misfit, COPY_REACH)
-        doubt = COPY_DOUBT * (misfit + LEAST_MISFIT) * np.exp(COPY_STRICTNESS * misfit)
-        return Belief(gray, seen.chroma + scaled(shading, seen.chroma.shape[1:]), doubt)
+        warped = warp(self._key, gray, track)
+        shading = SHADING * sample(self._slopes, warped.places) * (gray - warped.gray)
+        misfit = blur(warped.misfit, COPY_REACH)
+        variance = COPY_VARIANCE * (misfit + LEAST_MISFIT) * np.exp(COPY_STRICTNESS * misfit)
+        return Estimate(gray, warped.chroma + scaled(shading, warped.chroma.shape[1:]), variance)
 
-    def advance(self, gray: Planes, step: Planes, likeness: Likeness) -> Belief:
-        """Return the color of the next station, whose flow to the one before is `step`."""
-        self._track = self._anchor(gray, step, likeness)
+    def advance(self, gray: Planes, step: Planes, likeness: Likeness) -> Estimate:
+        """Return the color of the next anchor, whose flow to the one before is `step`."""
+        self._track = self._extended(gray, step, likeness)
         copied = self._copy(gray, self._track)
-        doubt = LIKENESS_DOUBT * (likeness.distance + LIKENESS_FLOOR) ** LIKENESS_POWER
-        alike = Belief(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), doubt)
+        variance = LIKENESS_VARIANCE * (likeness.distance + LIKENESS_FLOOR) ** LIKENESS_POWER
+        alike = Estimate(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), variance)
         witnesses = alike, copied, carry(self._belief, gray, step)
         self._belief = _restored(_tidied(reduce(fuse, map(_with_strength, witnesses))))
         return self._belief

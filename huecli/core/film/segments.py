@@ -1,4 +1,4 @@
-"""Cut a shot into *legs* of a few frames, and measure them. Each ends at a *station*."""
+"""Cut a shot into *segments* of a few frames, and measure them. Each ends at a *anchor*."""
 
 from collections.abc import Container, Iterable, Iterator
 from functools import partial, reduce
@@ -11,13 +11,13 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.film import motion
 from huecli.core.film.likeness import embed
-from huecli.core.film.planes import scaled
+from huecli.core.film.opencv import scaled
 from huecli.core.film.proxies import ProxyMaker
 from huecli.core.threads import parallel_map
 
 
-class Leg(NamedTuple):
-    """The frames after one station, up to and with the next."""
+class Segment(NamedTuple):
+    """The frames after one anchor, up to and with the next."""
 
     steps: Planes  # the flow from each of them to the frame before
     gray: Planes  # the proxy of the last
@@ -35,14 +35,14 @@ def _runs(frames: Iterable[Planes], keys: Container[int], most: int) -> Iterator
         yield run
 
 
-def survey(
+def measure(
     frames: Iterable[Planes],
     keys: Container[int],
     proxies: ProxyMaker,
     features: str,
     interval: int,
-) -> Iterator[tuple[int, Leg, Planes | None]]:
-    """Yield each station's index, the leg to it and, unless it is a key, its embeddings."""
+) -> Iterator[tuple[int, Segment, Planes | None]]:
+    """Yield each anchor's index, the segment to it and, unless it is a key, its embeddings."""
     index, before = -1, None
     for run in _runs(frames, keys, interval):
         index += len(run)
@@ -53,22 +53,22 @@ def survey(
         if index not in keys:
             jobs.insert(0, partial(embed, run[-1], reduced[-1].gain, features))
         results, before = parallel_map(call, jobs), tiny[-1]
-        leg = Leg(np.stack(results[-len(run) :]), reduced[-1].gray)
-        yield index, leg, None if index in keys else results[0]
+        segment = Segment(np.stack(results[-len(run) :]), reduced[-1].gray)
+        yield index, segment, None if index in keys else results[0]
 
 
 def flow_back(steps: Planes) -> Planes:
-    """Return the flow from the end of a leg to the station before it."""
+    """Return the flow from the end of a segment to the anchor before it."""
     return reduce(motion.chain, steps[::-1])
 
 
 def flow_ahead(steps: Planes) -> Planes:
-    """Return the flow from the station before a leg to its end."""
+    """Return the flow from the anchor before a segment to its end."""
     return reduce(motion.chain, map(motion.reverse, steps))
 
 
 def flows_to_stations(steps: Planes) -> list[tuple[Planes, Planes]]:
-    """Return, for each frame inside a leg, its flows to the station before and the one after."""
+    """Return, for each frame inside a segment, its flows to the anchor before and the one after."""
 
     def extend(rest: Planes, step: Planes) -> Planes:
         return motion.chain(step, rest)
