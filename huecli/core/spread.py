@@ -14,6 +14,7 @@ from huecli.core.threads import parallel_map
 
 BLOCK = 128  # columns solved side by side
 ROUND_SHARES = (16 / 21, 4 / 21, 1 / 21)  # later, weaker rounds erase the streaks of earlier ones
+EDGE = 6.0  # the step of luminance that usually makes a wall of 1; more lets color cross more
 WALL = 25.0  # no link is weaker than exp(-WALL), so that color reaches an enclosed region at last
 TRACE = 1e-20  # the trust given to the mean color everywhere, so that nothing divides by zero
 
@@ -90,7 +91,7 @@ class Spreader:
         self._links = parallel_map(_links, (below, beside.T))
 
     @classmethod
-    def along(cls, guide: Planes, edge: float) -> "Spreader":
+    def along(cls, guide: Planes, edge: float = EDGE) -> "Spreader":
         """Put a wall of 1 for each step of `edge` in a plane, or in a stack of them."""
 
         def walls(axis: int) -> Planes:

@@ -49,7 +49,7 @@ def test_patchmatch_propagates_a_shift_that_random_search_alone_would_miss():
     places, costs = search(
         source[10:70, 20:80], source, np.ones((80, 90), bool), passes=16, seed=0, radius=32
     )
-    assert (places[..., 0] == np.arange(80 * 90).reshape(80, 90)[10:70, 20:80]).all()
+    assert (places == np.arange(80 * 90).reshape(80, 90)[10:70, 20:80]).all()
     assert not costs.any()
 
 
@@ -59,12 +59,11 @@ def test_patchmatch_comes_near_the_exhaustive_search():
     )
     usable = np.ones((40, 40), bool)
     usable[:, :5] = False
-    places, costs = search(target, source, usable, passes=8, seed=0, radius=40, count=3)
+    places, costs = search(target, source, usable, passes=8, seed=0, radius=40)
     every = (target.astype(int) - source[usable].ravel()) ** 2
     assert usable.ravel()[places].all()
-    assert (costs == (target.astype(int) - source.ravel()[places]) ** 2).all()
-    assert (np.diff(costs) >= 0).all()
-    assert (np.sqrt(costs[..., 0]) - np.sqrt(every.min(axis=2))).mean() < 0.3
+    assert (costs == (target[..., 0].astype(int) - source.ravel()[places]) ** 2).all()
+    assert (np.sqrt(costs) - np.sqrt(every.min(axis=2))).mean() < 0.3
 
 
 @pytest.mark.filterwarnings("ignore:stopped at the cap")

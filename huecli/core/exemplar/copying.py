@@ -7,24 +7,23 @@ import numpy as np
 from huecli.core.arrays import Indices, Planes
 from huecli.core.exemplar import descriptors
 from huecli.core.exemplar.atlas import Level
+from huecli.core.exemplar.correspondence import STRIDE, Correspondence
 from huecli.core.exemplar.patchmatch import WORST, search
-from huecli.core.exemplar.sources import chroma_gap
-from huecli.core.exemplar.votes import STRIDE, Votes
 from huecli.core.filters import blur, deviation, smoothstep
 from huecli.core.resample import BILINEAR, BOX, divided, resize
 from huecli.core.shading import FLARE, Shading
 from huecli.core.spread import Spreader
 
-BLOCK = 2 * STRIDE  # working pixels along the side of a vote
-PASSES, RADIUS = 2, 3  # of the search around each vote's match
+BLOCK = 2 * STRIDE  # working pixels along the side of a block
+PASSES, RADIUS = 2, 3  # of the search around each block's match
 MISFIT = 9  # the cost, over the patch's variance, of a half-good fit; more copies looser matches
 GRAIN = 20  # variance that even a flat patch is allowed; more forgives noise
 REACH = 1.2  # pixels over which copied colors are averaged; more hides stray matches
 GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
 LEEWAY = 10  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
 PROOF = 12  # more ends that doubt on less evidence
-SAME_SCENE = 0.02, 0.05  # the mean sureness from which anything is copied, and fully
 WITNESS = 16  # the side of the cells that give such evidence; more doubts larger patches
+SAME_SCENE = 0.02, 0.05  # the mean sureness from which anything is copied, and fully
 MOST_EXPOSURE = 3  # by which a dark source is lightened; more amplifies its noise
 EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
 
@@ -54,18 +53,18 @@ def _exposure(gray: Planes, source_gray: Planes, sure: Planes) -> float:
 
 
 def find_copies(
-    gray: Planes, even: Planes, fine: Level, votes: Votes, shading: Shading, seed: int
+    gray: Planes, even: Planes, fine: Level, blocks: Correspondence, shading: Shading, seed: int
 ) -> Copies:
-    """Refine the votes' best matches at the working size."""
+    """Refine the blocks' matches at the working size."""
     places, costs = search(
         descriptors.detail(even), fine.descriptors, fine.usable,
         passes=PASSES, seed=seed, radius=RADIUS,
-        start=_pixel_places(votes.places, even.shape, fine),
+        start=_pixel_places(blocks.places, even.shape, fine),
     )  # fmt: skip
-    misfit = costs[..., 0].astype(np.float32) / (MISFIT * (np.square(deviation(even, 2)) + GRAIN))
-    fit = (costs[..., 0] < WORST) / (1 + misfit * misfit)
-    sure = np.minimum(blur(resize(votes.sure, even.shape, BILINEAR), 2), 1) * fit
-    colors = fine.colors_at(places[..., 0])
+    misfit = costs.astype(np.float32) / (MISFIT * (np.square(deviation(even, 2)) + GRAIN))
+    fit = (costs < WORST) / (1 + misfit * misfit)
+    sure = np.minimum(blur(resize(blocks.sure, even.shape, BILINEAR), 2), 1) * fit
+    colors = fine.colors_at(places)
     colors *= _exposure(gray, colors[2], sure)
     return Copies(colors[:2] / shading(colors[2]), fit, sure)
 
@@ -78,7 +77,7 @@ def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> Planes:
     # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
     around = blur(resize(near_trust, divided(near_trust.shape, WITNESS), BOX), 1.5)
     doubt = resize(np.exp(-PROOF * (around + around.mean())), near_trust.shape, BILINEAR)
-    surprise = doubt * chroma_gap(near_colors, guess) / LEEWAY
+    surprise = doubt * np.square(near_colors - guess).sum(axis=0) / LEEWAY
     share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
     share *= smoothstep(around.mean(keepdims=True), *SAME_SCENE)
     exact = copies.sure**2 * copies.fit**EXACTNESS

@@ -33,6 +33,6 @@ def match_deviations(
         _deviations(gray, settings.patch), theirs, usable,
         passes=settings.passes, seed=settings.seed, radius=max(usable.shape),
         progress=progress,
-    ).places[..., 0]  # fmt: skip
+    ).places  # fmt: skip
     flat = colors.reshape(-1, 3).T
     return Colored(lambda rows: flat[:, places[rows]], gray, iterations=settings.passes)

@@ -1,4 +1,4 @@
-"""PatchMatch (Barnes et al., 2009) for the k nearest descriptors."""
+"""PatchMatch (Barnes et al., 2009) for the nearest descriptor."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ BAND_PIXELS = 100_000  # few enough that one call of the kernel does not hold up
 
 
 class Matches(NamedTuple):
-    """Both are (height, width, k), best first. A place is row * width + column in the source."""
+    """Both are (height, width). A place is row * width + column in the source."""
 
     places: Indices
     costs: Indices  # squared distances; WORST where there is no match
@@ -41,7 +41,7 @@ def _improve(
     visited, `darts` places anywhere, then places ever closer around its best.
     """
     height, width, depth = target.shape
-    count, state = places.shape[2], np.uint64(seed)
+    state = np.uint64(seed)
     for row in range(height):
         y = row if sense > 0 else height - 1 - row
         for column in range(width):
@@ -49,42 +49,31 @@ def _improve(
             turn, window = -1, radius
             while window:
                 if turn < 0:
-                    place = places[y, x, 0] if costs[y, x, 0] == WORST else -1
-                elif turn < count:
-                    place = places[y, x - sense, turn] + sense * stride if column else -1
-                elif turn < 2 * count:
-                    down = sense * stride * source_width
-                    place = places[y - sense, x, turn - count] + down if row else -1
-                elif turn < 2 * count + darts:
+                    place = places[y, x] if costs[y, x] == WORST else -1
+                elif turn == 0:
+                    place = places[y, x - sense] + sense * stride if column else -1
+                elif turn == 1:
+                    place = places[y - sense, x] + sense * stride * source_width if row else -1
+                elif turn < 2 + darts:
                     state = _next(state)
                     place = choices[_below(state, len(choices))]
                 else:
                     state = _next(state)
-                    place = (
-                        places[y, x, 0] + (_below(state, 2 * window + 1) - window) * source_width
-                    )
+                    place = places[y, x] + (_below(state, 2 * window + 1) - window) * source_width
                     state = _next(state)
                     place += _below(state, 2 * window + 1) - window
                     window //= 2
                 turn += 1
                 if place < 0 or place >= len(usable) or not usable[place]:
                     continue
-                known = False
-                for rank in range(count):
-                    known |= places[y, x, rank] == place and costs[y, x, rank] < WORST
-                if known:
+                if places[y, x] == place and costs[y, x] < WORST:
                     continue
                 cost = np.int32(0)
                 for k in range(depth):
                     gap = np.int32(np.int16(target[y, x, k] - source[place, k]))
                     cost = np.int32(cost + np.int32(gap * gap))
-                rank = count - 1
-                if cost < costs[y, x, rank]:
-                    while rank and costs[y, x, rank - 1] > cost:
-                        costs[y, x, rank] = costs[y, x, rank - 1]
-                        places[y, x, rank] = places[y, x, rank - 1]
-                        rank -= 1
-                    costs[y, x, rank], places[y, x, rank] = cost, place
+                if cost < costs[y, x]:
+                    costs[y, x], places[y, x] = cost, place
 
 
 def search(
@@ -95,7 +84,6 @@ def search(
     passes: int,
     seed: int,
     radius: int,
-    count: int = 1,
     stride: int = 1,
     start: Indices | None = None,
     progress: Progress = silent,
@@ -107,8 +95,8 @@ def search(
     """
     target = np.ascontiguousarray(target[::stride, ::stride])
     flat, choices = source.reshape(-1, source.shape[2]), np.flatnonzero(usable)
-    random, shape = np.random.default_rng(seed), (*target.shape[:2], count)
-    places = random.choice(choices, shape) if start is None else start.reshape(shape)
+    random, shape = np.random.default_rng(seed), target.shape[:2]
+    places = random.choice(choices, shape) if start is None else start
     matches = Matches(places.astype(np.int32), np.full(shape, WORST, np.int32))
     least_bands = max(4, shape[0] * shape[1] // BAND_PIXELS)
     darts = 3 if start is None else 0

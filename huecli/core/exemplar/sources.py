@@ -96,12 +96,6 @@ def scaled_sources(source: Pixels, pixels: float) -> list[ScaledSource]:
     return [_view(*each) for each in [(rgb, alpha), *farther]]
 
 
-def chroma_gap(colors: Planes, others: Planes) -> Planes:
-    """Return the squared distance between two stacks that begin with chroma planes."""
-    gap: Planes = np.square(colors[:2] - others[:2]).sum(axis=0)
-    return gap
-
-
 def stacked(arrays: Sequence[Planes]) -> Planes:
     """Lay (height, width, ...) arrays below one another, filling out narrow ones with zeros."""
     if len(arrays) == 1:

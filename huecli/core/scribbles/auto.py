@@ -14,12 +14,12 @@ from huecli.core.spread import Spreader
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated
 SOLID = 0.25  # the marked share from which the rest are holes, which may be twice as wide
 CLUMPS = 4, 12  # pixels along the side of such a hint: among dots, and around holes
-QUICK_EDGE, QUICK_REACH = 6.0, 1.8  # of spreading alone: a step in levels, and a reach in spacings
+QUICK_REACH = 1.8  # of spreading alone, in spacings of the marks
 
 
 def _along_edges(scene: Scene, marked: MarkPlanes) -> Planes:
     light = scene.shading(scene.small) if marked.spacing <= DENSE else np.float32(1)
-    spreader = Spreader.along(blur(scene.small, 0.65) - scene.lines, QUICK_EDGE)
+    spreader = Spreader.along(blur(scene.small, 0.65) - scene.lines)
     return spreader.fill(marked.tint * light, marked.trust, QUICK_REACH * marked.spacing) / light
 
 

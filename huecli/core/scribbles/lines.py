@@ -54,7 +54,7 @@ def seal(chroma: Planes, gray: Planes, small_chroma: Planes, lines: Planes) -> N
         small, full = window(*corner, MARGIN)
         old, share = chroma[:, *full], resize(doubt[small], gray[full].shape, BILINEAR)
         trust = np.square(np.maximum(1 - share, 0)) + 1e-6
-        new = Spreader.along(gray[full], 6).fill(old, trust, 3 * scale[0])
+        new = Spreader.along(gray[full]).fill(old, trust, 3 * scale[0])
         cut = (slice(a.start - b.start, a.stop - b.start) for a, b in zip(inner, full, strict=True))
         return inner, (old + share * (new - old))[:, *cut]
 
