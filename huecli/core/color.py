@@ -14,6 +14,8 @@ NAMED_WEIGHTS: dict[str, Weights] = {
     "mean": (1 / 3, 1 / 3, 1 / 3),
 }
 
+VISIBLE = 4.0  # the least chroma, or difference in it, that is seen
+
 # Rows: an orthonormal basis of the colors whose luminance is zero, so that a distance between
 # two chromas is the distance in RGB. The first axis runs from green to red, the second to blue.
 _RED = np.array([REC601[1], -REC601[0], 0.0])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, is_gray
-from huecli.core.color import luminance, magnitude, to_chroma
+from huecli.core.color import VISIBLE, luminance, magnitude, to_chroma
 from huecli.core.filters import quantile
 from huecli.core.projection import oblique
 from huecli.core.render import Colored
@@ -11,7 +11,6 @@ from huecli.core.resample import resize_colors, scattered, working_shape
 from huecli.core.threads import single_threaded_blas
 
 SAMPLED_ROWS = 64
-FAINT = 4.0  # a mean chroma below this is not missed
 LOST = 0.4  # a pixel that keeps less than this share of its chroma has lost its color
 MUCH = 0.25  # the share of all chroma that may lie on such pixels; less gives more notes
 # How far a fifth of a color picture, or else a fiftieth, is from any toning; more allows stains.
@@ -27,7 +26,7 @@ def unfit_color(colored: Colored) -> list[str]:
     rgb = np.concatenate([colored.colors(slice(top, top + 1)) for top in tops.tolist()], axis=1)
     wanted = magnitude(to_chroma(rgb))
     kept = magnitude(to_chroma(oblique(rgb, colored.gray[tops], colored.weights)))
-    if wanted.mean() < FAINT or wanted[kept < LOST * wanted].sum() < MUCH * wanted.sum():
+    if wanted.mean() < VISIBLE or wanted[kept < LOST * wanted].sum() < MUCH * wanted.sum():
         return []
     return [
         f"only {kept.sum() / wanted.sum():.0%} of the color fits the luminance, as white and black "

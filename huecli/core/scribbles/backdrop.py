@@ -23,7 +23,6 @@ MOST_TINT = 50.0  # a backdrop is at most this much more colorful than the pictu
 TOLERANCES = (32, 24, 16, 12, 8, 6, 6, 6)
 KNOTS = np.linspace(0, 255, 18)  # the tones at which the curve may bend
 STIFFNESS = 0.5  # more keeps the curve straighter through tones that few pixels have
-LEAST_GAIN = 0.05  # levels of mean error that bending must save; more keeps to the line more often
 BANDS = (0.7, 1.5, 3.0)  # the blurs whose loss is the detail that sharpening scales
 REACH = 8  # pixels that the widest of them looks at
 LEAST_SHARPENING = 0.1  # the least that is undone; more leaves more strokes too vivid
@@ -203,6 +202,5 @@ def fit_backdrop(sample: PixelSample, seed: int) -> Backdrop:
         bent = best
         for tolerance in TOLERANCES:
             bent = _bent(bent, sample, tolerance)
-        if cost(bent) < cost(best) - LEAST_GAIN:
-            best = bent
+        best = min(best, bent, key=cost)
     return _with_clipping(best, sample)

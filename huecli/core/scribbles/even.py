@@ -19,7 +19,6 @@ GRAIN_REACH, GRAIN_EDGE = 0.3, 0.15  # of the smoothing, per level of grain; mor
 EVEN = 8, 16  # deviations of tone at which a region starts and stops being even; more fills more
 EDGE = 2.0  # the step in tone that weakens a link by a factor e; more lets color cross edges
 FILL_REACH = 2.5  # how far, in spacings of the marks, they fill an even region
-STREAK_REACH = 0.15  # of a second, short smoothing; more erases wider streaks of the first
 REACHED = 0.1  # the density of marks, of the picture's mean, that makes a region theirs
 SCATTER = 1.5, 3  # of a region's marks, per the change they ask for; more overrules sooner
 STRICT = 0.15, 2  # the share of that scatter that is then allowed, and the least radius of a region
@@ -67,8 +66,7 @@ class EvenRegions:
             return estimate
         tolerance, narrowest = STRICT if strict else (1, 0)
         moments = np.stack([*values, np.square(values).sum(axis=0), np.ones_like(trust)]) * trust
-        moments = self._spreader.smooth(moments, FILL_REACH * spacing)
-        *sums, squares, arrived = self._spreader.smooth(moments, STREAK_REACH * spacing)
+        *sums, squares, arrived = self._spreader.smooth(moments, FILL_REACH * spacing)
         mean = np.stack(sums) / (arrived + 1e-20)
         scatter = np.sqrt(np.maximum(squares / (arrived + 1e-20) - np.square(mean).sum(axis=0), 0))
         agreed = 1 - smoothstep(scatter / (tolerance * magnitude(estimate - mean) + 1e-6), *SCATTER)

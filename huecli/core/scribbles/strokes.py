@@ -21,18 +21,15 @@ MARGIN = 20  # rows beyond a strip that the filters here look at, besides the br
 FAINTEST_COLOR, FAINTEST_SHADE = 3.0, 7.0  # levels that a stroke must differ by in an exact copy
 COLOR_SAFETY, SHADE_SAFETY, EDGE_SAFETY = 1.5, 4.0, 3.0  # and by so many times each misfit more
 CORE, NEUTRAL_CORE = 0.85, 0.4  # the share of the nearby peak that counts as full paint
-OUTLINE = 0.9  # how steep a gray stroke's edge must be, in its own height per brush radius
-CONTRAST = 1.5  # how many times higher the picture's edges may be in the copy
 BOLD = 40.0  # levels by which flat paint counts even next to a stronger stroke
 RINGING, FAINT_RINGING = 0.3, 0.12  # the shares of a stroke's color that JPEG scatters
 RINGING_REACH, FAINT_RINGING_REACH = 10, 16  # and over how many pixels
 SHADE_RINGING = 0.2  # the share of an edge's height, or of a stroke's color, that rings in tone
 SMEAR = 0.5  # the share of the picture's own color edges that JPEG smears
 
-LOSSY_SHADE, LOSSY_EDGE = 0.6, 0.02  # misfits that mark a copy as lossy; more reads more as clean
+LOSSY_SHADE = 0.6  # the misfit that marks a copy as lossy; more reads more as clean
 SOFTENING, EVENING = 1.0, 4.0  # blurs of a lossy copy's error and colors; more merges near strokes
 CRISPING = 0.2  # the share of fine color added back; more makes thin strokes more vivid
-UNEVEN = 0.1  # the misfit at edges above which gray strokes need an outline; more lets more by
 TINT = 0.1  # the color allowed in a gray stroke, as a share of its shade; more lets more by
 EDGE_RADIUS, EDGE_HEIGHT = 2, 20  # an edge is a range of so many levels within so many pixels
 PAINT = 16  # levels of error that are plainly paint; more counts faint paint as misfit
@@ -131,9 +128,6 @@ def _in_lossy_copy(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) 
     floor = misfit.shade_floor + SHADE_RINGING * strongest
     floor += max(SHADE_RINGING, EDGE_SAFETY * misfit.edge) * edges
     neutral = _neutral(shade, floor, peak, color_floor, radius)
-    if misfit.edge > UNEVEN:  # paint has an outline that the picture lacks; uneven light has none
-        outline = span(luminance(copy), EDGE_RADIUS) - CONTRAST * edges
-        neutral &= dilate(outline * neutral, radius) >= OUTLINE / radius * shade
     return Strokes(_restored(copy, shortfall, np.maximum(trust, neutral)), trust, neutral)
 
 
@@ -155,7 +149,7 @@ def find_strokes(copy: Planes, backdrop: Planes, misfit: Misfit, radius: int) ->
     size = magnitude(error)
     if size.max() < FAINTEST_COLOR:
         return Strokes(copy, np.zeros_like(size), np.zeros(size.shape, bool))
-    if misfit.shade > LOSSY_SHADE or misfit.edge > LOSSY_EDGE or _has_fringes(copy, size):
+    if misfit.shade > LOSSY_SHADE or _has_fringes(copy, size):
         strokes = _in_lossy_copy(copy, backdrop, misfit, radius)
     else:
         strokes = _in_clean_copy(copy, error, misfit, radius)
