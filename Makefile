@@ -41,11 +41,13 @@ bench: $(BENCH)/.bench
 	$(BENCH)/bin/python -m benchmarks "$(PHOTOS)" $(if $(ONLY),--only $(ONLY))
 
 # The two variables keep glibc from giving back and faulting in the same pages at every step.
+model: export MALLOC_MMAP_THRESHOLD_ = 4000000000
+model: export MALLOC_TRIM_THRESHOLD_ = 4000000000
 model: $(TRAIN)/.train
 	$(if $(filter file,$(origin PHOTOS)),$(error name the photographs: make model PHOTOS=folder))
-	MALLOC_MMAP_THRESHOLD_=4000000000 MALLOC_TRIM_THRESHOLD_=4000000000 \
-	  $(TRAIN)/bin/python -m training.train "$(PHOTOS)" -o out/model.pt $(OPTIONS)
-	$(TRAIN)/bin/python -m training.export out/model.pt
+	$(TRAIN)/bin/python -m training.train "$(PHOTOS)" -o out/model.pt $(OPTIONS)
+	$(TRAIN)/bin/python -m training.train_film "$(PHOTOS)" -o out/film.pt $(OPTIONS)
+	$(TRAIN)/bin/python -m training.export out/model.pt out/film.pt
 
 figures: demo
 	$(BIN)/python docs/figures.py

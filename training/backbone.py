@@ -34,7 +34,7 @@ def _block(block: Block) -> nn.Sequential:
 
 
 class Backbone(nn.Module):
-    """Turns tones (batch, 1, height, width), from -1 to 1, into features at four strides."""
+    """Turns tones (batch, 1, height, width), from -1 to 1, into features at up to four strides."""
 
     def __init__(self, precision: torch.dtype = torch.float32) -> None:
         super().__init__()
@@ -42,11 +42,11 @@ class Backbone(nn.Module):
         self.to(dtype=precision, memory_format=torch.channels_last).requires_grad_(False)
         self.precision = precision
 
-    def forward(self, tone: Tensor) -> list[Tensor]:
+    def forward(self, tone: Tensor, strides: int = len(TAPS)) -> list[Tensor]:
         patches = F.pad(tone, [1] * 4, "reflect")[:, 0].unfold(1, 3, 2).unfold(2, 3, 2)
         cells, outputs = patches.flatten(3).permute(0, 3, 1, 2).to(self.precision), []
-        for block in self.blocks:
+        for block in self.blocks[: TAPS[strides - 1][-1] + 1]:
             new = block(cells)
             cells = new + cells if new.shape == cells.shape else new
             outputs.append(cells)
-        return [torch.cat([outputs[index] for index in taps], dim=1) for taps in TAPS]
+        return [torch.cat([outputs[index] for index in taps], dim=1) for taps in TAPS[:strides]]

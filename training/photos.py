@@ -28,7 +28,7 @@ class View(NamedTuple):
     chroma: Planes  # the true chroma, in the model's unit
 
 
-def _read(path: Path, side: int) -> Image.Image:
+def read_photo(path: Path, side: int) -> Image.Image:
     with Image.open(path) as image:
         image.draft("RGB", (side, side))
         image = ImageOps.exif_transpose(image).convert("RGB")
@@ -38,7 +38,7 @@ def _read(path: Path, side: int) -> Image.Image:
 def _has_color(path: Path) -> bool:
     """Tell a color photograph from a gray or toned one, and from any other file."""
     try:
-        rgb = rgb_planes(np.asarray(_read(path, 32))).reshape(3, -1)
+        rgb = rgb_planes(np.asarray(read_photo(path, 32))).reshape(3, -1)
     except (OSError, Image.DecompressionBombError):
         return False
     tones, chroma = np.vander(luminance(rgb) / 255, 3), to_chroma(rgb).T
@@ -87,7 +87,7 @@ def _crop(image: Image.Image, random: np.random.Generator) -> Planes:
     return rgb_planes(pixels[top : top + SIDE, left : left + SIDE])
 
 
-def _worn(rgb: Planes, random: np.random.Generator) -> Planes:
+def worn(rgb: Planes, random: np.random.Generator) -> Planes:
     """Return a gray as old film, a faded print or a poor scan would give it."""
     red, green, blue = random.dirichlet([1.5, 3, 1]).tolist()
     gray = luminance(rgb, (red, green, blue)) if random.random() < 0.5 else luminance(rgb)
@@ -108,7 +108,7 @@ def two_views(path: Path, random: np.random.Generator) -> list[View]:
     The left half of one shows other things than the left half of the other, so each can be the
     other's source. Some photographs are darkened in their middle tones, as darker skin is.
     """
-    image, views = _read(path, LARGEST), []
+    image, views = read_photo(path, LARGEST), []
     if random.random() < 0.25:
         curve = 255 * np.linspace(0, 1, 256) ** random.uniform(0.8, 1.7) * random.uniform(0.7, 1)
         image = image.point(np.rint(curve).astype(int).tolist() * 3)
@@ -117,6 +117,6 @@ def two_views(path: Path, random: np.random.Generator) -> list[View]:
         if random.random() < 0.12:
             rgb *= random.uniform(0.35, 0.9)  # underexposed
         gray = luminance(rgb)
-        seen = _worn(rgb, random) if random.random() < 0.3 else np.rint(gray)
+        seen = worn(rgb, random) if random.random() < 0.3 else np.rint(gray)
         views.append(View((seen[None] - 127) / 128, gray[None], to_chroma(rgb) / UNIT))
     return views
