@@ -83,5 +83,5 @@ colorize-film:          # single frames become keys by the settings of the comma
   seed: 0               # colorize-film makes no random choice
   megapixels: 2         # keys are taken at this size at most; color is carried at half its width
   features: network
-  interval: 5           # frames between two comparisons with the keys; motion bridges them
+  interval: 5           # frames between two comparisons with the keys; twice that where it is calm
   quality: 16           # x264's CRF for .mp4: lower is truer and larger

@@ -1,6 +1,9 @@
 """A picture as the `auto` methods see it: within its border, reduced, and described once."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
+from operator import call
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
 from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, leveled
+from huecli.core.model.head import load_model
 from huecli.core.notes import halftone
 from huecli.core.render import Colored
 from huecli.core.resample import enlarge, resize, working_shape
@@ -18,6 +22,7 @@ from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
+from huecli.core.threads import parallel_map
 
 
 class Scene:
@@ -44,9 +49,14 @@ class Scene:
 
     @classmethod
     def of(cls, image: Pixels, megapixels: float, network: bool, shaded: bool) -> "Scene":
-        """Return the scene of an image's luminance, without any border that it has."""
+        """Return the scene of an image's luminance, without any border that it has.
+
+        The model is read from disk meanwhile.
+        """
         gray = luminance_of(image)
-        return cls(gray, megapixels, network, shaded, find_inside(gray, alpha_of(image)))
+        work: list[Callable[[], Any]] = [partial(find_inside, gray, alpha_of(image))]
+        inside, *_ = parallel_map(call, [*work, load_model] if network else work)
+        return cls(gray, megapixels, network, shaded, inside)
 
     @cached_property
     def description(self) -> Description:

@@ -6,11 +6,11 @@ kernels all release the GIL, so plain threads are enough.
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
-from itertools import islice
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -20,7 +20,6 @@ STRIP_PIXELS = 1 << 16  # a few float32 planes of this size stay in the processo
 
 _limit: int | None = None
 _inside = threading.local()
-_blas_lock, _blas_limit, _blas_users = threading.Lock(), ExitStack(), 0
 
 
 def available_cores() -> int:
@@ -85,10 +84,32 @@ def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
 
 
 def lazy_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Yield `work(item)` for a long run of items, holding only two for each thread at a time."""
-    rest = iter(items)
-    while batch := list(islice(rest, 2 * thread_count())):
-        yield from parallel_map(work, batch)
+    """Yield `work(item)` for a long run of items, working a few ahead in the background.
+
+    The items are drawn on the calling thread. So a chain of these is a pipeline.
+    """
+    if thread_count() == 1 or getattr(_inside, "working", False):
+        yield from map(work, items)
+        return
+
+    def alone(item: Item) -> Result:
+        _inside.working = True
+        try:
+            return work(item)
+        finally:
+            _inside.working = False
+
+    # One thread more than there are cores makes up for those that wait for the disk.
+    pool, started = _pool(thread_count() + 1, os.getpid()), deque[Future[Result]]()
+    try:
+        for item in items:
+            started.append(pool.submit(alone, item))
+            if len(started) > thread_count() + 1:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
+    finally:
+        wait([future for future in started if not future.cancel()])
 
 
 def strips(shape: tuple[int, ...], pixels: int = STRIP_PIXELS) -> list[slice]:
@@ -105,28 +126,35 @@ def each_strip(
     return parallel_map(work, strips(shape, pixels))
 
 
+class SharedLimit:
+    """A limit on a library's threads. It is the process's, so it lasts until the last user ends."""
+
+    def __init__(self, impose: Callable[[], Callable[[], object]]) -> None:
+        self._impose = impose  # returns what lifts it
+        self._lock, self._users = threading.Lock(), 0
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        """Hold the limit."""
+        with self._lock:
+            if not self._users:
+                self._lift = self._impose()
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._lift()
+
+
 @cache
 def _blas() -> Any:
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
-@contextmanager
-def single_threaded_blas() -> Iterator[None]:
-    """Keep matrix products on the calling thread, since BLAS rounds by how it splits them.
-
-    The limit is the whole process's, so it lasts until the last thread that needs it is done.
-    """
-    global _blas_users
-    with _blas_lock:
-        if not _blas_users:
-            _blas_limit.enter_context(_blas().limit(limits=1, user_api="blas"))
-        _blas_users += 1
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            _blas_users -= 1
-            if not _blas_users:
-                _blas_limit.close()
+single_threaded_blas = SharedLimit(lambda: _blas().limit(limits=1).restore_original_limits)
+"""Keeps matrix products on the calling thread, since BLAS rounds by how it splits them."""

@@ -129,7 +129,13 @@ class _Reader:
 
 @cache
 def _built_in_preset(name: str) -> Preset:
-    return _Reader(built_in()[name]).read()
+    """These are sound, so the quicker parser's poorer errors do not matter."""
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    sections = yaml.load(built_in()[name].read_text("utf-8"), loader)
+    return {
+        command: {key: checked(SECTIONS[command], key, value) for key, value in keys.items()}
+        for command, keys in sections.items()
+    }
 
 
 def _require_stable(keys: Mapping[str, Any], origin: object) -> None:

@@ -12,7 +12,7 @@ from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import find_loans
 from huecli.core.film.key_colors import WHOLE, laid_out
 from huecli.core.film.matching import match_shape
-from huecli.core.film.own_color import GRAY, OwnColors
+from huecli.core.film.own_color import OwnColor, OwnColors
 from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.progress import Progress
@@ -193,7 +193,7 @@ class KeyAssigner:
             if whole.intersection(keys):
                 plans.append(ShotPlan(shot, keys))
             elif not keys and not (borrowed or any(self.fallback)):
-                plans.append(ShotPlan(shot, is_unchanged=colors.kind(shot) != GRAY))
+                plans.append(ShotPlan(shot, is_unchanged=colors.kind(shot) != OwnColor.GRAY))
             elif not keys and colors.is_meant(shot):
                 plans.append(ShotPlan(shot, is_unchanged=True))
             elif borrowed:

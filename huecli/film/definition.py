@@ -11,6 +11,7 @@ from huecli.checks import require_depth
 from huecli.core.arrays import Pixels, Planes, rgb_planes, to_levels
 from huecli.core.color import to_chroma
 from huecli.core.film.key_colors import StillSettings, make_key
+from huecli.core.film.proxies import COMPARED_MEGAPIXELS
 from huecli.core.film.shot import Key, color_shot
 from huecli.core.film.sketch import ReadFrames
 from huecli.core.render import Colored, render
@@ -22,9 +23,6 @@ from huecli.film.keys_on_disk import KeysOnDisk
 from huecli.film.shot_plan import RUN_UP, FrameReaders, KeyFile, Overlap, ShotPlan
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
-GUESS_MEGAPIXELS = (
-    0.1  # the size of keys that are guessed; more is finer, and fills the disk sooner
-)
 
 
 def still_settings(preset: str | os.PathLike[str]) -> StillSettings:
@@ -106,7 +104,7 @@ class ColorizeFilm:
             if number in wanted or number % self.settings.interval == 0
         )
         with disk_arrays() as store:
-            megapixels = min(self.settings.megapixels, GUESS_MEGAPIXELS)
+            megapixels = min(self.settings.megapixels, COMPARED_MEGAPIXELS)
             yield from pooled_keys(frames, stills, megapixels, store)
         if stills.match_poorly:
             note(
@@ -115,7 +113,7 @@ class ColorizeFilm:
             )
 
     def _guessed(self, read: ReadFrames, plan: ShotPlan, note: Note) -> Iterator[Pixels]:
-        megapixels = min(self.settings.megapixels, GUESS_MEGAPIXELS)
+        megapixels = min(self.settings.megapixels, COMPARED_MEGAPIXELS)
         small = replace(self, settings=replace(self.settings, megapixels=megapixels))
         with disk_arrays() as arrays:
             keys = KeysOnDisk(arrays)

@@ -5,6 +5,7 @@ import pytest
 
 from huecli.core.model import head
 from huecli.core.model.description import Description
+from huecli.core.model.film_head import embeddings_for
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import MARKS
 from huecli.core.model.source import SourceSamples, likely
@@ -34,8 +35,16 @@ def test_every_estimate_matches_pytorchs(stored):
         assert gap(values, stored[name]) < 0.5, name  # the weights are stored in 16 bits
 
 
-def test_the_weights_are_small_and_hold_only_numbers():
-    path = Path(head.__file__).with_name("weights.npz")
+def test_the_film_head_matches_pytorchs():
+    with np.load(Path(__file__).with_name("film_model_reference.npz")) as file:
+        gray, cells = np.float32(file["gray"]), file["cells"]
+    assert cells.std() > 1
+    assert gap(embeddings_for(gray).reshape(-1, cells.shape[1])[::7], cells) < 0.05
+
+
+@pytest.mark.parametrize("name", ["weights.npz", "film_weights.npz"])
+def test_the_weights_are_small_and_hold_only_numbers(name):
+    path = Path(head.__file__).with_name(name)
     with np.load(path, allow_pickle=False) as file:
         assert {array.dtype.kind for array in file.values()} == {"f"}
     assert path.stat().st_size < 3e6

@@ -7,7 +7,6 @@ from scipy.ndimage import correlate
 
 import huecli
 from huecli.core.network import efficientnet, weights
-from huecli.core.network.features import describe
 from huecli.errors import FileError
 from tests.support import gap, gray_of, grid_hints, sample, scaled
 
@@ -37,13 +36,6 @@ def test_a_block_matches_plain_convolutions(index):
     expected = np.clip(filtered + depthwise.bias, 0, 6) @ project.weights + project.bias
     expected = expected[::2, ::2] if stride == 2 else expected + cells
     assert gap(efficientnet._apply(block, cells), expected) < 1e-3
-
-
-@pytest.mark.parametrize("shape", [(1, 1), (3, 70), (41, 9)])
-def test_any_size_is_described(shape):
-    cells = describe(np.float32(CAT[: shape[0], : shape[1]]))
-    assert cells.shape[:2] == (-(-shape[0] // 8), -(-shape[1] // 8))
-    assert np.isfinite(cells).all()
 
 
 def test_other_weights_are_refused(tmp_path):

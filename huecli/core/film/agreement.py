@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color import VISIBLE, luminance, to_chroma
 from huecli.core.film.matching import match
 from huecli.core.shading import shade
 
 TURN = 15.0  # degrees of hue between two keys that show as a pulse; less gives more notes
 GAIN = 1.5  # the same for the ratio of their strengths
-VISIBLE = 4.0  # a difference in chroma below which neither is seen
 LEAST_SHARED = 0.15  # of the picture, which both keys must show
 
 

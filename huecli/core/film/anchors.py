@@ -10,17 +10,15 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.film.opencv import blur
-from huecli.core.film.propagation import Estimate, Propagator, carry, fuse, mix
-from huecli.core.film.segments import Segment, flow_ahead, flow_back
+from huecli.core.film.likeness import likeness_to
+from huecli.core.film.propagation import Estimate, Propagator, carry, fuse
+from huecli.core.film.segments import Measured, Segment, flow_ahead, flow_back
 from huecli.core.film.shot_keys import ShotKeys
 
 Store = MutableMapping[str, Planes]
 Record = TypeVar("Record", Segment, Estimate)
 
 LOOKAHEAD = 12  # anchors that are steadied together once no key is left; more holds frames longer
-BLEND_POWER = 1.5  # more prefers the key with less variance to the nearer one
-BLEND_REACH = 7.0  # pixels over which that preference is averaged; less makes patches
 
 
 class Anchor(NamedTuple):
@@ -44,9 +42,8 @@ def _get(store: Store, index: int, kind: type[Record], keep: bool = True) -> Rec
 
 def _blend(before: Estimate, after: Estimate, progress: float) -> Estimate:
     """Pass from one key's colors to the next's, sooner or later as either is in variance."""
-    preference = blur(np.log(before.variance / after.variance), BLEND_REACH)
-    odds = np.exp(BLEND_POWER * preference) * (progress / (1 - progress))
-    return before._replace(chroma=mix(before.chroma, after.chroma, odds / (1 + odds)))
+    before = before._replace(variance=before.variance / (1 - progress))
+    return fuse(before, after._replace(variance=after.variance / progress))
 
 
 def _go_back(waiting: list[int], behind: int | None, keys: ShotKeys, store: Store) -> None:
@@ -57,8 +54,8 @@ def _go_back(waiting: list[int], behind: int | None, keys: ShotKeys, store: Stor
     for index in waiting[-2::-1]:
         segment, flow = _get(store, index, Segment), flow_ahead(later_segment.steps)
         if propagator:
-            likeness = keys.codebook(end, False).likeness(
-                store.pop(f"points-{index}"), segment.gray
+            likeness = likeness_to(
+                keys.codebook(end, False), store.pop(f"cells-{index}"), segment.gray
             )
             later = propagator.advance(segment.gray, flow, likeness)
             if behind is not None:
@@ -83,9 +80,7 @@ def _release(
         yield Anchor(index, estimate, segment.steps, keyed)
 
 
-def settle(
-    segments: Iterable[tuple[int, Segment, Planes | None]], keys: ShotKeys, store: Store
-) -> Iterator[Anchor]:
+def settle(segments: Iterable[Measured], keys: ShotKeys, store: Store) -> Iterator[Anchor]:
     """Take what `measure` yields, and yield the anchors in order as soon as they are settled."""
     behind = -1 if -1 in keys else None  # the key that is being followed forward
     propagator = None if behind is None else Propagator(keys.estimate(behind))
@@ -100,11 +95,10 @@ def settle(
             waiting, behind, propagator = [], index, Propagator(key)
             continue
         if propagator:
-            codebook = keys.codebook(behind, True)
-            likeness = codebook.likeness(codebook.points(embeddings), segment.gray)
+            likeness = likeness_to(keys.codebook(behind, True), embeddings, segment.gray)
             _put(store, index, propagator.advance(segment.gray, flow_back(segment.steps), likeness))
-        if (ahead := keys.next_from(index)) is not None:
-            store[f"points-{index}"] = keys.codebook(ahead, False).points(embeddings)
+        if keys.next_from(index) is not None:
+            store[f"cells-{index}"] = embeddings
         elif len(waiting) == LOOKAHEAD:
             yield from _release(waiting, behind, keys, store)
             waiting = []

@@ -11,7 +11,6 @@ from huecli.core.film.opencv import box
 from huecli.core.shading import shade
 
 SHARES = np.array([0.02, 0.25, 0.5, 0.9, 0.995])  # of a frame that is darker than each level
-EVEN_LEVEL = 235.0  # the luminance that a key's highlights are brought to
 MOST_GAIN = 8.0  # more follows motion deeper into a fade, and into its grain
 BLANK = 24.0  # levels this near to black or white are the grain of an empty frame
 DARK_START = 0.7  # the share of the key's light below which color fades; more lets flicker show
@@ -26,13 +25,13 @@ def levels_of(gray: Planes) -> Planes:
 
 
 def gain_for(levels: Planes, keyed: Planes) -> float:
-    """Return the factor that brings a frame to the exposure of a key with bright highlights."""
+    """Return the factor that brings a frame to the exposure of a key with white highlights."""
     lit = keyed > BLANK
     if not lit.any():
         return 1.0
     factors = keyed[lit] / np.maximum(levels[lit], 1)
     least = np.clip(1, factors.min(), factors.max())
-    return min(float(least * EVEN_LEVEL / keyed[-1]), MOST_GAIN)
+    return min(float(least * 255 / keyed[-1]), MOST_GAIN)
 
 
 def _left(levels: Planes, keyed: Planes) -> float:

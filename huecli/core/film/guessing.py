@@ -17,10 +17,10 @@ from huecli.core.film.opencv import scaled
 from huecli.core.film.shot import Key
 from huecli.core.film.sketch import shrunk
 from huecli.core.guess import prepare_guess
+from huecli.core.model.description import SEEN
 from huecli.core.resample import working_shape
 from huecli.core.shading import shade
 
-SEEN_MEGAPIXELS = 0.2  # the size at which a frame is colored; the model sees no more
 MEMORY = 50  # frames after which a color counts a third; more is steadier, and blurs outlines
 LOST = 0.3  # how much color is carried where motion fails; more is steadier, and smears
 
@@ -39,7 +39,7 @@ class FrameColorizer:
 
     def tint(self, gray: Pixels, shape: Shape) -> Planes:
         """Return the chroma that a frame's things would have in full light."""
-        levels = shrunk(gray, working_shape(gray.shape, SEEN_MEGAPIXELS))
+        levels = shrunk(gray, working_shape(gray.shape, SEEN / 1e6))
         if self._exemplar and not self._may_guess:
             prepared = prepare_exemplar(levels / 255, self._exemplar, self._ways.exemplar)
         else:

@@ -5,27 +5,34 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma
-from huecli.core.film.opencv import box
-from huecli.core.film.propagation import Estimate, mix, warp
+from huecli.core.film.motion import WINDOW
+from huecli.core.film.opencv import box, moved, outside, sample, scaled_flow
+from huecli.core.film.propagation import Estimate, mix
 from huecli.core.render import Colored
 
-SHOWN_FLOOR = 0.3  # added to both anchors' misfits; more blends by time alone, which is steadier
-SHOWN_POWER = 2.0  # more takes a pixel's color from the one anchor that shows it
-SHOWN_WINDOW = 3  # side of the area over which misfits are averaged for this
+SHOWN_FLOOR = 5.0  # levels added to both anchors' errors; more blends by time alone, and steadily
 
 _TO_RGB = from_chroma(np.eye(3)[1:], np.eye(3)[0])
+
+
+def _fetched(anchor: Estimate, gray: Planes, flow: Planes) -> tuple[Planes, Planes]:
+    """Return an anchor's chroma on a frame, and how far their luminances then differ."""
+    places = moved(scaled_flow(flow, gray.shape))
+    error = box(cv2.absdiff(gray, sample(anchor.gray, places)), WINDOW) + SHOWN_FLOOR
+    error[outside(places)] = 255
+    if (shape := anchor.chroma.shape[1:]) != gray.shape:
+        places = moved(scaled_flow(flow, shape))
+    return sample(anchor.chroma, places), error
 
 
 def between(
     gray: Planes, before: Estimate, after: Estimate, flows: tuple[Planes, Planes], progress: float
 ) -> Planes:
     """Blend two anchors' chroma along the motion, by time and by which of them shows a place."""
-    old, new = warp(before, gray, flows[0]), warp(after, gray, flows[1])
-    old_misfit, new_misfit = (
-        box(warped.misfit, SHOWN_WINDOW) + SHOWN_FLOOR for warped in (old, new)
-    )
-    odds = (old_misfit / new_misfit) ** SHOWN_POWER * (progress / (1 - progress))
-    return mix(old.chroma, new.chroma, odds / (1 + odds))
+    old, old_error = _fetched(before, gray, flows[0])
+    new, new_error = _fetched(after, gray, flows[1])
+    odds = np.square(old_error / new_error) * (progress / (1 - progress))
+    return mix(old, new, odds / (1 + odds))
 
 
 def enlarged(chroma: Planes, gray: Planes) -> Colored:

@@ -21,7 +21,6 @@ from huecli.errors import InputError
 from huecli.settings import ExemplarSettings, Guess, ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner
-MARKS_MEGAPIXELS = 0.4  # the size at which marks correct a key; more is finer, and slower
 
 
 class StillSettings(NamedTuple):
@@ -59,17 +58,17 @@ def _is_patch(rgb: Planes, seen: Planes, gray: Planes) -> bool:
     return bool(2 * (ours * theirs).sum() > LEAST_FIT * ((ours**2 + theirs**2).sum() + 1))
 
 
-def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
+def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings) -> Planes:
     """Lay a patch on the chroma just where it lies, or give strokes their objects."""
     from huecli.core.scene import Scene
     from huecli.core.scribbles.recolor import correcting
 
-    chroma, levels = scaled(chroma, gray.shape), luminance_of(gray)
+    chroma, levels, way = scaled(chroma, gray.shape), luminance_of(gray), ways.scribbles
     layer = find_marks(marks, gray, way.seed).layer
     rgb, seen = laid_out(layer, Box.around(layer.shape), gray.shape)
     if _is_patch(rgb, seen, levels):
         return chroma + seen * (to_chroma(rgb) - chroma)
-    scene = Scene(levels, MARKS_MEGAPIXELS, way.uses_network, way.shades)
+    scene = Scene(levels, ways.guess.megapixels, way.uses_network, way.shades)
     return chroma_of(correcting(Colored.of_chroma(chroma, levels), scene).marked(layer, silent))
 
 
@@ -126,7 +125,7 @@ def make_key(
     for layer in marks:
         way = ways.scribbles
         chroma = (
-            _spread(gray, layer, way) if chroma is None else _corrected(chroma, gray, layer, way)
+            _spread(gray, layer, way) if chroma is None else _corrected(chroma, gray, layer, ways)
         )
     assert chroma is not None
     return Key(small, scaled(chroma.astype(np.float32), shape))

@@ -10,8 +10,9 @@ import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
+from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.film.opencv import blur, moved, outside, sample, scaled_flow
-from huecli.core.film.sketch import FAINT, LEAST_SIDE, detail, evened
+from huecli.core.film.sketch import FAINT, detail, evened
 from huecli.core.filters import smoothstep
 from huecli.core.resample import shape_with
 

@@ -9,13 +9,13 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.film.opencv import box, moved, outside, sample
 
-PATCH_STRIDE = 4  # between the flow's patches; more is quicker and coarser
+LEAST_SIDE = 32  # of a picture, as the flow needs room for its patches
 DESCENTS = 8  # steps that each patch takes at each scale; more is slower and more exact
-REFINEMENTS = 2  # variational steps at each scale; more is slower and follows outlines better
+REFINEMENTS = 1  # variational steps at each scale; more is slower and follows outlines better
 WINDOW = 5  # side of the patches that are compared; more is surer, and less exact at outlines
-CONTRAST_FLOOR = 20.0  # variance that any patch is granted; more forgives grain and flat mismatches
-TONE_SHARE = 0.1  # how much a patch's mean counts beside its pattern; more minds changing light
-LOST = 3.0  # the greatest misfit, which is also that of a place beyond the picture
+CONTRAST_FLOOR = 12.0  # variance that any patch is granted; more forgives grain and flat mismatches
+TONE_SHARE = 0.3  # how much a patch's mean counts beside its pattern; more minds changing light
+LOST = 1.5  # the greatest misfit, which is also that of a place beyond the picture
 
 
 def _exposed_like(gray: Planes, other: Planes) -> Planes:
@@ -26,7 +26,6 @@ def find_flow(gray: Planes, other: Planes) -> Planes:
     """Return the flow from `gray` to `other` by dense inverse search (Kroeger et al., 2016)."""
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
     search.setFinestScale(0)
-    search.setPatchStride(PATCH_STRIDE)
     search.setGradientDescentIterations(DESCENTS)
     search.setVariationalRefinementIterations(REFINEMENTS)
     first, second = (cv2.convertScaleAbs(plane) for plane in (gray, _exposed_like(gray, other)))

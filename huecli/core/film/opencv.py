@@ -1,23 +1,22 @@
 """OpenCV's filters on planes and stacks of planes, many times as quick as those for stills."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
+from huecli.core.threads import SharedLimit
 
 
-@contextmanager
-def single_threaded_opencv() -> Iterator[None]:
-    """Keep OpenCV on the calling threads, which already share out the frames."""
+def _one_thread() -> Callable[[], None]:
     count = cv2.getNumThreads()
     cv2.setNumThreads(1)
-    try:
-        yield
-    finally:
-        cv2.setNumThreads(count)
+    return lambda: cv2.setNumThreads(count)
+
+
+single_threaded_opencv = SharedLimit(_one_thread)
+"""Keeps OpenCV on the calling threads, which already share out the frames."""
 
 
 def _each(change: Callable[[Planes], Planes], planes: Planes) -> Planes:

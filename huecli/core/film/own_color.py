@@ -1,6 +1,7 @@
 """Tell the shots that have color or a tint of their own from those that are gray."""
 
 from collections.abc import Sequence
+from enum import IntEnum
 from functools import cache
 
 import numpy as np
@@ -13,15 +14,23 @@ from huecli.core.notes import has_color
 from huecli.core.resample import resize_colors
 
 TINTED = 5.0  # the mean chroma of a tint; less takes a scanner's cast for one
-GRAY, TINT, COLOR = range(3)
+
+
+class OwnColor(IntEnum):
+    """What a frame has before it is colored."""
+
+    GRAY = 0
+    TINT = 1
+    COLOR = 2
 
 
 def _kind_of(frame: Pixels) -> int:
     if is_gray(frame):
-        return GRAY
+        return OwnColor.GRAY
     if has_color(frame):
-        return COLOR
-    return TINT if magnitude(to_chroma(resize_colors(frame, (8, 8))[0])).mean() > TINTED else GRAY
+        return OwnColor.COLOR
+    is_tinted = magnitude(to_chroma(resize_colors(frame, (8, 8))[0])).mean() > TINTED
+    return OwnColor.TINT if is_tinted else OwnColor.GRAY
 
 
 class OwnColors:
@@ -37,6 +46,7 @@ class OwnColors:
 
     def is_meant(self, shot: Shot) -> bool:
         """Tell whether a shot has color, or a tint in a film that is mostly untinted."""
-        if self.kind(shot) != TINT:
-            return self.kind(shot) == COLOR
-        return sum(each.length * (1 if self.kind(each) == TINT else -1) for each in self._shots) < 0
+        if self.kind(shot) != OwnColor.TINT:
+            return self.kind(shot) == OwnColor.COLOR
+        tinted = sum(each.length for each in self._shots if self.kind(each) == OwnColor.TINT)
+        return 2 * tinted < sum(each.length for each in self._shots)

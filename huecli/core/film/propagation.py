@@ -12,27 +12,23 @@ import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.color import magnitude
 from huecli.core.film import motion
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.likeness import Likeness
+from huecli.core.film.motion import WINDOW
 from huecli.core.film.opencv import blur, box, moved, sample, scaled, scaled_flow
 
-LIKENESS_FLOOR = 0.3  # added to its distance; more keeps the key's fine color when all is still
-LIKENESS_POWER = 3.0  # of that sum, in its variance
-LIKENESS_VARIANCE = 0.3  # where that sum is 1; more prefers motion
+LIKENESS_SCALE = 19.0  # the distance at which likeness has a variance of 1; more trusts it more
+LIKENESS_POWER = 3.0  # by which its variance grows with that distance
+LIKENESS_FLOOR = 0.01  # its least variance; more keeps the key's fine color when all is still
 COPY_VARIANCE = 0.012  # of a copy from the key, per unit of a small misfit; more prefers likeness
 COPY_STRICTNESS = 10.0  # how fast its logarithm grows with a larger misfit
-COPY_REACH = 5.0  # pixels over which that misfit is averaged; more is surer and less local
-STEP_VARIANCE = 2.5  # what a step that does not fit adds; more forgets the anchor before sooner
+COPY_REACH = 4.0  # pixels over which that misfit is averaged; more is surer and less local
+STEP_VARIANCE = 1.5  # what a step that does not fit adds; more forgets the anchor before sooner
 STEP_POWER = 1.65  # of the misfit in that; more forgives small ones
 LEAST_MISFIT = 0.01  # added to every misfit, so that nothing but a key is certain
-SHADING = 0.8  # how far a copy follows the luminance, at the rate that it does in the key
-FIT_WINDOW = 9  # side of the area in which chroma is fitted as a line in the luminance
-FIT_RIDGE = 50.0  # variance of luminance below which that line is level
-FIT_VARIANCE = 0.3  # the variance at which half of a color gives way to the line; less is smoother
-MOST_RESTORED = 1.3  # the factor by which averaged color may be strengthened again
-CHOICE_WINDOW = 9  # side of the area over which two flows are compared
+FIT_RIDGE = 20.0  # variance of luminance below which the local line of chroma in it is level
+FIT_VARIANCE = 0.2  # the variance at which half of a color gives way to the line; less is smoother
 
 
 class Estimate(NamedTuple):
@@ -86,10 +82,10 @@ def fuse(first: Estimate, second: Estimate) -> Estimate:
 def _lines(estimate: Estimate) -> tuple[Planes, Planes]:
     """Return the slopes and offsets of chroma as a local line in the luminance (He et al.)."""
     gray, chroma = estimate.gray, scaled(estimate.chroma, estimate.gray.shape)
-    mean, means = box(gray, FIT_WINDOW), box(chroma, FIT_WINDOW)
-    variance = box(gray * gray, FIT_WINDOW) - mean * mean
-    slopes = (box(chroma * gray, FIT_WINDOW) - mean * means) / (variance + FIT_RIDGE)
-    return box(slopes, FIT_WINDOW), box(means - slopes * mean, FIT_WINDOW)
+    mean, means = box(gray, WINDOW), box(chroma, WINDOW)
+    variance = box(gray * gray, WINDOW) - mean * mean
+    slopes = (box(chroma * gray, WINDOW) - mean * means) / (variance + FIT_RIDGE)
+    return box(slopes, WINDOW), box(means - slopes * mean, WINDOW)
 
 
 def _tidied(estimate: Estimate) -> Estimate:
@@ -100,18 +96,6 @@ def _tidied(estimate: Estimate) -> Estimate:
     return estimate._replace(chroma=mix(estimate.chroma, fitted, share))
 
 
-def _with_strength(estimate: Estimate) -> Estimate:
-    """Add the chroma's length as a third plane, which averaging unlike hues does not shorten."""
-    return estimate._replace(chroma=np.stack([*estimate.chroma, magnitude(estimate.chroma)]))
-
-
-def _restored(estimate: Estimate) -> Estimate:
-    """Give averaged chroma the length in its third plane, unless it has hardly a hue left."""
-    chroma, strength = estimate.chroma[:2], estimate.chroma[2]
-    gain = (strength + 1) / (magnitude(chroma) + 1)
-    return estimate._replace(chroma=chroma * gain.clip(1, MOST_RESTORED))
-
-
 def _median(flow: Planes) -> Planes:
     return np.stack([cv2.medianBlur(plane, 5) for plane in flow])
 
@@ -120,7 +104,7 @@ class Propagator:
     """Keeps the latest anchor's color, and the flow from that anchor to the key."""
 
     def __init__(self, key: Estimate) -> None:
-        self._key = self._belief = key
+        self._key = self._estimate = key
         self._slopes = _lines(key)[0]
         self._track: Planes | None = None
 
@@ -131,17 +115,21 @@ class Propagator:
 
         def cost(flow: Planes) -> Planes:
             places = moved(flow)
-            return box(motion.misfit(mine, sample(keys, places), places).clip(0, 1), CHOICE_WINDOW)
+            return box(motion.misfit(mine, sample(keys, places), places).clip(0, 1), WINDOW)
 
-        tracked = step if self._track is None else motion.chain(step, self._track)
+        tracked = step
+        if self._track is not None:
+            tracked = motion.chain(step, scaled_flow(self._track, shape))
         alike = scaled_flow(blur(_median(likeness.flow), 0.8), shape)
         chosen = np.where(cost(alike) < cost(tracked), alike, tracked)
-        return motion.refine(_median(chosen), mine, keys)
+        fine = 2 * shape[0], 2 * shape[1]
+        rough = scaled_flow(_median(chosen), fine)
+        return motion.refine(rough, scaled(gray, fine), scaled(self._key.gray, fine))
 
     def _copy(self, gray: Planes, track: Planes) -> Estimate:
         """Return the key's own color at the tracked places."""
         warped = warp(self._key, gray, track)
-        shading = SHADING * sample(self._slopes, warped.places) * (gray - warped.gray)
+        shading = sample(self._slopes, warped.places) * (gray - warped.gray)
         misfit = blur(warped.misfit, COPY_REACH)
         variance = COPY_VARIANCE * (misfit + LEAST_MISFIT) * np.exp(COPY_STRICTNESS * misfit)
         return Estimate(gray, warped.chroma + scaled(shading, warped.chroma.shape[1:]), variance)
@@ -150,8 +138,8 @@ class Propagator:
         """Return the color of the next anchor, whose flow to the one before is `step`."""
         self._track = self._extended(gray, step, likeness)
         copied = self._copy(gray, self._track)
-        variance = LIKENESS_VARIANCE * (likeness.distance + LIKENESS_FLOOR) ** LIKENESS_POWER
+        variance = (likeness.distance / LIKENESS_SCALE) ** LIKENESS_POWER + LIKENESS_FLOOR
         alike = Estimate(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), variance)
-        witnesses = alike, copied, carry(self._belief, gray, step)
-        self._belief = _restored(_tidied(reduce(fuse, map(_with_strength, witnesses))))
-        return self._belief
+        witnesses = alike, copied, carry(self._estimate, gray, step)
+        self._estimate = _tidied(reduce(fuse, witnesses))
+        return self._estimate

@@ -1,9 +1,8 @@
 """Cut a shot into *segments* of a few frames, and measure them. Each ends at a *anchor*."""
 
 from collections.abc import Container, Iterable, Iterator
-from functools import partial, reduce
-from itertools import accumulate, pairwise
-from operator import call
+from functools import reduce
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,11 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.film import motion
 from huecli.core.film.likeness import embed
-from huecli.core.film.opencv import scaled
-from huecli.core.film.proxies import ProxyMaker
-from huecli.core.threads import parallel_map
+from huecli.core.film.opencv import moved, sample, scaled
+from huecli.core.film.proxies import Proxy, ProxyMaker
+from huecli.core.threads import lazy_map
+
+CALM = 0.3  # the mean misfit below which an anchor is spared; more is quicker, and less exact
 
 
 class Segment(NamedTuple):
@@ -23,16 +24,44 @@ class Segment(NamedTuple):
     gray: Planes  # the proxy of the last
 
 
-def _runs(frames: Iterable[Planes], keys: Container[int], most: int) -> Iterator[list[Planes]]:
-    """Group frames so that the first, the last and every key end a group."""
-    run = []
-    for index, frame in enumerate(frames):
-        run.append(frame)
-        if len(run) == most or not index or index in keys:
-            yield run
-            run = []
-    if run:
-        yield run
+class _Reduced(NamedTuple):
+    """A frame on its way to being measured."""
+
+    at: int
+    tiny: Planes  # on the motion grid
+    proxy: Proxy
+    gray: Planes
+
+
+class _Run(NamedTuple):
+    """The frames after an anchor, of which at most two more can become anchors."""
+
+    tiny: list[Planes]  # of that anchor, and of each of them
+    middle: _Reduced | None
+    end: _Reduced
+
+
+Measured = tuple[int, Segment, Planes | None]
+
+
+def _runs(frames: Iterable[_Reduced], keys: Container[int], interval: int) -> Iterator[_Run]:
+    """Group up to two intervals, so that the first frame, the last and every key end a group."""
+    tiny, middle = list[Planes](), None
+    for frame in frames:
+        tiny = [*(tiny or [frame.tiny]), frame.tiny]
+        if len(tiny) > 2 * interval or not frame.at or frame.at in keys:
+            yield _Run(tiny, middle, frame)
+            tiny, middle = [frame.tiny], None
+        elif len(tiny) == interval + 1:
+            middle = frame
+    if len(tiny) > 1:
+        yield _Run(tiny, None if middle is frame else middle, frame)
+
+
+def _is_calm(run: _Run, steps: Planes) -> bool:
+    """Tell whether motion explains most of a run's last frame from the anchor before."""
+    places = moved(flow_back(steps))
+    return motion.misfit(run.end.tiny, sample(run.tiny[0], places), places).clip(0, 1).mean() < CALM
 
 
 def measure(
@@ -41,20 +70,29 @@ def measure(
     proxies: ProxyMaker,
     features: str,
     interval: int,
-) -> Iterator[tuple[int, Segment, Planes | None]]:
-    """Yield each anchor's index, the segment to it and, unless it is a key, its embeddings."""
-    index, before = -1, None
-    for run in _runs(frames, keys, interval):
-        index += len(run)
-        reduced = parallel_map(proxies.make, run)
-        tiny = parallel_map(lambda proxy: scaled(proxy.gray, proxies.motion), reduced)
-        pairs = pairwise([tiny[0] if before is None else before, *tiny])
-        jobs = [partial(motion.find_flow, later, earlier) for earlier, later in pairs]
-        if index not in keys:
-            jobs.insert(0, partial(embed, run[-1], reduced[-1].gain, features))
-        results, before = parallel_map(call, jobs), tiny[-1]
-        segment = Segment(np.stack(results[-len(run) :]), reduced[-1].gray)
-        yield index, segment, None if index in keys else results[0]
+) -> Iterator[Measured]:
+    """Yield each anchor's index, the segment to it and, unless it is a key, its embeddings.
+
+    Anchors are `interval` frames apart, or twice that where the shot is calm.
+    """
+
+    def reduced(numbered: tuple[int, Planes]) -> _Reduced:
+        at, gray = numbered
+        proxy = proxies.make(gray)
+        return _Reduced(at, scaled(proxy.gray, proxies.motion), proxy, gray)
+
+    def anchored(end: _Reduced, steps: Planes) -> Measured:
+        embeddings = None if end.at in keys else embed(end.gray, end.proxy.gain, features)
+        return end.at, Segment(steps, end.proxy.gray), embeddings
+
+    def measured(run: _Run) -> list[Measured]:
+        steps = np.stack([motion.find_flow(new, old) for old, new in pairwise(run.tiny)])
+        if run.middle is None or _is_calm(run, steps):
+            return [anchored(run.end, steps)]
+        return [anchored(run.middle, steps[:interval]), anchored(run.end, steps[interval:])]
+
+    runs = _runs(lazy_map(reduced, enumerate(frames)), keys, interval)
+    return chain.from_iterable(lazy_map(measured, runs))
 
 
 def flow_back(steps: Planes) -> Planes:
@@ -67,7 +105,7 @@ def flow_ahead(steps: Planes) -> Planes:
     return reduce(motion.chain, map(motion.reverse, steps))
 
 
-def flows_to_stations(steps: Planes) -> list[tuple[Planes, Planes]]:
+def flows_to_anchors(steps: Planes) -> list[tuple[Planes, Planes]]:
     """Return, for each frame inside a segment, its flows to the anchor before and the one after."""
 
     def extend(rest: Planes, step: Planes) -> Planes:

@@ -2,20 +2,32 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
-from huecli.core.film.anchors import Anchor, Store, settle
+from huecli.core.film.anchors import Store, settle
 from huecli.core.film.exposure import fading
 from huecli.core.film.interpolation import between, enlarged
 from huecli.core.film.opencv import single_threaded_opencv
-from huecli.core.film.segments import flows_to_stations, measure
+from huecli.core.film.propagation import Estimate
+from huecli.core.film.segments import flows_to_anchors, measure
 from huecli.core.film.shot_keys import Key, ShotKeys
 from huecli.core.render import render
-from huecli.core.threads import parallel_map
+from huecli.core.threads import lazy_map
 
 __all__ = ["Key", "Store", "color_shot"]
+
+
+class _Frame(NamedTuple):
+    """A frame that is ready to be finished on any thread."""
+
+    gray: Planes
+    keyed: Planes  # as in an Anchor
+    color: (
+        Planes | tuple[Estimate, Estimate, tuple[Planes, Planes], float]
+    )  # or what it lies between
 
 
 def color_shot(
@@ -58,32 +70,26 @@ def color_shot(
     if (first := next(trailing, None)) is None:
         return
     trailing = chain([first], trailing)
-    ring = ShotKeys(keys, borrowed, first.shape, megapixels, features)
+    known = ShotKeys(keys, borrowed, first.shape, megapixels, features)
 
-    def finish(before: Anchor, after: Anchor) -> list[Pixels]:
-        """Return the frames of the segment between two anchors."""
-        run, flows = list(islice(trailing, len(after.steps))), flows_to_stations(after.steps)
-        key = ring.key(after.at) if after.at in ring else None
+    def jobs() -> Iterator[_Frame]:
+        before = None
+        for after in settle(
+            measure(read(), known, known.proxies, features, interval), known, store
+        ):
+            flows, count = flows_to_anchors(after.steps), len(after.steps)
+            for number, gray in enumerate(islice(trailing, count - 1)):
+                assert before is not None
+                ends = before.estimate, after.estimate, flows[number], (number + 1) / count
+                yield _Frame(gray, after.keyed, ends)
+            chroma = (known.key(after.at) if after.at in known else after.estimate).chroma
+            yield _Frame(next(trailing), after.keyed, chroma)
+            before = after
 
-        def color(number: int) -> Pixels:
-            gray, proxy = run[number], ring.proxies.make(run[number])
-            chroma, strength = after.estimate.chroma, fading(proxy.levels, after.keyed)
-            if number < len(flows):
-                progress = (number + 1) / len(run)
-                chroma = between(
-                    proxy.gray, before.estimate, after.estimate, flows[number], progress
-                )
-            elif key:
-                chroma = key.chroma
-            return rendered(chroma * (strength * saturation), gray)
+    def finished(frame: _Frame) -> Pixels:
+        proxy, given = known.proxies.make(frame.gray), frame.color
+        chroma = between(proxy.gray, *given) if isinstance(given, tuple) else given
+        return rendered(chroma * (fading(proxy.levels, frame.keyed) * saturation), frame.gray)
 
-        return parallel_map(color, range(len(run)))
-
-    anchors = settle(measure(read(), ring, ring.proxies, features, interval), ring, store)
-    before = None
-    while True:
-        with single_threaded_opencv():
-            if (anchor := next(anchors, None)) is None:
-                return
-            finished, before = finish(before or anchor, anchor), anchor
-        yield from finished
+    with single_threaded_opencv():
+        yield from lazy_map(finished, jobs())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
-from huecli.core.film.likeness import Codebook, KeyCells, embed, key_cells
+from huecli.core.film.likeness import KeyCells, codebook, embed, key_cells
 from huecli.core.film.opencv import scaled
 from huecli.core.film.propagation import Estimate
 from huecli.core.film.proxies import Proxy, ProxyMaker
@@ -68,8 +68,8 @@ class ShotKeys:
         embeddings = embed(key.gray, proxy.gain, self._features)
         return key_cells(embeddings, proxy.gray, scaled(key.chroma, proxy.gray.shape))
 
-    def _codebook(self, index: int, forward: bool) -> Codebook:
+    def _codebook(self, index: int, forward: bool) -> KeyCells:
         """Gather the colors for following a key: its own, and those of the keys behind it."""
         place = bisect_left(self.indices, index)
         behind = self.indices[:place][::-1] if forward else self.indices[place + 1 :]
-        return Codebook(self._cells(index), [*map(self._cells, behind[:FURTHER_KEYS])])
+        return codebook(self._cells(index), [*map(self._cells, behind[:FURTHER_KEYS])])

@@ -9,8 +9,8 @@ from array import array
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from huecli.core.film.sketch import (
 )
 from huecli.core.film.transitions import Transition, find_transitions
 from huecli.core.progress import Progress, silent
+from huecli.core.threads import lazy_map
 from huecli.errors import UsageError
 
 CUT = 0.5  # the unlikeness of a cut between calm shots; more misses cuts within a scene
@@ -93,13 +94,21 @@ def _energies(sketch: Sketch) -> list[float]:
     return [sum(np.square(np.diff(each, axis=axis)).mean() for axis in (0, 1)) for each in planes]
 
 
+def _step(pair: tuple[Any, Any]) -> tuple[Sketch, float | None]:
+    """Return a frame's sketch, and its unlikeness to the frame before unless either is blank."""
+    old, new = pair
+    return new, None if old is None or old.is_blank or new.is_blank else unlikeness(old, new)
+
+
 def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Survey:
     """Measure a film's frames as they come, holding only a few at a time."""
     changes, clarity, energies, looks = array("f"), array("f"), array("f"), bytearray()
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
-    for number, gray in enumerate(read(numbers[0], numbers[-1])):
+    frames = read(numbers[0], numbers[-1])
+    shape = (first_frame := next(frames)).shape
+    sketches = lazy_map(sketch_of, chain([first_frame], frames))
+    for number, (sketch, step) in enumerate(lazy_map(_step, pairwise(chain([None], sketches)))):
         progress("finding shots", number + 1, len(numbers))
-        sketch = sketch_of(gray)
         looks += look_of(sketch.tones).tobytes()
         clarity.append(0 if sketch.is_blank else _clarity(sketch))
         energies.extend(_energies(sketch))
@@ -108,9 +117,9 @@ def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Sur
             continue
         spanned = [number]  # a likeness to an earlier frame clears every step since then
         for earlier, old in recent:
-            change = unlikeness(old, sketch)
-            for step in spanned:
-                changes[step] = min(changes[step], change)
+            change = step if step is not None and earlier == number - 1 else unlikeness(old, sketch)
+            for later in spanned:
+                changes[later] = min(changes[later], change)
             if change < CUT:
                 break
             spanned.append(earlier)
@@ -121,7 +130,7 @@ def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Sur
     for first, end in pairwise([numbers.start, *find_cuts(film), numbers.stop]):
         part = film.rows(first, end - 1)
         kept = film.clarity[part] > 0, bands[part], rows[part]
-        transitions += find_transitions(read, numbers, range(first, end), *kept, gray.shape)
+        transitions += find_transitions(read, numbers, range(first, end), *kept, shape)
     return replace(film, transitions=transitions)
 
 

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, Shape, full_scale
+from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.resample import shape_with
 from huecli.core.threads import single_threaded_blas
 
 SKETCH_PIXELS = 8000  # more sees finer things, but also more grain, and is slower
-LEAST_SIDE = 32  # the optical flow needs room for its patches
 BLANK = 10.0  # levels between dark and light below which a frame is blank; more hides dim scenes
 SPREAD = 45  # the deviation of a sketch's tones
 FAINT = 2.7  # a sketch's detail that counts half; more heeds strong edges alone

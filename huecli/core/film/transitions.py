@@ -15,9 +15,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from huecli.core.arrays import Indices, Pixels, Planes, Shape
+from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.film.sketch import (
     FAINT,
-    LEAST_SIDE,
     LOOK,
     MARGIN,
     ReadFrames,

@@ -9,7 +9,7 @@ from huecli.core.arrays import Indices, Planes, Shape
 from huecli.core.color import magnitude
 from huecli.core.filters import blur, quantile
 from huecli.core.model import head, plain
-from huecli.core.model.head import learned
+from huecli.core.model.layers import learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
 from huecli.core.notes import is_halftone
 from huecli.core.resample import BILINEAR, BOX, divided, resize, shape_with

@@ -2,6 +2,7 @@
 
 TAPS = ((2,), (4,), (7, 10), (14, 15))  # the backbone's blocks read at strides 4, 8, 16 and 32
 CELL = 4  # pixels along the side of a described place
+FILM_CELL = 8  # the same in a frame of film
 UNIT = 25.0  # levels of chroma that the model counts as 1
 SPAN = 256.0  # pixels that it counts as a distance of 1
 REGION_REACH = 40.0  # cells over which the `region` embedding is smoothed where there is no wall

@@ -4,14 +4,15 @@ Two places covary by a(x) a(y) exp(-distance), summed over some of the model's e
 constant for a cast that the whole picture shares.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.model.attention import distances
+from huecli.core.model.attention import distances_to
 from huecli.core.model.description import Places
-from huecli.core.model.head import learned
+from huecli.core.model.layers import learned
 from huecli.core.threads import each_strip, single_threaded_blas
 
 EMBEDDINGS = "near", "far", "source"  # in the order of the amplitudes
@@ -23,30 +24,31 @@ class GaussianProcess(NamedTuple):
     name: str
     embeddings: tuple[str, ...]
 
-    def _times(self, places: Places, known: Places, weights: Planes) -> Planes:
-        """Return the covariances of `places` with `known`, times the weights."""
-        total = learned()[f"{self.name}_cast"] * weights.sum(axis=0)
-        for name in self.embeddings:
-            which = [EMBEDDINGS.index(name)]
-            apart = distances(getattr(places, name), getattr(known, name))
-            alike = np.exp(np.negative(apart, out=apart), out=apart)
-            total = total + places.amplitudes[:, which] * (
-                alike @ (known.amplitudes[:, which] * weights)
-            )
-        return total
+    def _times(self, known: Places, weights: Planes) -> Callable[[Places], Planes]:
+        """Return a function that gives places' covariances with `known`, times the weights."""
+        cast = learned()[f"{self.name}_cast"] * weights.sum(axis=0)
+        which = {name: [EMBEDDINGS.index(name)] for name in self.embeddings}
+        distances = {name: distances_to(getattr(known, name)) for name in which}
+        scaled = {name: known.amplitudes[:, which[name]] * weights for name in which}
+
+        def times(places: Places) -> Planes:
+            total = cast
+            for name in which:
+                apart = distances[name](getattr(places, name))
+                alike = np.exp(np.negative(apart, out=apart), out=apart)
+                total = total + places.amplitudes[:, which[name]] * (alike @ scaled[name])
+            return total
+
+        return times
 
     @single_threaded_blas()
     def estimate(self, places: Places, known: Places, values: Planes, trust: Planes) -> Planes:
         """Return the most likely values at `places`. Less `trust` than 1 allows more error."""
-        covariance = self._times(known, known, np.eye(len(values), dtype=np.float32))
+        covariance = self._times(known, np.eye(len(values), dtype=np.float32))(known)
         covariance = covariance + np.diag(learned()[f"{self.name}_noise"] / trust.astype(float))
-        weights = np.linalg.solve(covariance, values).astype(np.float32)
-        return np.concatenate(
-            each_strip(
-                lambda rows: self._times(places.take(rows), known, weights),
-                (len(places.mean), len(values)),
-            )
-        )
+        times = self._times(known, np.linalg.solve(covariance, values).astype(np.float32))
+        pairs = len(places.mean), len(values)
+        return np.concatenate(each_strip(lambda rows: times(places.take(rows)), pairs))
 
 
 MARKS = GaussianProcess("mark", ("near", "far"))

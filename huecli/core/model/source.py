@@ -14,7 +14,7 @@ from huecli.core.color import magnitude
 from huecli.core.filters import quantile, smoothstep
 from huecli.core.model.attention import attend, distances
 from huecli.core.model.description import Description, Places
-from huecli.core.model.head import learned
+from huecli.core.model.layers import learned
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import SOURCE
 from huecli.core.resample import BOX, resize, scattered

@@ -14,6 +14,7 @@ from av.container import OutputContainer
 from av.video.frame import PictureType
 
 from huecli.core.arrays import Pixels, size_text
+from huecli.core.threads import lazy_map
 from huecli.errors import FileError, reason
 from huecli.files.film import yuv
 from huecli.files.film.display import PROGRESSIVE, TOP_FIRST, FrameFilter
@@ -56,8 +57,10 @@ def _frames(
 ) -> Iterator[VideoFrame]:
     codec, film, fields = stream.codec_context, target.film, None
     margin = (0, codec.height - film.shape[0]), (0, codec.width - film.shape[1]), (0, 0)
-    for rgb in pixels:
-        frame = yuv.frame_of(np.pad(rgb, margin, "edge"), target.layout, codec.colorspace)
+    layout, matrix = target.layout, codec.colorspace
+    for frame in lazy_map(
+        lambda rgb: yuv.frame_of(np.pad(rgb, margin, "edge"), layout, matrix), pixels
+    ):
         frame.time_base = film.timing.unit
         frame.colorspace, frame.color_range = codec.colorspace, codec.color_range
         frame.color_primaries, frame.color_trc = codec.color_primaries, codec.color_trc

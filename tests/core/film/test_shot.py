@@ -13,11 +13,12 @@ from huecli.core import threads  # noqa: E402
 from huecli.core.arrays import rgb_planes  # noqa: E402
 from huecli.core.color import luminance, magnitude, to_chroma  # noqa: E402
 from huecli.core.film import anchors  # noqa: E402
-from huecli.core.film.likeness import Likeness  # noqa: E402
-from huecli.core.film.propagation import Estimate, Propagator  # noqa: E402
+from huecli.core.film.likeness import key_cells, likeness_to  # noqa: E402
+from huecli.core.film.proxies import ProxyMaker  # noqa: E402
+from huecli.core.film.segments import measure  # noqa: E402
 from huecli.core.film.shot import Key, color_shot  # noqa: E402
 from huecli.core.resample import working_shape  # noqa: E402
-from tests.support import sample, scaled  # noqa: E402
+from tests.support import OUTSIDE_DATA, sample, scaled  # noqa: E402
 
 SETTINGS = {
     "features": "plain",
@@ -110,15 +111,54 @@ def test_a_still_scene_keeps_color_that_the_luminance_does_not_show():
     assert magnitude(chroma(last) - stripes).mean() < 1.5
 
 
-def test_color_keeps_its_strength_when_motion_and_likeness_differ_in_hue():
-    plane = gray(pan(1)[0]) / 2 + 128
-    still, ones = np.zeros((2, *plane.shape), np.float32), np.ones_like(plane)
-    red, blue = np.stack([30 * ones, 0 * ones]), np.stack([0 * ones, 30 * ones])
-    propagator = Propagator(Estimate(plane, red, 0 * ones))
-    other = np.random.default_rng(0).permutation(plane)
-    result = propagator.advance(other, still, Likeness(blue, 2 * ones, still)).chroma
-    assert result.mean(axis=(1, 2)).min() > 5
-    assert magnitude(result).min() > 27  # the plain mean falls to 21
+def test_color_keeps_its_strength_where_like_things_differ_in_hue():
+    plane, cells = np.full((8, 8), 200, np.float32), np.zeros((2, 2, 3), np.float32)
+    hues = np.zeros((2, 8, 8), np.float32)
+    hues[0, :4] = hues[1, 4:] = 30
+    result = likeness_to(key_cells(cells, plane, hues), cells, plane).chroma
+    assert result.min() > 15
+    assert 27 < magnitude(result).min() < 30  # the plain mean falls to 21
+
+
+def zoomed(pixels, factor, degrees):
+    height, width = pixels.shape[:2]
+    matrix = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, factor)
+    return cv2.warpAffine(pixels, matrix, (width, height), borderMode=cv2.BORDER_REFLECT)
+
+
+def strength(result, truth):
+    return magnitude(chroma(result)).mean() / magnitude(chroma(truth)).mean()
+
+
+def test_what_grows_and_turns_keeps_its_color():
+    scene = scaled(sample("astronaut_small"), 256, 256)
+    truth = [zoomed(scene, 1.05**n, 1.5 * n) for n in range(21)]
+    last = color([*map(gray, truth)], {0: key(truth[0])}, features="network")[-1]
+    assert error(last, truth[-1]) < 0.2
+    assert strength(last, truth[-1]) > 0.9
+
+
+def test_a_long_real_shot_keeps_its_color():
+    """A shot runs there and back under a lens that zooms in."""
+    if not (path := OUTSIDE_DATA / "film" / "bikes.mp4").exists():
+        pytest.skip("the evaluation data is absent")
+    video = cv2.VideoCapture(str(path))
+    shot = [video.read()[1][..., ::-1] for _ in range(187)][137:]
+    truth = [zoomed(frame, 1 + n / 125, n / 16) for n, frame in enumerate(shot + shot[-2::-1])]
+    result = color([*map(gray, truth)], {0: key(truth[0])}, features="network", interval=8)
+    assert max(map(error, result[::7], truth[::7])) < 0.4
+    assert min(map(strength, result[::7], truth[::7])) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("is_calm", "anchors"), [(True, [0, 8, 10, 16]), (False, [0, 4, 8, 10, 14, 16])]
+)
+def test_a_calm_shot_needs_half_the_anchors(is_calm, anchors):
+    random = np.random.default_rng(0)
+    grays = [gray(each if is_calm else random.permutation(each)) for each in pan(17, 1)]
+    measured = list(measure(grays, {10}, ProxyMaker((96, 128), 2, grays[0]), "plain", 4))
+    assert [at for at, _, _ in measured] == anchors
+    assert [len(segment.steps) for _, segment, _ in measured] == np.diff([-1, *anchors]).tolist()
 
 
 def test_what_was_hidden_gets_its_color_back():

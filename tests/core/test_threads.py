@@ -1,0 +1,44 @@
+import threading
+from itertools import count, islice
+
+import pytest
+
+from huecli.core import threads
+
+
+@pytest.fixture(params=[1, 3], autouse=True)
+def cores(request, monkeypatch):
+    monkeypatch.setattr(threads, "thread_count", lambda: request.param)
+    return request.param
+
+
+def test_a_pipeline_keeps_the_order_and_draws_only_a_few_ahead(cores):
+    numbers = count()
+    squares = threads.lazy_map(lambda n: n * n, threads.lazy_map(lambda n: n + 1, numbers))
+    assert list(islice(squares, 5)) == [1, 4, 9, 16, 25]
+    assert next(numbers) <= 5 + 2 * (cores + 1)
+
+
+def test_an_error_comes_in_its_turn():
+    results = threads.lazy_map(lambda n: 6 // n, [3, 2, 0, 1])
+    assert list(islice(results, 2)) == [2, 3]
+    with pytest.raises(ZeroDivisionError):
+        next(results)
+
+
+def test_work_within_work_stays_on_its_thread():
+    def others(_):
+        inner = threads.lazy_map(lambda _: threading.get_ident(), range(3))
+        return set(inner) - {threading.get_ident()}
+
+    assert not any(threads.lazy_map(others, range(20)))
+
+
+def test_a_limit_lasts_until_its_last_user_ends():
+    events = []
+    limit = threads.SharedLimit(lambda: events.append("on") or (lambda: events.append("off")))
+    first, second = limit(), limit()
+    first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+    assert events == ["on"]
+    second.__exit__(None, None, None)
+    assert events == ["on", "off"]
