@@ -1,11 +1,13 @@
 """python -m benchmarks [FOLDER] [--only PART,...]"""
 
+import compileall
 import platform
 import tempfile
 from pathlib import Path
 
 import click
 
+import huecli
 from benchmarks import cases, commands, film, kernels, painting, quality, speed
 from huecli.core.threads import available_cores
 from huecli.files.folders import images_in
@@ -39,6 +41,7 @@ def main(folder: Path, only: str) -> None:
     if not photos:
         raise click.UsageError(f"{folder} has no color photographs.")
     print(f"{len(photos)} photographs, {available_cores()} cores, {platform.machine()}")
+    compileall.compile_dir(Path(huecli.__file__).parent, quiet=1)  # as installing it does
     for name in commands.missing():
         print(f"{name} is not installed, so its rows are skipped.")
     for part in only.split(","):

@@ -80,6 +80,28 @@ def clicks(photo: np.ndarray) -> np.ndarray:
     return layer
 
 
+def swatches(photo: np.ndarray) -> np.ndarray:
+    """Return a layer of 12 long strokes, each on one tint and in the color of its lit side."""
+    height, width = photo.shape[:2]
+    random, layer = np.random.default_rng(0), Image.new("RGBA", (width, height))
+    starts = random.random((3000, 2)) * (width - 1, height - 1)
+    ends = starts + random.normal(0, (height * width) ** 0.5 / 8, (3000, 2))
+    paths = np.linspace(starts, ends.clip(0, (width - 1, height - 1)), 40, axis=1).astype(int)
+    colors = photo[paths[..., 1], paths[..., 0]].astype(np.float32)
+    light = (colors @ LUMA)[..., None]
+    tints = (colors - light) / (light + 30)
+    evenness = np.ptp(paths, axis=1).sum(axis=1) ** 0.5 / (tints.std(axis=1).sum(axis=1) + 0.1)
+    kinds = np.hstack([tints.mean(axis=1), starts / (2 * width)])
+    novelty = np.ones(len(paths))
+    for _ in range(12):
+        best = (evenness**2 * novelty).argmax()
+        novelty = np.minimum(novelty, np.linalg.norm(kinds - kinds[best], axis=1))
+        lit = colors[best][light[best, :, 0] >= np.median(light[best])].mean(axis=0)
+        line = paths[best, [0, -1]].ravel().tolist()
+        ImageDraw.Draw(layer).line(line, (*rounded(lit).tolist(), 255), max(1, width // 150))
+    return np.asarray(layer)
+
+
 def left_half(photo: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(photo[:, : photo.shape[1] // 2])
 

@@ -1,4 +1,4 @@
-"""Film: speed against coloring each frame alone, and memory against the film's length."""
+"""Film: speed against coloring each frame alone, the use of cores, and the memory of long shots."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks import cases, commands
-from benchmarks.measure import HUECLI, Words, heading, row, run
+from benchmarks.measure import HUECLI, Cost, Words, heading, row, run
 
 SIZES = (854, 480), (1920, 1080)
 TIMED_FRAMES = 100
@@ -46,9 +46,9 @@ def _speed(photo: np.ndarray, size: tuple[int, int], folder: Path) -> Iterator[S
         yield ("{}x{}".format(*size), preset, f"{cost.mebibytes:.0f}", *rates, f"{ratio:.2f}")
 
 
-def _peak(photo: np.ndarray, count: int, folder: Path) -> float:
-    """Return the mebibytes that one shot of so many frames takes, from video to video."""
-    size, film = MEASURED, folder / "gray.mp4"
+def _one_shot(photo: np.ndarray, size: tuple[int, int], count: int, folder: Path) -> Cost:
+    """Return what one shot of so many frames takes, from MP4 to MP4."""
+    film = folder / "gray.mp4"
     with av.open(film, "w") as video:
         stream = video.add_stream("libx264", 24, {"preset": "veryfast"})
         stream.width, stream.height = size
@@ -56,17 +56,24 @@ def _peak(photo: np.ndarray, count: int, folder: Path) -> float:
             video.mux(stream.encode(av.VideoFrame.from_ndarray(cases.gray(color), "gray")))
         video.mux(stream.encode(None))
     key = cases.save(next(_pan(photo, size, 1)), folder / "key.png")
-    return run([*_colorize(film, key, folder / "color.mp4"), "--cuts", 0]).mebibytes
+    return run([*_colorize(film, key, folder / "color.mp4"), "--cuts", 0])
 
 
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
-    """Print the frames a second at each size, and the memory of a short and a long shot."""
+    """Print the frames a second at each size, the busy cores, and the memory of a long shot."""
     peer = "colorize-exemplar --preset fast"
     heading("film", "preset", "MiB", "frames/s", peer, "ratio")
     list(_speed(photos[0], WARMING, folder))
     for size in SIZES:
         for cells in _speed(photos[0], size, folder):
             row(*cells)
-    heading(f"{SHORT} frames", f"{LONG} frames", "ratio")
-    short, long = (_peak(photos[0], count, folder) for count in (SHORT, LONG))
-    row(f"{short:.0f} MiB", f"{long:.0f} MiB", f"{long / short:.2f}")
+    heading("one shot, MP4 to MP4", "frames", "frames/s", "cores busy", "MiB")
+    for size, count in (SIZES[0], SHORT), (MEASURED, SHORT), (MEASURED, LONG):
+        seconds, mebibytes, cores = _one_shot(photos[0], size, count, folder)
+        row(
+            "{}x{}".format(*size),
+            count,
+            f"{count / seconds:.1f}",
+            f"{cores:.2f}",
+            f"{mebibytes:.0f}",
+        )

@@ -16,7 +16,8 @@ import os, subprocess, sys, time
 start = time.perf_counter()
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
-print(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+seconds, unit = time.perf_counter() - start, 2**20 if sys.platform == "darwin" else 2**10
+print(seconds, usage.ru_maxrss / unit, (usage.ru_utime + usage.ru_stime) / seconds)
 sys.exit(status != 0)
 """
 
@@ -26,6 +27,7 @@ Words = Sequence[object]
 class Cost(NamedTuple):
     seconds: float
     mebibytes: float
+    cores: float  # that were busy, on average
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s, {self.mebibytes:.0f} MiB"

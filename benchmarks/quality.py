@@ -38,6 +38,7 @@ TASKS = {
     "dots": Task("colorize-scribbles", cases.gray, cases.dots),
     "strokes": Task("colorize-scribbles", cases.gray, cases.strokes),
     "clicks": Task("colorize-scribbles", cases.gray, cases.clicks),
+    "swatches": Task("colorize-scribbles", cases.gray, cases.swatches),
     "exemplar": Task("colorize-exemplar", cases.gray, cases.other_view),
     "halves": Task(
         "colorize-exemplar",

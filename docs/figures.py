@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import av
 import numpy as np
 from PIL import Image, ImageOps
 
@@ -24,16 +25,22 @@ def detail(path: Path) -> np.ndarray:
     return np.asarray(piece.resize((300, 300), Image.Resampling.NEAREST))
 
 
+def last_frame(path: Path) -> np.ndarray:
+    with av.open(path) as video:
+        *_, frame = video.decode(video=0)
+        return np.asarray(ImageOps.fit(frame.to_image(), (300, 300)))
+
+
 def main() -> None:
     marks = SAMPLES / "camera_scribbles.png"
     panels = [
         ("gray, with no hints", panel(SAMPLES / "astronaut_gray.png")),
         ("black and white, with scribbles", panel(SAMPLES / "camera.png", marks)),
-        ("gray (a mirrored part is the source)", panel(SAMPLES / "chelsea_gray.png")),
+        ("a film's last frame, 23 after its key", last_frame(SAMPLES / "chelsea_pan.mp4")),
         ("color noise, magnified", detail(SAMPLES / "coffee_noisy.png")),
         ("colorize", panel(RESULTS / "colorize.png")),
         ("colorize-scribbles", panel(RESULTS / "colorize-scribbles.png")),
-        ("colorize-exemplar", panel(RESULTS / "colorize-exemplar.png")),
+        ("colorize-film", last_frame(RESULTS / "colorize-film.mp4")),
         ("regularize", detail(RESULTS / "regularize.png")),
     ]
     Image.fromarray(contact_sheet(panels, 4)).save(
