@@ -22,6 +22,7 @@ PLAIN_CELL = 3  # pixels along a cell's side when tone and texture are described
 PLAIN_WEIGHT = 0.55  # how much those count; more is less steady, and less pale
 TONES = 20  # luminances at which a cell keeps a color; more separates closer tones
 OTHER_TONES = 0.008  # the say of a cell's colors at other luminances than the pixel's
+NOVELTY = 13.0  # the distance from which a further key's cell is of use; less is slower
 SHARPNESS = 1.5  # of all but the place, as a film has more cells and longer pans than training
 
 
@@ -108,10 +109,12 @@ def _compared(points: Planes, cells: KeyCells, among: int) -> list[Planes]:
 
 
 def codebook(own: KeyCells, further: Sequence[KeyCells]) -> KeyCells:
-    """Return all cells of one key, and of each further key the quarter least like them."""
+    """Return all cells of one key, and up to as many of further keys that are least like them."""
+    most = 2 * len(own.colors)
     for key in further:
         apart = _compared(key.embeddings, own, 1)[1]
-        novel = np.argsort(-apart, kind="stable")[: len(apart) // 4]
+        count = min(np.count_nonzero(apart > NOVELTY), most - len(own.colors))
+        novel = np.argsort(-apart, kind="stable")[:count]
         own = KeyCells(*(np.vstack([old, new[novel]]) for old, new in zip(own, key, strict=True)))
     return own
 

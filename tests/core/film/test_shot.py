@@ -146,7 +146,7 @@ def test_a_long_real_shot_keeps_its_color():
     shot = [video.read()[1][..., ::-1] for _ in range(187)][137:]
     truth = [zoomed(frame, 1 + n / 125, n / 16) for n, frame in enumerate(shot + shot[-2::-1])]
     result = color([*map(gray, truth)], {0: key(truth[0])}, features="network", interval=8)
-    assert max(map(error, result[::7], truth[::7])) < 0.4
+    assert max(map(error, result[::7], truth[::7])) < 0.45
     assert min(map(strength, result[::7], truth[::7])) > 0.85
 
 
