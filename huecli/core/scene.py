@@ -1,9 +1,6 @@
 """A picture as the `auto` methods see it: within its border, reduced, and described once."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
-from operator import call
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +19,7 @@ from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
-from huecli.core.threads import parallel_map
+from huecli.core.threads import in_background
 
 
 class Scene:
@@ -49,14 +46,11 @@ class Scene:
 
     @classmethod
     def of(cls, image: Pixels, megapixels: float, network: bool, shaded: bool) -> "Scene":
-        """Return the scene of an image's luminance, without any border that it has.
-
-        The model is read from disk meanwhile.
-        """
+        """Return the scene of an image's luminance, without any border that it has."""
+        if network:
+            in_background(load_model)
         gray = luminance_of(image)
-        work: list[Callable[[], Any]] = [partial(find_inside, gray, alpha_of(image))]
-        inside, *_ = parallel_map(call, [*work, load_model] if network else work)
-        return cls(gray, megapixels, network, shaded, inside)
+        return cls(gray, megapixels, network, shaded, find_inside(gray, alpha_of(image)))
 
     @cached_property
     def description(self) -> Description:

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -110,6 +110,25 @@ def lazy_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[
             yield started.popleft().result()
     finally:
         wait([future for future in started if not future.cancel()])
+
+
+def in_background(work: Callable[[], object]) -> None:
+    """Start work that will be needed soon, if a core is spare. An error will recur when it is."""
+    if thread_count() > 1:
+        _pool(thread_count() + 1, os.getpid()).submit(work)
+
+
+def once(function: Callable[..., Result]) -> Callable[..., Result]:
+    """Cache a function's results. A thread waits for one that another is making."""
+    cached = cache(function)
+    locks: dict[int, threading.Lock] = {}  # by process, as a fork may inherit one that is held
+
+    @wraps(function)
+    def call(*arguments: object) -> Result:
+        with locks.setdefault(os.getpid(), threading.Lock()):
+            return cached(*arguments)
+
+    return call
 
 
 def strips(shape: tuple[int, ...], pixels: int = STRIP_PIXELS) -> list[slice]:

@@ -1,16 +1,15 @@
 """The parts that the trained heads are made of, on arrays of (height, width, channels)."""
 
-from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.threads import each_strip
+from huecli.core.threads import each_strip, once
 
 
-@cache
+@once
 def learned(file_name: str = "weights.npz") -> dict[str, Planes]:
     """Return shipped weights by name."""
     with files(__package__).joinpath(file_name).open("rb") as file:

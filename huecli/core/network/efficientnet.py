@@ -4,7 +4,6 @@ Borders are mirrored, so that they do not look like edges, and every filter is c
 stride of 2, cell i lies on cell 2i of the grid before.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.jit import kernel
 from huecli.core.network.weights import read_tensors
-from huecli.core.threads import each_strip, single_threaded_blas
+from huecli.core.threads import each_strip, once, single_threaded_blas
 
 BLOCKS = 16
 HALVING_BLOCKS = (1, 3, 5, 11)
@@ -61,7 +60,7 @@ def _block(tensors: dict[str, Planes], index: int) -> Block:
     return Block(expand, depthwise, Layer(weights[0, 0], bias), 1 + (index in HALVING_BLOCKS))
 
 
-@cache
+@once
 def blocks() -> list[Block]:
     """Return the network's blocks. The file that they come from is not kept in memory."""
     tensors = read_tensors()

@@ -45,6 +45,7 @@ def _locality(description: Description, hints: Hints, palette: Palette, shares: 
 @single_threaded_blas()
 def interpolate(scene: Scene, marked: MarkPlanes) -> Planes:
     """Return the tint of every working pixel."""
+    even_regions = scene.even_regions  # first, as the model may still be loading
     description, hints = scene.description, few_hints(marked, scene.description.gray)
     palette, known = Palette(hints.tint), description.at(hints.rows, hints.columns, hints.gray)
     dabs = 1 - smoothstep(_sizes(marked, hints), *DAB_SIZE)
@@ -52,10 +53,10 @@ def interpolate(scene: Scene, marked: MarkPlanes) -> Planes:
     estimates = MARKS.estimate(description.cells, known, palette.values, trust)
     shares = estimates[:, 2:]
     # What is unlike all marks pales, but not on even ground, where likeness means little.
-    evenness = resize(scene.even_regions.evenness, description.grid, BOX).reshape(-1, 1)
+    evenness = resize(even_regions.evenness, description.grid, BOX).reshape(-1, 1)
     shares /= shares.sum(axis=1, keepdims=True).clip(*STRENGTHS) ** np.maximum(evenness, FIRMNESS)
     favor = _locality(description, hints, palette, shares)
     favor /= description.cells.resistance(palette.colors)
     tints = description.planes(palette.settle(estimates, "mark", favor))
     tint = description.sharpened(tints, hints.painted(marked.tint))
-    return scene.even_regions.filled(tint, marked.tint, marked, strict=False)
+    return even_regions.filled(tint, marked.tint, marked, strict=False)
