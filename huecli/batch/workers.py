@@ -1,5 +1,6 @@
 """Call a function in worker processes, so that a crash in a decoder ends only that call."""
 
+import ctypes
 import gc
 import multiprocessing
 import os
@@ -64,6 +65,14 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
+def _keep_freed_memory() -> None:
+    """Stop glibc from giving back the pages of each job, which the next would fault in again."""
+    with suppress(AttributeError, OSError, TypeError):
+        set_option, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
+        set_option(mmap_threshold, 32 << 20)
+        set_option(trim_threshold, 128 << 20)
+
+
 def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: bool) -> None:
     """A worker's life: receive the position of a call, and send back what comes of it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
@@ -72,6 +81,8 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     limit_threads(threads)
+    if len(calls) > 1:
+        _keep_freed_memory()
     sending = threading.Lock()
 
     def send(kind: str, content: object) -> None:

@@ -85,9 +85,9 @@ def shifts(planes: Planes, offsets: list[tuple[int, int]]) -> list[Planes]:
 
 def quantile(values: Planes, share: float = 0.5) -> float:
     """Return what `np.quantile` does, which is slower and first imports masked arrays."""
-    ordered = np.sort(values, axis=None)
-    below, rest = divmod(share * (len(ordered) - 1), 1)
-    low, high = ordered[int(below) :][:2][[0, -1]].tolist()
+    below, rest = divmod(share * (values.size - 1), 1)
+    upper = np.partition(values, int(below), axis=None)[int(below) :]
+    low, high = float(upper[0]), float(upper[len(upper) > 1 :].min())
     return float(low + rest * (high - low))
 
 

@@ -25,7 +25,7 @@ _helpers: list[Callable[..., Any]] = []  # that Numba has yet to hear of
 
 def _type_of(value: Any) -> str | tuple[str, int, str]:
     if isinstance(value, np.ndarray):
-        return value.dtype.name, value.ndim, "C" if value.flags.c_contiguous else "A"
+        return value.dtype.str, value.ndim, "C" if value.flags.c_contiguous else "A"
     return "int64" if isinstance(value, Integral) else "float64"
 
 
