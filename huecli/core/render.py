@@ -11,7 +11,7 @@ from huecli.core.color import REC601, Weights, from_chroma, luminance
 from huecli.core.progress import Progress
 from huecli.core.projection import BY_NAME
 from huecli.core.resample import BILINEAR, resize
-from huecli.core.threads import each_strip
+from huecli.core.threads import STRIP_PIXELS, each_strip
 
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
@@ -92,5 +92,5 @@ def render(colored: Colored, projection: str, saturation: float, depth: int) -> 
             planes.append(colored.alpha[rows])
         store_planes(planes, result[rows])
 
-    each_strip(fill, result.shape)
+    each_strip(fill, result.shape, 2 * STRIP_PIXELS)
     return result

@@ -7,10 +7,11 @@ kernels all release the GIL, so plain threads are enough.
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache, wraps
+from itertools import islice
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -109,7 +110,25 @@ def lazy_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[
         while started:
             yield started.popleft().result()
     finally:
-        wait([future for future in started if not future.cancel()])
+        running = [future for future in started if not future.cancel()]
+        if not getattr(_inside, "working", False):  # the garbage collector may run on any thread
+            wait(running)
+
+
+def read_ahead(items: Generator[Item, None, None]) -> Generator[Item, None, None]:
+    """Yield what a generator does, which runs a few items ahead on a thread of its own."""
+    if thread_count() == 1:
+        yield from items
+        return
+
+    def drawn() -> list[Item]:
+        return list(islice(items, 1))
+
+    with closing(items), ThreadPoolExecutor(1, "huecli") as reader:
+        started = deque(reader.submit(drawn) for _ in range(3))
+        while found := started.popleft().result():
+            started.append(reader.submit(drawn))
+            yield from found
 
 
 def in_background(work: Callable[[], object]) -> None:

@@ -42,3 +42,18 @@ def test_a_limit_lasts_until_its_last_user_ends():
     assert events == ["on"]
     second.__exit__(None, None, None)
     assert events == ["on", "off"]
+
+
+def test_reading_ahead_closes_its_source_and_passes_errors_on():
+    ended = []
+
+    def source():
+        try:
+            yield from (6 // n for n in [1, 2, 3, 6, 6, 6, 0])
+        finally:
+            ended.append(True)
+
+    assert next(threads.read_ahead(source())) == 6
+    assert ended == [True]
+    with pytest.raises(ZeroDivisionError):
+        list(threads.read_ahead(source()))

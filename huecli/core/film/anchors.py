@@ -12,7 +12,7 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.film.likeness import likeness_to
 from huecli.core.film.propagation import Estimate, Propagator, carry, fuse
-from huecli.core.film.segments import Measured, Segment, flow_ahead, flow_back
+from huecli.core.film.segments import Measured, Segment
 from huecli.core.film.shot_keys import ShotKeys
 
 Store = MutableMapping[str, Planes]
@@ -52,7 +52,7 @@ def _go_back(waiting: list[int], behind: int | None, keys: ShotKeys, store: Stor
     later, later_segment = _get(store, end, Estimate), _get(store, end, Segment)
     propagator = Propagator(later) if end in keys else None
     for index in waiting[-2::-1]:
-        segment, flow = _get(store, index, Segment), flow_ahead(later_segment.steps)
+        segment, flow = _get(store, index, Segment), later_segment.ahead
         if propagator:
             likeness = likeness_to(
                 keys.codebook(end, False), store.pop(f"cells-{index}"), segment.gray
@@ -96,7 +96,7 @@ def settle(segments: Iterable[Measured], keys: ShotKeys, store: Store) -> Iterat
             continue
         if propagator:
             likeness = likeness_to(keys.codebook(behind, True), embeddings, segment.gray)
-            _put(store, index, propagator.advance(segment.gray, flow_back(segment.steps), likeness))
+            _put(store, index, propagator.advance(segment.gray, segment.back, likeness))
         if keys.next_from(index) is not None:
             store[f"cells-{index}"] = embeddings
         elif len(waiting) == LOOKAHEAD:

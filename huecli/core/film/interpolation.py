@@ -26,11 +26,11 @@ def _fetched(anchor: Estimate, gray: Planes, flow: Planes) -> tuple[Planes, Plan
 
 
 def between(
-    gray: Planes, before: Estimate, after: Estimate, flows: tuple[Planes, Planes], progress: float
+    anchors: tuple[Estimate, Estimate], flows: tuple[Planes, Planes], progress: float, gray: Planes
 ) -> Planes:
     """Blend two anchors' chroma along the motion, by time and by which of them shows a place."""
-    old, old_error = _fetched(before, gray, flows[0])
-    new, new_error = _fetched(after, gray, flows[1])
+    old, old_error = _fetched(anchors[0], gray, flows[0])
+    new, new_error = _fetched(anchors[1], gray, flows[1])
     odds = np.square(old_error / new_error) * (progress / (1 - progress))
     return mix(old, new, odds / (1 + odds))
 

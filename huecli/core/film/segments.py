@@ -22,6 +22,8 @@ class Segment(NamedTuple):
 
     steps: Planes  # the flow from each of them to the frame before
     gray: Planes  # the proxy of the last
+    back: Planes  # the flow from the last to the anchor before
+    ahead: Planes  # and that from there to the last
 
 
 class _Reduced(NamedTuple):
@@ -58,9 +60,13 @@ def _runs(frames: Iterable[_Reduced], keys: Container[int], interval: int) -> It
         yield _Run(tiny, None if middle is frame else middle, frame)
 
 
+def _flow_back(steps: Planes) -> Planes:
+    return reduce(motion.chain, steps[::-1])
+
+
 def _is_calm(run: _Run, steps: Planes) -> bool:
     """Tell whether motion explains most of a run's last frame from the anchor before."""
-    places = moved(flow_back(steps))
+    places = moved(_flow_back(steps))
     return motion.misfit(run.end.tiny, sample(run.tiny[0], places), places).clip(0, 1).mean() < CALM
 
 
@@ -83,7 +89,8 @@ def measure(
 
     def anchored(end: _Reduced, steps: Planes) -> Measured:
         embeddings = None if end.at in keys else embed(end.gray, end.proxy.gain, features)
-        return end.at, Segment(steps, end.proxy.gray), embeddings
+        ahead = reduce(motion.chain, map(motion.reverse, steps))
+        return end.at, Segment(steps, end.proxy.gray, _flow_back(steps), ahead), embeddings
 
     def measured(run: _Run) -> list[Measured]:
         steps = np.stack([motion.find_flow(new, old) for old, new in pairwise(run.tiny)])
@@ -93,16 +100,6 @@ def measure(
 
     runs = _runs(lazy_map(reduced, enumerate(frames)), keys, interval)
     return chain.from_iterable(lazy_map(measured, runs))
-
-
-def flow_back(steps: Planes) -> Planes:
-    """Return the flow from the end of a segment to the anchor before it."""
-    return reduce(motion.chain, steps[::-1])
-
-
-def flow_ahead(steps: Planes) -> Planes:
-    """Return the flow from the anchor before a segment to its end."""
-    return reduce(motion.chain, map(motion.reverse, steps))
 
 
 def flows_to_anchors(steps: Planes) -> list[tuple[Planes, Planes]]:

@@ -1,7 +1,8 @@
 """Color one shot from its keys."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from huecli.core.film.anchors import Store, settle
 from huecli.core.film.exposure import fading
 from huecli.core.film.interpolation import between, enlarged
 from huecli.core.film.opencv import single_threaded_opencv
-from huecli.core.film.propagation import Estimate
 from huecli.core.film.segments import flows_to_anchors, measure
 from huecli.core.film.shot_keys import Key, ShotKeys
 from huecli.core.render import render
@@ -25,9 +25,7 @@ class _Frame(NamedTuple):
 
     gray: Planes
     keyed: Planes  # as in an Anchor
-    color: (
-        Planes | tuple[Estimate, Estimate, tuple[Planes, Planes], float]
-    )  # or what it lies between
+    chroma_for: Callable[[Planes], Planes]  # given its proxy
 
 
 def color_shot(
@@ -73,23 +71,21 @@ def color_shot(
     known = ShotKeys(keys, borrowed, first.shape, megapixels, features)
 
     def jobs() -> Iterator[_Frame]:
-        before = None
-        for after in settle(
-            measure(read(), known, known.proxies, features, interval), known, store
-        ):
-            flows, count = flows_to_anchors(after.steps), len(after.steps)
-            for number, gray in enumerate(islice(trailing, count - 1)):
+        before, segments = None, measure(read(), known, known.proxies, features, interval)
+        anchors = settle(segments, known, store)
+        for after, flows in lazy_map(lambda each: (each, flows_to_anchors(each.steps)), anchors):
+            for number, pair in enumerate(flows, 1):
                 assert before is not None
-                ends = before.estimate, after.estimate, flows[number], (number + 1) / count
-                yield _Frame(gray, after.keyed, ends)
+                ends, progress = (before.estimate, after.estimate), number / len(after.steps)
+                yield _Frame(next(trailing), after.keyed, partial(between, ends, pair, progress))
             chroma = (known.key(after.at) if after.at in known else after.estimate).chroma
-            yield _Frame(next(trailing), after.keyed, chroma)
+            yield _Frame(next(trailing), after.keyed, partial(lambda own, _: own, chroma))
             before = after
 
     def finished(frame: _Frame) -> Pixels:
-        proxy, given = known.proxies.make(frame.gray), frame.color
-        chroma = between(proxy.gray, *given) if isinstance(given, tuple) else given
-        return rendered(chroma * (fading(proxy.levels, frame.keyed) * saturation), frame.gray)
+        proxy = known.proxies.make(frame.gray)
+        strength = fading(proxy.levels, frame.keyed) * saturation
+        return rendered(frame.chroma_for(proxy.gray) * strength, frame.gray)
 
     with single_threaded_opencv():
         yield from lazy_map(finished, jobs())

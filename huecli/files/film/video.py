@@ -16,6 +16,7 @@ from av import FFmpegError, VideoFrame, VideoStream
 from av.container import InputContainer
 
 from huecli.core.arrays import Indices
+from huecli.core.threads import read_ahead
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import Film, Frames
@@ -140,6 +141,10 @@ class Video(Film):
         yield self.start
 
     def _read(self, first: int, last: int, in_color: bool) -> Frames:
+        frames = self._read_any_way(first, last, in_color)
+        return read_ahead(frames) if last > first else frames
+
+    def _read_any_way(self, first: int, last: int, in_color: bool) -> Frames:
         for entry in self._ways_to(first):
             try:
                 for gray in self._read_from(entry, first, last, in_color):

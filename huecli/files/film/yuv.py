@@ -115,7 +115,7 @@ def _enlarged(chroma: Pixels, height: int, width: int) -> Pixels:
 
 def _strips(shape: Shape) -> list[slice]:
     """Cut a frame into runs of an even number of rows, whose floats stay in the cache."""
-    return strips(shape, 2 * shape[1] * max(1, STRIP_PIXELS // 4 // shape[1]))
+    return strips(shape, 2 * shape[1] * max(1, STRIP_PIXELS // shape[1]))
 
 
 def _scaled(plane: Pixels, black: float, white: float, depth: int) -> Pixels:

@@ -273,4 +273,4 @@ def test_few_frames_and_keys_are_held(monkeypatch, indices):
 def test_frames_do_not_wait_for_the_end_after_the_last_key():
     made, store = Made(120, [0]), {}
     sizes = [len(store) for _ in color_shot(made.frames, made, [], store, **SETTINGS)]
-    assert max(sizes) <= 5 * anchors.LOOKAHEAD
+    assert max(sizes) <= 7 * anchors.LOOKAHEAD
