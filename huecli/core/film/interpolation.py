@@ -5,8 +5,9 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma
+from huecli.core.film.exposure import shading_of
 from huecli.core.film.motion import WINDOW
-from huecli.core.film.opencv import box, moved, outside, sample, scaled_flow
+from huecli.core.film.opencv import box, moved, outside, sample, scaled, scaled_flow
 from huecli.core.film.propagation import Estimate, mix
 from huecli.core.render import Colored
 
@@ -15,8 +16,14 @@ SHOWN_FLOOR = 5.0  # levels added to both anchors' errors; more blends by time a
 _TO_RGB = from_chroma(np.eye(3)[1:], np.eye(3)[0])
 
 
+def unshaded(anchor: Estimate) -> Estimate:
+    """Return an anchor with tint in place of its chroma."""
+    shading = scaled(shading_of(anchor.gray), anchor.chroma.shape[1:])
+    return anchor._replace(chroma=anchor.chroma / shading)
+
+
 def _fetched(anchor: Estimate, gray: Planes, flow: Planes) -> tuple[Planes, Planes]:
-    """Return an anchor's chroma on a frame, and how far their luminances then differ."""
+    """Return an anchor's color on a frame, and how far their luminances then differ."""
     places = moved(scaled_flow(flow, gray.shape))
     error = box(cv2.absdiff(gray, sample(anchor.gray, places)), WINDOW) + SHOWN_FLOOR
     error[outside(places)] = 255
@@ -28,11 +35,11 @@ def _fetched(anchor: Estimate, gray: Planes, flow: Planes) -> tuple[Planes, Plan
 def between(
     anchors: tuple[Estimate, Estimate], flows: tuple[Planes, Planes], progress: float, gray: Planes
 ) -> Planes:
-    """Blend two anchors' chroma along the motion, by time and by which of them shows a place."""
+    """Blend two unshaded anchors along the motion, by time and by which of them shows a place."""
     old, old_error = _fetched(anchors[0], gray, flows[0])
     new, new_error = _fetched(anchors[1], gray, flows[1])
     odds = np.square(old_error / new_error) * (progress / (1 - progress))
-    return mix(old, new, odds / (1 + odds))
+    return mix(old, new, odds / (1 + odds)) * scaled(shading_of(gray), old.shape[1:])
 
 
 def enlarged(chroma: Planes, gray: Planes) -> Colored:

@@ -18,8 +18,8 @@ from huecli.core.film.likeness import Likeness
 from huecli.core.film.motion import WINDOW
 from huecli.core.film.opencv import blur, box, moved, sample, scaled, scaled_flow
 
-LIKENESS_SCALE = 19.0  # the distance at which likeness has a variance of 1; more trusts it more
-LIKENESS_POWER = 3.0  # by which its variance grows with that distance
+LIKENESS_SCALE = 22.0  # the distance at which likeness has a variance of 1; more trusts it more
+LIKENESS_POWER = 4.0  # by which its variance grows with that distance
 LIKENESS_FLOOR = 0.01  # its least variance; more keeps the key's fine color when all is still
 COPY_VARIANCE = 0.012  # of a copy from the key, per unit of a small misfit; more prefers likeness
 COPY_STRICTNESS = 10.0  # how fast its logarithm grows with a larger misfit
@@ -28,7 +28,7 @@ STEP_VARIANCE = 1.5  # what a step that does not fit adds; more forgets the anch
 STEP_POWER = 1.65  # of the misfit in that; more forgives small ones
 LEAST_MISFIT = 0.01  # added to every misfit, so that nothing but a key is certain
 FIT_RIDGE = 20.0  # variance of luminance below which the local line of chroma in it is level
-FIT_VARIANCE = 0.2  # the variance at which half of a color gives way to the line; less is smoother
+FIT_VARIANCE = 0.12  # the variance at which half of a color gives way to the line; less is smoother
 
 
 class Estimate(NamedTuple):

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
-from huecli.core.film.anchors import Store, settle
+from huecli.core.film.anchors import Anchor, Store, settle
 from huecli.core.film.exposure import fading
-from huecli.core.film.interpolation import between, enlarged
+from huecli.core.film.interpolation import between, enlarged, unshaded
 from huecli.core.film.opencv import single_threaded_opencv
+from huecli.core.film.propagation import Estimate
 from huecli.core.film.segments import flows_to_anchors, measure
 from huecli.core.film.shot_keys import Key, ShotKeys
 from huecli.core.render import render
@@ -70,17 +71,18 @@ def color_shot(
     trailing = chain([first], trailing)
     known = ShotKeys(keys, borrowed, first.shape, megapixels, features)
 
+    def prepared(anchor: Anchor) -> tuple[Anchor, Estimate, list[tuple[Planes, Planes]]]:
+        return anchor, unshaded(anchor.estimate), flows_to_anchors(anchor.steps)
+
     def jobs() -> Iterator[_Frame]:
         before, segments = None, measure(read(), known, known.proxies, features, interval)
-        anchors = settle(segments, known, store)
-        for after, flows in lazy_map(lambda each: (each, flows_to_anchors(each.steps)), anchors):
+        for after, tint, flows in lazy_map(prepared, settle(segments, known, store)):
             for number, pair in enumerate(flows, 1):
-                assert before is not None
-                ends, progress = (before.estimate, after.estimate), number / len(after.steps)
+                ends, progress = (before or tint, tint), number / len(after.steps)
                 yield _Frame(next(trailing), after.keyed, partial(between, ends, pair, progress))
             chroma = (known.key(after.at) if after.at in known else after.estimate).chroma
             yield _Frame(next(trailing), after.keyed, partial(lambda own, _: own, chroma))
-            before = after
+            before = tint
 
     def finished(frame: _Frame) -> Pixels:
         proxy = known.proxies.make(frame.gray)
