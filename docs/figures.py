@@ -28,7 +28,7 @@ def detail(path: Path) -> np.ndarray:
 def last_frame(path: Path) -> np.ndarray:
     with av.open(path) as video:
         *_, frame = video.decode(video=0)
-        return np.asarray(ImageOps.fit(frame.to_image(), (300, 300)))
+        return np.asarray(ImageOps.fit(frame.to_image(), (300, 300), centering=(0, 0)))
 
 
 def main() -> None:
@@ -36,7 +36,7 @@ def main() -> None:
     panels = [
         ("gray, with no hints", panel(SAMPLES / "astronaut_gray.png")),
         ("black and white, with scribbles", panel(SAMPLES / "camera.png", marks)),
-        ("a film's last frame, 23 after its key", last_frame(SAMPLES / "chelsea_pan.mp4")),
+        ("a film, 23 frames after its key", last_frame(SAMPLES / "chelsea_pan.mp4")),
         ("color noise, magnified", detail(SAMPLES / "coffee_noisy.png")),
         ("colorize", panel(RESULTS / "colorize.png")),
         ("colorize-scribbles", panel(RESULTS / "colorize-scribbles.png")),

@@ -38,6 +38,14 @@ def _words(value: Any) -> Iterator[Any]:
         yield ctypes.c_int64(value) if isinstance(value, Integral) else ctypes.c_double(value)  # type: ignore[arg-type]
 
 
+def _processor(llvm: Any) -> tuple[str, str]:
+    """Return this processor's name and features. LLVM cannot list those of every kind."""
+    try:
+        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return llvm.get_host_cpu_name(), ""
+
+
 @cache
 def _llvm() -> tuple[Any, Any, Any]:
     """Return LLVM, its model of this processor, and the linker that holds the loaded kernels."""
@@ -46,7 +54,7 @@ def _llvm() -> tuple[Any, Any, Any]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=3, jit=True
+        *_processor(llvm), opt=3, jit=True
     )
     return llvm, machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
 
@@ -85,7 +93,7 @@ def _compiled(function: Callable[..., Any], signature: Signature, name: str) -> 
 
 def _load(function: Callable[..., Any], signature: Signature) -> Callable[..., int]:
     llvm, _, linker = _llvm()
-    processor = llvm.get_process_triple(), llvm.get_host_cpu_features().flatten()
+    processor = llvm.get_process_triple(), *_processor(llvm)
     entry = KernelCache(function, (signature, processor, llvm.llvm_version_info))
     if (code := entry.read()) is None:
         code, needs_numba = _compiled(function, signature, entry.name)

@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 STRIP_PIXELS = 1 << 16  # a few float32 planes of this size stay in the processor's cache
+MOST_AHEAD = 8  # items in one stage of a pipeline; more uses more cores, and holds more frames
 
 _limit: int | None = None
 _inside = threading.local()
@@ -102,10 +103,11 @@ def lazy_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[
 
     # One thread more than there are cores makes up for those that wait for the disk.
     pool, started = _pool(thread_count() + 1, os.getpid()), deque[Future[Result]]()
+    ahead = min(thread_count() + 1, MOST_AHEAD)
     try:
         for item in items:
             started.append(pool.submit(alone, item))
-            if len(started) > thread_count() + 1:
+            if len(started) > ahead:
                 yield started.popleft().result()
         while started:
             yield started.popleft().result()

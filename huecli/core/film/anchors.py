@@ -41,7 +41,7 @@ def _get(store: Store, index: int, kind: type[Record], keep: bool = True) -> Rec
 
 
 def _blend(before: Estimate, after: Estimate, progress: float) -> Estimate:
-    """Pass from one key's colors to the next's, sooner or later as either is in variance."""
+    """Pass from one key's colors to the next's, sooner or later by their variances."""
     before = before._replace(variance=before.variance / (1 - progress))
     return fuse(before, after._replace(variance=after.variance / progress))
 

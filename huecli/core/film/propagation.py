@@ -1,8 +1,8 @@
-"""Follow one key's colors from anchor to anchor, away from the key.
+"""Propagate one key's colors from anchor to anchor, away from the key.
 
-At each anchor there are three witnesses to a pixel's color: the anchor before, the key itself
-at the place that the pixel came from, and whatever the pixel resembles. Each has a *variance*, and
-they are averaged by its reciprocal, as in a Kalman filter.
+At each anchor there are three estimates of a pixel's color: the anchor before, the key itself at
+the place that the pixel came from, and whatever the pixel resembles. They are averaged by the
+reciprocals of their variances, as in a Kalman filter.
 """
 
 from functools import reduce
@@ -74,7 +74,7 @@ def mix(first: Planes, second: Planes, share: Planes) -> Planes:
 
 
 def fuse(first: Estimate, second: Estimate) -> Estimate:
-    """Weigh two witnesses of one frame against each other."""
+    """Weigh two estimates of one frame against each other."""
     share = first.variance / (first.variance + second.variance)
     return Estimate(first.gray, mix(first.chroma, second.chroma, share), share * second.variance)
 
@@ -89,7 +89,7 @@ def _lines(estimate: Estimate) -> tuple[Planes, Planes]:
 
 
 def _tidied(estimate: Estimate) -> Estimate:
-    """Draw doubtful color to the edges of the luminance."""
+    """Draw uncertain color to the edges of the luminance."""
     slopes, offsets = _lines(estimate)
     fitted = scaled(slopes * estimate.gray + offsets, estimate.chroma.shape[1:])
     share = estimate.variance / (estimate.variance + FIT_VARIANCE)
@@ -140,6 +140,6 @@ class Propagator:
         copied = self._copy(gray, self._track)
         variance = (likeness.distance / LIKENESS_SCALE) ** LIKENESS_POWER + LIKENESS_FLOOR
         alike = Estimate(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), variance)
-        witnesses = alike, copied, carry(self._estimate, gray, step)
-        self._estimate = _tidied(reduce(fuse, witnesses))
+        estimates = alike, copied, carry(self._estimate, gray, step)
+        self._estimate = _tidied(reduce(fuse, estimates))
         return self._estimate

@@ -1,1 +1,1 @@
-"""One small image network, used only to tell which places show the same kind of thing."""
+"""The backbone: a small image classifier, whose inner layers the trained heads read."""
