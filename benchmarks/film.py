@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks import cases, commands
-from benchmarks.measure import HUECLI, Cost, Words, heading, row, run
+from benchmarks.measure import HUECLI, Cost, Words, heading, row, run, typical
 
 SIZES = (854, 480), (1920, 1080)
 TIMED_FRAMES = 100
@@ -38,9 +38,9 @@ def _speed(photo: np.ndarray, size: tuple[int, int], folder: Path) -> Iterator[S
     key = cases.save(next(_pan(photo, size, 1)), folder / "key.png")
     for number, color in enumerate(_pan(photo, size, TIMED_FRAMES)):
         cases.save(cases.gray(color), frames / f"{number}.png")
-    alone = run(commands.huecli("colorize-exemplar", frames, key, out, "fast")).seconds
+    alone = typical(commands.huecli("colorize-exemplar", frames, key, out, "fast")).seconds
     for preset in "default", "fast":
-        cost = run(_colorize(frames, key, out, preset))
+        cost = typical(_colorize(frames, key, out, preset))
         rates = (f"{TIMED_FRAMES / seconds:.1f}" for seconds in (cost.seconds, alone))
         ratio = alone / cost.seconds
         yield ("{}x{}".format(*size), preset, f"{cost.mebibytes:.0f}", *rates, f"{ratio:.2f}")

@@ -88,7 +88,9 @@ def _compiled(function: Callable[..., Any], signature: Signature, name: str) -> 
             each.name = name
         elif not each.is_declaration:
             each.linkage = "internal"
-    return machine.emit_object(module), not all(each.startswith("llvm.") for each in imported)
+    # Numba's runtime, Python's and Intel's vector math are there only while Numba is loaded.
+    needs_numba = any(each.startswith(("numba", "NRT", "Py", "_")) for each in imported)
+    return machine.emit_object(module), needs_numba
 
 
 def _load(function: Callable[..., Any], signature: Signature) -> Callable[..., int]:

@@ -92,6 +92,9 @@ def test_ctrl_c_stops_a_solver_and_leaves_nothing(moment, tmp_path):
         ("colorize-scribbles --help", "numpy"),
         ("specify color.png --equalize -o a.png", "llvmlite"),
         ("colorize-scribbles gray.png --scribbles marks.png -o a.png", "numba"),
+        ("colorize gray.png --source color.png --scribbles marks.png -o a.png", "numba"),
+        ("colorize-exemplar gray.png --source color.png --preset paper -o a.png", "numba"),
+        (f"sensors optimize {SAMPLES / 'oklab_hue_lines.csv'} --sets 1000", "numba"),
     ],
 )
 def test_heavy_libraries_are_imported_only_when_needed(line, absent):

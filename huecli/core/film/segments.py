@@ -1,4 +1,4 @@
-"""Cut a shot into *segments* of a few frames, and measure them. Each ends at a *anchor*."""
+"""Cut a shot into *segments* of a few frames, and measure them. Each ends at an *anchor*."""
 
 from collections.abc import Container, Iterable, Iterator
 from functools import reduce
