@@ -4,20 +4,28 @@ Importing Numba takes longer than coloring a small picture, so only a first run 
 """
 
 import ctypes
+import sys
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
+from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from huecli.core import progress
 from huecli.core.kernel_cache import KernelCache
+from huecli.errors import FileError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Signature = tuple[str | tuple[str, int, str], ...]
 """A scalar's type, or an array's with its dimensions and layout, for each argument."""
+
+_OWN_CODE = sys._getframe().f_code
+# LLVM's linker tells of no missing symbol. It then fills in none at all, so this one stays null.
+_PROBE = "\n@huecli_probe = external global i8\n@huecli_linked = global ptr @huecli_probe"
 
 _lock = threading.Lock()
 _helpers: list[Callable[..., Any]] = []  # that Numba has yet to hear of
@@ -46,79 +54,115 @@ def _processor(llvm: Any) -> tuple[str, str]:
         return llvm.get_host_cpu_name(), ""
 
 
-@cache
-def _llvm() -> tuple[Any, Any, Any]:
-    """Return LLVM, its model of this processor, and the linker that holds the loaded kernels."""
+def _machine() -> tuple[Any, Any]:
+    """Return LLVM and a new model of this processor."""
     from llvmlite import binding as llvm
 
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        *_processor(llvm), opt=3, jit=True
-    )
-    return llvm, machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return llvm, target.create_target_machine(*_processor(llvm), opt=3, jit=True)
 
 
-def _compiled(function: Callable[..., Any], signature: Signature, name: str) -> tuple[bytes, bool]:
-    """Return an object file that has the function under this name, and whether it needs Numba."""
+@cache
+def _may_be_tuned() -> bool:
+    """Tell whether the program used Numba before, with settings that outlast `_untuned_numba`."""
+    config = sys.modules.get("numba.core.config")
+    lasting = "NUMBA_OPT", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX"
+    return config is not None and any(name in config._env_reloader.old_environ for name in lasting)
+
+
+@contextmanager
+def _untuned_numba() -> Iterator[Any]:
+    """Yield Numba with its default settings, whatever its variables and its file say."""
+    import numba
+
+    config: Any = numba.config
+    config.reload_config()
+    tuned = dict(vars(config))
+    config._env_reloader.process_environ({"NUMBA_NUM_THREADS": str(config.NUMBA_NUM_THREADS)})
+    try:
+        yield numba
+    finally:
+        vars(config).update(tuned)
+
+
+def _compiled(function: Callable[..., Any], signature: Signature) -> tuple[bytes, bool]:
+    """Return an object file that has the function, and whether it may serve other processes."""
     progress.announce(
         "compiling kernels for this machine; this takes some seconds and happens once"
     )
-    import numba
-    from numba.extending import register_jitable
-
+    is_tuned = _may_be_tuned()
     # Reordering sums lets loops vectorize. NaN and infinity keep their meaning.
     fastmath = {"reassoc", "contract", "nsz", "arcp"}
     options = {"error_model": "numpy", "fastmath": fastmath, "_nrt": False}
-    while _helpers:
-        register_jitable(**options)(_helpers.pop())
-    types = tuple(
-        getattr(numba, each)
-        if isinstance(each, str)
-        else numba.types.Array(numba.from_dtype(np.dtype(each[0])), *each[1:])
-        for each in signature
-    )
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
-    dispatcher.compile(types)
-    llvm, machine, _ = _llvm()
-    module = llvm.parse_assembly(dispatcher.inspect_llvm(types))
+    with _untuned_numba() as numba:
+        while _helpers:
+            numba.extending.register_jitable(**options)(_helpers.pop())
+        types = tuple(
+            getattr(numba, each)
+            if isinstance(each, str)
+            else numba.types.Array(numba.from_dtype(np.dtype(each[0])), *each[1:])
+            for each in signature
+        )
+        jitted = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
+        jitted.compile(types)
+    llvm, machine = _machine()
+    module = llvm.parse_assembly(jitted.inspect_llvm(types) + _PROBE)
     imported = [each.name for each in module.functions if each.is_declaration]
     for each in *module.functions, *module.global_variables:
-        if each.name == dispatcher.overloads[types].fndesc.llvm_func_name:
-            each.name = name
-        elif not each.is_declaration:
+        if each.name == jitted.overloads[types].fndesc.llvm_func_name:
+            each.name = "huecli_kernel"
+        elif not each.is_declaration and each.name != "huecli_linked":
             each.linkage = "internal"
     # Numba's runtime, Python's and Intel's vector math are there only while Numba is loaded.
     needs_numba = any(each.startswith(("numba", "NRT", "Py", "_")) for each in imported)
-    return machine.emit_object(module), needs_numba
+    return machine.emit_object(module), not (needs_numba or is_tuned)
 
 
-def _load(function: Callable[..., Any], signature: Signature) -> Callable[..., int]:
-    llvm, _, linker = _llvm()
-    processor = llvm.get_process_triple(), *_processor(llvm)
-    entry = KernelCache(function, (signature, processor, llvm.llvm_version_info))
-    if (code := entry.read()) is None:
-        code, needs_numba = _compiled(function, signature, entry.name)
-        if not needs_numba:
-            entry.write(code)
+def _linked(code: bytes) -> Callable[..., int] | None:
+    """Return the kernel in an object file, unless it calls something that this process lacks."""
+    llvm, machine = _machine()
+    llvm.add_symbol("huecli_probe", 1)
+    linker = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     linker.add_object_file(llvm.ObjectFileRef.from_data(code))
     linker.finalize_object()
-    return ctypes.CFUNCTYPE(ctypes.c_int)(linker.get_function_address(entry.name))
+    start, probe = map(linker.get_function_address, ("huecli_kernel", "huecli_linked"))
+    if not (start and probe and ctypes.c_void_p.from_address(probe).value):
+        return None
+    linker.detach()  # the code lives as long as the process
+    return ctypes.CFUNCTYPE(ctypes.c_int)(start)
+
+
+def _load(function: FunctionType, module: CodeType, signature: Signature) -> Callable[..., int]:
+    llvm, _ = _machine()
+    variant = signature, llvm.get_process_triple(), _processor(llvm), llvm.llvm_version_info
+    entry = KernelCache(function, variant, (module, _OWN_CODE))
+    if (code := entry.read()) and (linked := _linked(code)):
+        return linked
+    code, is_portable = _compiled(function, signature)
+    if not (linked := _linked(code)):
+        cause = f"its kernel {function.__name__} did not link; reinstall numba and llvmlite"
+        raise FileError(module.co_filename, cause)
+    if is_portable:
+        entry.write(code)
+    return linked
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use. It runs without the GIL.
+    """Compile a module's `function` on first use. It runs without the GIL.
 
     It takes arrays, integers and floats, returns nothing, and is handed the arrays that it works
     in. The cache notices edits to its own file only, so it uses no other file's code or constants.
     """
     loaded: dict[Signature, Callable[..., int]] = {}
+    module = sys._getframe(1).f_code  # as it was imported; its file may change afterward
 
     def call(*arguments: Any) -> None:
         if (signature := tuple(map(_type_of, arguments))) not in loaded:
             with _lock:
                 if signature not in loaded:
-                    loaded[signature] = _load(function, signature)
+                    loaded[signature] = _load(cast(FunctionType, function), module, signature)
         result, error = ctypes.c_void_p(), ctypes.c_void_p()
         words = (word for argument in arguments for word in _words(argument))
         if loaded[signature](ctypes.byref(result), ctypes.byref(error), *words) > 0:

@@ -1,13 +1,14 @@
 """Keep kernels' machine code on disk. A damaged or full cache costs only a compilation."""
 
 import hashlib
-import inspect
+import marshal
 import os
+import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from types import CodeType, FunctionType
 
 from huecli.core import progress
 
@@ -28,17 +29,27 @@ def _folders(source: Path) -> Iterator[Path]:
                 yield folder
 
 
-class KernelCache:
-    """The file of one `variant` of a function. It starts with a digest of its code and source."""
+def _bare(code: CodeType) -> CodeType:
+    """Return bytecode without the path of its file."""
+    constants = (_bare(each) if isinstance(each, CodeType) else each for each in code.co_consts)
+    return code.replace(co_filename="", co_consts=tuple(constants))
 
-    def __init__(self, function: Callable[..., Any], variant: object) -> None:
-        self._source = Path(inspect.getfile(function))
-        digest = hashlib.sha256(repr((function.__module__, variant)).encode()).hexdigest()
+
+class KernelCache:
+    """The file of one `variant` of a function.
+
+    It starts with a digest of its machine code and of the bytecode of the `modules` that made it.
+    """
+
+    def __init__(self, function: FunctionType, variant: object, modules: Iterable[CodeType]):
+        self._source = Path(function.__code__.co_filename)
+        identity = function.__module__, variant, sys.implementation.cache_tag
+        digest = hashlib.sha256(repr(identity).encode()).hexdigest()
         self.name = f"{self._source.stem}.{function.__name__}.{digest[:16]}"
+        self._bytecode = marshal.dumps([*map(_bare, modules)], 2)  # later versions vary by run
 
     def _digest(self, code: bytes) -> bytes:
-        sources = self._source.read_bytes(), Path(__file__).with_name("jit.py").read_bytes()
-        return hashlib.sha256(b"".join([self.name.encode(), *sources, code])).digest()
+        return hashlib.sha256(self.name.encode() + self._bytecode + code).digest()
 
     def read(self) -> bytes | None:
         """Return the code, unless it is missing, damaged or out of date."""
