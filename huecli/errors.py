@@ -1,6 +1,15 @@
 """The errors that a user can mend."""
 
+import os
+import re
+
 OUT_OF_MEMORY = "out of memory; close other programs, lower --jobs or reduce the image"
+# How the system, Python, the loader of libraries, C++ and OpenCV say so.
+_NO_MEMORY = re.compile(
+    "cannot allocate memory|can't start new thread|failed to map segment|cannot map zero-fill"
+    "|bad_alloc|insufficient memory",
+    re.I,
+)
 
 
 class UsageError(ValueError):
@@ -29,6 +38,23 @@ def reason(error: BaseException) -> str:
     """Return what a library or the system says is wrong, on one line."""
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__
     return " ".join(text.split())
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Tell whether an error, or one that led to it, comes of a lack of memory."""
+    if error is None or isinstance(error, FileError | InputError | UsageError):
+        return False
+    is_told = isinstance(error, MemoryError) or _NO_MEMORY.search(reason(error))
+    return bool(is_told) or is_out_of_memory(error.__context__)
+
+
+def unforeseen(error: Exception) -> str:
+    """Word an error that no check has foreseen, or raise it for debugging."""
+    if os.environ.get("HUECLI_DEBUG"):
+        raise error
+    if is_out_of_memory(error):
+        return OUT_OF_MEMORY
+    return f"{type(error).__name__}: {reason(error):.300}; HUECLI_DEBUG=1 shows where"
 
 
 def needs_extra(what: str, extra: str) -> str:

@@ -123,7 +123,7 @@ def connect(address: str) -> Iterator[Cluster]:
     """Yield the cluster at this address, once it has a worker."""
     try:
         from distributed import Client
-    except ImportError:
+    except ModuleNotFoundError:
         raise UsageError(needs_extra("--scheduler", "cluster")) from None
     logging.disable()  # Dask logs tracebacks of what is told here in one line
     try:

@@ -8,7 +8,7 @@ from functools import partial
 from huecli.batch.job import Job, Report
 from huecli.batch.pictures import Pictures
 from huecli.core.progress import Progress, silent
-from huecli.errors import OUT_OF_MEMORY, FileError, InputError, reason
+from huecli.errors import FileError, InputError, unforeseen
 from huecli.files.metadata import Metadata
 from huecli.files.writing import write_image
 
@@ -33,12 +33,7 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
 
 def _explain(name: str, error: Exception) -> str:
     """Word an error so that it begins with the name of the work."""
-    if isinstance(error, FileError | InputError):
-        message = str(error)
-    elif isinstance(error, MemoryError):
-        message = OUT_OF_MEMORY
-    else:
-        message = f"{type(error).__name__}: {reason(error):.300}; HUECLI_DEBUG=1 shows where"
+    message = str(error) if isinstance(error, FileError | InputError) else unforeseen(error)
     return message if message.startswith(f"{name}: ") else f"{name}: {message}"
 
 

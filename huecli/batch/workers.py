@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 from huecli.core import progress
 from huecli.core.threads import available_cores, limit_threads
-from huecli.errors import FileError, reason
+from huecli.errors import OUT_OF_MEMORY, FileError, is_out_of_memory, reason
 
 Result = TypeVar("Result")
 Call = Callable[[progress.Progress], Result]
@@ -39,6 +39,8 @@ def _crash_of(exit_code: int) -> WorkerCrash:
         return WorkerCrash(
             "its worker was killed, perhaps for lack of memory; free some or reduce it"
         )
+    if sys.platform != "win32" and exit_code > 0:  # as OpenBLAS and the loader of libraries do
+        return WorkerCrash(f"its worker gave up (status {exit_code}), most likely {OUT_OF_MEMORY}")
     how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
     return WorkerCrash(
         f"its worker crashed ({how}), most likely in a decoder; "
@@ -79,7 +81,8 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(RuntimeError):  # memory is short, which the first call will tell
+        threading.Thread(target=_exit_with_parent, daemon=True).start()
     limit_threads(threads)
     if len(calls) > 1:
         _keep_freed_memory()
@@ -97,6 +100,8 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
             try:
                 send("result", call(report))
             except Exception as error:
+                if is_out_of_memory(error):  # its causes do not survive the trip
+                    error = MemoryError()
                 error.add_note(f"In the worker:\n{traceback.format_exc()}")
                 send("error", error)
 

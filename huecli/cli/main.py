@@ -24,7 +24,7 @@ from huecli.cli import (
     specify,
 )
 from huecli.cli.terminal import guard_standard_streams, say
-from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
+from huecli.errors import FileError, UsageError, is_out_of_memory, reason, unforeseen
 
 COMMANDS = (
     colorize.command,
@@ -79,14 +79,14 @@ def run(words: Sequence[str] | None = None) -> int:
     except (UsageError, FileError) as error:
         say(f"error: {error}")
         return 2 if isinstance(error, UsageError) else 1
-    except MemoryError:
-        say(f"error: {OUT_OF_MEMORY}")
-        return 1
-    except OSError as error:
-        say(f"error: {error.filename or 'standard output'}: {reason(error)}")
-        return 1
     except (click.Abort, KeyboardInterrupt):
         return 130
+    except Exception as error:
+        if isinstance(error, OSError) and not is_out_of_memory(error):
+            say(f"error: {error.filename or 'standard output'}: {reason(error)}")
+        else:
+            say(f"error: {unforeseen(error)}")
+        return 1
 
 
 def _interrupted() -> NoReturn:

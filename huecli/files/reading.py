@@ -14,7 +14,7 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, alpha_of, as_pixels, is_gray, size_text
 from huecli.core.resample import is_same_frame, is_same_size
-from huecli.errors import FileError, InputError, reason
+from huecli.errors import FileError, InputError, is_out_of_memory, reason
 from huecli.files import levels, profiles
 from huecli.files.formats import Placement, Unsupported, open_stored, stated_shape
 from huecli.files.metadata import Metadata
@@ -90,6 +90,8 @@ def _opened(origin: Origin) -> Iterator[BinaryIO]:
     except InputError as error:
         raise FileError(origin, error.cause) from None
     except Exception as error:
+        if is_out_of_memory(error):
+            raise MemoryError from error
         cause = f"damaged or truncated image ({reason(error):.120}); copy or save it again"
         raise FileError(origin, cause) from None
 

@@ -9,7 +9,7 @@ from functools import partial
 
 from huecli.batch.workers import Call, Result, WorkerCrash, run_calls
 from huecli.core import progress
-from huecli.errors import FileError
+from huecli.errors import FileError, UsageError, unforeseen
 from huecli.files.film.target import VideoTarget
 from huecli.files.folders import Note
 from huecli.files.writing import is_written
@@ -27,8 +27,13 @@ Output = FolderOutput | VideoOutput
 def in_worker(name: str, call: Call[Result], note: Note, report: progress.Progress) -> Result:
     """Return what a call makes of the named film. It runs apart, since a decoder may crash."""
     progress.listeners[:] = [note]
-    with closing(run_calls([call], deque([0]), 1, report)) as outcomes:
-        _, outcome = next(outcomes)
+    try:
+        with closing(run_calls([call], deque([0]), 1, report)) as outcomes:
+            _, outcome = next(outcomes)
+    except (FileError, UsageError):
+        raise
+    except Exception as error:
+        raise FileError(name, unforeseen(error)) from None
     if isinstance(outcome, WorkerCrash):
         raise FileError(name, outcome.cause)
     return outcome

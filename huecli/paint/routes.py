@@ -1,7 +1,6 @@
 """What the page may ask for. It names pictures and drafts by number, and never sends a path."""
 
 import json
-import os
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
@@ -15,7 +14,7 @@ from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.notes import has_color
-from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
+from huecli.errors import FileError, UsageError, unforeseen
 from huecli.paint import display
 from huecli.paint.draft import Conflict
 from huecli.paint.preview import Superseded
@@ -159,14 +158,9 @@ def _refusal(error: Exception) -> Response:
     """Word an error for the page."""
     if isinstance(error, Superseded | ClientDisconnect):
         return Response(status_code=204)
-    if isinstance(error, Conflict | FileError | UsageError):
-        text = str(error)
-    elif isinstance(error, MemoryError):
-        text = OUT_OF_MEMORY
-    elif isinstance(error, HTTPException) or os.environ.get("HUECLI_DEBUG"):
+    if isinstance(error, HTTPException):
         raise error
-    else:
-        text = f"{type(error).__name__}: {reason(error):.300}; HUECLI_DEBUG=1 shows where"
+    text = str(error) if isinstance(error, Conflict | FileError | UsageError) else unforeseen(error)
     status = 409 if isinstance(error, Conflict) else 500
     return Response(text.encode(errors="replace"), status, media_type="text/plain")
 

@@ -21,7 +21,7 @@ def require_extra() -> None:
     try:
         for module in "av", "cv2":
             import_module(module)
-    except ImportError:
+    except ModuleNotFoundError:
         raise UsageError(needs_extra("film", "film")) from None
 
 

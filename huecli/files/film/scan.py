@@ -8,6 +8,7 @@ the stretch itself; if not, as when fields are coded apart, all that comes befor
 import os
 from array import array
 from collections.abc import Iterable, Iterator
+from errno import EAGAIN, ENOMEM
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -104,6 +105,8 @@ class Scan:
             try:
                 frames = self._stream.decode(packet)
             except FFmpegError as error:
+                if error.errno in (ENOMEM, EAGAIN) and not self._stream.codec_context.is_open:
+                    raise MemoryError from error  # for the decoder itself, or for its threads
                 flaw = reason(error)
             # A video may start between key frames, where some decoders complain.
             if flaw and self.indices and not is_early:

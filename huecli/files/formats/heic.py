@@ -24,7 +24,7 @@ def open_image(file: BinaryIO) -> StoredImage:
     """Read the header. The decoder turns the picture upright, so EXIF's orientation is spent."""
     try:
         import pillow_heif
-    except ImportError:
+    except ModuleNotFoundError:
         raise Unsupported(needs_extra("HEIC", "heic")) from None
     heif = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     nclx, white = heif.info.get("nclx_profile"), 2 ** heif.info["bit_depth"] - 1
