@@ -94,7 +94,7 @@ def command(
     from huecli.cli.film_report import run_shots
     from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.plan import ColorOptions, FilmOptions, names_video, plan_film
-    from huecli.film.run import FilmRun, in_worker
+    from huecli.film.run import FilmRun, in_worker, outdating
 
     colorize = ColorizeFilm(
         settings=tuning.settings(FILM, run.note),
@@ -107,7 +107,10 @@ def command(
     if is_video and run.output.lower().endswith(".mov"):
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
     film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
-    with Bars(run.progress, run.quiet, passing=True) as bars:
+    with (
+        outdating(run.output, run.skip_existing),
+        Bars(run.progress, run.quiet, passing=True) as bars,
+    ):
         call = partial(plan_film, film, ColorOptions(keys, scribbles, sources, guess), run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
     if plan.film.depth > colorize.depth:

@@ -18,9 +18,9 @@ from huecli.commands.definition import Command
 from huecli.commands.roles import SCRIBBLES, Role
 from huecli.core import progress
 from huecli.errors import UsageError
-from huecli.files.replacing import remove_partial_files
+from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
-from huecli.files.writing import is_stream, is_written
+from huecli.files.writing import is_finished, is_stream, is_written
 
 
 def _json_line(job: Job, report: Report) -> str:
@@ -98,7 +98,7 @@ def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
         if len(jobs) > 1:
             bars("images", 0, len(jobs))
         for index, job in enumerate(jobs):
-            if run.skip_existing and all(map(is_written, job.outputs)):
+            if run.skip_existing and all(map(is_finished, job.outputs)):
                 receive(index, Report("skipped"))
             else:
                 open_indices.append(index)
@@ -139,6 +139,8 @@ def run_images(
         options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
     )
     remove_partial_files(path for job in jobs for path in job.outputs)
+    if len(jobs) > 1 and not run.skip_existing:
+        mark_outdated(path for job in jobs for path in job.outputs if is_written(path))
     counts = _carry_out(jobs, run)
     if len(jobs) > 1 and (counts["failed"] or not run.quiet):
         say(f"{counts['ok']} done, {counts['skipped']} skipped, {counts['failed']} failed")

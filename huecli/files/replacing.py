@@ -2,6 +2,9 @@
 
 The bytes go to a hidden partial file, which its writer keeps locked. The system drops the lock
 when the writer dies, and that tells a dead run's partial files from a live one's.
+
+A run marks the earlier results that it is going to replace as *outdated*, and each mark goes with
+its result. So what a stopped run did not reach cannot pass for its work.
 """
 
 import errno
@@ -55,6 +58,31 @@ def _write_and_rename(path: Path, data: Content, run: str) -> None:
             temporary.unlink()
 
 
+def _mark_of(path: str) -> Path:
+    real = Path(os.path.realpath(path))
+    return real.parent / ".huecli-outdated" / real.name
+
+
+def mark_outdated(paths: Iterable[str]) -> None:
+    """Mark these results. Where that fails, so will replacing them."""
+    for mark in map(_mark_of, paths):
+        with suppress(OSError):
+            mark.parent.mkdir(exist_ok=True)
+            mark.touch()
+
+
+def is_outdated(path: str) -> bool:
+    """Tell whether a run set out to replace this result, and did not get so far."""
+    return os.path.isfile(_mark_of(path))
+
+
+def unmark(path: str) -> None:
+    """Take back a result's mark, if it has one."""
+    with suppress(OSError):
+        (mark := _mark_of(path)).unlink()
+        mark.parent.rmdir()
+
+
 def replace_file(path: str, data: Content, run: str) -> None:
     """Write through a partial file named after `run`, keeping links and an earlier file's mode."""
     real = Path(os.path.realpath(path))
@@ -64,6 +92,7 @@ def replace_file(path: str, data: Content, run: str) -> None:
     except FileNotFoundError:
         # Another run removed the partial file in the instant before it was locked.
         _write_and_rename(real, data, run)
+    unmark(path)
 
 
 def _remove_unless_in_use(leftover: Path) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from huecli.core.arrays import Pixels
 from huecli.errors import FileError, UsageError, reason
 from huecli.files.metadata import Metadata
-from huecli.files.replacing import replace_file
+from huecli.files.replacing import is_outdated, replace_file
 from huecli.files.streams import OUTPUT, STREAM, descriptor_of, is_standard_output, open_output
 
 IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".webp")
@@ -27,6 +27,11 @@ def is_stream(path: str) -> bool:
 def is_written(path: str) -> bool:
     """Tell whether a result exists already."""
     return os.path.isfile(path) and not is_stream(path) and os.path.getsize(path) > 0
+
+
+def is_finished(path: str) -> bool:
+    """Tell whether `--skip-existing` may pass over a result."""
+    return is_written(path) and not is_outdated(path)
 
 
 def suffix_of(path: str) -> str:

@@ -45,6 +45,12 @@ def unfit_sources(sources: Iterable[Source]) -> Iterator[InputError]:
             yield InputError(source.name, error.cause)
 
 
+def no_such_frame(file: KeyFile, total: int | None) -> InputError:
+    """Return the error for a key that is given a frame outside a film of this length."""
+    frames = f"0 to {total - 1}" if total else "from 0"
+    return InputError(file.name, f"the film has frames {frames}, and no {file.frame}")
+
+
 def refusal(problems: Sequence[InputError]) -> InputError:
     """Return one error that names every file that cannot serve."""
     names = defaultdict(list)
@@ -70,7 +76,7 @@ class KeyAssigner:
         """Return it with its frame, or None if it matches none."""
         pixels, known, named = file.load(), self.film.numbers, file.frame
         if named is not None and named not in known:
-            raise InputError(file.name, f"the film has frames 0 to {known[-1]}, and no {named}")
+            raise no_such_frame(file, known.stop)
         if is_gray(pixels) and alpha_of(pixels) is None and not file.is_marks:
             raise InputError(file.name, "it is gray; color it first")
         opaque = float(opacity(pixels).mean())

@@ -4,8 +4,10 @@ import hashlib
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib.metadata import version
+from pathlib import Path
 
+import av
+import cv2
 import numpy as np
 
 from huecli.core.arrays import Pixels
@@ -23,6 +25,17 @@ def _digest(*things: object) -> str:
             thing = thing.shape, thing.dtype.name
         digest.update(repr(thing).encode())
     return digest.hexdigest()[:32]
+
+
+def of_program(package: Path = Path(__file__).parents[1]) -> str:
+    """Return the fingerprint of the package's code and weights, and of its main libraries."""
+    names = (path.relative_to(package) for path in package.rglob("[!.]*") if path.is_file())
+    files = {
+        name.as_posix(): hashlib.sha256((package / name).read_bytes()).digest()
+        for name in sorted(names)
+        if "__pycache__" not in name.parts
+    }
+    return _digest(files, av.__version__, cv2.__version__, np.__version__)
 
 
 class FrameChecksums:
@@ -61,4 +74,4 @@ def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoT
     coloring = replace(command.settings, quality=0), command.stills, command.depth
     encoding = target.format.codec, target.options, target.shape, target.display
     times = np.diff(timing.ticks), timing.unit, timing.rate
-    return _digest(shot, *coloring, *encoding, *times, version("huecli"), version("av"))
+    return _digest(shot, *coloring, *encoding, *times)

@@ -16,7 +16,7 @@ from huecli.files.film.encoding import is_whole_part, write_part
 from huecli.files.film.target import VideoTarget, unwritable
 from huecli.files.film.writing import Contents, write_video
 from huecli.files.replacing import remove_partial_files
-from huecli.files.writing import is_written, write_image
+from huecli.files.writing import is_finished, write_image
 from huecli.film.shot_store import ShotStore
 
 
@@ -55,14 +55,14 @@ class FolderOutput:
     def is_done(self, numbers: range, fingerprint: str) -> bool:
         """Tell whether these frames are to be skipped."""
         paths = (frame_path(self.folder, self.film, number) for number in numbers)
-        return self.skip_existing and all(map(is_written, paths))
+        return self.skip_existing and all(map(is_finished, paths))
 
     def write(self, frames: Iterable[Pixels], numbers: range, fingerprint: str) -> None:
         """Write a shot's frames."""
 
         def write(frame: tuple[int, Pixels]) -> None:
             path = frame_path(self.folder, self.film, frame[0])
-            if not (self.skip_existing and is_written(path)):
+            if not (self.skip_existing and is_finished(path)):
                 write_image(path, frame[1], self.film.metadata, self.run)
 
         deque(lazy_map(write, zip(numbers, frames, strict=True)), maxlen=0)

@@ -1,24 +1,25 @@
 """Turn the words of a film's command line into its shots and their keys. Nothing is written."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from huecli.batch.plan import require_separate
-from huecli.core.film.shots import Shot, Survey, shots_of, survey
+from huecli.core.film.shots import Shot, Survey, require_cuts_within, shots_of, survey
 from huecli.core.progress import Progress, announce
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
 from huecli.files.film.folder import Folder
-from huecli.files.film.span import WHOLE, Span
+from huecli.files.film.span import WHOLE, PastEnd, Span
 from huecli.files.folders import identity
 from huecli.files.writing import IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.film import excerpt
-from huecli.film.assignment import KeyAssigner, refusal
-from huecli.film.fingerprint import FrameChecksums
+from huecli.film.assignment import KeyAssigner, no_such_frame, refusal
+from huecli.film.fingerprint import FrameChecksums, of_program
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, ShotPlan
@@ -50,10 +51,23 @@ class FilmOptions:
             announce(note)
         return film
 
-    def shots(self, seen: Survey) -> list[Shot]:
+    def total(self, film: Film, named: Iterable[int], progress: Progress) -> int | None:
+        """Return the whole film's length. It may be unknown if it has all the named frames."""
+        if film.total is None and (last := max(named, default=0)) >= film.numbers.stop:
+            try:
+                self.open(progress, Span(last, last))
+            except PastEnd as error:
+                return error.total
+            except FileError:  # the excerpt may have been chosen to avoid damage
+                pass
+        return film.total
+
+    def shots(self, film: Film, seen: Survey, progress: Progress) -> list[Shot]:
         """Return its shots. Cuts that are given for the whole film serve for any span of it."""
-        if self.cuts is None or self.span == WHOLE:
-            return shots_of(seen, self.cuts)
+        if self.cuts is None:
+            return shots_of(seen)
+        if total := self.total(film, self.cuts, progress):
+            require_cuts_within(range(total), self.cuts)
         return shots_of(seen, [cut for cut in self.cuts if cut in seen.numbers])
 
 
@@ -72,7 +86,7 @@ class FilmPlan(NamedTuple):
     film: Film  # with the frames that are needed
     numbers: range  # those that are wanted
     shots: list[ShotPlan]
-    fingerprints: list[str]  # of each shot's frames and keys
+    fingerprints: list[str]  # of the program with each shot's frames and keys
 
 
 def names_video(word: str) -> bool:
@@ -106,25 +120,27 @@ def plan_shots(
     film = options.open(progress)
     if folder is not None:
         _require_room(film, os.path.join(folder, ""), [])
-    return film, options.shots(survey(film.frames, film.numbers, progress))
+    return film, options.shots(film, survey(film.frames, film.numbers, progress), progress)
 
 
 def _with_near_keys(
     options: FilmOptions, film: Film, files: Sequence[KeyFile], progress: Progress
 ) -> tuple[Film, list[KeyFile]]:
     """Return an excerpt as wide as its keys need, and the keys that it may have."""
+    total = options.total(film, (file.frame or 0 for file in files), progress)
     if (needed := excerpt.with_near_keys(film.numbers, files)) != film.numbers:
         with suppress(FileError):  # the excerpt may have been chosen to avoid damage
             film = options.open(progress, Span(needed[0], needed[-1]))
-    files = [  # a number that may mean nothing does not rule a key out
-        replace(file, frame=None, evidence=FrameEvidence.CONTENT)
-        if file.evidence == FrameEvidence.DIGITS
-        and file.frame not in film.numbers
-        and not file.is_marks
-        else file
-        for file in files
-    ]
-    near = [file for file in files if file.frame is None or file.frame in film.numbers]
+    near = []
+    for file in files:
+        exists = file.frame is not None and 0 <= file.frame < (total or inf)
+        is_vague = file.evidence == FrameEvidence.DIGITS and not file.is_marks
+        if file.frame in film.numbers:
+            near.append(file)
+        elif not exists and file.evidence == FrameEvidence.ORDER:
+            raise _of_files(no_such_frame(file, total))
+        elif not exists or is_vague:  # a number that may mean nothing does not rule a key out
+            near.append(replace(file, frame=None, evidence=FrameEvidence.CONTENT))
     if far := len(files) - len(near):
         announce(f"{film.name}: keys farther outside --frames are passed over, {far} in all")
     return film, near
@@ -138,6 +154,7 @@ def plan_film(
     options: FilmOptions, hints: ColorOptions, output: str, progress: Progress
 ) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
+    program = of_program()  # first, as its files may change while the film is read
     film = options.open(progress)
     reader = KeyReader(film, options.white_level)
     found = *reader.files(hints.scribbles, True), *reader.files(hints.keys, False)
@@ -151,7 +168,7 @@ def plan_film(
         film, files = _with_near_keys(options, film, files, progress)
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
-    shots = options.shots(seen)
+    shots = options.shots(film, seen, progress)
     assigner = KeyAssigner(
         FrameReaders(film.frames, film.colors), seen, shots, fallback, announce, is_excerpt
     )
@@ -161,6 +178,7 @@ def plan_film(
         raise _of_files(error) from None
     plans = excerpt.trimmed(plans, wanted)
     fingerprints = [
-        checksums.of_shot(plan, film.colors) if names_video(output) else "" for plan in plans
+        program + checksums.of_shot(plan, film.colors) if names_video(output) else ""
+        for plan in plans
     ]
     return FilmPlan(film, wanted, plans, fingerprints)

@@ -2,8 +2,8 @@
 
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Sequence
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,13 +11,15 @@ from huecli.batch.workers import Call, Result, WorkerCrash, run_calls
 from huecli.core import progress
 from huecli.errors import FileError, UsageError, unforeseen
 from huecli.files.film.target import VideoTarget
+from huecli.files.film.writing import other_frames
 from huecli.files.folders import Note
-from huecli.files.writing import is_written
+from huecli.files.replacing import is_outdated, mark_outdated, unmark
+from huecli.files.writing import is_finished, is_written
 from huecli.film.definition import ColorizeFilm
 from huecli.film.excerpt import wanted_frames
 from huecli.film.fingerprint import of_encoding
 from huecli.film.jobs import ShotJob
-from huecli.film.outputs import FolderOutput, VideoOutput
+from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
 from huecli.film.plan import FilmPlan
 from huecli.film.shot_store import ShotStore
 
@@ -37,6 +39,19 @@ def in_worker(name: str, call: Call[Result], note: Note, report: progress.Progre
     if isinstance(outcome, WorkerCrash):
         raise FileError(name, outcome.cause)
     return outcome
+
+
+@contextmanager
+def outdating(output: str, skip_existing: bool) -> Iterator[None]:
+    """Mark an earlier result before planning, which takes long. A refused plan takes that back."""
+    if is_marked := not skip_existing and os.path.exists(output) and not is_outdated(output):
+        mark_outdated([output])
+    try:
+        yield
+    except (FileError, UsageError):
+        if is_marked:
+            unmark(output)
+        raise
 
 
 @dataclass(frozen=True)
@@ -60,11 +75,27 @@ class FilmRun:
     def into_folder(self, folder: str) -> Counter[str]:
         """Write a picture for each frame."""
         output = FolderOutput(folder, self.plan.film, self.skip_existing, os.urandom(6).hex())
+        if is_outdated(folder):  # only now is it known which of its frames are meant
+            paths = (frame_path(folder, self.plan.film, number) for number in self.plan.numbers)
+            mark_outdated(filter(is_written, paths))
+            unmark(folder)
         jobs = self._jobs(None)
         if len(skipped := _done(jobs, output)) < len(jobs):
             output.prepare()
         with output.claimed():
             return self.run_shots(jobs, skipped, output)
+
+    def _is_left(self, target: VideoTarget, store: ShotStore) -> bool:
+        """Tell whether the video that is there counts as this run's, and say why."""
+        name = target.name
+        if not self.skip_existing or not is_finished(name) or store.folder.exists():
+            return False
+        held = in_worker(name, lambda _: other_frames(target), self.note, progress.silent)
+        if held and target.is_excerpt:
+            raise FileError(name, f"it has {held}; choose another name, or drop --skip-existing")
+        left = "left as it is; only shots kept by --keep-shots can show what has changed"
+        self.note(f"{name}: colored again, as it has {held}" if held else f"{name}: {left}")
+        return not held
 
     def into_video(self, name: str, keep_shots: bool, error: Note) -> Counter[str]:
         """Encode the shots, and join them unless one fails."""
@@ -74,10 +105,7 @@ class FilmRun:
         jobs = self._jobs(target)
         if film.metadata.profile:
             self.note(f"{film.name}: a video cannot hold the frames' profile; a folder keeps it")
-        if self.skip_existing and is_written(name) and not store.shots():
-            self.note(
-                f"{name}: left as it is; only shots kept by --keep-shots can show what has changed"
-            )
+        if self._is_left(target, store):
             return self.run_shots(jobs, range(len(jobs)), output)
         with output.claimed():
             try:

@@ -8,6 +8,7 @@ import pytest
 from huecli.batch import resources
 from huecli.batch.job import JobOptions
 from huecli.batch.plan import plan
+from huecli.cli import running
 from huecli.commands.hue import Hue
 from huecli.core.exemplar import colorize
 from tests.support import load, save
@@ -118,3 +119,19 @@ def test_default_workers_fit_the_cores_and_the_memory(cli, monkeypatch, memory, 
         resources.default_workers(plan(JobOptions(Hue(model="hsi"), 10**8, ""), ["in"], "out", {}))
         == workers
     )
+
+
+def test_a_resumed_batch_replaces_what_the_stopped_one_did_not_reach(cli, photo, monkeypatch):
+    def stop_after_one(jobs, *more, real=running.dispatch):
+        real(jobs[:1], *more)
+        raise KeyboardInterrupt
+
+    line = "specify color.png gray.png -o out --json --luminance"
+    cli(f"{line} 50")
+    with monkeypatch.context() as patched:
+        patched.setattr(running, "dispatch", stop_after_one)
+        assert cli(f"{line} 90").status == 130
+    records = map(json.loads, cli(f"{line} 90 --skip-existing").out.splitlines())
+    assert [record["status"] for record in records] == ["skipped", "ok"]
+    assert (load("out/gray.png") == 90).all()
+    assert sorted(os.listdir("out")) == ["color.png", "gray.png"]

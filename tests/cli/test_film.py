@@ -152,6 +152,19 @@ def test_a_dvd_becomes_an_mp4_with_its_sound(cli):
     assert probe("part.mp4", stream="a")[0]["duration"] == "0.160000"
 
 
+@needs_program("ffmpeg")
+@pytest.mark.parametrize(
+    "words", ["--key 96=a.png", "--key 9999=a.png", "--scribbles 96=a.png", "--cuts 96"]
+)
+def test_an_excerpt_finds_out_whether_a_far_frame_exists(cli, words):
+    make("in.mp4", "-g 10", np.tile(GRAYS, (3, 1, 1)))
+    save("a.png", COLORS[3])
+    line = f"colorize-film in.mp4 --key 3=a.png --preset fast {words} -o out"
+    whole, part = cli(line), cli(f"{line} --frames 2-3")
+    assert (part, whole.status > 0, "has frames 0 to 95" in whole.err) == (whole, True, True)
+    assert cli(f"{line.replace('96', '95').replace('9999', '95')} --frames 2-3").status == 0
+
+
 def test_quality_sets_the_size_of_an_mp4(cli, film):
     line = f"{LINE} --key keys --frames 0-7"
     for quality in 0, 16, 35:
@@ -230,6 +243,9 @@ def test_a_fade_to_black_ends_without_color():
         ("--key keys -o copy.png/out.mp4", 1, "out.mp4: cannot be written: Not a directory"),
         ("--key none.png -o out", 1, "none.png: cannot be read"),
         ("--key 40=keys/3.png -o out", 1, "keys/3.png: the film has frames 0 to 31"),
+        ("--key 40=keys/3.png --frames 2-4 -o out", 1, "the film has frames 0 to 31, and no 40"),
+        ("--key -1=keys/3.png --frames 2-4 -o out", 1, "the film has frames 0 to 31, and no -1"),
+        ("--key keys --cuts 40 --frames 2-4 -o out", 2, "no shot can start at 40"),
         ("--key other.png -o out", 1, "other.png: it matches no frame"),
         ("--key gray/3.png -o out", 1, "gray/3.png: it is a gray picture"),
         ("--key gray -o out", 1, "gray: the folder has no colored pictures"),

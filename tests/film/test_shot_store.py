@@ -2,20 +2,23 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from huecli.errors import FileError
-from huecli.film import outputs
+from huecli.film import fingerprint, outputs, plan
+from huecli.film import run as film_run
 from tests.batch.test_workers import needs_fork
 from tests.clips import dialogue
-from tests.files.film.reels import make
-from tests.support import needs_program, save
+from tests.files.film.reels import film_of, make
+from tests.support import ROOT, needs_program, save
 
 pytestmark = needs_fork
 COLORS, GRAYS = dialogue()
@@ -142,6 +145,52 @@ def test_a_finished_video_without_its_shots_is_left_alone(run):
     Path("out.mp4").write_bytes(b"finished")
     assert (run(), Path("out.mp4").read_bytes()) == ("ssss", b"finished")
     assert "--keep-shots" in run.ending.err
+
+
+def test_other_code_or_weights_reuse_nothing(run, monkeypatch):
+    copy = Path(shutil.copytree(ROOT / "huecli", "copy", ignore=shutil.ignore_patterns("__pyc*")))
+    line = "--skip-existing --keep-shots --frames 2-3"
+    assert run(line) == "o"
+    monkeypatch.setattr(plan, "of_program", partial(fingerprint.of_program, copy))
+    assert run(line) == "s"
+    for path in max(copy.rglob("*"), key=os.path.getsize), copy / "core" / "render.py":
+        path.write_bytes(path.read_bytes()[::-1])
+        assert run(line) == "o"
+
+
+@pytest.mark.parametrize("out", ["out.mp4", "out.mov", "out.mkv"])
+def test_a_trial_passes_for_no_other_frames(run, out):
+    assert (run("--frames 2-3", out), run("--skip-existing --frames 2-3", out)) == ("o", "s")
+    assert (run("--skip-existing --frames 4-5", out), run.ending.status) == ("", 1)
+    assert "it has frames 2-3 and not frames 4-5; choose another name" in run.ending.err
+    assert (run(out=out), film_of(out).total) == ("oooo", 32)
+    assert f"{out}: colored again" in run.ending.err
+    assert (run("--skip-existing --frames 2-3", out), film_of(out).total) == ("", 32)
+    assert "it has 32 frames and not 2" in run.ending.err
+
+
+def interrupt(*_):
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("out", ["out.mkv", "out"])
+@pytest.mark.parametrize("step", [(film_run, "in_worker"), (film_run, "_done")])
+def test_what_a_stopped_run_was_to_replace_is_not_finished(run, monkeypatch, step, out):
+    def result(name):
+        return Path(name, "3.png" if Path(name).is_dir() else "").read_bytes()
+
+    line = "--frames 2-3"
+    run(line, out)
+    older = result(out)
+    assert (run(f"{line} --key none.png", out), run(f"{line} --skip-existing", out)) == ("", "s")
+    save("keys/3.png", COLORS[3] // 2 + GRAYS[3, ..., None] // 2)
+    with monkeypatch.context() as patched:
+        patched.setattr(*step, interrupt)
+        assert (run(line, out), run.ending.status, result(out)) == ("", 130, older)
+    assert [run(f"{line} --skip-existing", out) for _ in range(2)] == ["o", "s"]
+    run(line, f"new-{out}")
+    assert older != result(out) == result(f"new-{out}")
+    assert not list(Path().rglob(".*"))
 
 
 @needs_program("ffmpeg")

@@ -165,11 +165,16 @@ def _best_frame(changes: Planes, clarity: Planes) -> int:
     return int(np.argmax(central * (lasting + 1e-3)))
 
 
+def require_cuts_within(known: range, cuts: Sequence[int]) -> None:
+    """Refuse a cut that is none of a film's frames."""
+    if wrong := [cut for cut in cuts if cut not in known]:
+        raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {known[-1]}")
+
+
 def shots_of(film: Survey, cuts: Sequence[int] | None = None) -> list[Shot]:
     """Return the shots between the cuts given, or else between those found."""
     known = film.numbers
-    if wrong := [cut for cut in cuts or () if cut not in known]:
-        raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {known[-1]}")
+    require_cuts_within(known, cuts or ())
     if cuts is None:
         cuts = [*find_cuts(film), *(each.middle for each in film.transitions)]
     shots = []

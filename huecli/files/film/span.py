@@ -16,6 +16,14 @@ ROUNDING = 0.0006  # seconds by which a frame's stored time may be late
 _TIME = re.compile(r"(?:(?:(\d{1,6}):)?(\d{1,9}):)?(\d{1,9}(?:\.\d{1,9})?)", re.A)
 
 
+class PastEnd(UsageError):
+    """A span starts after the last of a film's `total` frames."""
+
+    def __init__(self, message: str, total: int = 0) -> None:
+        super().__init__(message)
+        self.total = total
+
+
 def _bound(word: str) -> Bound | None:
     if not word:
         return None
@@ -63,7 +71,7 @@ class Span(NamedTuple):
         last = known[-1] if self.last is None else _number(self.last, known, seconds)
         if first >= known.stop:
             length = f"frames 0 to {known.stop - 1}, or {seconds[-1]:.2f} seconds"
-            raise UsageError(f"{name}: --frames starts after its end; it has {length}")
+            raise PastEnd(f"{name}: --frames starts after its end; it has {length}", known.stop)
         if first > last:
             raise UsageError(f"--frames starts at frame {first}, after its end at frame {last}")
         return range(first, min(last, known.stop) + 1)

@@ -29,13 +29,14 @@ def _text(value: str) -> str:
     return value if raw.decode("utf-8", "replace") == value else raw.decode("cp1252", "replace")
 
 
-def _lowered(tags: Mapping[str, str]) -> dict[str, str]:
+def lowered(tags: Mapping[str, str]) -> dict[str, str]:
+    """Return tags by their names in lower case, which containers spell as they like."""
     return {_text(key).lower(): _text(value) for key, value in tags.items() if value}
 
 
 def copy_track_tags(source: Stream, track: Stream) -> None:
     """Give a track the language, the title and the role of its source."""
-    tags = _lowered(source.metadata)
+    tags = lowered(source.metadata)
     if "name" in tags:
         tags.setdefault("title", tags["name"])  # as QuickTime calls it
     track.metadata.update({key: tags[key] for key in ("language", "title") if key in tags})
@@ -44,9 +45,9 @@ def copy_track_tags(source: Stream, track: Stream) -> None:
 
 def tags_of(container: InputContainer) -> dict[str, str]:
     """Return the tags that describe the film, such as its title and copyright."""
-    tags = _lowered(container.metadata)
+    tags = lowered(container.metadata)
     if container.format.name == "ogg":  # it has them on its tracks
-        tags = _lowered(container.streams.video[0].metadata) | tags
+        tags = lowered(container.streams.video[0].metadata) | tags
     if tags.get("creation_time", "").startswith("1970-01-01T00:00:00"):
         del tags["creation_time"]  # stands for none
     return {key: value for key, value in tags.items() if not _TECHNICAL.fullmatch(key)}
@@ -55,7 +56,7 @@ def tags_of(container: InputContainer) -> dict[str, str]:
 def timecode_of(container: InputContainer) -> str | None:
     """Return the timecode of the first frame."""
     holders: list[Any] = [*container.streams.video, container, *container.streams.data]
-    return next(filter(None, (_lowered(each.metadata).get("timecode") for each in holders)), None)
+    return next(filter(None, (lowered(each.metadata).get("timecode") for each in holders)), None)
 
 
 def later_timecode(timecode: str, frames: int, rate: Fraction) -> str:
@@ -84,7 +85,7 @@ def chapters_of(source: InputContainer, timeline: Timeline) -> list[Any]:
         if times := timeline.clipped(*stretch):
             start, end = (round(time / CHAPTER_UNIT) for time in times)
             place = {"id": len(kept) + 1, "start": start, "end": end, "time_base": CHAPTER_UNIT}
-            kept.append(place | {"metadata": _lowered(chapter.get("metadata", {}))})
+            kept.append(place | {"metadata": lowered(chapter.get("metadata", {}))})
     return kept
 
 
@@ -104,7 +105,7 @@ def copy_attachments(source: InputContainer, output: OutputContainer) -> Iterato
         if not cover.codec_context or not (kind := _COVERS.get(cover.codec_context.name)):
             continue
         if is_matroska:
-            name = _lowered(cover.metadata).get("filename", f"cover.{kind[0]}")
+            name = lowered(cover.metadata).get("filename", f"cover.{kind[0]}")
             output.add_attachment(name, kind[1], bytes(packet))
         elif output.format.name == "mp4":
             track = output.add_stream_from_template(cover, opaque=True)

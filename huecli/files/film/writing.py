@@ -14,7 +14,7 @@ from av.container import InputContainer, OutputContainer
 from huecli.errors import FileError, reason
 from huecli.files.film import matroska, quicktime, tags
 from huecli.files.film.audio import AudioTrack
-from huecli.files.film.container import ratio
+from huecli.files.film.container import opened, packets_of, ratio
 from huecli.files.film.encoding import add_picture, read_part
 from huecli.files.film.packets import picture_stream
 from huecli.files.film.subtitles import Subtitles
@@ -25,6 +25,7 @@ from huecli.files.film.video import Video
 from huecli.files.replacing import replace_file
 
 H264_DELAY = 2  # frames by which a packet can come before its turn
+_FRAMES_TAG = "handler_name"  # names an excerpt's frames: all kinds hold it, and none inherits it
 
 Packets = Iterator["Packet[Any]"]
 
@@ -64,6 +65,23 @@ def _seconds(packet: "Packet[Any]") -> Fraction:
     return (packet.dts or 0) * ratio(packet.time_base)
 
 
+def _frames_text(numbers: range) -> str:
+    return f"frames {numbers[0]}-{numbers[-1]}"
+
+
+def other_frames(target: VideoTarget) -> str | None:
+    """Say what frames the video of the target's name has, if it is known that they are others."""
+    name, most, wanted = target.name, target.film.max_pixels, _frames_text(target.numbers)
+    with suppress(FileError), opened(name, name, most) as video:
+        picture = picture_stream(name, video, most)
+        told = tags.lowered(picture.metadata).get(_FRAMES_TAG, "")
+        if told.startswith("frames ") and told != wanted:
+            return f"{told} and not {wanted}"
+        if (count := sum(1 for _ in packets_of(video, picture))) != len(target.numbers):
+            return f"{count} frames and not {len(target.numbers)}"
+    return None
+
+
 def _describe(
     source: InputContainer, output: OutputContainer, picture: VideoStream, target: VideoTarget
 ) -> None:
@@ -95,7 +113,7 @@ def _mux(
         try:
             picture, subtitles = add_picture(output, target), None
             tracks = [_joined(parts, picture, target, target.timing.since(line.origin))]
-            tracks += [track.add_to(output, *opened) for track, opened in audio]
+            tracks += [track.add_to(output, *sources) for track, sources in audio]
             if contents.has_subtitles:
                 subtitles = Subtitles(subtitled, output, form, line)
                 tracks.append(subtitles.packets())
@@ -103,6 +121,8 @@ def _mux(
                 _describe(source, output, picture, target)
                 output.set_chapters(tags.chapters_of(source, line))
                 tracks.append(iter(list(tags.copy_attachments(source, output))))
+            if target.is_excerpt:
+                picture.metadata[_FRAMES_TAG] = _frames_text(target.numbers)
             header.make_room(picture, target.shape, target.display)
             output.start_encoding()
             for packet in heapq.merge(*tracks, key=_seconds):
