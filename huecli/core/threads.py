@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from functools import cache, wraps
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -196,5 +196,15 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-single_threaded_blas = SharedLimit(lambda: _blas().limit(limits=1).restore_original_limits)
+def _set_blas_threads(counts: Iterable[int]) -> Callable[[], object]:
+    """Give each library its count, and return what undoes that."""
+    before = [library.num_threads for library in _blas().lib_controllers]
+    for library, count in zip(_blas().lib_controllers, counts, strict=False):
+        if hasattr(library, "clear_controlling_thread"):  # or only the first thread to ask is heard
+            library.clear_controlling_thread(force=True)
+        library.set_num_threads(count)
+    return lambda: _set_blas_threads(before)
+
+
+single_threaded_blas = SharedLimit(lambda: _set_blas_threads(repeat(1)))
 """Keeps matrix products on the calling thread, since BLAS rounds by how it splits them."""

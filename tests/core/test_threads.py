@@ -1,4 +1,5 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count, islice
 
 import pytest
@@ -57,3 +58,17 @@ def test_reading_ahead_closes_its_source_and_passes_errors_on():
     assert ended == [True]
     with pytest.raises(ZeroDivisionError):
         list(threads.read_ahead(source()))
+
+
+def test_any_thread_can_limit_blas():
+    def counts():
+        return [library.num_threads for library in threads._blas().lib_controllers]
+
+    def limited():
+        with threads.single_threaded_blas():
+            return counts()
+
+    before = counts()
+    with ThreadPoolExecutor(1) as other:
+        assert limited() == other.submit(limited).result() == [1] * len(before)
+    assert counts() == before
