@@ -7,18 +7,21 @@ BENCH := $(VENV)/bench
 TRAIN := $(VENV)/train
 PHOTOS ?= sample_images
 S := sample_images
+OUT ?= out
+# The methods, the functions and the released interface, without real processes, videos or a browser.
+QUICK := tests/core tests/release tests/test_api.py
 
-.PHONY: install demo paint test lint package-test bench model figures clean
+.PHONY: install demo paint test quick lint package-test bench model figures clean
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.film
-	$(BIN)/huecli colorize $S/astronaut_gray.png -o out/colorize.png
-	$(BIN)/huecli specify $S/astronaut_small.png --luminance $S/astronaut_gray.png -o out/specify.png
-	$(BIN)/huecli colorize-scribbles $S/camera.png --scribbles $S/camera_scribbles.png -o out/colorize-scribbles.png
-	$(BIN)/huecli colorize-exemplar $S/chelsea_gray.png --source $S/chelsea_source.png -o out/colorize-exemplar.png
-	$(BIN)/huecli regularize $S/coffee_noisy.png -o out/regularize.png
-	$(BIN)/huecli colorize-film $S/chelsea_pan.mp4 --key $S/chelsea_pan_key.jpg -o out/colorize-film.mp4
-	@echo "The results are in out/. The film is simulated: a pan over a still photograph."
+	$(BIN)/huecli colorize $S/astronaut_gray.png -o $(OUT)/colorize.png
+	$(BIN)/huecli specify $S/astronaut_small.png --luminance $S/astronaut_gray.png -o $(OUT)/specify.png
+	$(BIN)/huecli colorize-scribbles $S/camera.png --scribbles $S/camera_scribbles.png -o $(OUT)/colorize-scribbles.png
+	$(BIN)/huecli colorize-exemplar $S/chelsea_gray.png --source $S/chelsea_source.png -o $(OUT)/colorize-exemplar.png
+	$(BIN)/huecli regularize $S/coffee_noisy.png -o $(OUT)/regularize.png
+	$(BIN)/huecli colorize-film $S/chelsea_pan.mp4 --key $S/chelsea_pan_key.jpg -o $(OUT)/colorize-film.mp4
+	@echo "The results are in $(OUT)/. The film is simulated: a pan over a still photograph."
 
 paint: $(VENV)/.paint
 	$(BIN)/huecli paint $S/astronaut_gray.png --guess --scribbles out/astronaut_marks.png \
@@ -27,7 +30,10 @@ paint: $(VENV)/.paint
 install: $(VENV)/.core
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto
+
+quick: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto $(QUICK)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -1,3 +1,5 @@
+import compileall
+import fcntl
 import logging
 import os
 import signal
@@ -6,8 +8,10 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import huecli
 from huecli.cli.main import run
-from tests.support import gray_of, grid_hints, sample, save, scaled
+from huecli.core.threads import available_cores
+from tests.support import ROOT, gray_of, grid_hints, sample, save, scaled
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=150, database=None
@@ -19,6 +23,27 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # As pyproject.toml has it for this process.
 os.environ["PYTHONWARNINGS"] = "error::DeprecationWarning,error::FutureWarning"
+
+
+def pytest_configure(config):
+    """Where Python is told to write no bytecode, each process would compile the package anew."""
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(ROOT / "huecli", quiet=2)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores makes up for the tests that wait."""
+    return min(available_cores() + 1, 8)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def loaded():
+    """Load the model and the usual kernels here, or every forked worker would do it again."""
+    color = scaled(sample("coffee"), 30, 20)
+    with open(__file__) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # one process compiles, and the others read its cache
+        huecli.colorize(gray_of(color), grid_hints(color), color)
 
 
 class Ending(NamedTuple):

@@ -79,8 +79,9 @@ def test_sixteen_bits_and_alpha_survive(way):
 @ways
 def test_how_a_gray_is_stored_does_not_matter(way):
     gray = gray_of(SOURCE)
+    expected = WAYS[way](gray)
     for other in np.dstack([gray] * 3), gray * np.uint16(257), np.asfortranarray(gray):
-        assert (WAYS[way](other) == WAYS[way](gray)).all()
+        assert (WAYS[way](other) == expected).all()
 
 
 @ways

@@ -48,7 +48,7 @@ def run(cli):
     """Color the dialogue, and return the first letter of each shot's status."""
     for number, gray in enumerate(GRAYS):
         save(f"gray/{number}.png", gray)
-    for number in 3, 12:
+    for number in 3, 12, 20, 28:
         save(f"keys/{number}.png", COLORS[number])
 
     def call(words="--skip-existing", out="out.mp4"):
@@ -111,6 +111,8 @@ def test_a_failure_costs_no_finished_shot(run, monkeypatch, step, first, second)
 
 
 def test_kept_shots_are_colored_again_only_where_something_changed(run):
+    for number in 20, 28:
+        os.remove(f"keys/{number}.png")
     assert (run("--keep-shots"), f"{STORE} (" in run.ending.err) == ("oooo", True)
     assert "delete that folder" in run.ending.err
     os.rename("keys/12.png", "elsewhere.png")

@@ -1,16 +1,21 @@
 """Servers to test: a real `huecli paint` on a loopback port, and a client and a browser for it."""
 
+import gc
 import http.client
 import json
+import multiprocessing
+import os
 import re
 import shutil
 import subprocess
+import sys
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from huecli.cli.main import run
 from tests.paint.page import PATIENCE, settle
 from tests.support import PROGRAM
 
@@ -62,21 +67,45 @@ class Tab:
         return self.ask("PUT", f"/{layer}", strokes=strokes, **{"revision": self.revision} | fields)
 
 
+class Fork(multiprocessing.get_context("fork").Process):
+    """The program in a fork, which has nothing left to import or to load."""
+
+    def __init__(self, words):
+        super().__init__()
+        self.words, (reader, self.writer) = words, os.pipe()
+        gc.freeze()  # as in `batch/workers.py`
+        self.start()
+        gc.unfreeze()
+        os.close(self.writer)
+        self.stdout = os.fdopen(reader)
+
+    def run(self):
+        sys.stdout = os.fdopen(self.writer, "w")
+        run(self.words)
+
+    def wait(self):
+        self.join()
+
+
 @pytest.fixture
 def paint(tmp_path, monkeypatch):
-    """Start `huecli paint` in the test's folder."""
+    """Start `huecli paint` in the test's folder, as a `new_process` where that is tested."""
     monkeypatch.chdir(tmp_path)
     processes = []
 
-    def start(line, *more, browser=False):
-        words = [*PROGRAM, "paint", *["--no-browser"] * (not browser), *line.split(), *more]
-        processes.append(subprocess.Popen(words, stdout=subprocess.PIPE, text=True))
+    def start(line, *more, browser=False, new_process=sys.platform != "linux"):
+        words = ["paint", *["--no-browser"] * (not browser), *line.split(), *more]
+        if new_process:
+            processes.append(subprocess.Popen(PROGRAM + words, stdout=subprocess.PIPE, text=True))
+        else:
+            processes.append(Fork(words))
         return Server(processes[-1])
 
     yield start
     for process in processes:
         process.kill()
-        process.communicate()
+        process.wait()
+        process.stdout.close()
 
 
 @pytest.fixture(scope="module")

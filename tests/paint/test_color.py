@@ -127,7 +127,7 @@ def test_json_tells_the_address_and_each_save(paint, photo):
 
 def test_the_browser_is_opened_on_the_address(paint, photo, monkeypatch):
     monkeypatch.setenv("BROWSER", "echo opened %s")
-    server = paint("gray.png", browser=True)
+    server = paint("gray.png", browser=True, new_process=True)
     assert server.process.stdout.readline() == f"opened {server.address}\n"
 
 

@@ -15,7 +15,7 @@ MARKS = json.dumps({"revision": 1, "strokes": [RED]})
 
 
 def test_it_listens_on_loopback_alone_with_a_new_token(paint, photo):
-    servers = paint("gray.png"), paint("gray.png")
+    servers = [paint("gray.png", new_process=True) for _ in range(2)]
     for server in servers:
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+/[\w-]{32}/\n", server.first_line)
         sockets = psutil.Process(server.process.pid).net_connections()

@@ -26,7 +26,8 @@ def colors_in(path):
     "options", ["", "--scribbles marks.png", "--guess --scribbles new/ --retouch new/ -o out/"]
 )
 def test_opening_and_closing_changes_no_file(paint, photo, options):
-    before, server = (snapshot(), sorted(os.listdir())), paint(f"gray.png {options}")
+    before = snapshot(), sorted(os.listdir())
+    server = paint(f"gray.png {options}", new_process=True)
     tab = server.open()
     assert [tab.ask("GET", "/marks").status, tab.ask("POST", "/color").status] == [200, 200]
     server.process.send_signal(signal.SIGINT)

@@ -1,6 +1,7 @@
 """Small videos, made and read by the ffmpeg program."""
 
 import json
+import os
 import struct
 import subprocess
 from itertools import pairwise
@@ -22,7 +23,10 @@ COUNT, HEIGHT, WIDTH = 40, 48, 64
 PAN = np.stack([sample("coffee")[100:, 150 + 3 * n :][:HEIGHT, :WIDTH] for n in range(COUNT)])
 H264 = "-c:v libx264 -pix_fmt yuv420p"
 each_kind = pytest.mark.parametrize("out", ["out.mp4", "out.mov", "out.mkv"])
+KINDS = {"v": "video", "a": "audio", "s": "subtitle", "d": "data", "t": "attachment"}
 EXACT = "-sws_flags accurate_rnd+full_chroma_int+bitexact"
+# Starting ffmpeg or ffprobe takes longer than their work here, so neither does a thing twice.
+_made, _probed = {}, {}
 
 
 def ffmpeg(line, data=None):
@@ -37,7 +41,12 @@ def make(path, options="", frames=PAN, rate=25, sound=""):
     size = f"{frames.shape[2]}x{frames.shape[1]}"
     source = f"-f rawvideo -pix_fmt {layout} -s {size} -r {rate} -i -"
     tone = f"-f lavfi -i sine=440:d=1.6:r=48000 -c:a {sound}" if sound else ""
-    ffmpeg(f"{source} {tone} {EXACT} {options} {path}", frames.tobytes())
+    line, data = f"{source} {tone} {EXACT} {options}", frames.tobytes()
+    files = [Path(word).read_bytes() for word in line.split() if os.path.isfile(word)]
+    if (key := (line, str(path), hash((data, *files)))) not in _made:
+        ffmpeg(f"{line} {path}", data)
+        _made[key] = Path(path).read_bytes()
+    Path(path).write_bytes(_made[key])
     return path
 
 
@@ -49,9 +58,21 @@ def decoded(path, shape=(HEIGHT, WIDTH), deep=False):
 
 
 def probe(path, what="stream", stream="v"):
-    section = what if what == "format" else f"{what}s"
-    words = f"ffprobe -v quiet -of json -select_streams {stream} -show_{section} {path}"
-    return json.loads(subprocess.check_output(words.split()))[section]
+    """What ffprobe shows of the `format`, or of each `stream`, `frame`, `packet` or `chapter`."""
+    if (key := hash(Path(path).read_bytes())) not in _probed:
+        parts = "format", "streams", "frames", "packets", "chapters"
+        words = ["ffprobe", "-v", "quiet", "-of", "json", *(f"-show_{part}" for part in parts)]
+        _probed[key] = subprocess.check_output([*words, path])
+    shown = json.loads(_probed[key])
+    if what in ("format", "chapter"):
+        return shown[what if what == "format" else "chapters"]
+    kind, _, place = stream.partition(":")
+    streams = [each for each in shown["streams"] if each["codec_type"] == KINDS[kind]]
+    streams = streams[int(place) :][:1] if place else streams
+    if what == "stream":
+        return streams
+    wanted = [(what, each["index"]) for each in streams]
+    return [e for e in shown["packets_and_frames"] if (e["type"], e.get("stream_index")) in wanted]
 
 
 def times(path, stream="v"):
