@@ -138,7 +138,7 @@ def _lines(steps: Indices, side: int) -> list[tuple[Edge, int]]:
     height, width = steps.shape
     rows, columns = np.nonzero(steps)
     across = columns - (width - 1) / 2
-    turns = round(STEEPEST * width / 2)
+    turns = min(round(STEEPEST * width / 2), height)  # a steeper line leaves a thin picture
     slopes = np.array(sorted(range(-turns, turns + 1), key=abs)) * 2 / width
     bins = np.rint(rows - slopes[:, None] * across).astype(int) + turns + 1
 

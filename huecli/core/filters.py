@@ -15,7 +15,7 @@ def _convolve(planes: Planes, taps: list[float]) -> Planes:
     """Apply a symmetric filter, given from its center outward, along both axes."""
     radius = len(taps) - 1
     height, width = planes.shape[-2:]
-    wide = padded(planes, radius)
+    down, across = (np.pad(np.arange(side), radius, "symmetric") for side in (height, width))
     result = np.empty(planes.shape, np.float32)
 
     def along_rows(part: Planes, size: int) -> Planes:
@@ -29,7 +29,9 @@ def _convolve(planes: Planes, taps: list[float]) -> Planes:
 
     def fill(rows: slice) -> None:
         for plane in np.ndindex(planes.shape[:-2]):
-            part = along_rows(wide[plane][rows.start :], rows.stop - rows.start)
+            part = planes[plane][down[rows.start : rows.stop + 2 * radius]]
+            part = along_rows(part, rows.stop - rows.start)
+            part = np.hstack([part[:, across[:radius]], part, part[:, across[radius + width :]]])
             result[plane][rows] = along_rows(part.T, width).T
 
     each_strip(fill, (height, width))
@@ -56,12 +58,13 @@ def deviation(plane: Planes, sigma: float) -> Planes:
 
 def dilate(plane: Planes, radius: int) -> Planes:
     """Return the maximum over the square of side 2 radius + 1."""
-    result, done, side = padded(plane, radius), 1, 2 * radius + 1
-    while done < side:
-        step = min(done, side - done)
-        result = np.maximum(result[step:], result[:-step])
-        result = np.maximum(result[:, step:], result[:, :-step])
-        done += step
+    reaches = [min(radius, side - 1) for side in plane.shape]
+    result = np.pad(plane, [(reach, reach) for reach in reaches], "edge")
+    for reach in reaches:
+        done = 1
+        while step := min(done, 2 * reach + 1 - done):
+            result, done = np.maximum(result[step:], result[:-step]), done + step
+        result = result.T
     return result
 
 

@@ -20,11 +20,20 @@ from huecli.errors import InputError
 BOX, BILINEAR, BICUBIC = Image.Resampling.BOX, Image.Resampling.BILINEAR, Image.Resampling.BICUBIC
 RIDGE = 4.0  # energy of luminance detail below which color is not thought to follow luminance
 SLACK = 2  # pixels by which a side may be off; more accepts frames that are further apart
+THINNEST = 64  # the aspect ratio from which pixels are given up; more pads more on thin pictures
+LONGEST = 32766  # side that OpenCV warps
+
+
+def _longest(pixels: float) -> float:
+    return min((THINNEST * pixels) ** 0.5, LONGEST)
 
 
 def shape_with(shape: Shape, pixels: float) -> Shape:
-    """Return the (height, width) of the same proportions with about this many pixels."""
-    scale = (pixels / (shape[0] * shape[1])) ** 0.5
+    """Return the (height, width) of the same proportions with about this many pixels.
+
+    A very thin one gets fewer, since filters and flow treat its short side as a longer one.
+    """
+    scale = min((pixels / (shape[0] * shape[1])) ** 0.5, _longest(pixels) / max(shape[:2]))
     return max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
 
 
@@ -36,7 +45,8 @@ def divided(shape: Shape, factor: int) -> Shape:
 def working_shape(shape: Shape, megapixels: float) -> Shape:
     """Return the size to solve at: the image's own, unless that is well above `megapixels`."""
     pixels = megapixels * 1e6
-    return shape[:2] if shape[0] * shape[1] <= 1.2 * pixels else shape_with(shape, pixels)
+    fits = shape[0] * shape[1] <= 1.2 * pixels and max(shape[:2]) <= _longest(1.2 * pixels)
+    return shape[:2] if fits else shape_with(shape, pixels)
 
 
 def scattered(length: int, count: int) -> Indices:

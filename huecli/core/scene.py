@@ -79,7 +79,7 @@ class Scene:
         step = round((self.gray.size / self.small.size) ** 0.5)
         within = np.zeros(self.whole.shape, bool)
         within[self.inside.box] = True if self.inside.mask is None else self.inside.mask
-        return within[step // 2 :: step, ::step].astype(np.float32)
+        return within[min(step, len(within)) // 2 :: step, ::step].astype(np.float32)
 
     def under(self, layer: Pixels) -> tuple["Scene", MarkPlanes]:
         """Return the scene that an RGBA layer's marks lie on, and those marks at its size.

@@ -67,7 +67,8 @@ def smooth_columns(planes: Planes, links: Planes, strength: float) -> Planes:
     turned = np.empty((count, width, height), np.float32)
 
     def solve(left: int) -> None:
-        scratch = np.empty((3, height + 1, BLOCK + 16), np.float32)  # wider, to suit the cache
+        columns = min(BLOCK, width) * 9 // 8  # some more, to suit the cache
+        scratch = np.empty((3, height + 1, columns), np.float32)
         _solve_columns(planes, links, float(strength), left, scratch, turned)
 
     parallel_map(solve, range(0, width, BLOCK))

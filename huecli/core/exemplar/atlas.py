@@ -1,13 +1,13 @@
 """Describe the sources once, at several sizes, so that any number of targets can search them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape
+from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.sources import ScaledSource, scaled_sources
+from huecli.core.exemplar.sources import ScaledSource, scaled_sources, sheet_shape, stacked
 from huecli.core.model.description import Description, leveled
 from huecli.core.model.source import SourceSamples, joined, samples_of
 from huecli.core.resample import BOX, divided, resize
@@ -48,18 +48,6 @@ def _fine(view: ScaledSource) -> Level:
     return Level(descriptors.detail(view.even), view.usable, colors)
 
 
-def _laid_out(levels: Iterable[Level], shape: Shape) -> Level:
-    """Put each level below the one before as it comes, so that only one is held twice."""
-    sheets: list[Planes] = []
-    top = 0
-    for level in levels:
-        sheets = sheets or [np.zeros((*shape, *part.shape[2:]), part.dtype) for part in level]
-        for sheet, part in zip(sheets, level, strict=True):
-            sheet[top : top + len(part), : part.shape[1]] = part
-        top += len(level.usable)
-    return Level(*sheets)
-
-
 def traits_of(description: Description) -> Planes:
     """Return the planes by which PatchMatch tells what a place shows."""
     return description.planes(description.cells.source)
@@ -82,7 +70,7 @@ def prepare(sources: Sequence[Pixels], pixels: float, network: bool, shading: Sh
             samples.append(own_samples)
         views += own
         traits += [own_traits] * len(own)
-    shape = sum(len(view.even) for view in views), max(view.even.shape[1] for view in views)
-    fine = _laid_out(map(_fine, views), shape)
-    coarse = _laid_out(map(_coarse, views, traits), divided(shape, 2))
+    shape = sheet_shape([view.even.shape for view in views])
+    fine = Level(*stacked(map(_fine, views), shape))
+    coarse = Level(*stacked(map(_coarse, views, traits), divided(shape, 2)))
     return Atlas(pixels, coarse, fine, joined(samples) if network else None)

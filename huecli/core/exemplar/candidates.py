@@ -18,6 +18,7 @@ from huecli.core.progress import Progress, silent
 from huecli.core.threads import each_strip
 
 RADIUS = 5  # of the largest patch
+PIECE = 1 << 13  # pixels that are described at once
 
 
 def _variance(planes: Planes, size: int) -> Planes:
@@ -131,11 +132,13 @@ def find_candidates(gray: Planes, patches: Planes, progress: Progress = silent) 
         wide = padded(gray, size // 2)
 
         def fill(rows: slice) -> None:
-            features = describe(wide[rows.start : rows.stop + size - 1], size)
             distances = np.empty(len(patches), np.float32)
-            _nearest(features.reshape(-1, len(samples)), samples, distances, out[rows].ravel())
+            for left in range(0, gray.shape[1], PIECE):  # only a strip of one row has several
+                part = wide[rows.start : rows.stop + size - 1, left : left + PIECE + size - 1]
+                features = describe(part, size).reshape(-1, len(samples))
+                _nearest(features, samples, distances, out[rows, left : left + PIECE].ravel())
 
-        each_strip(fill, gray.shape, 1 << 13)
+        each_strip(fill, gray.shape, PIECE)
 
     for index, (describe, size) in enumerate(CRITERIA):
         choose(describe, size, chosen[index])

@@ -6,7 +6,7 @@ import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.exemplar.patchmatch import search
-from huecli.core.exemplar.sources import exposed_like, stacked
+from huecli.core.exemplar.sources import exposed_like, sheet_shape, stacked
 from huecli.core.filters import box
 from huecli.core.progress import Progress
 from huecli.core.render import Colored
@@ -25,10 +25,11 @@ def match_deviations(
     gray: Planes, sources: Sequence[Pixels], settings: PatchMatch, progress: Progress
 ) -> Colored:
     """Find each pixel's color by PatchMatch; rendering then applies Algorithm 1."""
-    parts = []
-    for rgb, even, usable in exposed_like(gray, sources):
-        parts.append((_deviations(even, settings.patch), usable, rgb.transpose(1, 2, 0)))
-    theirs, usable, colors = map(stacked, zip(*parts, strict=True))
+    parts = (
+        (_deviations(even, settings.patch), usable, rgb.transpose(1, 2, 0))
+        for rgb, even, usable in exposed_like(gray, sources)
+    )
+    theirs, usable, colors = stacked(parts, sheet_shape([each.shape for each in sources]))
     places = search(
         _deviations(gray, settings.patch), theirs, usable,
         passes=settings.passes, seed=settings.seed, radius=max(usable.shape),

@@ -1,6 +1,6 @@
 """Color sources: checking them, matching their exposure, and laying several out as one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -96,13 +96,26 @@ def scaled_sources(source: Pixels, pixels: float) -> list[ScaledSource]:
     return [_view(*each) for each in [(rgb, alpha), *farther]]
 
 
-def stacked(arrays: Sequence[Planes]) -> Planes:
-    """Lay (height, width, ...) arrays below one another, filling out narrow ones with zeros."""
-    if len(arrays) == 1:
-        return np.ascontiguousarray(arrays[0])
-    shape = sum(map(len, arrays)), max(array.shape[1] for array in arrays), *arrays[0].shape[2:]
-    sheet, top = np.zeros(shape, arrays[0].dtype), 0
-    for array in arrays:
-        sheet[top : top + len(array), : array.shape[1]] = array
-        top += len(array)
-    return sheet
+def sheet_shape(shapes: Sequence[Shape]) -> Shape:
+    """Return the size for `stacked`. It is narrowed where it would be mostly empty."""
+    heights, widths = np.array([shape[:2] for shape in shapes]).T
+    usual = np.average(widths, weights=heights)
+    width = widths.max() if widths.max() < 4 * usual else 2 * np.ceil(usual / 2)
+    return int(heights @ np.ceil(widths / width)), int(width)
+
+
+def stacked(pictures: Iterable[Sequence[Planes]], shape: Shape) -> list[Planes]:
+    """Lay pictures below one another as they come, on a sheet for each of their arrays.
+
+    The arrays are (height, width, ...). Narrow ones are filled out with zeros, and wide ones cut.
+    """
+    sheets: list[Planes] = []
+    top = 0
+    for arrays in pictures:
+        sheets = sheets or [np.zeros((*shape, *each.shape[2:]), each.dtype) for each in arrays]
+        for left in range(0, arrays[0].shape[1], shape[1]):
+            for sheet, array in zip(sheets, arrays, strict=True):
+                part = array[:, left : left + shape[1]]
+                sheet[top : top + len(part), : part.shape[1]] = part
+            top += len(arrays[0])
+    return sheets

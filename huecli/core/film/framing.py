@@ -18,9 +18,9 @@ ROUGH = 64, 64  # the size from which a key's look is taken
 
 
 def _shifts(key: float, frame: float) -> list[float]:
-    """Return where a frame's side may start, in a key's."""
+    """Return where a frame's side may start, in a key's. A far longer key gets longer steps."""
     reach = max(abs(key - frame) / 2 / frame, ASIDE)
-    steps = np.linspace(-reach, reach, 2 * round(reach / STEP) + 1)
+    steps = np.linspace(-reach, reach, 2 * round(min(reach, 1) / STEP) + 1)
     return ((key - frame) / 2 + frame * steps).tolist()
 
 
@@ -32,7 +32,8 @@ def _boxes(key: Shape, frame: Shape, zooms: Sequence[float]) -> Iterator[Box]:
         fitted += [(down, down), (across, across)]
     for scales, zoom in product(fitted, zooms):
         height, width = (zoom * scale * side for scale, side in zip(scales, frame, strict=True))
-        if min(key[0] / height, 1) * min(key[1] / width, 1) >= LEAST_SHOWN or zoom == 1:
+        shown = min(key[0] / height, 1) * min(key[1] / width, 1)
+        if shown >= (LEAST_SHOWN if zoom > 1 else MARGIN):
             for top, left in product(_shifts(key[0], height), _shifts(key[1], width)):
                 yield Box(top, left, top + height, left + width)
 

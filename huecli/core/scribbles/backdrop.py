@@ -12,7 +12,7 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, opacity, rgb_planes
 from huecli.core.color import luminance, luminance_of, magnitude, to_chroma
-from huecli.core.filters import blur, dilate, padded
+from huecli.core.filters import blur, dilate
 
 SAMPLES = 3000  # pixels fitted to; more notices rarer tones
 TRIALS = 150  # lines tried; more finds the backdrop under more paint
@@ -112,7 +112,8 @@ class Backdrop:
         """Undo the sharpening of the paint, if halos of the opposite color show that it had any."""
         if self.sharpening.sum() < LEAST_SHARPENING:
             return copy
-        paint = padded(copy - expected, REACH)
+        y, x = (REACH * (side > REACH) for side in copy.shape[1:])  # a sliver would be all padding
+        paint = np.pad(copy - expected, [(0, 0), (y, y), (x, x)], "symmetric")
         height, width = paint.shape[1:]
         frequency = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.rfftfreq(width))
         losses = (1 - np.exp(-2 * np.square(np.pi * sigma * frequency)) for sigma in BANDS)
@@ -122,7 +123,7 @@ class Backdrop:
         before, after = (magnitude(to_chroma(planes)).sum() for planes in (paint, soft))
         if after >= (1 - HALO_SHARE) * before:
             return copy
-        return np.clip(expected + soft[:, REACH:-REACH, REACH:-REACH], 0, 255)
+        return np.clip(expected + soft[:, y : height - y, x : width - x], 0, 255)
 
 
 def _lines(sample: PixelSample, seed: int) -> list[Backdrop]:

@@ -10,7 +10,7 @@ import numpy as np
 from huecli.core.arrays import Pixels, Shape, gray_plane, is_gray, rgb_planes
 from huecli.core.color import luminance, luminance_of
 from huecli.core.register import Box, cut, register
-from huecli.core.resample import require_same_frame, resize_colors, shape_with
+from huecli.core.resample import require_same_frame, resize_colors
 
 LEAST_FIT = 0.2  # below it the copy is taken to fill the frame; more trusts fewer placements
 PROBES = 60  # rows and columns tried to see whether the copy is in place already
@@ -41,7 +41,8 @@ class Overlay(NamedTuple):
         frame = self.frame
         if frame == Box.around(layer.shape) and layer.shape[:2] == proportions[:2]:
             return layer
-        height, width = shape_with(proportions, frame.height * frame.width)
+        scale = (frame.height * frame.width / (proportions[0] * proportions[1])) ** 0.5
+        height, width = (max(1, round(side * scale)) for side in proportions[:2])
         y = np.floor(frame.top + (np.arange(height) + 0.5) * frame.height / height).astype(int)
         x = np.floor(frame.left + (np.arange(width) + 0.5) * frame.width / width).astype(int)
         result = layer.take(y, axis=0, mode="clip").take(x, axis=1, mode="clip")
