@@ -18,7 +18,7 @@ def marks_for(image):
 
 def exemplar(method):
     return lambda image, **keys: huecli.colorize_exemplar(
-        image, SOURCE, marks_for(image), method=method, iterations=9, **keys
+        image, SOURCE, marks_for(image), method=method, iterations=9, samples=40, **keys
     )
 
 
