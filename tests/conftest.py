@@ -9,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 import huecli
+from huecli.batch import workers
 from huecli.cli.main import run
 from huecli.core.threads import available_cores
 from tests.support import ROOT, gray_of, grid_hints, sample, save, scaled
@@ -53,8 +54,10 @@ class Ending(NamedTuple):
 
 
 @pytest.fixture
-def cli(capfd, tmp_path, monkeypatch):
-    """Run a command line in this process, in an empty folder."""
+def cli(capfd, tmp_path, monkeypatch, request):
+    """Run a command line in this process, in an empty folder. Only batches start workers."""
+    if not request.node.get_closest_marker("isolated"):
+        monkeypatch.setattr(workers, "_ISOLATES_ONE", False)
     monkeypatch.chdir(tmp_path)
 
     def call(line, *more):

@@ -12,6 +12,7 @@ from huecli.film import assignment
 from tests.batch.test_workers import needs_fork
 from tests.support import load, save
 
+pytestmark = pytest.mark.isolated
 UNMAPPED = "lib.so: failed to map segment from shared object"
 FILM = "colorize-film film --key color.png -o out"
 

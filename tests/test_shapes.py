@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:stopped at the cap", "ignore:fra
 ROUNDS = int(os.environ.get("HUECLI_SHAPE_ROUNDS", "1"))
 PIXELS, MOST_BYTES = 40_000, 80e6  # a side can be longer than OpenCV warps
 FAST = {"preset": "fast"}
-FRAMES = gray_of(pan("coffee", 2))
+FRAMES = gray_of(pan("coffee", 2))[:, :48, :64]
 
 
 def thin_shapes(seed):

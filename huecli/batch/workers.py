@@ -23,6 +23,7 @@ Result = TypeVar("Result")
 Call = Callable[[progress.Progress], Result]
 
 _FORKS = sys.platform == "linux"  # elsewhere a worker has to import the libraries anew
+_ISOLATES_ONE = _FORKS  # whether a lone call gets a worker
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
 
@@ -137,7 +138,7 @@ def run_calls(
 
     No worker is used for debugging, or for a lone call where starting one would be slow.
     """
-    if os.environ.get("HUECLI_DEBUG") or (len(calls) == 1 and not _FORKS):
+    if os.environ.get("HUECLI_DEBUG") or (len(calls) == 1 and not _ISOLATES_ONE):
         while queue:
             position = queue.popleft()
             yield position, calls[position](report)

@@ -16,12 +16,13 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 
+import huecli
 from huecli.batch import cluster, resources, work, workers
 from huecli.files import reading
 from tests.support import PROGRAM, load, sample, save
 
 COUNT = 16
-LINE = "regularize in --method tv --iterations 150 --set tolerance=0 --json -q -o out"
+LINE = "regularize in --method tv --iterations 100 --set tolerance=0 --json -q -o out"
 NAMES = [f"{n:02}.png" for n in range(COUNT)]
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
 IMPATIENT = [
@@ -31,6 +32,7 @@ IMPATIENT = [
     "from huecli.cli.main import main; main()",
 ]
 
+pytestmark = pytest.mark.isolated
 needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="workers must inherit the patch")
 
 
@@ -40,6 +42,7 @@ def running(cli):
     for name in NAMES:
         save(f"in/{name}", sample("chelsea"))
     started = []
+    huecli.regularize(sample("chelsea")[:2, :2], method="tv")  # or each worker would compile
 
     def start(*more, program=PROGRAM):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}

@@ -64,6 +64,7 @@ def test_shots_get_their_own_colors_or_borrow_or_stay_gray(expected):
     assert chroma_of(expected[24:]).max() < 0.01
 
 
+@pytest.mark.isolated
 def test_the_command_gives_the_same_and_tells_of_each_shot(cli, film, expected):
     status, out, err = cli(f"{LINE} --key keys --json --jobs 2 --progress -o out")
     assert (status, np.array_equal(results(), expected)) == (0, True)
@@ -82,6 +83,7 @@ def test_a_cluster_gives_the_same_video(cli, film):
     assert Path("a.mp4").read_bytes() == Path("b.mp4").read_bytes()
 
 
+@pytest.mark.isolated
 @needs_program("ffmpeg")
 def test_from_video_to_video(cli, expected):
     make("in.mkv", "-c:v ffv1", GRAYS, "30000/1001", sound="flac")
@@ -174,6 +176,7 @@ def test_quality_sets_the_size_of_an_mp4(cli, film):
     assert "quality is used only for .mp4" in cli(f"{line} --set quality=9 -o a.mkv").err
 
 
+@pytest.mark.isolated
 def test_what_shots_writes_can_be_given_back(cli, film):
     shots = lines(cli("shots gray --json -o made").out)
     assert [shot["first"] for shot in shots] == [0, 8, 16, 24]

@@ -97,8 +97,8 @@ def test_ctrl_c_stops_a_solver_and_leaves_nothing(moment, tmp_path):
         (f"sensors optimize {SAMPLES / 'oklab_hue_lines.csv'} --sets 1000", "numba"),
     ],
 )
-def test_heavy_libraries_are_imported_only_when_needed(line, absent):
-    start(line).communicate()  # a first run compiles
+def test_heavy_libraries_are_imported_only_when_needed(cli, line, absent):
+    cli(line)  # a first run compiles
     done = subprocess.run(
         [sys.executable, "-X", "importtime", *PROGRAM[1:], *line.split()],
         capture_output=True,

@@ -75,6 +75,7 @@ def is_as_one_run(run, words=""):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.isolated
 def test_a_stopped_run_goes_on(run, stalled, stop):
     stalled.send_signal(stop)
     err = stalled.communicate()[1].decode()

@@ -120,6 +120,7 @@ def test_conflicts_failures_and_a_stopped_server_are_shown(paint, visit, photo):
     assert marked(page, path) == {(5, 5): "#010203", (20, 30): "#c03020"}
     save(path, layer_of(photo.shape, ((6, 6), (1, 2, 3))))
     click(page, "Replace with mine")
+    expect(page.get_by_role("button", name="Replace with mine")).to_be_hidden()
     assert marked(page, path) == {(5, 5): "#010203", (20, 30): "#c03020"}
 
     server.process.kill()
