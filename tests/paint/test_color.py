@@ -136,3 +136,11 @@ def test_the_example_in_the_help_runs(paint, cli):
     example = cli("paint --help").out.partition("huecli paint sample")[2].replace("\\\n", "")
     assert paint(f"sample{example}").open().put(RED).status == 200
     assert load("out/marks.png").shape == (512, 512, 4)
+
+
+@pytest.mark.parametrize("size", [(100_000, 1), (2, 40_000)])
+def test_a_thin_picture_is_previewed_short(paint, size):
+    save("thin.png", gray_of(scaled(sample("coffee"), *size)))
+    tab = paint("thin.png --preset fast").open()
+    shown = color(tab, stroke("#c03020", (0, 0), size=40))
+    assert (shown.size < 3 * 10_000, shown[0, 0].argmax()) == (True, 0)
