@@ -8,8 +8,8 @@ TRAIN := $(VENV)/train
 PHOTOS ?= sample_images
 S := sample_images
 OUT ?= out
-# The methods, the functions and the released interface, without real processes, videos or a browser.
-QUICK := tests/core tests/release tests/test_api.py
+# The methods, the functions and the released interface, without the evaluation data.
+QUICK := tests/core tests/release tests/test_api.py -k 'not evaluation and not _real_'
 
 .PHONY: install demo paint test quick lint package-test bench model figures clean
 .DELETE_ON_ERROR:
