@@ -13,7 +13,7 @@ from types import CodeType, FunctionType
 from huecli.core import progress
 
 
-def _folders(source: Path) -> Iterator[Path]:
+def cache_folders(source: Path) -> Iterator[Path]:
     """Yield the places for a cache, best first. A folder that others could write in is none."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, "huecli")
@@ -53,7 +53,7 @@ class KernelCache:
 
     def read(self) -> bytes | None:
         """Return the code, unless it is missing, damaged or out of date."""
-        for folder in _folders(self._source):
+        for folder in cache_folders(self._source):
             with suppress(OSError):
                 data = (folder / f"{self.name}.kernel").read_bytes()
                 if data[:32] == self._digest(data[32:]):
@@ -62,7 +62,7 @@ class KernelCache:
 
     def write(self, code: bytes) -> None:
         """Store the code, or say that it cannot be stored. A reader refuses a half-written file."""
-        for folder in _folders(self._source):
+        for folder in cache_folders(self._source):
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
                 (folder / f"{self.name}.kernel").write_bytes(self._digest(code) + code)
