@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from huecli.hub import pinned
 from tests.oracles import LUMA
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,6 +20,10 @@ OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 PROGRAM = [sys.executable, "-m", "huecli"]
 
 needs_outside_data = pytest.mark.skipif(not OUTSIDE_DATA.is_dir(), reason="no evaluation data")
+_MODEL = os.environ.get("HUECLI_MODEL") or pinned.cached_file().exists()
+needs_backbone = pytest.mark.skipif(
+    not _MODEL and os.environ.get("CI") != "true", reason="'huecli model' has not fetched it"
+)
 
 
 def needs_program(name):
