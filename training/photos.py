@@ -1,90 +1,122 @@
-"""Find the photographs to train on, and make worn gray views of them."""
+"""Find the photographs to train on, and make square views of them as old prints would show them.
+
+A photograph's things may be outlined in `labels/NAME.png` beside it: a number for each, and 0 for
+the rest.
+"""
 
 import io
-import zlib
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageOps
-from tqdm import tqdm
 
-from huecli.core.arrays import Planes, rgb_planes
+from huecli.core.arrays import Pixels, Planes, rgb_planes
 from huecli.core.color import luminance, to_chroma
 from huecli.core.filters import blur
-from huecli.core.model.layout import UNIT
 
-SIDE = 256  # of a view
-LARGEST = 560  # the most pixels that a photograph's shorter side gets in a view
-LEAST_COLOR = 2.0  # levels by which chroma must stray from a function of the tone
-HELD_OUT = 50  # one photograph in this many is kept for checking
-
-
-class View(NamedTuple):
-    """A square of a photograph."""
-
-    tone: Planes  # what the model sees, from -1 to 1
-    gray: Planes  # the true luminance
-    chroma: Planes  # the true chroma, in the model's unit
+SIDE = 352  # of a view
+LEAST_COLOR = 2.0  # the variety of a color photograph
 
 
 def read_photo(path: Path, side: int) -> Image.Image:
     with Image.open(path) as image:
         image.draft("RGB", (side, side))
-        image = ImageOps.exif_transpose(image).convert("RGB")
-    return image.reduce(max(1, min(image.size) // side))
+        return ImageOps.exif_transpose(image).convert("RGB")
 
 
-def _has_color(path: Path) -> bool:
+def variety(pixels: Pixels) -> float:
+    """Return the levels by which a picture's chroma strays from a function of its tone."""
+    rgb = rgb_planes(pixels[..., :3]).reshape(3, -1)
+    tones, chroma = np.vander(luminance(rgb) / 255, 3), to_chroma(rgb).T
+    return float((chroma - tones @ np.linalg.lstsq(tones, chroma)[0]).std())
+
+
+def has_color(path: Path) -> bool:
     """Tell a color photograph from a gray or toned one, and from any other file."""
     try:
-        rgb = rgb_planes(np.asarray(read_photo(path, 32))).reshape(3, -1)
+        image = read_photo(path, 32).resize((32, 32), Image.Resampling.BOX)
     except (OSError, Image.DecompressionBombError):
         return False
-    tones, chroma = np.vander(luminance(rgb) / 255, 3), to_chroma(rgb).T
-    return bool((chroma - tones @ np.linalg.lstsq(tones, chroma)[0]).std() > LEAST_COLOR)
+    return variety(np.asarray(image)) > LEAST_COLOR
 
 
-def find_photos(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Return the color photographs under a folder: those to train on, and those to check with."""
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
-    photos = [path for path in tqdm(files, "reading", disable=None) if _has_color(path)]
-    held = {path for path in photos if zlib.crc32(path.name.encode()) % HELD_OUT == 0}
-    return [path for path in photos if path not in held], sorted(held)
+def labels_of(path: Path) -> Path:
+    return path.parent / "labels" / f"{path.stem}.png"
 
 
-class Album:
-    """Photographs by subfolder. Each counts by the root of its size, so a few portraits matter."""
-
-    def __init__(self, photos: list[Path]) -> None:
-        folders: dict[Path, list[Path]] = {}
-        for path in photos:
-            folders.setdefault(path.parent, []).append(path)
-        self._folders = list(folders.values())
-        self._weights = np.sqrt([len(folder) for folder in self._folders])
-
-    def pair(self, random: np.random.Generator) -> list[Path]:
-        """Draw two photographs from one subfolder, to serve as each other's source."""
-        index = random.choice(len(self._folders), p=self._weights / self._weights.sum())
-        return [self._folders[index][n] for n in random.integers(len(self._folders[index]), size=2)]
+def find_photos(folder: Path) -> dict[Path, list[Path]]:
+    """Return the files under a folder that may be photographs, by their subfolder."""
+    found: dict[Path, list[Path]] = {}
+    for path in sorted(folder.rglob("*")):
+        if path.suffix.lower() in Image.registered_extensions() and path.parent.name != "labels":
+            found.setdefault(path.parent, []).append(path)
+    return found
 
 
-def _crop(image: Image.Image, random: np.random.Generator) -> Planes:
-    """Zoom, turn and cut a square from the left part of a photograph."""
+def _square(path: Path, side: int, random: np.random.Generator) -> Pixels:
+    """Return R, G, B and the labels of a square of a photograph, more often of its upper part."""
+    image = read_photo(path, 2 * side)
     shorter = min(image.size)
-    scale = random.uniform(SIDE, np.clip(1.4 * shorter, 1.4 * SIDE, LARGEST)) / shorter
-    if random.random() < 0.12:
-        scale *= random.uniform(0.4, 0.8)  # from afar, with mirror images around it
-    image = image.resize([round(scale * size) for size in image.size], Image.Resampling.BILINEAR)
-    if random.random() < 0.2:
-        rim = SIDE // 4
-        wide = Image.fromarray(np.pad(image, [(rim, rim), (rim, rim), (0, 0)], "reflect"))
-        image = ImageOps.crop(wide.rotate(random.normal(0, 9), Image.Resampling.BILINEAR), rim)
-    short = [(0, max(0, SIDE - size)) for size in image.size[::-1]]
-    pixels = np.pad(image, [*short, (0, 0)], "reflect")
-    top = random.integers(len(pixels) - SIDE + 1)
-    left = random.integers((pixels.shape[1] - SIDE) // 2 + 1)
-    return rgb_planes(pixels[top : top + SIDE, left : left + SIDE])
+    length = shorter * random.uniform(np.clip(0.9 * side / shorter, 0.55, 0.9), 1)
+    length += (shorter - length) * random.random() ** 2
+    x, y = (np.array(image.size) - length) * [random.random(), random.random() ** 1.5]
+    box = np.array([x, y, x + length, y + length]).clip(0, 2 * image.size)
+    rgb = np.asarray(image.resize((side, side), Image.Resampling.BICUBIC, tuple(box)))
+    labels = np.zeros((side, side), np.uint8)
+    if labels_of(path).exists():
+        with Image.open(labels_of(path)) as drawn:
+            box = (box * drawn.width / image.width).clip(0, 2 * drawn.size)
+            labels = np.asarray(drawn.resize((side, side), Image.Resampling.NEAREST, tuple(box)))
+    if random.random() < 0.2:  # darker in its middle tones, as darker skin is
+        curve = 255 * np.linspace(0, 1, 256) ** random.uniform(0.8, 1.7) * random.uniform(0.7, 1)
+        rgb = np.rint(curve).astype(np.uint8)[rgb]
+    return np.dstack([rgb, labels])[:, :: random.choice([1, -1])]
+
+
+def _page(path: Path, others: list[Path], random: np.random.Generator) -> Pixels:
+    """Lay out several photographs small, as an album or a yearbook does."""
+    count = int(random.choice([2, 2, 3, 4]))
+    paths = [path, *(others[n] for n in random.integers(len(others), size=3 * count**2))]
+    colored = (each for each in paths if has_color(each))
+    side = -(-SIDE // count)
+    rows = [
+        np.hstack([_square(next(colored, path), side, random) for _ in range(count)])
+        for _ in range(count)
+    ]
+    return np.vstack(rows)[:SIDE, :SIDE] * np.array([1, 1, 1, 0], np.uint8)
+
+
+def _beside(view: Pixels, others: list[Path], path: Path, random: np.random.Generator) -> Pixels:
+    """Paste the outlined things of a photograph beside and partly over a view's own.
+
+    Half are of the same photograph, so that a coat meets its very like.
+    """
+    outlined = [each for each in others if labels_of(each).exists()]
+    view = np.roll(view, int(SIDE * random.uniform(-0.12, 0.12)), axis=1)
+    for side in random.permutation([-1, 1])[: random.integers(1, 3)]:
+        other = path if random.random() < 0.5 else outlined[random.integers(len(outlined))]
+        pasted, shift = _square(other, SIDE, random), int(SIDE * random.uniform(0.2, 0.4))
+        pasted = np.pad(pasted[:, :-shift], [(0, 0), (shift, 0), (0, 0)])[:, ::side]
+        cover = (pasted[..., 3] > 0) & ((view[..., 3] == 0) | (random.random() < 0.5))
+        soft = blur(cover.astype(np.float32), 0.6)[..., None]
+        numbers = np.unique(np.append(0, view[..., 3])), np.unique(np.append(0, pasted[..., 3]))
+        own, new = (
+            np.searchsorted(n, v[..., 3]) for n, v in zip(numbers, (view, pasted), strict=True)
+        )
+        rgb = np.rint(view[..., :3] * (1 - soft) + pasted[..., :3] * soft)
+        view = np.dstack([rgb, np.where(cover, new + len(numbers[0]), own)]).astype(np.uint8)
+    return view
+
+
+def view_of(path: Path, others: list[Path], again: bool, random: np.random.Generator) -> Pixels:
+    """Return R, G, B and the labels of a view. `others` are the photographs of its subfolder."""
+    is_outlined = labels_of(path).exists()
+    if not is_outlined and random.random() < (0.3 if again else 0.06):
+        return _page(path, others, random)
+    view = _square(path, SIDE, random)
+    if is_outlined and again and np.mean(view[..., 3] > 0) < 0.5:
+        view = _beside(view, others, path, random)
+    return np.rot90(view, random.choice([1, 3])) if random.random() < 0.07 else view
 
 
 def worn(rgb: Planes, random: np.random.Generator) -> Planes:
@@ -100,23 +132,3 @@ def worn(rgb: Planes, random: np.random.Generator) -> Planes:
     image, file = Image.fromarray(np.rint(gray).clip(0, 255).astype(np.uint8)), io.BytesIO()
     image.save(file, "JPEG", quality=int(random.integers(40, 100)))
     return np.asarray(Image.open(file), np.float32)
-
-
-def two_views(path: Path, random: np.random.Generator) -> list[View]:
-    """Return a view of a photograph and one of its mirror image.
-
-    The left half of one shows other things than the left half of the other, so each can be the
-    other's source. Some photographs are darkened in their middle tones, as darker skin is.
-    """
-    image, views = read_photo(path, LARGEST), []
-    if random.random() < 0.25:
-        curve = 255 * np.linspace(0, 1, 256) ** random.uniform(0.8, 1.7) * random.uniform(0.7, 1)
-        image = image.point(np.rint(curve).astype(int).tolist() * 3)
-    for each in image, ImageOps.mirror(image):
-        rgb = _crop(each, random)
-        if random.random() < 0.12:
-            rgb *= random.uniform(0.35, 0.9)  # underexposed
-        gray = luminance(rgb)
-        seen = worn(rgb, random) if random.random() < 0.3 else np.rint(gray)
-        views.append(View((seen[None] - 127) / 128, gray[None], to_chroma(rgb) / UNIT))
-    return views
