@@ -1,109 +1,101 @@
-"""What the training of both heads shares: the command line, the optimizers and checkpoints."""
+"""What the training of all networks shares: the optimizers, checkpoints and checks."""
 
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable
 from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
 
-import click
 import numpy as np
 import torch
+from torch import Tensor
 from tqdm import tqdm
 
-from training.backbone import Backbone
-from training.photos import find_photos
+from training.layers import Network
+from training.views import Views
 
-RATE = 5e-3
 WARMUP = 60  # steps over which the rate rises
 COOLDOWN = 0.8  # the share of the steps over which it falls
-SAVE_EVERY = 500
+SAVE_EVERY = 400
+CHECKS = 16  # batches of held-out photographs
+REMEMBERED = 1500  # examples in a pool
+
+Example = TypeVar("Example")
+Errors = Callable[[Views, np.random.Generator], dict[str, Tensor]]
+"""Draws a batch, and returns its weighed errors by name."""
+
+
+class Course(NamedTuple):
+    """A network and how it learns."""
+
+    network: Network
+    errors: Errors
+    steps: int
+    rate: float
+    decay: float = 0.1
+
+
+class Pool(Generic[Example]):
+    """Keeps the latest examples, where making one takes longer than a step on it."""
+
+    def __init__(self, make: Callable[[np.random.Generator], Example], reuse: int) -> None:
+        self._make, self._reuse, self._kept = make, reuse, deque[Example](maxlen=REMEMBERED)
+
+    def draw(self, random: np.random.Generator, training: bool) -> Example:
+        """Return an example. That for a check is new, and so the same at every check."""
+        if not training:
+            return self._make(random)
+        if len(self._kept) < REMEMBERED // 40 or random.random() < 1 / self._reuse:
+            self._kept.append(self._make(random))
+        return self._kept[random.integers(len(self._kept))]
 
 
 def rate_at(step: int, steps: int) -> float:
-    """The rate falls steeply at first, as batches this small are noisy."""
+    """Return a share of the full rate. It falls steeply at first, as small batches are noisy."""
     cooled = max(0, 1 - (1 - step / steps) / COOLDOWN)
-    return RATE * min((step + 1) / WARMUP, 1 - cooled**0.5)
+    return min((step + 1) / WARMUP, 1 - cooled**0.5)
 
 
-class Fitting:
-    """One run of so many steps, which goes on from its checkpoint if there is one."""
+@torch.no_grad()
+def checked(course: Course, held_out: Views) -> str:
+    """Word the errors on photographs that are not trained on, always with the same choices."""
+    with torch.random.fork_rng():
+        torch.manual_seed(0)
+        course.network.eval()
+        found = [course.errors(held_out, np.random.default_rng(n)) for n in range(CHECKS)]
+    course.network.train()
+    return ", ".join(f"{name} {np.mean([each[name] for each in found]):.4f}" for name in found[0])
 
-    def __init__(self, output: Path, steps: int, seed: int) -> None:
-        self._output, self._steps, self._seed, self._done = output, steps, seed, 0
 
-    def start(self, head: torch.nn.Module) -> np.random.Generator:
-        """Take the head to be trained, and return the source of this run's random choices."""
-        matrices = [each for each in head.parameters() if each.ndim == 2]
-        others = [each for each in head.parameters() if each.ndim < 2]
-        self._head, self._optimizers = (
-            head,
-            {
-                "muon": torch.optim.Muon(matrices, RATE, 0.1, 0.9, adjust_lr_fn="match_rms_adamw"),
-                "adam": torch.optim.AdamW(others, RATE, (0.9, 0.98), weight_decay=0, fused=True),
-            },
-        )
-        self._parts = {"head": head, **self._optimizers}
-        if self._output.exists():
-            state = torch.load(self._output, weights_only=True)
-            self._done = state["done"]
-            for name, part in self._parts.items():
-                part.load_state_dict(state[name])
-            tqdm.write(f"going on from step {self._done}; remove {self._output} to start anew")
-        return np.random.default_rng([self._seed, self._done])
-
-    def steps(self) -> Iterable[int]:
-        """Return the steps that are left, under a bar."""
-        left = range(self._done, self._steps)
-        return tqdm(left, "training", self._steps, initial=self._done, disable=None)
-
-    def descend(self, error: torch.Tensor, step: int) -> bool:
-        """Make one step, and tell whether a checkpoint was written, whole or not at all."""
-        error.backward()
-        finite = torch.nn.utils.clip_grad_norm_(self._head.parameters(), 1).isfinite()
-        for optimizer in self._optimizers.values():
-            optimizer.param_groups[0]["lr"] = rate_at(step, self._steps)
+def fit(course: Course, views: Views, held_out: Views, checkpoint: Path, seed: int) -> None:
+    """Train a network, going on from its checkpoint if there is one."""
+    network, errors, steps, rate, decay = course
+    matrices = [each for each in network.parameters() if each.ndim == 2]
+    others = [each for each in network.parameters() if each.ndim < 2]
+    optimizers = {
+        "muon": torch.optim.Muon(matrices, rate, decay, 0.9, adjust_lr_fn="match_rms_adamw"),
+        "adam": torch.optim.AdamW(others, rate, (0.9, 0.98), weight_decay=0, fused=True),
+    }
+    parts, done = {"network": network, **optimizers}, 0
+    if checkpoint.exists():
+        state = torch.load(checkpoint, weights_only=True)
+        done = state["done"]
+        for name, part in parts.items():
+            part.load_state_dict(state[name])
+        tqdm.write(f"going on from step {done}; remove {checkpoint} to start anew")
+    random = np.random.default_rng([seed, done])
+    torch.manual_seed(random.integers(2**32))
+    for step in tqdm(range(done, steps), checkpoint.stem, steps, initial=done, disable=None):
+        sum(errors(views, random).values()).backward()
+        finite = torch.nn.utils.clip_grad_norm_(network.parameters(), 1).isfinite()
+        for optimizer in optimizers.values():
+            optimizer.param_groups[0]["lr"] = rate * rate_at(step, steps)
             if finite:
                 optimizer.step()
             optimizer.zero_grad()
-        if is_due := (step + 1) % SAVE_EVERY == 0 or step + 1 == self._steps:
-            states = {name: part.state_dict() for name, part in self._parts.items()}
-            self._output.parent.mkdir(parents=True, exist_ok=True)
-            torch.save({"done": step + 1, **states}, self._output.with_suffix(".new"))
-            self._output.with_suffix(".new").replace(self._output)
-        return is_due
-
-    @torch.no_grad()
-    def check(self, step: int, errors: Callable[[np.random.Generator], dict[str, float]]) -> None:
-        """Print the errors on photographs that are not trained on, always with the same choices."""
-        with torch.random.fork_rng():
-            torch.manual_seed(0)
-            self._head.eval()
-            found = errors(np.random.default_rng(0))
-        self._head.train()
-        tqdm.write(f"step {step + 1}: " + ", ".join(f"{k} {v:.4f}" for k, v in found.items()))
-
-
-def command(output: str, steps: int) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a command of a function of the photographs, those held out, a backbone and a Fitting."""
-
-    def decorate(train: Callable[..., None]) -> click.Command:
-        @click.command(help=train.__doc__, context_settings={"show_default": True})
-        @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-        @click.option("-o", "--output", type=click.Path(path_type=Path), default=output)
-        @click.option("--steps", type=click.IntRange(1), default=steps)
-        @click.option("--seed", type=click.IntRange(0), default=0)
-        @click.option("--threads", type=click.IntRange(1), default=1)
-        @click.option("--float32", is_flag=True, help="Quicker on a processor without bfloat16.")
-        def run(
-            folder: Path, output: Path, steps: int, seed: int, threads: int, float32: bool
-        ) -> None:
-            photos, held_out = find_photos(folder)
-            if not photos:
-                raise click.ClickException(f"{folder}: it holds no color photographs to train on")
-            torch.set_num_threads(threads)
-            torch.set_flush_denormal(True)
-            torch.manual_seed(seed)
-            backbone = Backbone(torch.float32 if float32 else torch.bfloat16)
-            train(photos, held_out, backbone, Fitting(output, steps, seed))
-
-        return run
-
-    return decorate
+        if (step + 1) % SAVE_EVERY == 0 or step + 1 == steps:
+            states = {name: part.state_dict() for name, part in parts.items()}
+            torch.save({"done": step + 1, **states}, checkpoint.with_suffix(".new"))
+            checkpoint.with_suffix(".new").replace(checkpoint)
+            if held_out.files:
+                tqdm.write(f"{checkpoint.stem}, step {step + 1}: {checked(course, held_out)}")
+    network.eval()

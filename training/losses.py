@@ -7,31 +7,35 @@ import torch
 from torch import Tensor
 
 from huecli.core.color import from_chroma
-from huecli.core.model.layout import CELL, UNIT
+from huecli.core.model.layout import CELL, TINTS, UNIT, companded
+from training.estimates import Description, Places
+from training.layers import sampled
 from training.marks import Marks, draw, light_of
-from training.model import Description, Places, sampled
 
 WEIGHTS = {
-    "mean": 0.45,
-    "guess": 0.25,
+    "mean": 0.3,
+    "odds": 0.2,
     "marks": 0.7,
     "edges": 1.1,
     "dense": 1.2,
     "source": 0.7,
-    "stranger": 0.15,
+    "stranger": 0.2,
     "kind": 0.25,
 }
 WINDOW = 32  # cells along the side of the part of a view that is colored in full
+BLUR = 0.22  # by which a true tint is spread over its neighbors, on the companded scale
+_COMPANDED = torch.from_numpy(companded(TINTS))
 _TO_RGB = torch.tensor(from_chroma(np.eye(2), np.zeros(2)).T * UNIT, dtype=torch.float32)
 
 
 class Batch(NamedTuple):
-    """Views in pairs, with the backbone's features. The fields are those of `View`."""
+    """Views in pairs, each of one photograph. The last pair is seen without the backbone."""
 
-    features: list[Tensor]
-    tone: Tensor
-    gray: Tensor
-    chroma: Tensor
+    tokens: Tensor  # of the other photographs, whole
+    windows: Tensor  # for each of their views, the points of those at which its coarse cells lie
+    tone: Tensor  # what the model sees, from -1 to 1
+    gray: Tensor  # the true luminance
+    chroma: Tensor  # the true chroma, in the model's unit
 
 
 def _rows(planes: Tensor) -> Tensor:
@@ -57,9 +61,19 @@ def _known(truth: Tensor) -> tuple[Tensor, Tensor]:
     return truth[..., 1:] / light, light
 
 
+def surprise(logits: Tensor, truth: Tensor) -> Tensor:
+    """Return the cross-entropy of logits for TINTS. Well lit places count more."""
+    tints, light = _known(truth)
+    apart = torch.cdist(torch.from_numpy(companded(UNIT * tints.numpy())), _COMPANDED)
+    wanted = (-0.5 * (apart / BLUR).square()).clamp(min=-40).softmax(2)
+    return -(light * wanted * logits.float().log_softmax(2)).sum() / light.sum()
+
+
 def _swapped(values: Tensor, step: int) -> Tensor:
     """Give each view the values of the same photograph's other view (1), or a stranger's (2)."""
-    return values[torch.arange(len(values)) ^ step]
+    order = torch.arange(len(values)) ^ step
+    order[-2:] = torch.tensor([-1, -2])
+    return values[order]
 
 
 def _window(size: int, random: np.random.Generator) -> tuple[slice, slice]:
@@ -81,7 +95,7 @@ def _from_marks(
     cells, count = seen.cells(*in_cells), anywhere.mean.shape[1]
     tone, painted, truth = (each[..., *in_pixels] for each in (seen.tone, marks.painted, truth))
     both = Places(*(torch.cat(fields, 1) for fields in zip(anywhere, cells, strict=True)))
-    tints = seen.from_marks(both, hints, marks.tints, marks.light, slice(count))
+    tints = seen.from_marks(both, hints, marks.tints, marks.light)
     pixels = seen.sharpened(tints[:, count:], cells, tone, painted)
     return tints[:, :count], _error(_rows(pixels[..., ::2, ::2]), _rows(truth[..., ::2, ::2]))
 
@@ -118,7 +132,7 @@ def losses(seen: Description, batch: Batch, random: np.random.Generator) -> dict
     by_kind, from_stranger = transferred(2)
     return {
         "mean": _error(anywhere.mean, at_anywhere, typical=0),
-        "guess": _error(anywhere.guess, at_anywhere, typical=1),
+        "odds": surprise(seen.logits(anywhere.odds), at_anywhere),
         "marks": _error(from_marks, at_anywhere),
         "edges": edge_error,
         "dense": _error(seen.conditioned("mark", between, dots, *_known(at_dots)), at_between),

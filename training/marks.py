@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from huecli.core.shading import shade
-from training.model import sampled
+from training.layers import sampled
 
 TRIED = 400  # strokes on a picture, among which the drawn ones are chosen
 STEPS = 24  # points along each
@@ -51,7 +51,8 @@ def draw(gray: Tensor, chroma: Tensor, random: np.random.Generator) -> Marks:
     half = length * (0.3 + torch.rand_like(angle)) * torch.cat([angle.cos(), angle.sin()], 3)
     lines = 2 * torch.rand(batch, TRIED, 1, 2) - 1 + half * torch.linspace(-1, 1, STEPS)[:, None]
     lines = (lines + torch.randn_like(lines) * (2 / side)).clamp(-0.995, 0.995)
-    ground = sampled(F.avg_pool2d(torch.cat([gray, chroma], 1), 2), lines.flatten(1, 2))
+    halved = F.interpolate(torch.cat([gray, chroma], 1), scale_factor=0.5, mode="bilinear")
+    ground = sampled(halved, lines.flatten(1, 2))
     tone, colors = ground.unflatten(1, (TRIED, STEPS)).split([1, 2], 3)
     weights = torch.ones_like(tone)
     if not dots and random.random() < 0.5:
