@@ -1,18 +1,17 @@
 """Make frames of an imagined shot from photographs: a moving ground, and things that cross it."""
 
-from pathlib import Path
-
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.arrays import rgb_planes
+from huecli.core.arrays import Planes, rgb_planes
 from huecli.core.color import luminance, to_chroma
 from huecli.core.model.layout import UNIT
-from training.photos import SIDE, View, read_photo, worn
+from training.photos import worn
+from training.views import View
 
-FRAMES = 4  # of a shot
+FRAMES, SIDE = 4, 192  # of a shot, and of each frame
 _GRID = F.affine_grid(torch.eye(2, 3)[None], [1, 1, SIDE, SIDE], align_corners=False)[0]
 
 
@@ -40,12 +39,11 @@ def _sampled(planes: Tensor, places: Tensor, beyond: str) -> Tensor:
 
 
 class _Layer:
-    """A photograph, of which a frame shows about a square of its height."""
+    """A view, of which a frame shows a part."""
 
-    def __init__(self, path: Path, random: np.random.Generator) -> None:
-        self._rgb = torch.from_numpy(rgb_planes(np.asarray(read_photo(path, SIDE))))
-        height, width = self._rgb.shape[1:]
-        self._scale = torch.tensor([height / width, 1]) * random.uniform(0.4, 0.9)
+    def __init__(self, view: View, random: np.random.Generator) -> None:
+        self._rgb = torch.from_numpy(rgb_planes(view["pixels"][..., :3]))
+        self._scale = random.uniform(0.35, 0.8)
 
     def at(self, places: Tensor) -> Tensor:
         return _sampled(self._rgb, places * self._scale, "reflection")
@@ -57,8 +55,11 @@ def _smeared(rgb: Tensor, random: np.random.Generator) -> Tensor:
     return F.avg_pool2d(rgb, (1, 2 * radius + 1), 1, (0, radius), count_include_pad=False)
 
 
-def shot_of(ground: Path, thing: Path, random: np.random.Generator) -> list[View]:
-    """Return frames that lie far apart in a shot. The thing is a blob cut from a photograph."""
+def shot_of(ground: View, thing: View, random: np.random.Generator) -> Planes:
+    """Return the gray that is seen, the true one and the chroma of frames far apart in a shot.
+
+    The thing is a blob cut from its view.
+    """
     back, front = _Layer(ground, random), _Layer(thing, random)
     size, pace = random.uniform(0.25, 0.65, 2).astype(np.float32), random.uniform(0.2, 1.5)
     outline = 1 + 0.35 * _field(random, 1, 8)[..., 0] - (_GRID / torch.tensor(size)).norm(dim=2)
@@ -79,5 +80,5 @@ def shot_of(ground: Path, thing: Path, random: np.random.Generator) -> list[View
         if is_worn:
             grain = random.normal(0, 6, gray.shape).astype(np.float32)
             seen = worn(planes + grain, np.random.default_rng(wear))
-        frames.append(View((seen[None] - 127) / 128, gray[None], to_chroma(planes) / UNIT))
-    return frames
+        frames.append([seen, gray, *to_chroma(planes) / UNIT])
+    return np.array(frames, np.float32)

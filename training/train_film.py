@@ -1,52 +1,103 @@
-"""Train the film head on a folder of photographs: python -m training.train_film FOLDER."""
+"""Train the head that tells which places of two frames show one thing.
 
-from collections import deque
-from pathlib import Path
+It is trained through its use: one frame is colored from the places of another that are most like
+its own (Vondrick et al., 2018). huecli/core/model/film_head.py is the head in NumPy.
+"""
+
+from functools import partial
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
+from torch.nn import functional as F
 
+from huecli.core.film.textures import CELL, textures_of
+from huecli.core.resample import BOX, resize
+from huecli.core.shading import shade
+from huecli.hub.backbone import tensors
 from training.backbone import Backbone
-from training.film import FilmHead, cell_colors, inputs_of, loss
-from training.fitting import Fitting, command
-from training.photos import Album
-from training.shots import FRAMES, shot_of
+from training.fitting import Course, Pool
+from training.layers import Layer, Network, Residual, distances, dropped, reduced_precision
+from training.shots import FRAMES, SIDE, shot_of
+from training.views import Views
 
-SHOTS = 4  # in a batch, each with two of its frames
-REUSE, REMEMBERED = 10, 3000  # how often a shot is drawn, and from how many
-
-
-def make_shot(album: Album, backbone: Backbone, random: np.random.Generator) -> list[Tensor]:
-    frames = shot_of(album.pair(random)[0], album.pair(random)[0], random)
-    tone, gray, chroma = (torch.from_numpy(np.stack(each)) for each in zip(*frames, strict=True))
-    return [*inputs_of(backbone(tone, strides=3), tone), cell_colors(gray, chroma).half()]
+GRID, TOKENS = 32, 9  # cells and tokens along the side of a frame
+SHOTS, REUSE = 4, 11  # in a batch, each with two of its frames; and how often each is drawn
+TONES, OTHER_TONES = 12, 0.015  # as in huecli/core/film/likeness.py, but fewer, for speed
+QUERIES = 192  # cells of a frame on which its error is measured
+LEAST_ERROR = 0.02  # added to a frame's, so that those that are nearly right do not dominate
 
 
-def error_of(head: FilmHead, shots: list[list[Tensor]], random: np.random.Generator) -> Tensor:
-    chosen = [random.permutation(FRAMES)[:2] for _ in shots]
-    pairs = [[part[two] for part in shot] for shot, two in zip(shots, chosen, strict=True)]
-    *inputs, colors = map(torch.cat, zip(*pairs, strict=True))
-    return loss(head(*inputs), colors.float())
+class FilmHead(Network):
+    """Embeds each cell. Its tone, row and column come last, with weights of their own."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.textures, self.tokens = Layer(80, 96), Layer(3 * 384, 96)
+        self.first, self.second = Residual(96, 48), Residual(96, 48)
+        self.out = Layer(96, 48, gain=1.8)
+        self.own = nn.Parameter(torch.tensor([6.0, 19.0, 9.0]).log())
+
+    def forward(self, textures: Tensor, tokens: Tensor, tone: Tensor) -> Tensor:
+        count, _, *grid = textures.shape
+        cells = self.tokens(dropped(tokens, 0.1, self.training))
+        cells = self.textures(textures) + F.interpolate(cells, grid, mode="bilinear")
+        cells = self.out(self.second(self.first(cells)))
+        place = torch.from_numpy(np.indices(grid, np.float32)) / torch.tensor(grid)[:, None, None]
+        own = torch.cat([tone, place.expand(count, -1, -1, -1)], 1) * self.own.exp()[:, None, None]
+        return torch.cat([cells.float(), own], 1).flatten(2).mT
+
+    def exported(self) -> dict[str, np.ndarray]:
+        return super().exported() | {"own": self.own.exp().detach().numpy()}
 
 
-@command(output="out/film.pt", steps=10_000)
-def train(photos: list[Path], held_out: list[Path], backbone: Backbone, fitting: Fitting) -> None:
-    """Train on the color photographs under FOLDER, going on from the output if it exists."""
-    head, album = FilmHead(), Album(photos)
-    random = fitting.start(head)
-    checks = [
-        make_shot(Album(held_out), backbone, np.random.default_rng(number))
-        for number in range(min(len(held_out), 60))
-    ]
-    recent: deque[list[Tensor]] = deque(maxlen=REMEMBERED)
-    for step in fitting.steps():
-        if (step * SHOTS) % REUSE < SHOTS or len(recent) < REMEMBERED // 10:
-            recent.append(make_shot(album, backbone, random))
-        shots = [recent[number] for number in random.integers(len(recent), size=SHOTS)]
-        if fitting.descend(error_of(head, shots, random), step) and checks:
-            fitting.check(step, lambda fixed: {"film": error_of(head, checks, fixed).item()})
+def cell_colors(gray: Tensor, chroma: Tensor) -> Tensor:
+    """Return (frames, cells, tones, 3): the light on each tone's area, and its sums of chroma."""
+    planes = F.avg_pool2d(torch.cat([torch.from_numpy(shade(gray.numpy())), chroma, gray], 1), 2)
+    tones = planes[:, 3:] * ((TONES - 1) / 255) - torch.arange(TONES)[:, None, None]
+    sums = ((1 - tones.abs()).relu()[:, :, None] * planes[:, None, :3]).flatten(1, 2)
+    return F.avg_pool2d(sums, SIDE // GRID // 2).flatten(2).mT.unflatten(2, (TONES, 3)).contiguous()
 
 
-if __name__ == "__main__":
-    train()
+def loss(embeddings: Tensor, colors: Tensor) -> Tensor:
+    """Return the mean log error of frames in pairs, each colored from the other."""
+    other, asked = torch.arange(len(colors)) ^ 1, torch.randperm(colors.shape[1])[:QUERIES]
+    keys = (colors + OTHER_TONES * colors.sum(2, keepdim=True))[other].flatten(2)
+    apart = distances(embeddings[:, asked], embeddings[other])
+    weights = (apart.detach().amin(2, keepdim=True) - apart).clamp(min=-40).exp()
+    sums = (weights @ keys).unflatten(2, (TONES, 3))
+    light, chroma = colors[:, asked].split([1, 2], 3)
+    errors = (sums[..., 1:] / sums[..., :1] * light - chroma).square() / (light + 1e-3)
+    return ((errors.sum(3) * light.sum(2)).sum(2).mean(1) + LEAST_ERROR).log().mean()
+
+
+def course(precision: torch.dtype) -> Course:
+    head, backbone, pools = FilmHead(), Backbone(tensors(), precision), {}
+
+    def shot(views: Views, random: np.random.Generator) -> list[Tensor]:
+        layers = (views.draw(1, random, lambda view: float(view["pace"]) ** 2 + 0.05) for _ in "ab")
+        frames = shot_of(*next(layers), *next(layers), random)
+        seen = frames[:, 0]
+        textures = np.stack([textures_of(each) for each in resize(seen, (CELL * GRID,) * 2, BOX)])
+        inputs = (
+            torch.from_numpy(each).to(precision) for each in (textures, backbone(seen, TOKENS)[0])
+        )
+        tone = torch.from_numpy(resize(seen, (GRID, GRID), BOX) - 127)[:, None] / 128
+        return [
+            *inputs,
+            tone,
+            cell_colors(*torch.from_numpy(frames[:, 1:]).split([1, 2], 1)).half(),
+        ]
+
+    def errors(views: Views, random: np.random.Generator) -> dict[str, Tensor]:
+        pool = pools.setdefault(views, Pool(partial(shot, views), REUSE))
+        chosen = [
+            (pool.draw(random, head.training), random.permutation(FRAMES)[:2]) for _ in range(SHOTS)
+        ]
+        pairs = [[part[two] for part in parts] for parts, two in chosen]
+        textures, tokens, tone, colors = map(torch.cat, zip(*pairs, strict=True))
+        with reduced_precision(precision):
+            cells = head(textures.permute(0, 3, 1, 2), tokens.permute(0, 3, 1, 2), tone)
+        return {"film": loss(cells, colors.float())}
+
+    return Course(head, errors, steps=5200, rate=5e-3)
