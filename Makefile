@@ -4,17 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The peers' build of OpenCV would overwrite that of the extra `film`, so it is kept apart.
 BENCH := $(VENV)/bench
-TRAIN := $(VENV)/train
 PHOTOS ?= sample_images
 S := sample_images
 OUT ?= out
 # The methods, the functions and the released interface, without the evaluation data.
 QUICK := tests/core tests/release tests/test_api.py -k 'not evaluation and not _real_'
 
-.PHONY: install demo paint test quick lint package-test bench model figures clean
+.PHONY: install demo paint test quick lint package-test bench backbone model model-test figures clean
 .DELETE_ON_ERROR:
 
-demo: $(VENV)/.film
+demo: $(VENV)/.film backbone
 	$(BIN)/huecli colorize $S/astronaut_gray.png -o $(OUT)/colorize.png
 	$(BIN)/huecli specify $S/astronaut_small.png --luminance $S/astronaut_gray.png -o $(OUT)/specify.png
 	$(BIN)/huecli colorize-scribbles $S/camera.png --scribbles $S/camera_scribbles.png -o $(OUT)/colorize-scribbles.png
@@ -29,10 +28,14 @@ paint: $(VENV)/.paint
 
 install: $(VENV)/.core
 
-test: $(VENV)/.test
+# This waits longer for a slow hub than the commands do. Without it they still work, and say so.
+backbone: $(VENV)/.core
+	-$(BIN)/huecli model
+
+test: $(VENV)/.test backbone
 	$(BIN)/python -m pytest -n auto
 
-quick: $(VENV)/.test
+quick: $(VENV)/.test backbone
 	$(BIN)/python -m pytest -n auto $(QUICK)
 
 lint: $(VENV)/.lint
@@ -49,11 +52,13 @@ bench: $(BENCH)/.bench
 # The two variables keep glibc from giving back and faulting in the same pages at every step.
 model: export MALLOC_MMAP_THRESHOLD_ = 4000000000
 model: export MALLOC_TRIM_THRESHOLD_ = 4000000000
-model: $(TRAIN)/.train
+model: $(VENV)/.train
 	$(if $(filter file,$(origin PHOTOS)),$(error name the photographs: make model PHOTOS=folder))
-	$(TRAIN)/bin/python -m training.train "$(PHOTOS)" -o out/model.pt $(OPTIONS)
-	$(TRAIN)/bin/python -m training.train_film "$(PHOTOS)" -o out/film.pt $(OPTIONS)
-	$(TRAIN)/bin/python -m training.export out/model.pt out/film.pt
+	$(BIN)/python -m training "$(PHOTOS)" $(OPTIONS)
+
+# Apart from `test`, as PyTorch is a large download.
+model-test: $(VENV)/.test $(VENV)/.train backbone
+	$(BIN)/python -m pytest tests/training
 
 figures: demo
 	$(BIN)/python docs/figures.py
@@ -61,16 +66,15 @@ figures: demo
 clean:
 	rm -rf out build dist
 
-$(VENV)/.core $(BENCH)/.core $(TRAIN)/.core: pyproject.toml
+$(VENV)/.core $(BENCH)/.core: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("huecli needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.film $(VENV)/.paint $(VENV)/.test: $(VENV)/.core
+$(VENV)/.film $(VENV)/.paint $(VENV)/.test $(VENV)/.train: $(VENV)/.core
 $(BENCH)/.bench: $(BENCH)/.core
-$(TRAIN)/.train: $(TRAIN)/.core
 $(VENV)/.lint: $(VENV)/.test
-$(VENV)/.film $(VENV)/.paint $(VENV)/.test $(VENV)/.lint $(BENCH)/.bench $(TRAIN)/.train:
+$(VENV)/.film $(VENV)/.paint $(VENV)/.test $(VENV)/.lint $(VENV)/.train $(BENCH)/.bench:
 	$(@D)/bin/python -m pip install --quiet --editable '.[$(subst .,,$(@F))]'
 	touch $@

@@ -1,75 +1,62 @@
-"""Put trained weights into the package: python -m training.export CHECKPOINT...
-
-It also stores what PyTorch makes of one picture, by which the tests check the NumPy model.
-"""
+"""Store what PyTorch makes of one picture, by which the tests check the NumPy networks."""
 
 from pathlib import Path
 
-import click
 import numpy as np
 import torch
 from PIL import Image
+from torch import Tensor
+from torch.nn import functional as F
 
-from huecli.core.model.layout import UNIT
-from training.backbone import Backbone
-from training.film import FilmHead, inputs_of
-from training.model import Description, Head
+from huecli.core.model.layout import CELL, UNIT
+from huecli.core.model.masker import POINTS
+from training.estimates import Description
+from training.head import Head
+from training.masker import CUES, TRAITS, Masker
+from training.train_film import FilmHead
+from training.train_guesser import Guesser
 
-ROOT = Path(__file__).resolve().parents[1]
 SHAPE = 96, 128  # a size that the model takes as it is
 
 
-def _picture() -> tuple[np.ndarray, torch.Tensor]:
-    with Image.open(ROOT / "sample_images/astronaut_gray.png") as image:
-        gray = np.array(image.resize(SHAPE[::-1], box=(100, 0, 380, 210)))
-    return gray, (torch.tensor(gray, dtype=torch.float32)[None, None] - 127) / 128
+def _made_up(*shape: int) -> Tensor:
+    """Return numbers that a test can make again, with the channels second."""
+    values = np.random.default_rng(0).normal(0, 0.5, shape)
+    return torch.tensor(values).float().movedim(-1, 0)[None]
 
 
-@torch.no_grad()
-def reference(head: Head) -> dict[str, np.ndarray]:
-    """Return a picture, some known tints, and every estimate that the model makes of them."""
-    gray, tone = _picture()
+def _estimates(head: Head, tone: Tensor, tokens: Tensor) -> dict[str, np.ndarray]:
     random = np.random.default_rng(0)
     pixels, tints = random.integers(SHAPE, size=(12, 2)), random.normal(0, UNIT, (12, 2))
-    seen = Description(head, head(Backbone()(tone), tone), tone)
+    coarse = F.interpolate(head.narrowed(tokens), [side // 16 for side in SHAPE], mode="bilinear")
+    seen = Description(head, head(tone, coarse), tone)
     cells = seen.cells(slice(None), slice(None))
     known = seen.at(torch.tensor(((pixels + 0.5) / SHAPE * 2 - 1)[None, :, ::-1].copy()).float())
     given = torch.tensor(tints[None] / UNIT).float(), torch.ones(1, len(tints), 1)
-    marked = seen.from_marks(cells, known, *given, slice(None))
+    marked = seen.from_marks(cells, known, *given)
     estimates = {
         "mean": cells.mean[:, ::5],
         "marked": marked[:, ::5],
         "transferred": seen.from_source(cells, known, *given)[1][:, ::5],
         "sharpened": seen.sharpened(marked, cells, tone, torch.zeros(1))[..., ::7, ::7],
     }
-    estimates = {name: UNIT * each[0].numpy() for name, each in estimates.items()}
-    return {"gray": gray, "pixels": pixels, "tints": tints.astype(np.float32)} | estimates
+    found = {name: UNIT * each[0].numpy() for name, each in estimates.items()}
+    return {"pixels": pixels, "tints": tints.astype(np.float32)} | found
 
 
 @torch.no_grad()
-def film_reference(head: FilmHead) -> dict[str, np.ndarray]:
-    """Return a picture, and some of its cells' embeddings."""
-    gray, tone = _picture()
-    return {"gray": gray, "cells": head(*inputs_of(Backbone()(tone, 3), tone))[0, ::7].numpy()}
-
-
-@click.command()
-@click.argument("checkpoints", nargs=-1, required=True, type=click.Path(exists=True))
-def export(checkpoints: tuple[str, ...]) -> None:
-    """Replace the package's weights, and the tests' references, by those of either head."""
-    for checkpoint in checkpoints:
-        state = torch.load(checkpoint, weights_only=True)["head"]
-        prefix, head, made_by = (
-            ("film_", FilmHead(), film_reference) if "own" in state else ("", Head(), reference)
-        )
-        head.eval().load_state_dict(state)
-        for path, arrays in (
-            (f"huecli/core/model/{prefix}weights.npz", head.exported()),
-            (f"tests/core/{prefix}model_reference.npz", made_by(head)),
-        ):
-            np.savez_compressed(ROOT / path, **arrays)
-            click.echo(f"wrote {path}")
-
-
-if __name__ == "__main__":
-    export()
+def reference(
+    head: Head, guesser: Guesser, masker: Masker, film: FilmHead
+) -> dict[str, np.ndarray]:
+    """Return a picture, some known tints, and every estimate that the networks make of them."""
+    with Image.open(Path(__file__).parents[1] / "sample_images/astronaut_gray.png") as image:
+        gray = np.array(image.resize(SHAPE[::-1], box=(100, 0, 380, 210)))
+    tone, tokens = (torch.tensor(gray).float()[None, None] - 127) / 128, _made_up(3, 4, 1152)
+    grid = [side // CELL for side in SHAPE]
+    points = F.affine_grid(torch.eye(2, 3)[None], [1, 1, *grid], False).flatten(1, 2)
+    logits = guesser(tokens, _made_up(1, 1, 384), F.avg_pool2d(tone, CELL), points)
+    stroke = torch.arange(POINTS).expand(1, 2, -1)
+    mask = masker(_made_up(*grid, TRAITS), tokens, _made_up(*grid, CUES), stroke)
+    others = {"gray": gray, "logits": logits[0, ::37].numpy(), "mask": mask[0].numpy()}
+    cells = film(20 * _made_up(*grid, 80), tokens, F.avg_pool2d(tone, CELL))
+    return {"film": cells[0, ::37].numpy()} | _estimates(head, tone, tokens) | others

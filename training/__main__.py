@@ -1,0 +1,57 @@
+"""Train everything that ships: python -m training FOLDER."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+import torch
+
+from huecli.hub.backbone import tensors
+from training import train_film, train_guesser, train_head, train_masker
+from training.backbone import Backbone
+from training.describe import DRAWINGS, describe
+from training.export import reference
+from training.fitting import fit
+from training.views import Views
+
+ROOT = Path(__file__).resolve().parents[1]
+COURSES = {"head": train_head, "guesser": train_guesser, "masker": train_masker, "film": train_film}
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--work", type=Path, default="out/model", help="For the views and checkpoints.")
+@click.option("--steps", type=click.IntRange(1), help="For each network, in place of its own.")
+@click.option("--seed", type=click.IntRange(0), default=0)
+@click.option("--threads", type=click.IntRange(1), default=1)
+@click.option("--float32", is_flag=True, help="Quicker on a processor without bfloat16.")
+def train(
+    folder: Path, work: Path, steps: int | None, seed: int, threads: int, float32: bool
+) -> None:
+    """Train on the color photographs under FOLDER, and replace the weights in this checkout.
+
+    A stopped run goes on from what it left in the --work folder.
+    """
+    torch.set_num_threads(threads)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(seed)
+    precision, networks = torch.float32 if float32 else torch.bfloat16, []
+    describe(folder, work / "views", Backbone(tensors(), precision))
+    both = Views.split(work / "views")
+    if not both[0].without(DRAWINGS).files:
+        raise click.ClickException(f"{folder}: it holds no color photographs to train on")
+    for name, module in COURSES.items():
+        course = module.course(precision)
+        views, held_out = both if name == "masker" else (each.without(DRAWINGS) for each in both)
+        fit(
+            course._replace(steps=steps or course.steps), views, held_out, work / f"{name}.pt", seed
+        )
+        path = ROOT / "huecli/core/model/weights" / f"{name}.npz"
+        np.savez_compressed(path, **course.network.exported())
+        click.echo(f"wrote {path}")
+        networks.append(course.network)
+    np.savez_compressed(ROOT / "tests/core/model/model_reference.npz", **reference(*networks))
+
+
+if __name__ == "__main__":
+    train()
