@@ -5,6 +5,8 @@ guide's step between neighbors p and q, by exact solves along columns and rows i
 "Fast global image smoothing based on weighted least squares", 2014).
 """
 
+from copy import copy
+
 import numpy as np
 
 from huecli.core.arrays import Planes
@@ -100,6 +102,14 @@ class Spreader:
             return (np.abs(steps) if guide.ndim == 2 else magnitude(steps)) / edge
 
         return cls(*parallel_map(walls, (-2, -1)))
+
+    def within(self, rows: slice, columns: slice) -> "Spreader":
+        """Return the spreader of a part of the picture."""
+        part, (down, across) = copy(self), self._links
+        part._links = [down[rows, columns].copy(), across[columns, rows].copy()]
+        for links in part._links:
+            links[-1] = 0
+        return part
 
     def smooth(self, planes: Planes, reach: float) -> Planes:
         """Return the planes averaged over about `reach` pixels, but not across edges."""

@@ -8,7 +8,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.exemplar import descriptors
 from huecli.core.exemplar.sources import ScaledSource, scaled_sources, sheet_shape, stacked
-from huecli.core.model.description import Description, leveled
+from huecli.core.model.description import Description
 from huecli.core.model.source import SourceSamples, joined, samples_of
 from huecli.core.resample import BOX, divided, resize
 from huecli.core.shading import Shading
@@ -32,10 +32,10 @@ class Atlas(NamedTuple):
     pixels: float  # the working size, which targets are brought to as well
     coarse: Level
     fine: Level
-    samples: SourceSamples | None  # None if the network is not used
+    samples: SourceSamples
 
 
-def _coarse(view: ScaledSource, traits: Planes | None) -> Level:
+def _coarse(view: ScaledSource, traits: Planes) -> Level:
     half = divided(view.even.shape, 2)
     cover = resize(view.usable.astype(np.float32), half, BOX)
     means = resize(view.colors * view.usable, half, BOX) / np.maximum(cover, 0.25)
@@ -53,24 +53,25 @@ def traits_of(description: Description) -> Planes:
     return description.planes(description.cells.source)
 
 
-def _described(view: ScaledSource, shading: Shading, sources: int) -> tuple[SourceSamples, Planes]:
+def _described(
+    view: ScaledSource, backbone: bool, shading: Shading, sources: int
+) -> tuple[SourceSamples, Planes]:
     gray = view.colors[2].clip(0, 255)
-    description = Description(leveled(np.where(view.usable, gray, gray[view.usable].mean())))
+    description = Description.of(np.where(view.usable, gray, gray[view.usable].mean()), backbone)
     tint, usable = view.colors[:2] / shading(gray), view.usable.astype(np.float32)
     return samples_of(description, tint, usable, sources), traits_of(description)
 
 
-def prepare(sources: Sequence[Pixels], pixels: float, network: bool, shading: Shading) -> Atlas:
+def prepare(sources: Sequence[Pixels], pixels: float, backbone: bool, shading: Shading) -> Atlas:
     """Describe the sources, each at up to about this many pixels."""
     views, traits, samples = [], [], []
     for source in sources:
-        own, own_traits = scaled_sources(source, pixels), None
-        if network:
-            own_samples, own_traits = _described(own[0], shading, len(sources))
-            samples.append(own_samples)
+        own = scaled_sources(source, pixels)
+        own_samples, own_traits = _described(own[0], backbone, shading, len(sources))
+        samples.append(own_samples)
         views += own
         traits += [own_traits] * len(own)
     shape = sheet_shape([view.even.shape for view in views])
     fine = Level(*stacked(map(_fine, views), shape))
     coarse = Level(*stacked(map(_coarse, views, traits), divided(shape, 2)))
-    return Atlas(pixels, coarse, fine, joined(samples) if network else None)
+    return Atlas(pixels, coarse, fine, joined(samples))

@@ -1,8 +1,7 @@
 """The default way from exemplars to color.
 
-Each place gets the tint of the source's places that the model describes alike, or without the
-network of those with its texture and edges. Where the source proves to show the very
-same thing, its color is copied to the pixel (`copying`).
+Each place gets the tint of the source's places that the model describes alike. Where the source
+proves to show the very same thing, its color is copied to the pixel (`copying`).
 """
 
 from huecli.core.arrays import Pixels, Planes, opacity
@@ -19,15 +18,6 @@ from huecli.core.scene import Scene
 from huecli.core.spread import Spreader
 from huecli.settings import ExemplarAuto, Guess
 
-BLOCK_REACH = 18  # blocks over which a match's color spreads; more is evener and duller
-
-
-def _spread(colors: Planes, scene: Scene) -> Planes:
-    """Return the tint of the blocks' chroma and luminance, averaged along edges."""
-    regions = Spreader.along(resize(scene.small, colors.shape[1:], BOX))
-    colors = regions.smooth(colors, BLOCK_REACH)
-    return colors[:2] / scene.shading(colors[2])
-
 
 def transfer(
     image: Pixels,
@@ -42,19 +32,15 @@ def transfer(
     small = resize(scene.gray, shape)
     visible = resize(opacity(scene.inside.crop(image)[::step, ::step]), shape, BOX)
     even = evened(small, usable_pixels(visible))
-    traits = traits_of(scene.description) if scene.network else None
+    description = scene.description
     progress("coloring", 1, 4)
-    blocks = correspond(even, traits, atlas.coarse, settings.passes, settings.seed)
+    blocks = correspond(even, traits_of(description), atlas.coarse, settings.passes, settings.seed)
     progress("coloring", 2, 4)
     copies = find_copies(small, even, atlas.fine, blocks, scene.shading, settings.seed)
     progress("coloring", 3, 4)
     spreader = Spreader.along(blur(small, 0.7))
-    if atlas.samples is None:
-        tint = _spread(atlas.coarse.colors_at(blocks.places), scene)
-    else:
-        description = scene.description
-        tint = description.planes(transferred(description.cells, atlas.samples, guess))
-        tint = description.sharpened(tint)
+    tint = description.planes(transferred(description.cells, atlas.samples, guess))
+    tint = description.sharpened(tint)
     tint = copy_over(resize(tint, shape, BILINEAR), copies, spreader)
     colored = scene.colored(scene.enlarged(tint))
     colored.measured["matched"] = round(blocks.matched_share(), 3)

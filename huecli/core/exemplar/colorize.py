@@ -15,8 +15,9 @@ from huecli.core.exemplar.sources import require_color
 from huecli.core.progress import Progress, silent
 from huecli.core.render import Prepared
 from huecli.core.scene import Scene
-from huecli.core.scribbles.recolor import correcting
 from huecli.core.shading import Shading
+from huecli.core.things.correction import correcting
+from huecli.core.things.masks import Things
 from huecli.settings import ExemplarAuto, ExemplarSettings, PatchMatch
 
 POOR_MATCH = 0.05  # the matched share below which a note is given; more warns of like scenes too
@@ -33,12 +34,12 @@ class Exemplar:
     def atlas_for(self, scene: Scene, megapixels: float) -> Atlas:
         """Return the sources at the size to match at. A small target is enlarged, up to twice."""
         pixels = min(megapixels * 1e6, 4 * scene.gray.size)
-        return self._atlas(pixels, scene.network, scene.shading)
+        return self._atlas(pixels, scene.backbone, scene.shading)
 
 
-def _atlas_of(sources: Sequence[Pixels], pixels: float, network: bool, shading: Shading) -> Atlas:
+def _atlas_of(sources: Sequence[Pixels], pixels: float, backbone: bool, shading: Shading) -> Atlas:
     pictures = [find_inside(luminance_of(each), alpha_of(each)).crop(each) for each in sources]
-    return prepare(pictures, pixels, network, shading)
+    return prepare(pictures, pixels, backbone, shading)
 
 
 def match_notes(matched: float) -> list[str]:
@@ -56,18 +57,18 @@ def prepare_exemplar(
     image: Pixels, exemplar: Exemplar, settings: ExemplarSettings, progress: Progress = silent
 ) -> Prepared:
     """Color the image's luminance like the exemplar, ready for marks to correct their objects."""
-    options = settings.megapixels, settings.uses_network, settings.shades
+    options = settings.megapixels, settings.backbone, settings.shades
     if isinstance(settings, ExemplarAuto):
         progress("coloring", 0, 4)
         scene = Scene.of(image, *options)
         atlas = exemplar.atlas_for(scene, settings.megapixels)
         colored = auto.transfer(image, scene, atlas, settings, progress)
         colored.notes += match_notes(colored.measured["matched"])
-        return correcting(colored, scene)
+        return correcting(colored, Things(scene))
     gray = luminance_of(image)
     if isinstance(settings, PatchMatch):
         colored = match_deviations(gray, exemplar.sources, settings, progress)
     else:
         patches, colors = draw_samples(gray, exemplar.sources, settings.samples, settings.seed)
         colored = select(gray, colors, find_candidates(gray, patches, progress), settings, progress)
-    return correcting(colored, Scene(gray, *options))
+    return correcting(colored, Things(Scene(gray, *options)))

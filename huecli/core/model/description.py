@@ -5,33 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes, Shape
-from huecli.core.color import magnitude
-from huecli.core.filters import blur, quantile
-from huecli.core.model import head, plain
+from huecli.core.arrays import Indices, Planes
+from huecli.core.model import head
+from huecli.core.model.backbone import Tokens, token_grid, tokens_of
 from huecli.core.model.layers import learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
-from huecli.core.notes import is_halftone
-from huecli.core.resample import BILINEAR, BOX, divided, resize, shape_with
+from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled, seen_shape
+from huecli.core.resample import BILINEAR, BOX, divided, resize
 from huecli.core.spread import Spreader
-from huecli.core.threads import parallel_map
+from huecli.core.threads import parallel_map, single_threaded_blas
+from huecli.hub.backbone import tensors
 
-SEEN = 220_000  # pixels that the model looks at; more sees finer texture and less of whole things
-SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
-MOST_ZOOM = 4  # times as many pixels as a small picture has
-GRAY = 12.0  # the strength below which a tint counts as gray
-RESISTANT = 24.0  # the strength of a guess that resists gray twice as much as none does
-MOST_CONTRAST = 2.0  # by which a faded picture is stretched; more shows the model more grain
-OWN = 0.35  # the share of a cell's own typical tint in its guess, beside its region's
-BOLDNESS = 1.38  # by which the guess is strengthened, as a model that is unsure guesses pale
-STRIDE = 32  # of the backbone's coarsest cells
+OUTLINE_REACH = 12.0  # pixels by which a mask's edge may move to a wall; more blurs small things
 
 
 class Places(NamedTuple):
     """Described places, a row each. Places that lie close in an embedding are of one color."""
 
     mean: Planes  # the expected tint
-    guess: Planes  # the likely tint, pooled over its region against blotches
     amplitudes: Planes  # how far the tint may stray from that, by each of the three embeddings
     near: Planes
     far: Planes
@@ -42,15 +33,6 @@ class Places(NamedTuple):
         """Return some of the places."""
         return Places(*(field[rows] for field in self))
 
-    def resistance(self, tints: Planes) -> Planes:
-        """Return how many times less readily each place takes each tint: 1, or more for gray.
-
-        Gray marks lie on the exceptions within a colored thing, such as white hair or an eye, so
-        they must not run on where the model is sure of a color.
-        """
-        grayness = np.exp(-np.square(tints / GRAY).sum(axis=1))
-        return 1 + magnitude(self.guess.T)[:, None] / RESISTANT * grayness
-
 
 def _softplus(values: Planes) -> Planes:
     return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
@@ -58,7 +40,7 @@ def _softplus(values: Planes) -> Planes:
 
 def _named(rows: Planes) -> dict[str, Planes]:
     """Split the head's channels, and those that a description adds after them."""
-    sizes = OUTPUTS | {"tone": 1, "place": 2, "smooth": OUTPUTS["region"] + 2, "pooled": 2}
+    sizes = OUTPUTS | {"tone": 1, "place": 2, "smooth": OUTPUTS["region"] + 2}
     return dict(zip(sizes, np.split(rows, np.cumsum([*sizes.values()]), axis=-1), strict=False))
 
 
@@ -74,47 +56,35 @@ def _interpolated(cells: Planes, y: Planes, x: Planes) -> Planes:
     return above + down * (below - above)
 
 
-def _seen_shape(shape: Shape, pixels: float) -> Shape:
-    pixels = min(pixels, MOST_ZOOM * shape[0] * shape[1])
-    least = 3 * STRIDE
-    sides = np.clip(shape_with(shape, pixels), least, max(least, pixels / least))
-    return tuple(STRIDE * round(side / STRIDE) for side in sides.tolist())
-
-
-def leveled(gray: Planes) -> Planes:
-    """Return a luminance plane with the black and white of a faded print restored.
-
-    A halftone's dots are blurred away, as they would hide what the picture shows.
-    """
-    if is_halftone(gray):
-        gray = blur(gray, 2)
-    black, white = (quantile(gray[::4, ::4], share) for share in (0.005, 0.995))
-    span = white - black
-    gain = float(np.clip(245 / (span + 1e-3), 1, MOST_CONTRAST))
-    return (gray - black) * gain + black * (255 - gain * span) / max(255 - span, 1e-3)
-
-
 class Description:
     """What the model makes of a luminance plane at its working size.
 
-    Without the `network`, tone and roughness stand in for it.
+    Without the backbone's `tokens` it goes by textures and edges, and knows little of things.
     """
 
-    def __init__(self, gray: Planes, network: bool = True, pixels: float = SEEN) -> None:
-        self.gray = gray
-        seen = resize(gray, _seen_shape(gray.shape, pixels))
+    @single_threaded_blas()
+    def __init__(self, gray: Planes, tokens: Tokens | None, seen: Planes) -> None:
+        self.gray, self.tokens = gray, tokens
         self.scale = (gray.size / seen.size) ** 0.5  # working pixels along one that the model sees
         self.grid = divided(seen.shape, CELL)
-        outputs = (head if network else plain).outputs_for(seen)
+        outputs = head.outputs_for(seen, tokens.cells if tokens else None)
         out = _named(outputs)
         place = np.indices(self.grid, np.float32) * np.float32(CELL / SPAN)
         below, beside = np.moveaxis(_softplus(8 * out["cell_walls"] + 1), 2, 0)
         self.regions = Spreader(below[:-1], beside[:, :-1])
         region = [*np.moveaxis(out["region"], 2, 0), *place * learned()["region_place"]]
-        guess = np.moveaxis(out["mean"] + out["guess"], 2, 0) / 2
-        smooth = self.regions.smooth(np.stack([*region, *guess]), REGION_REACH)
-        tone = (resize(seen, self.grid, BOX) - 127) / 128
-        self._cells = np.dstack([outputs, tone, *place, *smooth])
+        smooth = self.regions.smooth(np.stack(region), REGION_REACH)
+        self.tone = (resize(seen, self.grid, BOX) - 127) / 128
+        self._cells = np.dstack([outputs, self.tone, *place, *smooth])
+        self.outputs = _named(self._cells)
+
+    @classmethod
+    def of(cls, gray: Planes, backbone: bool, pixels: float = SEEN) -> "Description":
+        """Look at a plane with about so many pixels."""
+        gray = leveled(gray)
+        seen = resize(gray, seen_shape(gray.shape, pixels))
+        grid = token_grid(seen.shape, min(seen.size, SEEN) / TOKEN_SIDE**2)
+        return cls(gray, tokens_of(tensors(), seen, grid) if backbone else None, seen)
 
     @staticmethod
     def _places(rows: Planes, own_tone: Planes | None = None) -> Places:
@@ -125,7 +95,6 @@ class Description:
         source = out["source"], tone * weight["source_tone"], out["mean"] * weight["source_mean"]
         return Places(
             UNIT * out["mean"],
-            UNIT * BOLDNESS * (out["pooled"] + OWN * (out["guess"] - out["pooled"])),
             _softplus(out["amplitudes"]),
             np.hstack([*near, place * weight["near_place"], out["smooth"]]),
             np.hstack([out["far"], tone * weight["far_tone"], place * weight["far_place"]]),
@@ -146,7 +115,7 @@ class Description:
 
     def pixel_embedding(self, *more: Planes) -> Planes:
         """Return planes of what `near` holds for every working pixel, less its position."""
-        out = {name: np.moveaxis(part, 2, 0) for name, part in _named(self._cells).items()}
+        out = {name: np.moveaxis(part, 2, 0) for name, part in self.outputs.items()}
         tone, shape = (self.gray - 127) / 128, self.gray.shape
         detail = 4 * (tone - resize(out["tone"][0], shape, BILINEAR))
         cells, last = [*out["near"], *out["smooth"]], [tone * learned()["near_tone"], *more]
@@ -173,12 +142,19 @@ class Description:
     @cached_property
     def _walls(self) -> tuple[Spreader, Planes]:
         """The links between the working pixels, and how far each one trusts its cell."""
-        raw = np.moveaxis(_named(self._cells)["pixel_walls"], 2, 0)
+        raw = np.moveaxis(self.outputs["pixel_walls"], 2, 0)
         planes = np.stack([*_softplus(8 * raw[:3] + 2), 4 * raw[3]])
         below, beside, per_step, trust = resize(planes, self.gray.shape, BILINEAR)
         below = below[:-1] + per_step[:-1] * np.abs(np.diff(self.gray, axis=0)) / 16
         beside = beside[:, :-1] + per_step[:, :-1] * np.abs(np.diff(self.gray, axis=1)) / 16
-        return Spreader(below, beside), np.exp(trust)
+        return Spreader(below, beside), np.exp(trust.clip(-20, 20))
+
+    def outlined(self, plane: Planes, box: tuple[slice, slice]) -> Planes:
+        """Bring a box of a plane to the working size, with its edges drawn to the nearest walls."""
+        spreader, trust = self._walls
+        sums = np.stack([resize(plane, trust.shape, BILINEAR)[box] * trust[box], trust[box]])
+        sums = spreader.within(*box).smooth(sums, OUTLINE_REACH * self.scale)
+        return sums[0] / sums[1]
 
     def sharpened(self, planes: Planes, painted: Planes | None = None) -> Planes:
         """Bring planes to the working size, and let their values settle between the walls.

@@ -1,23 +1,32 @@
-"""The parts that the trained heads are made of, on arrays of (height, width, channels)."""
+"""The parts that the trained networks are made of, on arrays of (height, width, channels)."""
 
+import zlib
 from importlib.resources import files
 from typing import NamedTuple
+from zipfile import BadZipFile
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.arrays import Planes, Shape
 from huecli.core.threads import each_strip, once
+from huecli.errors import FileError
 
 
 @once
-def learned(file_name: str = "weights.npz") -> dict[str, Planes]:
-    """Return shipped weights by name."""
-    with files(__package__).joinpath(file_name).open("rb") as file:
-        return {name: array.astype(np.float32) for name, array in np.load(file).items()}
+def learned(network: str = "head") -> dict[str, Planes]:
+    """Return a shipped network's weights by name."""
+    path = files(__package__) / "weights" / f"{network}.npz"
+    try:
+        with path.open("rb") as file:
+            return {name: array.astype(np.float32) for name, array in np.load(file).items()}
+    except (OSError, ValueError, EOFError, BadZipFile, zlib.error):
+        raise FileError(
+            path, "these weights are missing or damaged; install huecli again"
+        ) from None
 
 
 class Layers(NamedTuple):
-    """A head's weights. Each layer is one matrix, whose last row is its bias."""
+    """A network's weights. Each layer is one matrix, whose last row is its bias."""
 
     weights: dict[str, Planes]
 
@@ -47,6 +56,25 @@ def patches(cells: Planes, side: int) -> Planes:
     """Make one cell of each square of cells or pixels, with its values row by row."""
     height, width = len(cells) // side, cells.shape[1] // side
     return cells.reshape(height, side, width, -1).swapaxes(1, 2).reshape(height, width, -1)
+
+
+def resampled(cells: Planes, shape: Shape) -> Planes:
+    """Bring cells bilinearly to a grid that is not much coarser."""
+    for axis, size in enumerate(shape):
+        last = cells.shape[axis] - 1
+        places = ((np.arange(size) + 0.5) * (last + 1) / size - 0.5).clip(0, last)
+        before = places.astype(np.intp)
+        first, change = (cells.take(each, axis) for each in (before, np.minimum(before + 1, last)))
+        change -= first
+        change *= (places - before).astype(np.float32).reshape(-1, *[1] * (2 - axis))
+        cells = np.add(first, change, out=first)
+    return cells
+
+
+def halved(cells: Planes) -> Planes:
+    """Average each square of four cells."""
+    rows = cells[::2] + cells[1::2]
+    return (rows[:, ::2] + rows[:, 1::2]) / 4
 
 
 def doubled(cells: Planes) -> Planes:

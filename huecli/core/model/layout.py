@@ -1,8 +1,8 @@
 """What the NumPy model and its training must agree on. A change here needs new weights."""
 
-TAPS = ((2,), (4,), (7, 10), (14, 15))  # the backbone's blocks read at strides 4, 8, 16 and 32
+import numpy as np
+
 CELL = 4  # pixels along the side of a described place
-FILM_CELL = 8  # the same in a frame of film
 UNIT = 25.0  # levels of chroma that the model counts as 1
 SPAN = 256.0  # pixels that it counts as a distance of 1
 REGION_REACH = 40.0  # cells over which the `region` embedding is smoothed where there is no wall
@@ -11,7 +11,7 @@ ROUNDING = 1e-3  # added to squared distances, so that their root has a slope at
 
 OUTPUTS = {
     "mean": 2,  # the expected tint
-    "guess": 2,  # the typical tint, which is neutral where the expected one is a muddy blend
+    "odds": 12,  # a short code for how likely each of TINTS is
     "amplitudes": 3,  # how far the tint may stray, for the near, far and source embeddings
     "near": 8,  # an embedding in which neighbors of one color lie close
     "slope": 8,  # how that changes with the tone within the cell
@@ -23,3 +23,25 @@ OUTPUTS = {
     "pixel_walls": 4,  # between pixels: below, beside, per step of tone; and the cell's trust
 }
 """The head's output channels for each cell, in order."""
+
+
+def _spiral(count: int, radius: float) -> np.ndarray:
+    """Spread points evenly over a disk, as a sunflower does its seeds."""
+    steps = np.arange(count)
+    points = radius * np.sqrt(steps / count) * np.exp(1j * np.pi * (3 - 5**0.5) * steps)
+    return np.column_stack([points.real, points.imag]).astype(np.float32)
+
+
+def companded(tints: np.ndarray) -> np.ndarray:
+    """Return tints (..., 2) on a scale that tells weak ones apart more finely than strong ones."""
+    strength = np.linalg.norm(tints, axis=-1, keepdims=True) / UNIT + 1e-6
+    return tints / UNIT * np.arcsinh(strength) / strength
+
+
+def _expanded(points: np.ndarray) -> np.ndarray:
+    radius = np.linalg.norm(points, axis=1, keepdims=True) + 1e-6
+    return UNIT * points * np.sinh(radius) / radius
+
+
+TINTS = _expanded(_spiral(128, 2.4))
+"""The tints among which a guess chooses. They lie evenly on the companded scale."""

@@ -44,7 +44,7 @@ class Palette:
         return np.exp(-0.5 * np.square(apart))
 
     def settle(self, estimates: Planes, use: str, favor: Planes | float = 1) -> Planes:
-        """Return tints for the interpolated `values` of places all over a picture.
+        """Return tints for the interpolated `values` of some places.
 
         `favor` multiplies each place's share of each color.
         """
@@ -53,5 +53,4 @@ class Palette:
         shares = np.maximum(shares, 0) + LEAST_SHARE
         support = shares @ self.kindred
         shares *= favor * support ** weight[f"{use}_decision"]
-        shares *= support.mean(axis=0) ** weight["commonness"]
         return offsets + strength * (shares @ self.colors) / shares.sum(axis=1, keepdims=True)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.color import magnitude
 from huecli.core.filters import quantile, smoothstep
 from huecli.core.model.attention import attend, distances
 from huecli.core.model.description import Description, Places
@@ -22,11 +21,7 @@ from huecli.core.shading import shade
 from huecli.core.threads import each_strip, single_threaded_blas
 
 PLACES, LEAST_PLACES = 500, 200  # taken from all sources together, and from each one
-STRANGE = 0.48, 0.72  # the unlikeness at which a source starts to be a stranger, and is one
-UNRELATED = 0.65, 1.1  # the same for having nothing to say, where there is a guess to take
-SURE = 13.0, 30.0  # the strength at which a guess starts to rule colors out, and does
-STRICTNESS = 12.0  # more keeps closer to the guess among a source's colors
-MISFIT = 0.2, 0.5  # the relative distance from the guess at which a color is doubtful, and wrong
+UNRELATED = 0.65, 1.1  # the unlikeness at which a guess starts to replace the sources, and does
 
 
 class SourceSamples(NamedTuple):
@@ -91,27 +86,9 @@ def _unlikeness(places: Places, samples: SourceSamples) -> Planes:
 def transferred(places: Places, samples: SourceSamples, guess: Planes | None = None) -> Planes:
     """Return a tint for each place, made of the samples' own colors.
 
-    Where the source is a stranger and the model knows what it sees, as with skin, only those of
-    the source's colors count that such a thing can have. A `guess` is taken where it has none of
-    those, or nothing like the place.
+    A `guess` is taken where they have nothing like the place.
     """
-    strengths = magnitude(samples.tints.T)
-
-    def plausible(these: Places) -> Planes:
-        scales = magnitude(these.guess.T)[:, None] + strengths + SURE[0]
-        misfit = distances(these.guess, samples.tints) / scales
-        costs = _kind_costs(these, samples) + distances(these.guess, samples.places.guess) / SURE[0]
-        blend = attend(costs + STRICTNESS * misfit, samples.tints)
-        return np.column_stack([blend, smoothstep(misfit.min(axis=1), *MISFIT)])
-
-    tints, unlike = likely(places, samples), _unlikeness(places, samples)
-    say = smoothstep(magnitude(places.guess.T), *SURE) * smoothstep(unlike, *STRANGE)
-    lacking = np.zeros_like(say)
-    if (sure := say > 0).any():
-        *known, lacking[sure] = _by_strips(plausible, places.take(sure), samples).T
-        tints[sure] += (say * (1 - lacking))[sure, None] * (np.transpose(known) - tints[sure])
+    tints = likely(places, samples)
     if guess is not None:
-        tints += np.maximum(say * lacking, smoothstep(unlike, *UNRELATED))[:, None] * (
-            guess - tints
-        )
+        tints += smoothstep(_unlikeness(places, samples), *UNRELATED)[:, None] * (guess - tints)
     return tints

@@ -24,7 +24,7 @@ NOTHING_FOUND = (
 )
 
 
-def _filled(chroma: Rows, gray: Planes, trust: Planes, megapixels: float) -> Rows:
+def _filled(chroma: Rows, gray: Planes, trust: Planes, settings: RegularizeAuto) -> Rows:
     """Replace untrusted chroma by treating the trusted pixels as scribbles."""
     layer = np.empty((*gray.shape, 4), np.uint16)
 
@@ -35,7 +35,7 @@ def _filled(chroma: Rows, gray: Planes, trust: Planes, megapixels: float) -> Row
     each_strip(draw, gray.shape)
     if not layer[..., 3].any():
         return chroma
-    filled = spread_marks(gray, layer, megapixels)
+    filled = spread_marks(gray, layer, settings.megapixels, settings.backbone)
 
     def blend(rows: slice) -> None:
         own = chroma(rows)
@@ -53,7 +53,7 @@ def _clean(
 
     progress("cleaning", 0, 2)
     noise = color_noise(given, gray, trust) if settings.noise == "auto" else Noise(settings.noise)
-    whole = _filled(given, gray, trust, settings.megapixels) if trust.min() < 1 else given
+    whole = _filled(given, gray, trust, settings) if trust.min() < 1 else given
     progress("cleaning", 1, 2)
     chroma = denoise(whole, gray, noise) if noise.deviation > NEGLIGIBLE else whole
     colored = Colored(lambda rows: from_chroma(chroma(rows), gray[rows]), gray)

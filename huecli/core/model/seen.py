@@ -1,0 +1,36 @@
+"""Bring a picture to the size and the tones at which the model learned to see."""
+
+import numpy as np
+
+from huecli.core.arrays import Planes, Shape
+from huecli.core.filters import blur, quantile
+from huecli.core.notes import is_halftone
+from huecli.core.resample import shape_with
+
+SEEN = 220_000  # pixels that the head looks at; more sees finer texture and less of whole things
+SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
+TOKEN_SIDE = 22  # of those pixels, along what the backbone makes one token of
+MOST_ZOOM = 4  # times as many pixels as a small picture has
+MOST_CONTRAST = 2.0  # by which a faded picture is stretched; more shows the model more grain
+STRIDE = 32  # of the head's coarsest cells
+
+
+def seen_shape(shape: Shape, pixels: float) -> Shape:
+    """Return a size of about so many pixels that the head can take."""
+    pixels = min(pixels, MOST_ZOOM * shape[0] * shape[1])
+    least = 3 * STRIDE
+    sides = np.clip(shape_with(shape, pixels), least, max(least, pixels / least))
+    return tuple(STRIDE * round(side / STRIDE) for side in sides.tolist())
+
+
+def leveled(gray: Planes) -> Planes:
+    """Return a luminance plane with the black and white of a faded print restored.
+
+    A halftone's dots are blurred away, as they would hide what the picture shows.
+    """
+    if is_halftone(gray):
+        gray = blur(gray, 2)
+    black, white = (quantile(gray[::4, ::4], share) for share in (0.005, 0.995))
+    span = white - black
+    gain = float(np.clip(245 / (span + 1e-3), 1, MOST_CONTRAST))
+    return (gray - black) * gain + black * (255 - gain * span) / max(255 - span, 1e-3)

@@ -1,1 +1,0 @@
-"""The backbone: a small image classifier, whose inner layers the trained heads read."""
