@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from huecli.core.progress import Progress
 from huecli.core.projection import BY_NAME
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.threads import STRIP_PIXELS, each_strip
+
+if TYPE_CHECKING:
+    from huecli.core.things.masks import Things
 
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
@@ -63,6 +66,7 @@ class Prepared(NamedTuple):
 
     unmarked: Colored  # what there is to see before the first stroke
     marked: Callable[[Pixels, Progress], Colored]  # takes an RGBA layer that has some marks
+    things: "Things"  # they cost nothing until they are asked for
 
 
 def _moved_into_cube(rgb: Planes, gray: Planes, project: Project, weights: Weights) -> Planes:

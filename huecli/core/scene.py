@@ -4,22 +4,22 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of
+from huecli.core.arrays import Indices, Pixels, Planes, alpha_of
 from huecli.core.border import PictureArea, borderless, find_inside
 from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
-from huecli.core.model.description import SEEN, SEEN_CLOSELY, Description, leveled
-from huecli.core.model.head import load_model
+from huecli.core.model.description import Description
+from huecli.core.model.seen import SEEN, SEEN_CLOSELY
 from huecli.core.notes import halftone
 from huecli.core.render import Colored
 from huecli.core.resample import enlarge, resize, working_shape
+from huecli.core.retouch import sampled
 from huecli.core.scribbles.even import EvenRegions
 from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
-from huecli.core.threads import in_background
 
 
 class Scene:
@@ -32,34 +32,32 @@ class Scene:
         self,
         gray: Planes,
         megapixels: float,
-        network: bool,
+        backbone: bool,
         shaded: bool,
         inside: PictureArea | None = None,
     ) -> None:
-        self._options = megapixels, network, shaded
+        self._options = megapixels, backbone, shaded
         self.whole, self.inside = gray, inside or borderless(gray.shape)
-        self.network, self.shading = network, shade if shaded else flat
+        self.backbone, self.shading = backbone, shade if shaded else flat
         self.gray = gray[self.inside.box]
         self.small = np.ascontiguousarray(
             resize(self.gray, working_shape(self.gray.shape, megapixels))
         )
 
     @classmethod
-    def of(cls, image: Pixels, megapixels: float, network: bool, shaded: bool) -> "Scene":
+    def of(cls, image: Pixels, megapixels: float, backbone: bool, shaded: bool) -> "Scene":
         """Return the scene of an image's luminance, without any border that it has."""
-        if network:
-            in_background(load_model)
         gray = luminance_of(image)
-        return cls(gray, megapixels, network, shaded, find_inside(gray, alpha_of(image)))
+        return cls(gray, megapixels, backbone, shaded, find_inside(gray, alpha_of(image)))
 
     @cached_property
     def description(self) -> Description:
-        return Description(leveled(self.small), self.network)
+        return Description.of(self.small, self.backbone)
 
     @cached_property
     def close_description(self) -> Description:
         pixels = min(SEEN_CLOSELY, max(SEEN, self.small.size))
-        return Description(leveled(self.small), self.network, pixels)
+        return Description.of(self.small, self.backbone, pixels)
 
     @cached_property
     def lines(self) -> Planes:
@@ -70,16 +68,27 @@ class Scene:
         return EvenRegions(self.small, self.lines, reduced=self.small.shape != self.gray.shape)
 
     @cached_property
-    def _with_border(self) -> "Scene":
+    def _bordered(self) -> "Scene":
         return Scene(self.whole, *self._options)
 
+    @property
+    def with_border(self) -> "Scene":
+        """The scene that takes a border for a part of the picture."""
+        return self._bordered if self._has_border else self
+
+    @property
+    def _has_border(self) -> bool:
+        return self.gray.shape != self.whole.shape or self.inside.mask is not None
+
     @cached_property
-    def _within(self) -> Planes:
-        """Whether each pixel of the whole image, at about the working size, is off the border."""
-        step = round((self.gray.size / self.small.size) ** 0.5)
+    def within(self) -> Indices:
+        """Whether each working pixel of that scene is off the border."""
+        shape = working_shape(self.whole.shape, self._options[0])
+        if not self._has_border:
+            return np.ones(shape, bool)
         within = np.zeros(self.whole.shape, bool)
         within[self.inside.box] = True if self.inside.mask is None else self.inside.mask
-        return within[min(step, len(within)) // 2 :: step, ::step].astype(np.float32)
+        return sampled(within, shape)
 
     def under(self, layer: Pixels) -> tuple["Scene", MarkPlanes]:
         """Return the scene that an RGBA layer's marks lie on, and those marks at its size.
@@ -87,11 +96,11 @@ class Scene:
         A stroke that only runs onto the border leaves it neutral. One that lies mostly on the
         border makes it a part of the picture.
         """
-        if self.gray.shape != self.whole.shape or self.inside.mask is not None:
-            drawn = gather(layer, self._within.shape)[1] > 0
+        if self._has_border:
+            drawn = gather(layer, self.within.shape)[1] > 0
             strokes = components(dilate(drawn, 1))[drawn]
-            if (np.bincount(strokes, self._within[drawn] - 0.5) < 0).any():
-                return self._with_border.under(layer)
+            if (np.bincount(strokes, self.within[drawn] - 0.5) < 0).any():
+                return self.with_border.under(layer)
             scales = np.divide(layer.shape[:2], self.whole.shape).tolist()
             layer = layer[
                 *(
@@ -101,9 +110,7 @@ class Scene:
             ]
         rgb, trust = gather(layer, self.small.shape)
         light = self.shading(luminance(rgb))
-        return self, MarkPlanes(
-            to_chroma(rgb) / light, light, trust, rgb.min(axis=0), mark_spacing(trust)
-        )
+        return self, MarkPlanes(to_chroma(rgb) / light, light, trust, mark_spacing(trust))
 
     def enlarged(self, planes: Planes, sealed: bool = False) -> Planes:
         """Return planes at the picture's full size. If `sealed`, they part at thin lines."""

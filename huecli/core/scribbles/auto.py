@@ -48,6 +48,6 @@ def color_scene(scene: Scene, refine: bool, layer: Pixels, progress: Progress) -
     return scene.colored(tint_from(scene, marked, refine, progress))
 
 
-def spread_marks(gray: Planes, layer: Pixels, megapixels: float) -> Planes:
+def spread_marks(gray: Planes, layer: Pixels, megapixels: float, backbone: bool) -> Planes:
     """Return full-size chroma planes for a luminance plane, without shading."""
-    return tint_from(*Scene(gray, megapixels, network=True, shaded=False).under(layer), refine=True)
+    return tint_from(*Scene(gray, megapixels, backbone, shaded=False).under(layer), refine=True)

@@ -6,12 +6,14 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import luminance_of
+from huecli.core.model.seen import SEEN
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared
 from huecli.core.scene import Scene
 from huecli.core.scribbles.auto import color_scene
 from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.recolor import recoloring
+from huecli.core.things.correction import recoloring
+from huecli.core.things.masks import Things
 from huecli.core.tv.solver import diffuse
 from huecli.settings import ScribblesSettings, Solver
 
@@ -30,9 +32,11 @@ def prepare_scribbles(
     """Prepare to color the image's luminance from marks, or to `recolor` the marked objects."""
     if isinstance(settings, Solver):
         gray = luminance_of(image)
-        return Prepared(_uncolored(gray), partial(_diffused, gray, settings))
-    options = settings.megapixels, settings.uses_network, settings.shades
+        things = Things(Scene(gray, SEEN / 1e6, False, False))
+        return Prepared(_uncolored(gray), partial(_diffused, gray, settings), things)
+    options = settings.megapixels, settings.backbone, settings.shades
     if recolor:
         return recoloring(image, Scene(luminance_of(image), *options))
     scene = Scene.of(image, *options)
-    return Prepared(_uncolored(scene.whole), partial(color_scene, scene, settings.refine))
+    marked = partial(color_scene, scene, settings.refine)
+    return Prepared(_uncolored(scene.whole), marked, Things(scene))

@@ -9,7 +9,7 @@ from huecli.core.nearest import distance_to_marked
 
 COLOR_STEP = 24  # marks in one cell stay separate hints if their tints differ by about this
 MOST_HINTS = 700  # in one solve; more is finer, and slower
-CELLS_ACROSS = 22  # the most hints on a stroke across the picture
+CELLS_ACROSS = 18  # the most hints on a stroke across the picture
 
 
 class MarkPlanes(NamedTuple):
@@ -18,7 +18,6 @@ class MarkPlanes(NamedTuple):
     tint: Planes
     light: Planes  # the share of its tint that a mark's own color shows
     trust: Planes  # 0 where there is no mark, and up to 1
-    whiteness: Planes  # the least of R, G and B
     spacing: float  # the mean distance from unmarked pixels to a mark
 
 

@@ -56,7 +56,6 @@ def interpolate(scene: Scene, marked: MarkPlanes) -> Planes:
     evenness = resize(even_regions.evenness, description.grid, BOX).reshape(-1, 1)
     shares /= shares.sum(axis=1, keepdims=True).clip(*STRENGTHS) ** np.maximum(evenness, FIRMNESS)
     favor = _locality(description, hints, palette, shares)
-    favor /= description.cells.resistance(palette.colors)
     tints = description.planes(palette.settle(estimates, "mark", favor))
     tint = description.sharpened(tints, hints.painted(marked.tint))
     return even_regions.filled(tint, marked.tint, marked, strict=False)

@@ -1,0 +1,64 @@
+"""Lay colors on masks, so that each changes its own mask and never helps another to spread.
+
+A thing's weight at a pixel is its part of all claims there, but no more than its own mask. A
+further mask can only lower that, and only where it lies itself. No color has a say in a weight.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.arrays import Planes, Shape
+from huecli.core.filters import smoothstep
+from huecli.core.things.masks import Mask
+
+WEAK = 15.0  # the strength of an old tint below which its variation says little
+STRAY = 0.45  # the relative departure from it beyond which a place just had a wrong color
+
+
+class Coat(NamedTuple):
+    """A new tint for a thing, and the one that it had under the stroke."""
+
+    mask: Mask
+    tints: Planes | None  # the new one's two numbers, then the old one's; None keeps it as it is
+
+
+def _varied(new: Planes, usual: Planes, old: Planes) -> Planes:
+    """Return the new tint, departing from itself as the old one does from what was usual.
+
+    As complex numbers, their ratio holds the change in strength and that in hue. The hue's is kept
+    only as far as the new hue is like the old, as in a face.
+    """
+    new, usual, old = (x + 1j * y for x, y in (new, usual, old))
+    change = (old - usual) * usual.conj() / (np.abs(usual) ** 2 + WEAK**2)
+    change /= 1 + (np.abs(change) / STRAY) ** 4
+    likeness = np.maximum((new * usual.conj()).real, 0) / (np.abs(new) * np.abs(usual) + 1)
+    new *= 1 + change.real + 1j * change.imag * likeness**4
+    return np.stack([new.real, new.imag])
+
+
+def _claim(mask: Mask) -> Planes:
+    return np.exp(mask.claim, dtype=np.float32)
+
+
+def blended(coats: Sequence[Coat], old: Planes) -> Planes:
+    """Return planes of the share that is repainted, and of the new tint times that share."""
+    shape: Shape = old.shape[1:]
+    claims, sums = np.full(shape, 1e-6, np.float32), np.zeros((6, *shape), np.float32)
+    kept = np.zeros(shape, np.float32) if any(tints is None for _, tints in coats) else None
+    for mask, tints in coats:
+        (claims if tints is not None or kept is None else kept)[mask.box] += _claim(mask)
+    for mask, tints in coats:
+        if tints is not None:
+            weight = np.minimum((own := _claim(mask)) / claims[mask.box], mask.share)
+            if kept is not None:  # what is to be kept stays exactly, as far as its claim leads
+                weight *= smoothstep(own / (own + kept[mask.box] + 1e-9), 0.5, 0.9)
+            for plane, factor in zip(sums, (1, *tints, mask.leeway), strict=True):
+                plane[mask.box] += factor * weight
+    painted = sums[0] > 0
+    share, new, usual, leeway = np.split(sums[:, painted], [1, 3, 5])
+    sums[1:3, painted] = new + leeway * (
+        _varied(new / share, usual / share, old[:, painted]) - new / share
+    )
+    return sums[:3]
