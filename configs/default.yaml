@@ -15,6 +15,8 @@ colorize:
   gain: multiplicative  # of sources and marks: chroma falls with the light; additive keeps it flat
   megapixels: 0.4       # color is solved at this size at most, then enlarged along edges
   passes: 4             # of PatchMatch, which finds what a source shares with the picture
+  closer: true          # look again, by tiles, where a large picture has small things
+  variant: 0            # each other number gives clothes, cars and the like other likely colors
 
 colorize-scribbles:
   method: auto          # auto or tv
@@ -24,7 +26,7 @@ colorize-scribbles:
   # Method auto:
   gain: multiplicative
   megapixels: 0.4
-  features: network     # network compares places by what they show; plain by tone and texture
+  features: network     # network sees things, by the backbone; plain sees only tone and texture
   refine: true          # color by likeness; false only spreads the marks along edges
   # Method tv:
   regularizer: rgb      # rgb, chrominance or vectorial

@@ -3,6 +3,7 @@
 colorize:
   megapixels: 0.15
   passes: 3
+  closer: false
 
 colorize-scribbles:
   features: plain

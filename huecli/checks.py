@@ -76,6 +76,8 @@ CHECKS: dict[str, Check] = {
     "megapixels": _number(0.001, 250),
     "features": _choice(*get_args(Features)),
     "refine": _switch,
+    "closer": _switch,
+    "variant": _number(0, 10**6, whole=True),
     "passes": _number(1, 1000, whole=True),
     "interval": _number(1, 1000, whole=True),
     "quality": _number(0, 51),

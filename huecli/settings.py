@@ -1,7 +1,7 @@
 """Each method's settings, as frozen types. A field is a preset key; configs/ has defaults."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 Projection = Literal["oblique", "orthogonal", "clip"]
@@ -17,11 +17,12 @@ class Settings:
     projection: Projection
     saturation: float
     seed: int
+    backbone: bool = field(default=False, kw_only=True)  # no key: each run decides if it has it
 
     @property
-    def uses_network(self) -> bool:
-        """Whether places are compared by the network. A method without `features` never does."""
-        return self.as_keys().get("features") == "network"
+    def is_plain(self) -> bool:
+        """Whether the user has asked to do without the backbone."""
+        return self.as_keys().get("features") == "plain"
 
     @property
     def shades(self) -> bool:
@@ -31,11 +32,12 @@ class Settings:
     @classmethod
     def key_names(cls) -> list[str]:
         """Return the fields as presets spell them: `lambda` for `lambda_`."""
-        return [field.name.rstrip("_") for field in fields(cls)]
+        return [each.name.rstrip("_") for each in fields(cls) if not each.kw_only]
 
     def as_keys(self) -> dict[str, Any]:
         """Return the preset keys and values that give these settings."""
-        own = dict(zip(self.key_names(), asdict(self).values(), strict=True))
+        values = (getattr(self, each.name) for each in fields(self) if not each.kw_only)
+        own = dict(zip(self.key_names(), values, strict=True))
         return {"method": self.method} | own if self.method else own
 
 
@@ -90,10 +92,8 @@ class Guess(Settings):
     gain: Gain
     megapixels: float
     passes: int
-
-    @property
-    def uses_network(self) -> bool:
-        return True
+    closer: bool
+    variant: int
 
 
 @dataclass(frozen=True)

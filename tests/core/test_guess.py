@@ -122,3 +122,49 @@ def test_a_gray_stroke_on_the_hair_leaves_the_face_its_skin(guess):
     result = huecli.colorize(GRAY, layer_of(GRAY.shape, (hair, (128, 128, 128))))
     assert chroma_of(result[28:48, 95:140]).mean() < 0.3 * chroma_of(guess[28:48, 95:140]).mean()
     assert gap(result[FACE], guess[FACE]) < 3
+
+
+def test_a_picture_on_its_side_keeps_its_sky():
+    result = np.rot90(huecli.colorize(np.rot90(sample("camera"))), -1)
+    sky = result[10:80, 330:500].mean(axis=(0, 1))
+    assert 190 < hue_of(sky) < 240
+    assert chroma_of(sky) > 20
+
+
+def test_lips_differ_from_teeth():
+    guess = huecli.colorize(scaled(GRAY[60:180, 55:175], 400, 400)).astype(float)
+    teeth, lip = guess[283:291, 180:205], guess[303:311, 175:210]
+    assert chroma_of(lip).mean() > 1.25 * chroma_of(teeth).mean()
+
+
+def test_a_closer_look_gives_small_faces_their_skin():
+    random, truth = np.random.default_rng(0), np.zeros((9, 72, 14, 60, 3), np.uint8)
+    for y, x in np.ndindex(9, 14):
+        top, left, rim = random.integers(30, size=3)
+        face = scaled(PORTRAIT[top : 200 + rim, left + 10 : 190 + rim], 60, 72)
+        truth[y, :, x] = rounded(face[:, :: random.choice([1, -1])] * random.uniform(0.6, 1.1))
+    page, cheeks = gray_of(truth.reshape(648, 840, 3)), np.s_[:, 34:44, :, 24:36]
+    closely, once = (
+        huecli.colorize(page, closer=closer).reshape(truth.shape)[cheeks]
+        for closer in (True, False)
+    )
+    assert all(is_skin(closely[y, :, x]) for y, x in np.ndindex(9, 14))
+    assert chroma_of(closely).mean() > 1.2 * chroma_of(once).mean()
+
+
+def test_variants_give_a_suit_other_even_colors_and_leave_the_skin(cli):
+    gray, suit = scaled(sample("astronaut_gray"), 256, 256), np.s_[150:200, 25:55]
+    plain, *variants = (huecli.colorize(gray, variant=n).astype(float) for n in range(4))
+    colors = np.array([(each - gray[..., None])[suit].mean(axis=(0, 1)) for each in variants])
+    assert np.linalg.norm(colors - np.roll(colors, 1, axis=0), axis=1).min() > 15
+    for each, color in zip(variants, colors, strict=True):
+        assert gap(each[55:67, 100:125], plain[55:67, 100:125]) <= 1
+        assert np.mean((each - gray[..., None])[suit] @ color > 0) > 0.97
+    save("gray.png", gray)
+    assert (
+        json.loads(cli("colorize gray.png --variant 2 --json -o a.png").out)["parameters"][
+            "variant"
+        ]
+        == 2
+    )
+    assert np.array_equal(load("a.png"), variants[1])

@@ -1,0 +1,1 @@
+"""The model's own guess at a picture's colors."""
