@@ -9,7 +9,7 @@ from huecli.core.arrays import alpha_of, is_gray, opacity
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.sources import require_color
 from huecli.core.film.agreement import odd_keys
-from huecli.core.film.borrowing import find_loans
+from huecli.core.film.borrowing import SceneFinder
 from huecli.core.film.key_colors import WHOLE, laid_out
 from huecli.core.film.matching import match_shape
 from huecli.core.film.own_color import OwnColor, OwnColors
@@ -192,7 +192,8 @@ class KeyAssigner:
             self._note_odd_keys(file for frame in frames for file in by_frame[frame])
         whole = {n for n, found in by_frame.items() if any(file.is_whole for file in found)}
         lent = {shot: [n for n in own[shot] if n in whole] or own[shot] for shot in keyed}
-        loans = dict(find_loans(self.frames.gray, self.film, self.shots, lent))
+        finder = SceneFinder(self.frames.gray, self.film)
+        loans = {shot: finder.loan(shot, lent) for shot in self.shots if shot not in lent}
         colors, plans = OwnColors(self.frames.colors, self.shots), []
         for shot in self.shots:
             keys, borrowed = ({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans))
@@ -206,6 +207,8 @@ class KeyAssigner:
                 plans.append(ShotPlan(shot, borrowed=borrowed))
             else:
                 plans.append(ShotPlan(shot, keys, fallback=self.fallback))
+        scenes = finder.scenes(plan.shot for plan in plans if plan.fallback.may_guess)
+        plans = [replace(plan, kindred=scenes.get(plan.shot, ())) for plan in plans]
         if not any(plan.fallback.sources for plan in plans):
             for source in self.fallback.sources:
                 self.note(f"{source.name}: not used, as no shot is left without color")

@@ -1,10 +1,10 @@
 """The definition of `colorize-film`, which works by shots and not by pictures."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 from huecli import settings
 from huecli.checks import require_depth
@@ -21,16 +21,17 @@ from huecli.files.folders import Note, unheard
 from huecli.files.presets import resolve
 from huecli.film.keys_on_disk import KeysOnDisk
 from huecli.film.shot_plan import RUN_UP, FrameReaders, KeyFile, Overlap, ShotPlan
+from huecli.hub import pinned
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
 
 
-def still_settings(preset: str | os.PathLike[str]) -> StillSettings:
+def still_settings(preset: str | os.PathLike[str], variant: object = None) -> StillSettings:
     """Return a preset's settings for the single frames that become keys."""
     return StillSettings(
         resolve(settings.SCRIBBLES, preset, {}),
         resolve(settings.EXEMPLAR, preset, {}),
-        resolve(settings.COLORIZE, preset, {}),
+        resolve(settings.COLORIZE, preset, {} if variant is None else {"variant": variant}),
     )
 
 
@@ -49,7 +50,26 @@ class ColorizeFilm:
 
     def parameters(self) -> dict[str, object]:
         """Return the flags and keys in force, as `--json` reports them."""
-        return self.settings.as_keys() | {"depth": self.depth}
+        guess = self.stills.guess
+        own = {"variant": guess.variant, "backbone": pinned.NAME if guess.backbone else None}
+        return self.settings.as_keys() | {"depth": self.depth} | own
+
+    def decided(self, may_guess: bool, has_backbone: Callable[[], bool]) -> Self:
+        """Return the command as all shots of a run do it. The backbone is sought only if of use."""
+        has = (may_guess or not self.settings.is_plain) and has_backbone()
+
+        def told(chosen: Any) -> Any:
+            return replace(chosen, backbone=has and not chosen.is_plain)
+
+        stills = StillSettings(*map(told, self.stills))
+        return replace(self, settings=told(self.settings), stills=stills)
+
+    def as_used_by(self, plan: ShotPlan) -> Self:
+        """Leave out what only a guess depends on, unless a shot or its transitions are guessed."""
+        if any(each.fallback.may_guess for each in (plan, *(o.other for o in plan.overlaps))):
+            return self
+        unused = replace(self.stills.guess, backbone=False, variant=0)
+        return replace(self, stills=self.stills._replace(guess=unused))
 
     def _key(
         self, read: ReadFrames, frame: int, files: list[KeyFile], ground: Planes | None = None
@@ -71,7 +91,7 @@ class ColorizeFilm:
                 keys.among(numbers),
                 borrowed,
                 store,
-                features=chosen.features,
+                backbone=chosen.backbone,
                 megapixels=chosen.megapixels,
                 interval=chosen.interval,
                 projection=chosen.projection,
@@ -97,6 +117,7 @@ class ColorizeFilm:
 
         sources, may_guess = plan.fallback
         stills = FrameColorizer([each.load() for each in sources], may_guess, self.stills)
+        stills.follow({n: next(read(n, n)) for n in plan.kindred}, plan.shot)
         wanted = {numbers[0], numbers[-1], *plan.keys}
         frames = (
             (number, gray)

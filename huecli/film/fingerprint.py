@@ -65,7 +65,8 @@ class FrameChecksums:
         others = [
             (each.transition, self.of_shot(each.other, read_colors)) for each in plan.overlaps
         ]
-        return _digest(first, grays, plan.colored_by, keys, fallback, colors, others)
+        kindred = self._checksums[np.array(plan.kindred, int) - self._first]
+        return _digest(first, grays, kindred, plan.colored_by, keys, fallback, colors, others)
 
 
 def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:

@@ -68,7 +68,8 @@ class FilmRun:
         jobs = []
         for shot, made_of in zip(self.plan.shots, self.plan.fingerprints, strict=True):
             numbers = wanted_frames(shot, self.plan.numbers)
-            fingerprint = of_encoding(made_of, numbers, self.command, target) if target else made_of
+            used = self.command.as_used_by(shot)
+            fingerprint = of_encoding(made_of, numbers, used, target) if target else made_of
             jobs.append(ShotJob(self.command, self.plan.film, shot, numbers, fingerprint))
         return jobs
 

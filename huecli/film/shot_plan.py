@@ -78,6 +78,7 @@ class ShotPlan:
     fallback: Fallback = NO_FALLBACK  # used if it has no whole key; marks correct the result
     is_unchanged: bool = False  # it keeps the colors that it has
     overlaps: tuple[Overlap, ...] = ()
+    kindred: tuple[int, ...] = ()  # a frame of each guessed shot of its scene, if there are several
 
     @property
     def colored_by(self) -> str:

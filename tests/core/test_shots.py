@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from huecli.core.film.borrowing import find_loans
+from huecli.core.film.borrowing import SceneFinder
 from huecli.core.film.key_colors import make_key
 from huecli.core.film.placing import Fit, fit_to, place
 from huecli.core.film.shots import shots_of, survey
@@ -93,8 +93,9 @@ def test_a_picture_of_something_else_fits_nowhere():
 
 def test_only_a_shot_of_the_same_scene_borrows():
     read, film, shots = surveyed(worn(dialogue()[1]))
-    loans = find_loans(read, film, shots, {shots[0]: [0, 7], shots[1]: [9]})
-    assert dict(loans) == {shots[2]: [7, 0]}
+    finder, keyed = SceneFinder(read, film), {shots[0]: [0, 7], shots[1]: [9]}
+    assert [finder.loan(shot, keyed) for shot in shots[2:]] == [[7, 0], *[[]] * (len(shots) - 3)]
+    assert finder.scenes(shots) == dict.fromkeys(shots[:3:2], (shots[0].key, shots[2].key))
 
 
 def test_what_a_cropped_key_lacks_is_filled_in():

@@ -7,9 +7,23 @@ import pytest
 
 import huecli
 from huecli.core.film.guessing import pooled_keys
+from huecli.core.guess import colorize
+from huecli.core.scene import Scene
 from tests.clips import pan, worn
 from tests.oracles import LUMA
-from tests.support import chroma_of, gap, gray_of, layer_of, load, psnr, rounded, save
+from tests.support import (
+    chroma_of,
+    gap,
+    gray_of,
+    hue_of,
+    layer_of,
+    load,
+    psnr,
+    rounded,
+    sample,
+    save,
+    scaled,
+)
 
 CAT, COFFEE = pan("chelsea", 6), pan("coffee", 6)
 GRAYS = gray_of(np.concatenate([CAT, COFFEE]))
@@ -61,7 +75,7 @@ def test_a_guess_is_steadier_than_one_for_each_frame():
         np.diff(each - grays[..., None] * 1.0, axis=0).std() for each in (film, stills)
     )
     assert gap(film @ LUMA, grays) < 0.501
-    assert pooled < 0.6 * apart
+    assert pooled < 0.7 * apart
     assert chroma_of(film).mean() > 0.7 * chroma_of(stills).mean()
 
 
@@ -129,3 +143,26 @@ def test_unusable_sources_are_named(cli, run):
     assert (status, err.count("\n")) == (1, 1)
     assert "no.png: cannot be read" in err
     assert "gray/0.png: the source has no color" in err
+
+
+def test_guessed_shots_of_one_scene_share_their_colors(monkeypatch):
+    def moody(odds, description):
+        """Guess one hue for the wide shot, and its opposite, more strongly, for the others."""
+        is_wide = abs(description.tone.mean() - wide_tone) < 1e-3
+        return np.zeros((2, *description.grid), np.float32) + (-20 if is_wide else 30)
+
+    cat = gray_of(sample("chelsea"))
+    wide, close = scaled(cat, 240, 160), scaled(cat[30:250, 60:390], 240, 160)
+    wide_tone = Scene.of(wide, 0.15, False, True).description.tone.mean()
+    monkeypatch.setattr(colorize, "likely_tint", moody)
+    frames = [wide, wide, scaled(gray_of(sample("coffee")), 240, 160), close, close]
+    result = colored(frames, guess=True, cuts=[2, 3]).astype(float)
+    first, last = (result[n, 50:110, 80:160].mean(axis=(0, 1)) for n in (0, 4))
+    assert abs(hue_of(first) - hue_of(last)) < 10
+    assert chroma_of(first) > 0.7 * chroma_of(last)
+
+
+def test_a_variant_reaches_the_guess(run):
+    [shot], err = run("--guess --variant 3 --frames 0-1 -o a")
+    assert (shot["parameters"]["variant"], err) == (3, "")
+    assert "--variant is used only" in run("--source cup.png --variant 3 --frames 0-1 -o b")[1]

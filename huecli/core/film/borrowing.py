@@ -1,11 +1,11 @@
-"""Estimate which shot with keys shows the same scene as a shot without, as in a dialogue.
+"""Estimate which shots show the same scene, as in a dialogue, so that they can share colors.
 
 Two frames show one scene if spots all over them match under one change of framing. Each shot is
 represented by its clear frames at both ends, and by its keys or the frame best worth coloring.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -76,24 +76,38 @@ def _ends(film: Survey, shot: Shot) -> list[int]:
     return (shot.first + np.flatnonzero(clarity >= 0.7 * np.median(clarity))[[0, -1]]).tolist()
 
 
-def find_loans(
-    read: ReadFrames, film: Survey, shots: Sequence[Shot], keyed: Mapping[Shot, Sequence[int]]
-) -> Iterator[tuple[Shot, list[int]]]:
-    """Yield each shot that can borrow, with the frames of the keys it gets, the most alike first.
+class SceneFinder:
+    """Compares a film's shots."""
 
-    `keyed` has the frames of the keys of every shot that has any.
-    """
-    view = lru_cache(16 * LENDERS_TRIED)(lambda number: _keypoints_of(read, number))
-    for shot in (shot for shot in shots if keyed and shot not in keyed):
+    def __init__(self, read: ReadFrames, film: Survey) -> None:
+        self._film = film
+        self._view = lru_cache(16 * LENDERS_TRIED)(partial(_keypoints_of, read))
+
+    def loan(self, shot: Shot, keyed: Mapping[Shot, Sequence[int]]) -> list[int]:
+        """Return the frames of the keys that a shot can borrow, the most alike first, if any.
+
+        `keyed` has the frames of the keys of every shot that has some.
+        """
+        film, view, found = self._film, self._view, [(0.0, list[int]())]
         own = [shot.key, *_ends(film, shot)]
         alike = {each: likeness(film.looks_of(keyed[each]), film.looks_of(own)) for each in keyed}
         lenders = sorted(keyed, key=lambda each: -alike[each].max())[:LENDERS_TRIED]
         lenders += sorted(keyed, key=lambda each: abs(each.key - shot.key))[:LENDERS_TRIED]
-        found = []
         for lender in dict.fromkeys(lenders):
             keys = [keyed[lender][n] for n in np.argsort(-alike[lender], kind="stable")]
             pairs = product(own, [keys[0], *_ends(film, lender)])
             found.append((max(_kinship(view(ours), view(theirs)) for ours, theirs in pairs), keys))
         surest, keys = max(found)
-        if surest >= 1:
-            yield shot, keys
+        return keys if surest >= 1 else []
+
+    def scenes(self, shots: Iterable[Shot]) -> dict[Shot, tuple[int, ...]]:
+        """Return for each shot that shares its scene a frame of each of the first shots of that."""
+        scenes: dict[int, list[int]] = {}  # by each shot's frame
+        seen: dict[Shot, list[int]] = {}
+        for shot in shots:
+            kin = self.loan(shot, seen)
+            scenes[shot.key] = scenes[kin[0]] if kin else []
+            scenes[shot.key].append(shot.key)
+            seen[shot] = [shot.key]
+        shared = {shot: tuple(scenes[shot.key][:LENDERS_TRIED]) for shot in seen}
+        return {shot: frames for shot, frames in shared.items() if len(frames) > 1}

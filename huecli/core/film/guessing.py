@@ -4,22 +4,27 @@ Frames that are colored one by one flicker. So each place takes the mean of the 
 given before and after, as far as the motion can be followed.
 """
 
-from collections.abc import Iterator, MutableMapping, Sequence
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, Shape
+from huecli.core.color import magnitude
 from huecli.core.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
 from huecli.core.film.key_colors import StillSettings, chroma_of
 from huecli.core.film.matching import match, match_shape
 from huecli.core.film.opencv import scaled
 from huecli.core.film.shot import Key
+from huecli.core.film.shots import Shot
 from huecli.core.film.sketch import shrunk
-from huecli.core.guess import prepare_guess
-from huecli.core.model.description import SEEN
+from huecli.core.guess.colorize import prepare_guess
+from huecli.core.model.seen import SEEN
+from huecli.core.render import Colored, render
 from huecli.core.resample import working_shape
 from huecli.core.shading import shade
+from huecli.errors import InputError
 
 MEMORY = 50  # frames after which a color counts a third; more is steadier, and blurs outlines
 LOST = 0.3  # how much color is carried where motion fails; more is steadier, and smears
@@ -29,13 +34,28 @@ class FrameColorizer:
     """Colors single frames, and remembers how well the sources matched at best."""
 
     def __init__(self, sources: Sequence[Pixels], may_guess: bool, ways: StillSettings) -> None:
-        self._exemplar = Exemplar(sources) if sources else None
+        self._sources, self._exemplar = sources, Exemplar(sources) if sources else None
         self._may_guess, self._ways, self._matched = may_guess, ways, 0.0
 
     @property
     def match_poorly(self) -> bool:
         """Whether sources had to color frames that they have next to nothing in common with."""
         return not self._may_guess and self._matched < POOR_MATCH
+
+    def follow(self, kindred: Mapping[int, Pixels], shot: Shot) -> None:
+        """Take the most colorful guess among the frames of a scene's shots as a further source.
+
+        It is the one that the model is surest of, and every shot of the scene picks the same.
+        """
+        guesses = {}
+        for number, gray in kindred.items():
+            levels = shrunk(gray, working_shape(gray.shape, SEEN / 1e6))
+            guesses[number] = self.tint(gray, levels.shape) * shade(levels), levels
+        lead = max(guesses, key=lambda n: magnitude(guesses[n][0]).mean(), default=shot.key)
+        if lead != shot.key:
+            picture = render(Colored.of_chroma(*guesses[lead]), "oblique", 1, 8)
+            with suppress(InputError):  # even that guess is gray
+                self._exemplar = Exemplar([*self._sources, picture])
 
     def tint(self, gray: Pixels, shape: Shape) -> Planes:
         """Return the chroma that a frame's things would have in full light."""

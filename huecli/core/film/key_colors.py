@@ -61,15 +61,16 @@ def _is_patch(rgb: Planes, seen: Planes, gray: Planes) -> bool:
 def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings) -> Planes:
     """Lay a patch on the chroma just where it lies, or give strokes their objects."""
     from huecli.core.scene import Scene
-    from huecli.core.scribbles.recolor import correcting
+    from huecli.core.things.correction import correcting
+    from huecli.core.things.masks import Things
 
     chroma, levels, way = scaled(chroma, gray.shape), luminance_of(gray), ways.scribbles
     layer = find_marks(marks, gray, way.seed).layer
     rgb, seen = laid_out(layer, Box.around(layer.shape), gray.shape)
     if _is_patch(rgb, seen, levels):
         return chroma + seen * (to_chroma(rgb) - chroma)
-    scene = Scene(levels, ways.guess.megapixels, way.uses_network, way.shades)
-    return chroma_of(correcting(Colored.of_chroma(chroma, levels), scene).marked(layer, silent))
+    things = Things(Scene(levels, ways.guess.megapixels, way.backbone, way.shades))
+    return chroma_of(correcting(Colored.of_chroma(chroma, levels), things).marked(layer, silent))
 
 
 def _alike(small: Planes, picture: Pixels, way: ExemplarSettings) -> Planes:

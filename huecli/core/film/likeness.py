@@ -8,22 +8,23 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import VISIBLE, magnitude
-from huecli.core.exemplar.descriptors import context
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.opencv import scaled
+from huecli.core.film.textures import CELL, textures_of
 from huecli.core.model.attention import attend, distances_to
+from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.film_head import embeddings_for, tone_and_place
-from huecli.core.model.layout import FILM_CELL
 from huecli.core.resample import shape_with
 from huecli.core.threads import each_strip, single_threaded_blas
+from huecli.hub.backbone import tensors
 
 CELLS = 3100  # that a frame is cut into; more is finer, and slower by the square
-PLAIN_CELL = 3  # pixels along a cell's side when tone and texture are described
-PLAIN_WEIGHT = 0.55  # how much those count; more is less steady, and less pale
+CELLS_PER_TOKEN = 12.4  # fewer tells smaller things apart, and is slower
+PLAIN_WEIGHT = 0.4  # how much bare textures count; more is less steady, and less pale
 TONES = 20  # luminances at which a cell keeps a color; more separates closer tones
 OTHER_TONES = 0.008  # the say of a cell's colors at other luminances than the pixel's
 NOVELTY = 13.0  # the distance from which a further key's cell is of use; less is slower
-SHARPNESS = 1.5  # of all but the place, as a film has more cells and longer pans than training
+SHARPNESS = 2.1  # of all but the place, as a film has more cells and longer pans than training
 
 
 class KeyCells(NamedTuple):
@@ -41,17 +42,19 @@ class Likeness(NamedTuple):
     flow: Planes  # from each cell to the most similar one of the first key, in cells
 
 
-def embed(gray: Planes, gain: float, features: str) -> Planes:
+@single_threaded_blas()
+def embed(gray: Planes, gain: float, backbone: bool) -> Planes:
     """Return embeddings (rows, columns, depth) of the cells of a frame brightened by `gain`."""
-    half = shape_with(gray.shape, min(CELLS, gray.size / PLAIN_CELL**2) / 4)
-    side = FILM_CELL if features == "network" else PLAIN_CELL
-    seen = gain * scaled(gray, (2 * side * half[0], 2 * side * half[1]))
-    if features == "network":
-        cells = embeddings_for(seen)
+    half = shape_with(gray.shape, min(CELLS, gray.size / CELL**2) / 4)
+    grid = 2 * half[0], 2 * half[1]
+    seen = gain * scaled(gray, (CELL * grid[0], CELL * grid[1]))
+    cells = textures_of(seen)
+    if backbone:
+        coarse = token_grid(grid, grid[0] * grid[1] / CELLS_PER_TOKEN)
+        cells = embeddings_for(cells, tokens_of(tensors(), gain * gray, coarse).cells)
     else:
-        middles = slice(PLAIN_CELL // 2, None, PLAIN_CELL)
-        texture = context(seen)[middles, middles] * np.float32(PLAIN_WEIGHT)
-        cells = np.dstack([texture, tone_and_place(scaled(seen, texture.shape[:2]))])
+        cells *= PLAIN_WEIGHT
+    cells = np.dstack([cells, tone_and_place(scaled(seen, grid))])
     cells[..., :-2] *= SHARPNESS
     return cells
 

@@ -74,7 +74,7 @@ def measure(
     frames: Iterable[Planes],
     keys: Container[int],
     proxies: ProxyMaker,
-    features: str,
+    backbone: bool,
     interval: int,
 ) -> Iterator[Measured]:
     """Yield each anchor's index, the segment to it and, unless it is a key, its embeddings.
@@ -88,7 +88,7 @@ def measure(
         return _Reduced(at, scaled(proxy.gray, proxies.motion), proxy, gray)
 
     def anchored(end: _Reduced, steps: Planes) -> Measured:
-        embeddings = None if end.at in keys else embed(end.gray, end.proxy.gain, features)
+        embeddings = None if end.at in keys else embed(end.gray, end.proxy.gain, backbone)
         ahead = reduce(motion.chain, map(motion.reverse, steps))
         return end.at, Segment(steps, end.proxy.gray, _flow_back(steps), ahead), embeddings
 

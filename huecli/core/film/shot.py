@@ -35,7 +35,7 @@ def color_shot(
     borrowed: Sequence[Key],
     store: Store,
     *,
-    features: str,
+    backbone: bool,
     megapixels: float,
     interval: int,
     projection: str,
@@ -51,8 +51,8 @@ def color_shot(
     `store` holds working arrays, by names that are fit for files, until the next key is reached.
     If it keeps them on disk, memory does not grow with the shot. It is empty at the end.
 
-    Every `interval`th frame is compared with the keys by its `features`, and motion bridges the
-    rest: more is quicker and steadier, and later to color what comes into view.
+    Every `interval`th frame is compared with the keys, and motion bridges the rest: more is
+    quicker and steadier, and later to color what comes into view.
     """
 
     def read() -> Iterator[Planes]:
@@ -69,13 +69,13 @@ def color_shot(
     if (first := next(trailing, None)) is None:
         return
     trailing = chain([first], trailing)
-    known = ShotKeys(keys, borrowed, first.shape, megapixels, features)
+    known = ShotKeys(keys, borrowed, first.shape, megapixels, backbone)
 
     def prepared(anchor: Anchor) -> tuple[Anchor, Estimate, list[tuple[Planes, Planes]]]:
         return anchor, unshaded(anchor.estimate), flows_to_anchors(anchor.steps)
 
     def jobs() -> Iterator[_Frame]:
-        before, segments = None, measure(read(), known, known.proxies, features, interval)
+        before, segments = None, measure(read(), known, known.proxies, backbone, interval)
         for after, tint, flows in lazy_map(prepared, settle(segments, known, store)):
             for number, pair in enumerate(flows, 1):
                 ends, progress = (before or tint, tint), number / len(after.steps)

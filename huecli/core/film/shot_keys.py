@@ -33,9 +33,9 @@ class ShotKeys:
         borrowed: Sequence[Key],
         shape: Shape,
         megapixels: float,
-        features: str,
+        backbone: bool,
     ) -> None:
-        self._keys, self._borrowed, self._features = keys, borrowed, features
+        self._keys, self._borrowed, self._backbone = keys, borrowed, backbone
         self.indices = sorted(keys) or list(range(-len(borrowed), 0))
         self.key = lru_cache(2)(self._key)
         self.codebook = lru_cache(2)(self._codebook)
@@ -65,7 +65,7 @@ class ShotKeys:
 
     def _embed(self, index: int) -> KeyCells:
         key, proxy = self.key(index), self.proxy(index)
-        embeddings = embed(key.gray, proxy.gain, self._features)
+        embeddings = embed(key.gray, proxy.gain, self._backbone)
         return key_cells(embeddings, proxy.gray, scaled(key.chroma, proxy.gray.shape))
 
     def _codebook(self, index: int, forward: bool) -> KeyCells:

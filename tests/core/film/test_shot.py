@@ -21,7 +21,7 @@ from huecli.core.resample import working_shape  # noqa: E402
 from tests.support import OUTSIDE_DATA, sample, scaled  # noqa: E402
 
 SETTINGS = {
-    "features": "plain",
+    "backbone": False,
     "megapixels": 2,
     "interval": 4,
     "projection": "oblique",
@@ -60,10 +60,10 @@ def error(result, truth):
     return magnitude(chroma(result) - chroma(truth)).mean() / magnitude(chroma(truth)).mean()
 
 
-@pytest.mark.parametrize(("at", "features"), [(0, "plain"), (6, "network"), (13, "plain")])
-def test_color_follows_a_pan_both_ways(at, features):
+@pytest.mark.parametrize(("at", "backbone"), [(0, False), (6, True), (13, False)])
+def test_color_follows_a_pan_both_ways(at, backbone):
     truth = pan(14)
-    result = color([*map(gray, truth)], {at: key(truth[at])}, features=features)
+    result = color([*map(gray, truth)], {at: key(truth[at])}, backbone=backbone)
     assert max(map(error, result, truth)) < 0.1
     assert np.array_equal(result[at], truth[at])
 
@@ -133,7 +133,7 @@ def strength(result, truth):
 def test_what_grows_and_turns_keeps_its_color():
     scene = scaled(sample("astronaut_small"), 256, 256)
     truth = [zoomed(scene, 1.05**n, 1.5 * n) for n in range(21)]
-    last = color([*map(gray, truth)], {0: key(truth[0])}, features="network")[-1]
+    last = color([*map(gray, truth)], {0: key(truth[0])}, backbone=True)[-1]
     assert error(last, truth[-1]) < 0.2
     assert strength(last, truth[-1]) > 0.9
 
@@ -145,7 +145,7 @@ def test_a_long_real_shot_keeps_its_color():
     video = cv2.VideoCapture(str(path))
     shot = [video.read()[1][..., ::-1] for _ in range(187)][137:]
     truth = [zoomed(frame, 1 + n / 125, n / 16) for n, frame in enumerate(shot + shot[-2::-1])]
-    result = color([*map(gray, truth)], {0: key(truth[0])}, features="network", interval=8)
+    result = color([*map(gray, truth)], {0: key(truth[0])}, backbone=True, interval=8)
     assert max(map(error, result[::7], truth[::7])) < 0.45
     assert min(map(strength, result[::7], truth[::7])) > 0.85
 
@@ -156,7 +156,7 @@ def test_a_long_real_shot_keeps_its_color():
 def test_a_calm_shot_needs_half_the_anchors(is_calm, anchors):
     random = np.random.default_rng(0)
     grays = [gray(each if is_calm else random.permutation(each)) for each in pan(17, 1)]
-    measured = list(measure(grays, {10}, ProxyMaker((96, 128), 2, grays[0]), "plain", 4))
+    measured = list(measure(grays, {10}, ProxyMaker((96, 128), 2, grays[0]), False, 4))
     assert [at for at, _, _ in measured] == anchors
     assert [len(segment.steps) for _, segment, _ in measured] == np.diff([-1, *anchors]).tolist()
 
@@ -207,11 +207,11 @@ def test_a_lamp_that_goes_out_is_no_fade():
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 300), (301, 3), (17, 23)])
-@pytest.mark.parametrize("features", ["plain", "network"])
-def test_frames_of_any_size(shape, features):
+@pytest.mark.parametrize("backbone", [False, True])
+def test_frames_of_any_size(shape, backbone):
     plane = np.random.default_rng(0).uniform(90, 160, shape)
     tint = np.full((2, *shape), 12.0)
-    result = color([plane] * 3, {0: Key(plane, tint)}, features=features)
+    result = color([plane] * 3, {0: Key(plane, tint)}, backbone=backbone)
     assert abs(chroma(result[-1]) - tint).max() < 1
 
 
@@ -233,7 +233,7 @@ def test_threads_do_not_change_the_bytes(monkeypatch):
     for count in 1, 3:
         monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
         keys = {1: key(truth[1]), 8: key(truth[8])}
-        results.append(color([*map(gray, truth)], keys, features="network", depth=16))
+        results.append(color([*map(gray, truth)], keys, backbone=True, depth=16))
     assert np.array_equal(*results)
 
 
