@@ -12,6 +12,7 @@ import logging
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.progress import Progress, silent
 from huecli.errors import UsageError
 from huecli.files.presets import resolve
+from huecli.hub.backbone import is_at_hand
 from huecli.settings import Chosen, Section
 
 PresetName = str | os.PathLike[str]
@@ -52,6 +54,10 @@ def _arrays(role: Role, given: Any) -> list[Pixels]:
     return [] if given is None else [as_pixels(role.name, given)]
 
 
+def _has_backbone(progress: Progress) -> bool:
+    return is_at_hand(logging.getLogger("huecli").warning, progress)
+
+
 def _run(
     command: Command, image: Pixels, companions: Mapping[Role, object], progress: Progress = silent
 ) -> Pixels:
@@ -59,6 +65,7 @@ def _run(
         role: arrays for role in command.roles if (arrays := _arrays(role, companions[role]))
     }
     command.check(by_role)
+    command = command.decided(by_role, partial(_has_backbone, progress))
     result = command.run(Inputs(image, by_role), progress)
     if result.cap_notice:
         warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=3)
@@ -182,6 +189,7 @@ def colorize_film(
     *,
     source: ArrayLike | Sequence[Pixels] | None = None,
     guess: bool = False,
+    variant: int | None = None,
     cuts: Iterable[int] | None = None,
     preset: PresetName = "default",
     depth: int = 8,
@@ -192,9 +200,9 @@ def colorize_film(
 
     Each maps frame numbers to images, or lists images that are to be placed by their content.
     Shots with no key are colored like `source`, an image or a list of them, and with `guess` by the
-    model. `cuts` are the frames at which shots start, if they are not to be found. All frames are
-    read before the first is yielded; those of an iterator wait in a temporary file. A shot that
-    stays gray gives a RuntimeWarning.
+    model, in its `variant`. `cuts` are the frames at which shots start, if they are not to be
+    found. All frames are read before the first is yielded; those of an iterator wait in a temporary
+    file. A shot that stays gray gives a RuntimeWarning.
     """
     from huecli.files.film import require_extra
 
@@ -205,7 +213,7 @@ def colorize_film(
 
     command = ColorizeFilm(
         settings=_settings(settings.FILM, preset, preset_keys),
-        stills=still_settings(preset),
+        stills=still_settings(preset, variant),
         depth=depth,
     )
     files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]
@@ -214,6 +222,7 @@ def colorize_film(
     ]
     if not (files or sources or guess):
         raise UsageError("give at least one key, or scribbles, a source or guess=True")
+    command = command.decided(bool(guess), partial(_has_backbone, progress))
     return colored_frames(
         command, frames, files, Fallback(tuple(sources), bool(guess)), cuts, progress
     )

@@ -55,6 +55,9 @@ def _rate(word: str) -> Fraction:
 @usage.first(
     "-o", "--output", type=options.PATH, required=True, help="A folder, or a .mp4, .mov or .mkv."
 )
+@usage.result(
+    "--variant", "look", metavar="N", help="Other likely colors for what is guessed; 0 is none."
+)
 @options.frames
 @options.cuts
 @usage.result(
@@ -73,6 +76,7 @@ def command(
     scribbles: tuple[str, ...],
     sources: tuple[str, ...],
     guess: bool,
+    look: str | None,
     span: "Span",
     cuts: tuple[int, ...] | None,
     fps: Fraction | None,
@@ -92,17 +96,20 @@ def command(
         raise click.UsageError("Give --key or --scribbles, or else --source or --guess.")
     require_extra()
     from huecli.cli.film_report import run_shots
+    from huecli.cli.running import has_backbone
     from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.plan import ColorOptions, FilmOptions, names_video, plan_film
     from huecli.film.run import FilmRun, in_worker, outdating
 
     colorize = ColorizeFilm(
         settings=tuning.settings(FILM, run.note),
-        stills=still_settings(tuning.preset),
+        stills=still_settings(tuning.preset, look),
         depth=depth,
     )
     if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):
         run.note(f"{run.output}: quality is used only for .mp4")
+    if look is not None and not guess:
+        run.note("--variant is used only with --guess")
     is_video = names_video(run.output)
     if is_video and run.output.lower().endswith(".mov"):
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
@@ -113,6 +120,7 @@ def command(
     ):
         call = partial(plan_film, film, ColorOptions(keys, scribbles, sources, guess), run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
+    colorize = colorize.decided(guess, partial(has_backbone, run.note, run.progress, run.quiet))
     if plan.film.depth > colorize.depth:
         run.note(f"{plan.film.name}: reduced to 8 bits; write .mov, or give --depth 16")
     work = FilmRun(colorize, plan, run.skip_existing, run.note, partial(run_shots, run=run))

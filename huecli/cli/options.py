@@ -20,6 +20,7 @@ PATH = click.Path(allow_dash=True, readable=False)  # for completion; faults are
 
 FLAGGED_KEYS = {
     "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
+    "variant": (usage.result, "N", "Other likely colors for clothes, cars and such; 0 is none."),
     "method": (usage.papers, "", "How colors are found."),
     "projection": (
         usage.papers, "|".join(PROJECTIONS), "How colors reach the luminance; oblique keeps hue."

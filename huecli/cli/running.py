@@ -21,6 +21,7 @@ from huecli.errors import UsageError
 from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_finished, is_stream, is_written
+from huecli.hub.backbone import is_at_hand
 
 
 def _json_line(job: Job, report: Report) -> str:
@@ -116,6 +117,12 @@ def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
     return reporter.counts
 
 
+def has_backbone(note: Notes, bar: bool | None, quiet: bool) -> bool:
+    """Decide whether this run uses the backbone, which is downloaded under a bar if need be."""
+    with Bars(bar, quiet) as bars:
+        return is_at_hand(note, bars)
+
+
 def run_images(
     command: Command, run: Run, companions: Mapping[Role, str | Sequence[str] | None]
 ) -> int:
@@ -133,6 +140,7 @@ def run_images(
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if run.scheduler and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
+    command = command.decided(paths, partial(has_backbone, run.note, run.progress, run.quiet))
     options = JobOptions(command, run.max_pixels, os.urandom(6).hex(), run.white_level)
     by_order = run.pair == "order"
     jobs = plan(

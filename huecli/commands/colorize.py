@@ -1,10 +1,11 @@
 """The definition of `colorize`."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
-from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
+from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.core.arrays import Pixels
 from huecli.core.notes import has_color
 from huecli.core.progress import Progress
@@ -21,9 +22,12 @@ class Colorize(Colorizing[settings.Guess]):
     def keeps_colors(self, image: Pixels) -> bool:
         return has_color(image)
 
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        return True
+
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         from huecli.core.exemplar.colorize import Exemplar
-        from huecli.core.guess import prepare_guess
+        from huecli.core.guess.colorize import prepare_guess
 
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
         return prepare_guess(inputs.image, exemplar, self.settings, progress)

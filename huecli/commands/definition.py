@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, Self, TypeVar
 
 from huecli.checks import require_depth
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
@@ -12,6 +12,7 @@ from huecli.core.notes import unfit_color
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared, render
 from huecli.core.retouch import retouch, retouching_for
+from huecli.hub import pinned
 from huecli.settings import Candidates, Chosen, Solver
 
 Made = TypeVar("Made")
@@ -81,6 +82,10 @@ class Command(ABC):
         """Refuse flags that do not go together, or with these companions, before any work."""
         require_depth(self.depth)
 
+    def decided(self, given: Collection[Role], has_backbone: Callable[[], bool]) -> Self:
+        """Return the command as all jobs of a run do it. The backbone is sought only if of use."""
+        return self
+
     @abstractmethod
     def run(self, inputs: Inputs, progress: Progress) -> Result:
         """Make the result of one picture."""
@@ -101,7 +106,16 @@ class Coloring(Command, Generic[Chosen]):
         del flags["settings"]
         if flags.get("level") is None:
             flags.pop("level", None)  # it stands in for a companion, which is listed only if given
-        return self.settings.as_keys() | flags
+        backbone = pinned.NAME if self.settings.backbone else None
+        return self.settings.as_keys() | flags | {"backbone": backbone}
+
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        """Whether the method would look at things, given these companions."""
+        return False
+
+    def decided(self, given: Collection[Role], has_backbone: Callable[[], bool]) -> Self:
+        backbone = not self.settings.is_plain and self.wants_backbone(given) and has_backbone()
+        return replace(self, settings=replace(self.settings, backbone=backbone))
 
     @abstractmethod
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
@@ -139,7 +153,7 @@ class Colorizing(Coloring[Chosen]):
         marks = (
             None if scribbles is None else find_marks(scribbles, inputs.image, self.settings.seed)
         )
-        colored, marked = self.prepare(inputs, progress)
+        colored, marked, _ = self.prepare(inputs, progress)
         if marks is not None:
             notes, colored = colored.notes, marked(marks.layer, progress)
             colored.marks = marks.layer

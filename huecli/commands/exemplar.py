@@ -24,6 +24,9 @@ class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
         if SOURCE not in given:
             raise UsageError("give at least one source")
 
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        return isinstance(self.settings, settings.ExemplarAuto) or SCRIBBLES in given
+
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
 

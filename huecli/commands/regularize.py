@@ -27,6 +27,9 @@ class Regularize(Coloring[settings.RegularizeSettings]):
         super().check(given)
         require_level(self.level)
 
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        return isinstance(self.settings, settings.RegularizeAuto) and MASK in given
+
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
         from huecli.core.regularize.regularize import regularize
 

@@ -31,6 +31,10 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
         if self.recolor and not isinstance(self.settings, settings.ScribblesAuto):
             raise UsageError(f"recoloring needs method auto, not {self.settings.method}")
 
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        chosen = self.settings
+        return isinstance(chosen, settings.ScribblesAuto) and (chosen.refine or self.recolor)
+
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         from huecli.core.scribbles.colorize import prepare_scribbles
 

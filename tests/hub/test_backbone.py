@@ -1,0 +1,246 @@
+"""Getting the backbone, and doing without it. Every hub here is a mock on the loopback address."""
+
+import json
+import os
+import signal
+import subprocess
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+import huecli
+from huecli.errors import FileError
+from huecli.hub import backbone, pinned
+from tests.support import (
+    PROGRAM,
+    chroma_of,
+    gray_of,
+    grid_hints,
+    hue_of,
+    load,
+    needs_backbone,
+    psnr,
+    sample,
+    save,
+    scaled,
+)
+
+REAL = Path(os.environ.get("HUECLI_MODEL") or pinned.cached_file().parent, pinned.FILE).absolute()
+COLORIZE = "colorize gray.png -o out.png --json"
+
+
+class Hub(ThreadingHTTPServer):
+    """It `serves` the file, `refuses`, `hangs`, `stalls` half way, or `lies`."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Answer)
+        self.way, self.asked, self.over = "refuses", [], threading.Event()
+
+    def handle_error(self, *details):
+        pass  # a client that has left
+
+
+class Answer(BaseHTTPRequestHandler):
+    def do_HEAD(self):
+        hub = self.server
+        hub.asked.append((self.command, self.path, dict(self.headers)))
+        if hub.way == "hangs":
+            hub.over.wait(60)
+        self.send_response(403 if hub.way in ("refuses", "hangs") else 200)
+        self.send_header("Content-Length", 0 if hub.way == "refuses" else pinned.SIZE)
+        self.send_header("ETag", f'"{pinned.SHA256}"')
+        self.send_header("X-Repo-Commit", pinned.REVISION)
+        self.end_headers()
+
+    def do_GET(self):
+        self.do_HEAD()
+        if self.server.way == "stalls":
+            self.wfile.write(bytes(1 << 20))
+            self.server.over.wait(60)
+        elif self.server.way != "refuses":
+            self.wfile.write(bytes(pinned.SIZE) if self.server.way == "lies" else REAL.read_bytes())
+
+    def log_message(self, *details):
+        pass
+
+
+@pytest.fixture
+def hub(monkeypatch, tmp_path):
+    """A machine with an empty cache."""
+    with Hub() as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        for name in "HF_HUB_CACHE", "HUGGINGFACE_HUB_CACHE", "HF_HUB_OFFLINE", "HUECLI_MODEL":
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("HF_HOME", str(tmp_path / "hf"))
+        monkeypatch.setenv("HF_ENDPOINT", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield server
+        server.over.set()
+        server.shutdown()
+
+
+def used(out):
+    return [json.loads(line)["parameters"]["backbone"] for line in out.splitlines()]
+
+
+def place(data=None):
+    pinned.cached_file().parent.mkdir(parents=True)
+    pinned.cached_file().write_bytes(data) if data else pinned.cached_file().symlink_to(REAL)
+
+
+@needs_backbone
+def test_the_first_run_downloads_it_once_and_says_so(hub, cli, photo):
+    hub.way = "serves"
+    status, out, err = cli(f"{COLORIZE} --progress")
+    assert (status, used(out)) == (0, ["dinov2-small"])
+    assert err.count("note: downloading facebook/dinov2-small (88 MB)") == 1
+    assert "downloading: 100%" in err
+    assert {path for _, path, _ in hub.asked} == {
+        f"/facebook/dinov2-small/resolve/{pinned.REVISION}/model.safetensors"
+    }
+    assert not any("torch" in str(headers).lower() for *_, headers in hub.asked)
+    hub.asked.clear()
+    assert cli("model") == (0, f"{pinned.cached_file()}\n", "")
+    assert json.loads(cli("model --json").out)["path"] == str(pinned.cached_file())
+    assert hub.asked == []
+
+
+@needs_backbone
+def test_a_cached_file_is_read_once_and_needs_no_client(hub, photo, tmp_path, monkeypatch):
+    place()
+    done = subprocess.run(
+        [PROGRAM[0], "-X", "importtime", *PROGRAM[1:], *COLORIZE.split()],
+        cwd=tmp_path, capture_output=True, text=True,
+    )  # fmt: skip
+    assert (used(done.stdout), hub.asked) == (["dinov2-small"], [])
+    assert "huggingface_hub" not in done.stderr
+    monkeypatch.delattr(pinned.hashlib, "file_digest")
+    assert pinned.is_genuine(pinned.cached_file())
+
+
+@pytest.mark.parametrize(
+    ("way", "cause"),
+    [("refuses", "403"), ("hangs", "sent nothing"), ("lies", "not the pinned file")],
+)
+def test_a_folder_is_colored_without_it_and_one_note(hub, cli, photo, monkeypatch, way, cause):
+    hub.way = way
+    monkeypatch.setattr(backbone, "BRIEFLY", 1 if way == "hangs" else 60)
+    for name in "ab":
+        save(f"in/{name}.png", gray_of(photo))
+    status, out, err = cli("colorize in -o out --json --jobs 2")
+    [note] = [line for line in err.splitlines() if "huecli model" in line]
+    assert (status, used(out)) == (0, [None, None])
+    assert cause in note
+    assert chroma_of(load("out/b.png")).mean() > 3
+
+
+def test_the_model_command_fails_with_the_cause(hub, cli, monkeypatch):
+    status, out, err = cli("model")
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert "facebook/dinov2-small: it cannot be downloaded: 403" in err
+    monkeypatch.setenv("HF_HUB_OFFLINE", "1")
+    hub.asked.clear()
+    assert "HF_HUB_OFFLINE forbids" in cli("model").err
+    assert hub.asked == []
+
+
+def test_a_program_asks_a_refusing_hub_only_once(hub, photo, caplog):
+    for _ in range(2):
+        huecli.colorize(gray_of(photo))
+    assert len(hub.asked) == 1
+    assert "huecli model" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "specify color.png --curve 2",
+        "regularize color.png",
+        "colorize-scribbles gray.png --scribbles marks.png --set features=plain",
+        "colorize-scribbles color.png --scribbles marks.png --recolor --preset fast",
+        "colorize-scribbles gray.png --scribbles marks.png --preset paper --iterations 2",
+        "colorize-exemplar gray.png --source color.png --scribbles marks.png --set features=plain",
+        "colorize-exemplar gray.png --source color.png --preset paper --iterations 2",
+        "colorize-film film --key 0=color.png --scribbles 1=marks.png --set features=plain",
+    ],
+)
+def test_what_does_not_need_it_asks_for_nothing(hub, cli, photo, line):
+    for number in range(2):
+        save(f"film/{number}.png", gray_of(photo))
+    status, out, err = cli(f"{line} -o out --json")
+    assert (status, used(out), hub.asked) == (0, [None], [])
+    assert "huecli model" not in err
+
+
+@needs_backbone
+def test_an_interrupted_and_two_concurrent_downloads_harm_nothing(hub):
+    def start():
+        return subprocess.Popen([*PROGRAM, "model", "-q"], stdout=subprocess.PIPE, text=True)
+
+    hub.way = "stalls"
+    with start() as stopped:
+        while stopped.poll() is None and not [*pinned.hub_cache().rglob("*.incomplete")]:
+            time.sleep(0.02)
+        stopped.send_signal(signal.SIGINT)
+    assert (stopped.returncode, pinned.cached_file().exists()) == (130, False)
+    hub.way = "serves"
+    with start() as one, start() as other:
+        assert one.stdout.read() == other.stdout.read() == f"{pinned.cached_file()}\n"
+    assert pinned.cached_file().read_bytes() == REAL.read_bytes()
+
+
+@needs_backbone
+def test_a_damaged_file_in_the_cache_is_replaced(hub, cli):
+    place(b"cut short")
+    hub.way = "serves"
+    assert cli("model").status == 0
+    assert pinned.cached_file().stat().st_size == pinned.SIZE
+
+
+@needs_backbone
+def test_a_named_folder_is_used_and_must_hold_the_very_file(hub, cli, photo, monkeypatch):
+    monkeypatch.setenv("HUECLI_MODEL", str(REAL.parent))
+    assert used(cli(COLORIZE).out) == ["dinov2-small"]
+    monkeypatch.setenv("HUECLI_MODEL", ".")
+    status, _, err = cli(COLORIZE)
+    assert (status, "model.safetensors: No such file" in err) == (1, True)
+    Path(pinned.FILE).write_bytes(REAL.read_bytes()[:-1] + b"x")
+    status, _, err = cli(COLORIZE)
+    assert (status, "not the file of facebook/dinov2-small" in err) == (1, True)
+    assert hub.asked == []
+
+
+def test_a_worker_that_lacks_it_fails_rather_than_do_without(hub):
+    with pytest.raises(FileError, match="'huecli model' on every machine"):
+        backbone.tensors.__wrapped__()
+
+
+@needs_backbone
+def test_a_resumed_film_does_not_mix_shots_with_and_without_it(hub, cli, photo, monkeypatch):
+    def run():
+        out = cli(
+            "colorize-film film --key 0=color.png --keep-shots --skip-existing --json -o a.mkv"
+        )
+        return json.loads(out.out)["status"], *used(out.out)
+
+    for number in range(3):
+        save(f"film/{number}.png", gray_of(photo))
+    monkeypatch.setenv("HF_HUB_OFFLINE", "1")
+    assert [run(), run()] == [("ok", None), ("skipped", None)]
+    place()
+    assert run() == ("ok", "dinov2-small")
+
+
+def test_without_it_strokes_sources_and_the_guess_still_work(hub, monkeypatch):
+    monkeypatch.setenv("HF_HUB_OFFLINE", "1")
+    cat = scaled(sample("chelsea"), 226, 150)
+    dots = grid_hints(cat)
+    dots[::2, :, 3] = dots[:, ::2, 3] = dots[5::20, :, 3] = dots[:, 5::20, 3] = 0
+    assert psnr(huecli.colorize_scribbles(gray_of(cat), dots), cat) > 32
+    assert psnr(huecli.colorize_exemplar(gray_of(cat[:, 113:]), cat[:, :113]), cat[:, 113:]) > 27
+    face = huecli.colorize(sample("astronaut_gray"))[110:135, 200:250].mean(axis=(0, 1))
+    assert 5 < hue_of(face) < 45
+    assert chroma_of(face) > 10
