@@ -8,7 +8,10 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.arrays import Indices, Pixels, Planes, Shape, as_integers, from_levels, to_levels
+from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
+from huecli.core.projection import oblique
 from huecli.core.retouch import sampled
+from huecli.core.shading import shade
 from huecli.files import profiles
 from huecli.files.formats.png import assembled, profile_chunk
 from huecli.paint.repaint import repainted
@@ -81,10 +84,21 @@ def _over(color: Planes, opacity: Planes, under: Planes) -> Planes:
 class Canvas:
     """A base layer with strokes on it. It keeps what each stroke replaced, to take it back."""
 
-    def __init__(self, base: SparseLayer) -> None:
-        self.base, self._layer = base, base.pixels()
+    def __init__(self, base: SparseLayer, picture: Pixels | None = None) -> None:
+        """The soft brush's color weakens in the shade of the `picture`, if one is given."""
+        self.base, self._layer, self._picture = base, base.pixels(), picture
         self._flat = self._layer.reshape(-1, 4)
         self._done: list[tuple[Stroke, Indices, Pixels]] = []
+
+    def _lit(self, color: Planes, where: Indices) -> Planes:
+        """Return rows of a color in the light of these pixels, as `--retouch` shades nothing."""
+        if self._picture is None or not len(where):
+            return color
+        [gray] = luminance_of(self._picture[None, *np.divmod(where, self.base.shape[1])])
+        own = luminance(color[:, None])
+        chroma = to_chroma(color[:, None]) * (gain := shade(gray) / shade(own))
+        level = np.where(gain > 1, gray, own)  # one at which that chroma fits, if it can
+        return oblique(from_chroma(chroma, level), level).T
 
     def _change(self, stroke: Stroke) -> tuple[Indices, Planes]:
         """Return the pixels that a stroke touches, and their new RGBA levels."""
@@ -97,8 +111,13 @@ class Canvas:
             return where, np.append(color, 255)
         if stroke.tool == "soft":
             opacity = softness(stroke, self.base.shape, where)
-            return where, _over(color, opacity, to_levels(self._flat[where]))
-        return repainted(self._layer, stroke, where, color)
+            return where, _over(self._lit(color, where), opacity, to_levels(self._flat[where]))
+        found = [
+            repainted(self._layer, dot, covered(dot, self.base.shape), color)
+            for dot in (stroke._replace(points=(point,)) for point in stroke.points)
+        ]
+        where, first = np.unique(np.concatenate([each[0] for each in found]), return_index=True)
+        return where, np.concatenate([each[1] for each in found])[first]
 
     def _paint(self, stroke: Stroke) -> None:
         where, levels = self._change(stroke)

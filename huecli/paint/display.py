@@ -2,10 +2,12 @@
 
 import io
 
+import imagecodecs
 import numpy as np
 from PIL import Image
 
-from huecli.core.arrays import Pixels, Shape, alpha_of, from_levels, is_gray, to_levels
+from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, from_levels, is_gray, to_levels
+from huecli.core.filters import span
 from huecli.core.resample import resize_colors, working_shape
 from huecli.files import profiles
 
@@ -49,3 +51,10 @@ def as_file(pixels: Pixels, profile: bytes | None, shape: Shape) -> tuple[bytes,
         return file.getvalue(), "image/png"
     image.save(file, "JPEG", quality=92)
     return file.getvalue(), "image/jpeg"
+
+
+def spotlight(share: Planes) -> bytes:
+    """Return a PNG that outlines a mask, and dims all that is outside it."""
+    rim = span((share > 0.5).astype(np.uint8), 1)
+    levels = np.dstack([255 * rim, np.maximum(230 * rim, 110 * (1 - share)).astype(np.uint8)])
+    return bytes(imagecodecs.png_encode(levels, level=1))

@@ -50,9 +50,9 @@ def _has_paint(picture: Picture) -> bool:
 
 
 @lru_cache(len(NOUNS))
-def _canvas(base: SparseLayer) -> Canvas:
+def _canvas(layer: "LayerFile") -> Canvas:
     """Only the layers in use are held at full size. Others are painted afresh from strokes."""
-    return Canvas(base)
+    return Canvas(layer.base, layer.ground)
 
 
 class LayerFile:
@@ -65,6 +65,7 @@ class LayerFile:
     def __init__(self, subject: PictureFiles, role: Role, pictures: Pictures, read: Reader) -> None:
         options, image, named = subject.job.options, pictures.main.pixels, subject.layers[role]
         self.path, self._run, self._role = named, options.run, role
+        self.ground: Pixels | None = None  # the picture, if the soft brush is to follow its light
         found: Picture | None = None
         while (contents := _contents(self.path)) is not None:
             found = read_picture(
@@ -112,7 +113,7 @@ class LayerFile:
         """Return the layer with these strokes. It is the same object until a pixel changes."""
         with _drawing:
             if strokes != self._drawn[0]:
-                old, new = self._drawn[1], _canvas(self.base).layer(strokes)
+                old, new = self._drawn[1], _canvas(self).layer(strokes)
                 self._drawn = strokes, old if new.equals(old) else new
             return self._drawn[1]
 

@@ -11,6 +11,7 @@ from PIL import Image
 
 from huecli.batch.pictures import Pictures
 from huecli.commands.definition import Colorizing, Inputs
+from huecli.commands.scribbles import ColorizeScribbles
 from huecli.core.arrays import rgb_planes
 from huecli.core.color import luminance, luminance_of, to_chroma
 from huecli.core.progress import Progress, silent
@@ -19,6 +20,8 @@ from huecli.core.shading import flat, shade
 from huecli.files import profiles
 from huecli.paint import display
 from huecli.paint.canvas import SparseLayer
+from huecli.paint.filling import Fill, Filler
+from huecli.paint.strokes import Stroke
 from huecli.settings import Settings
 
 # The page adds the scan's own luminance, so a small result looks sharp. More makes the edges of
@@ -64,7 +67,7 @@ class Preview:
             self._prepared = self.command.prepare(self._inputs, silent)
             if not len(marks.where):
                 threading.Thread(target=self._warm_up, args=[self._prepared], daemon=True).start()
-        unmarked, marked = self._prepared
+        unmarked, marked, _ = self._prepared
         if not len(marks.where):
             return unmarked
         if not self._solved or self._solved[0] is not marks:
@@ -89,6 +92,23 @@ class Preview:
         image, notes = self._shown(replace(colored).keep_alpha(self._inputs.image), saturation)
         return image.convert("RGBA"), notes
 
+    @cached_property
+    def _filler(self) -> Filler:
+        self._prepared = self._prepared or self.command.prepare(self._inputs, silent)
+        return Filler(self._prepared.things, self.pictures.main.pixels.shape[:2], self._shape)
+
+    def fill(self, dot: Stroke, marks: SparseLayer) -> Fill:
+        """Return the stroke by which a click colors its thing, given the marks so far."""
+        spreads = isinstance(self.command, ColorizeScribbles) and not self.command.recolor
+        with self._solving:
+            return self._filler.fill(dot, marks, spreads)
+
+    def likely_colors(self, stroke: Stroke) -> list[str]:
+        """Return the model's likeliest colors for the thing under a stroke."""
+        with self._solving:
+            colors = self._filler.likely_colors(self._filler.under(stroke))
+        return [*dict.fromkeys(f"#{bytes(color).hex()}" for color in colors[0])]
+
     def shades(self, color: Sequence[int], saturation: float, retouching: bool) -> Image.Image:
         """Return a row of the colors that a brush gives to each of the 256 grays on the page."""
         gray, paint = (
@@ -96,6 +116,6 @@ class Preview:
             for pixels in (GRAYS, np.array([[color]], np.uint8))
         )
         levels, rgb = luminance_of(gray), rgb_planes(paint)
-        light = shade if self.command.settings.shades and not retouching else flat
+        light = shade if self.command.settings.shades else flat
         colored = Colored.of_chroma(to_chroma(rgb) / light(luminance(rgb)) * light(levels), levels)
         return self._shown(colored, 1 if retouching else saturation)[0]

@@ -10,6 +10,7 @@ from huecli.checks import CHECKS
 from huecli.commands.roles import RETOUCH, SCRIBBLES
 from huecli.paint.draft import Draft, LayerFile
 from huecli.paint.preview import Preview
+from huecli.paint.result import CommandLine
 from huecli.paint.state import PaintState
 from huecli.paint.strokes import Stroke
 
@@ -25,7 +26,7 @@ class PaintRequest:
     strokes: tuple[Stroke, ...]
     revision: int
     saturation: float
-    guess: bool  # whether the color starts from the guess
+    line: CommandLine  # the command, with or without the guess, in the variant that is asked for
     replace: bool
 
     @classmethod
@@ -38,8 +39,11 @@ class PaintRequest:
             guess, replace = sent.get("guess", state.guess) is True, sent.get("replace") is True
             if guess not in state.commands:
                 raise ValueError("recoloring has no guess")
+            line = state.commands[guess]
+            if "variant" in sent:
+                line = line.in_variant(CHECKS["variant"](sent["variant"]))
             return cls(
-                state, path, strokes, int(sent.get("revision", 0)), saturation, guess, replace
+                state, path, strokes, int(sent.get("revision", 0)), saturation, line, replace
             )
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             raise HTTPException(400, "the request is malformed") from None
@@ -74,4 +78,4 @@ class PaintRequest:
     @property
     def preview(self) -> Preview:
         """The picture that is meant, under the command that is meant."""
-        return self.state.preview(self.index, self.guess)
+        return self.state.preview(self.index, self.line)

@@ -6,14 +6,14 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from huecli.commands.definition import Colorizing
 from huecli.commands.roles import SCRIBBLES
 from huecli.commands.scribbles import ColorizeScribbles
 from huecli.errors import UsageError
 from huecli.paint.draft import Conflict, Draft
-from huecli.settings import Settings
+from huecli.settings import Guess, Settings
 
 
 def _path(path: str) -> str:
@@ -35,6 +35,19 @@ class CommandLine:
     command: Colorizing[Settings]
     options: Sequence[str]  # those of `huecli paint` that the command takes too
     key_flags: Mapping[str, str]  # and those among them that stand for a preset's key
+
+    @property
+    def variant(self) -> int:
+        """That of the guess, or 0."""
+        return int(self.command.settings.as_keys().get("variant", 0))
+
+    def in_variant(self, variant: int) -> "CommandLine":
+        """Return the line for a variant of the guess. Other commands have none."""
+        settings = self.command.settings
+        if not isinstance(settings, Guess) or variant == self.variant:
+            return self
+        command = replace(self.command, settings=replace(settings, variant=variant))
+        return CommandLine(command, self.options, {**self.key_flags, "variant": str(variant)})
 
     def lacks_marks(self, draft: Draft) -> bool:
         """Tell whether the command has nothing to take colors from."""
@@ -81,9 +94,12 @@ class ResultSaver:
             raise Conflict(f"{output} exists already")
         # With -P, the folder of the pictures is not searched for modules.
         words = [sys.executable, "-P", "-m", "huecli", *line.words(draft, saturation), "--json"]
+        # If the page had to do without the backbone, so does the result.
+        offline = {} if line.command.settings.backbone else {"HF_HUB_OFFLINE": "1"}
         done = subprocess.run(
-            words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
-        )
+            words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace",
+            env=os.environ | offline,
+        )  # fmt: skip
         if done.stdout:
             self.tell(done.stdout.strip())
         if done.returncode:

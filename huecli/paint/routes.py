@@ -5,6 +5,7 @@ from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -14,12 +15,14 @@ from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.notes import has_color
+from huecli.core.shading import flat, shade
 from huecli.errors import FileError, UsageError, unforeseen
 from huecli.paint import display
 from huecli.paint.draft import Conflict
 from huecli.paint.preview import Superseded
 from huecli.paint.request import PaintRequest
 from huecli.paint.state import PaintState
+from huecli.paint.strokes import Stroke
 
 MEDIA = {
     ".html": "text/html",
@@ -53,6 +56,7 @@ def _session(request: PaintRequest) -> Response:
         recolor=True not in state.commands,
         guess=state.guess,
         saturation=state.commands[state.guess].command.settings.saturation,
+        variant=state.commands.get(True, state.commands[False]).variant,
     )
 
 
@@ -71,7 +75,7 @@ def _source(request: PaintRequest) -> Response:
 
 
 def _open_draft(request: PaintRequest) -> Response:
-    number = request.state.new_draft(request.index, request.guess)
+    number = request.state.new_draft(request.index, request.line)
     _, draft = request.state.drafts[number]
     marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
     return _json(
@@ -80,6 +84,7 @@ def _open_draft(request: PaintRequest) -> Response:
         width=marks.base.shape[1],
         marks={"file": marks.path, "painted": bool(marks.holder), "colors": marks.colors},
         retouch={"file": retouch.path, "painted": bool(retouch.holder)},
+        light=(flat if retouch.ground is None else shade)(np.arange(256.0)).tolist(),
         colored=has_color(request.preview.pictures.main.pixels),
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
@@ -126,14 +131,30 @@ def _shades(request: PaintRequest) -> Response:
     return Response(request.preview.shades(color, request.saturation, retouching).tobytes())
 
 
+def _last_stroke(request: PaintRequest) -> Stroke:
+    if not request.strokes:
+        raise HTTPException(400, "the request needs a stroke")
+    return request.strokes[-1]
+
+
+def _fill(request: PaintRequest) -> Response:
+    """Answer with the stroke that a click, the last stroke, is to become, and with its thing."""
+    dot, marks = _last_stroke(request), request.draft.layers[SCRIBBLES]
+    stroke, share = request.preview.fill(dot, marks.with_strokes(request.strokes[:-1]))
+    about = json.dumps({"tool": stroke.tool, "points": stroke.points})
+    return Response(display.spotlight(share), headers={"fill": about}, media_type="image/png")
+
+
+def _likely(request: PaintRequest) -> Response:
+    return _json(colors=request.preview.likely_colors(_last_stroke(request)))
+
+
 def _command(request: PaintRequest) -> Response:
-    return _json(
-        command=request.state.commands[request.guess].text(request.draft, request.saturation)
-    )
+    return _json(command=request.line.text(request.draft, request.saturation))
 
 
 def _save_result(request: PaintRequest) -> Response:
-    line, results = request.state.commands[request.guess], request.state.results
+    line, results = request.line, request.state.results
     return _json(notes=results.save(line, request.draft, request.saturation, request.replace))
 
 
@@ -144,6 +165,8 @@ ROUTES: list[tuple[str, str, Callable[[PaintRequest], Response]]] = [
     ("POST", "/pictures/{index:int}/drafts", _open_draft),
     ("POST", "/drafts/{draft:int}/color", _color),
     ("POST", "/drafts/{draft:int}/shades", _shades),
+    ("POST", "/drafts/{draft:int}/fill", _fill),
+    ("POST", "/drafts/{draft:int}/likely", _likely),
     ("POST", "/drafts/{draft:int}/command", _command),
     ("POST", "/drafts/{draft:int}/result", _save_result),
     ("GET", "/drafts/{draft:int}/{layer}", _check_layer),

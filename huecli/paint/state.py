@@ -9,15 +9,17 @@ from functools import lru_cache
 from itertools import count
 
 from huecli.batch.pictures import Pictures
-from huecli.commands.roles import SOURCE
+from huecli.commands.definition import Colorizing
+from huecli.commands.roles import RETOUCH, SOURCE
 from huecli.core.exemplar.sources import require_color
 from huecli.errors import FileError, InputError
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import PictureFiles
 from huecli.paint.preview import Preview
 from huecli.paint.result import CommandLine, ResultSaver
+from huecli.settings import Settings
 
-OPEN_PICTURES = 3  # that stay prepared, with or without the guess; more needs more memory
+OPEN_PICTURES = 3  # that stay prepared, each under one command; more needs more memory
 
 
 def _stamp(path: str) -> object:
@@ -46,8 +48,8 @@ class PaintState:
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
         self._opening = threading.Lock()
 
-    def _open(self, index: int, guess: bool, stamp: object) -> Preview:
-        subject, command = self.subjects[index], self.commands[guess].command
+    def _open(self, index: int, command: Colorizing[Settings], stamp: object) -> Preview:
+        subject = self.subjects[index]
         if subject.job.problem:
             raise FileError(*subject.job.problem.split(": ", 1))
         pictures = Pictures(
@@ -61,18 +63,18 @@ class PaintState:
                 raise FileError(path, error.cause) from None
         return Preview(command, pictures)
 
-    def preview(self, index: int, guess: bool) -> Preview:
+    def preview(self, index: int, line: CommandLine) -> Preview:
         """Return a picture, ready to be colored."""
         subject = self.subjects[index]
         with self._opening:
-            return self._opened(
-                index, guess, tuple(map(_stamp, (subject.job.input.path, *subject.sources)))
-            )
+            stamps = tuple(map(_stamp, (subject.job.input.path, *subject.sources)))
+            return self._opened(index, line.command, stamps)
 
-    def new_draft(self, index: int, guess: bool) -> int:
+    def new_draft(self, index: int, line: CommandLine) -> int:
         """Read a picture's layers as they are now, and return the number of their draft."""
-        preview = self.preview(index, guess)
-        draft = Draft(self.subjects[index], preview.pictures, preview.command.settings.seed)
+        pictures, settings = self.preview(index, line).pictures, line.command.settings
+        draft = Draft(self.subjects[index], pictures, settings.seed)
+        draft.layers[RETOUCH].ground = pictures.main.pixels if settings.shades else None
         number = next(self._numbers)
         self.drafts[number] = index, draft
         return number

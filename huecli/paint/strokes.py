@@ -24,7 +24,7 @@ class Stroke(NamedTuple):
     color: tuple[int, ...] | None  # sRGB from 0 to 255, or None for the eraser
     size: float  # the brush's diameter
     points: tuple[tuple[float, float], ...]  # across and down
-    tool: str = "hard"  # the repainting ones take the mark that the first point lies on
+    tool: str = "hard"  # the repainting ones take the marks that the points lie on
     opacity: float = 1.0  # of the soft brush
 
     @classmethod

@@ -87,7 +87,7 @@ def test_what_is_no_png_layer_is_read_but_never_written(paint, photo, name):
 
 
 def test_retouching_is_kept_as_safely_as_marks(paint, photo):
-    server = paint("gray.png --guess")
+    server = paint("gray.png --guess --set gain=additive")
     first, second = server.open(), server.open()
     assert first.put(RED | {"color": None}, layer="retouch").status == 200
     assert not os.path.exists("gray_retouch.png")
@@ -106,7 +106,7 @@ def test_retouching_is_kept_as_safely_as_marks(paint, photo):
 @pytest.mark.parametrize("options", ["", "-o gray_retouch.png", "--source gray_retouch.png"])
 def test_a_picture_that_has_the_retouching_layers_name_is_left_alone(paint, photo, options):
     save("gray_retouch.png", photo)
-    before, tab = snapshot(), paint(f"gray.png {options}").open()
+    before, tab = snapshot(), paint(f"gray.png --set gain=additive {options}").open()
     assert "--retouch" not in tab.ask("POST", "/command").json()["command"]
     tab.put(BLUSH, layer="retouch")
     assert colors_in("gray_retouch_retouch.png") == {"e06070"}

@@ -102,7 +102,7 @@ def test_a_late_result_does_not_outlast_a_newer_one(paint, visit, photo):
 
 
 def test_conflicts_failures_and_a_stopped_server_are_shown(paint, visit, photo):
-    server = paint("gray.png --scribbles kept/marks.png --preset fast")
+    server = paint("gray.png --scribbles kept/marks.png --preset fast --set gain=additive")
     page, path = visit(server), "kept/marks.png"
     page.get_by_label("Size").fill("1")
     Path("kept").write_text("in the way")

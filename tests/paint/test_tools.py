@@ -6,10 +6,11 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.paint.page import click, draw, marked, on_screen, seen, settle
-from tests.support import gap, layer_of, load, needs_program, save
+from tests.support import gap, hue_of, layer_of, load, needs_program, save
 
 pytestmark = needs_program("chromium")
 
@@ -70,7 +71,7 @@ def test_retouching_is_shown_erased_undone_and_saved_without_a_solve(paint, visi
     draw(page, "#2040c0", (20, 30), (60, 30))
     settle(page)
     whole = load("gray_retouch.png")
-    assert whole[30, 40].tolist() == [32, 64, 192, 153]
+    assert (hue_of(whole[30, 40, :3]), whole[30, 40, 3]) == (pytest.approx(229, abs=1), 153)
     click(page, "Eraser")
     draw(page, None, (60, 30))
     settle(page)

@@ -8,7 +8,7 @@ const THEMES = {
     Skin: { fair: "#ecc3ae", rosy: "#d9a084", olive: "#c29a6c", tan: "#a8714f", brown: "#8a5a40", deep: "#6b4431" },
     Lips: { pale: "#cf9088", blush: "#d98078", natural: "#b8625f", deep: "#844842", berry: "#93405a", red: "#b3303a" },
     Eyes: { white: "#dcd8d4", gray: "#7d8890", blue: "#5f83a6", green: "#66794f", hazel: "#856b3c", brown: "#553622" },
-    Hair: { blond: "#cfae74", ash: "#9c8a70", ginger: "#b0642f", auburn: "#7a3f29", brown: "#5a4130", black: "#2b2523" },
+    Hair: { blond: "#cfae74", ash: "#9c8a70", ginger: "#b0642f", auburn: "#7a3f29", brown: "#5a4130", black: "#2b2523", gray: "#8e8c8a", white: "#dedcd8" },
     Cloth: { linen: "#d8ccb2", khaki: "#8f8159", green: "#42573f", denim: "#55708f", navy: "#28334f", wine: "#6b363c" },
   },
   Places: {
@@ -74,6 +74,9 @@ function offerUsed() {
   offer("in-marks", "In marks", inMarks);
   offer("recent", "Recent", recent.filter((color) => !inMarks.includes(color)).slice(0, ACROSS));
 }
+
+/** Offer what the model thinks likeliest for the thing that was touched last. */
+export const showLikelyColors = (colors) => offer("likely", "Likely", colors);
 
 /** Offer the colors that the marks have. Those that were there already keep their order. */
 export function showMarkColors(colors) {

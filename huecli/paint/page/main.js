@@ -4,6 +4,7 @@ import { CONFLICT, STOPPED, ask } from "./api.js";
 import { showMarkColors } from "./colors.js";
 import { $ } from "./dom.js";
 import { Draft } from "./draft.js";
+import { fillIn, suggestFor } from "./filling.js";
 import { focusByKeys, isKeyed } from "./keyboard.js";
 import { clearColor, refresh } from "./live.js";
 import { download, redraw, showMarks } from "./marks.js";
@@ -22,9 +23,10 @@ import { view } from "./view.js";
 const CHECK_EVERY = 1500; // milliseconds
 const HINTS = {
   color: "Choose a color and draw a short stroke inside each thing. Use Neutral on white and gray things.",
-  guess: "These colors are a guess. Draw on a thing to correct it.",
+  guess: "These colors are a guess. Draw on a thing to correct it, or click it with Fill.",
   source: "The colors come from the reference. Draw on a thing to correct it.",
   recolor: "Draw on a thing to change its color. Use Keep on a neighbor that changes with it.",
+  fill: "Point at a thing to see its extent, and click to give it the brush's color.",
   repaint: "Click a mark to give it the brush's color. With Shift, all marks of its color change.",
   retouch: "This colors only what is under the brush. Hide the marks to erase nothing but retouching.",
 };
@@ -79,6 +81,7 @@ function showStatus() {
 function showEdit({ detail: stroke }) {
   tried.add(tool());
   if (stroke.layers.includes("marks")) refresh(draft);
+  if (stroke.color && stroke.layers.includes("marks") && draft.strokes.includes(stroke)) suggestFor(stroke);
   showRetouching(draft);
   if (stroke.layers.includes("marks")) redraw();
   withdraw("result");
@@ -106,6 +109,7 @@ function show(opened) {
   note("file notes", draft.notes);
   showRetouching(draft);
   strokesGoTo(draft);
+  fillIn(draft);
   showStatus();
   showOptions();
 }
@@ -113,6 +117,7 @@ function show(opened) {
 function leave() {
   letGo();
   strokesGoTo(null);
+  fillIn(null);
   if (draft) unsaved.set(draft.index, draft);
   draft = null;
   showMarks(null);
@@ -132,7 +137,7 @@ async function load(wanted, setAside) {
   const fresh = await Draft.open(wanted);
   fresh.undone = setAside?.toReversed() ?? [];
   fresh.addEventListener("status", () => fresh === draft && showStatus());
-  fresh.addEventListener("edit", showEdit);
+  fresh.addEventListener("edit", (event) => fresh === draft && showEdit(event));
   return fresh;
 }
 

@@ -1,7 +1,7 @@
 // Shows the retouching as a part of the photograph, pixel for pixel. It needs no new color.
 
 import { $, element } from "./dom.js";
-import { overStage, traceHard, traceSoft, wholeLayer } from "./trace.js";
+import { boxOf, overStage, traceHard, traceSoft, wholeLayer } from "./trace.js";
 
 const canvas = $("retouching");
 const context = canvas.getContext("2d", { willReadFrequently: true });
@@ -12,17 +12,14 @@ let frame = 0;
 /** Draw a soft stroke on a canvas that just holds it, and lay that on the layer. */
 function lay(stroke) {
   const scale = canvas.width / draft.width;
-  const [[left, right], [top, bottom]] = [canvas.width, canvas.height].map((side, axis) => {
-    const places = stroke.points.map((point) => point[axis] * scale);
-    const reach = (stroke.size / 2) * scale + 2;
-    return [Math.max(0, Math.min(...places) - reach), Math.min(side, Math.max(...places) + reach)].map(Math.round);
-  });
-  if (left >= right || top >= bottom) return;
-  const patch = element("canvas", { width: right - left, height: bottom - top }).getContext("2d", { willReadFrequently: true });
+  const box = boxOf(stroke, context.getTransform(), canvas);
+  if (!box) return;
+  const [left, top, width, height] = box;
+  const patch = element("canvas", { width, height }).getContext("2d", { willReadFrequently: true });
   patch.setTransform(scale, 0, 0, scale, -left, -top);
-  traceSoft(patch, stroke);
+  traceSoft(patch, stroke, draft);
   context.globalCompositeOperation = "source-over";
-  context.drawImage(patch.canvas, ...[left, top, right - left, bottom - top].map((length) => length / scale));
+  context.drawImage(patch.canvas, ...box.map((length) => length / scale));
 }
 
 export function showRetouching(shown) {
@@ -51,7 +48,7 @@ export function showGrowingRetouch(stroke) {
   } else if (stroke.color) {
     frame = requestAnimationFrame(() => {
       $("wet").hidden = false;
-      traceSoft(overStage($("wet")), stroke);
+      if (draft) traceSoft(overStage($("wet")), stroke, draft);
     });
   } else {
     traceHard(context, { ...stroke, points: stroke.points.slice(-2) });

@@ -6,6 +6,7 @@ import { hexOf } from "./colors.js";
 import { $, element } from "./dom.js";
 import { options } from "./options.js";
 import { colorOf, opacityOf, paints, sizeOf, tool, tools } from "./tools.js";
+import { grayOf } from "./trace.js";
 import { view } from "./view.js";
 
 const ring = $("ring");
@@ -32,7 +33,7 @@ export function seenAt([x, y]) {
 function colorToCome() {
   const seen = wanted === shades.text && seenAt(view.inPicture(place));
   if (!seen) return null;
-  const gray = Math.round(0.299 * seen[0] + 0.587 * seen[1] + 0.114 * seen[2]);
+  const gray = Math.round(grayOf(...seen));
   return hexOf(seen.map((now, channel) => now + opacityOf(tool()) * (shades.bytes[3 * gray + channel] - now)));
 }
 
@@ -74,6 +75,7 @@ export const ringPlace = () => place;
 export function moveRing(point) {
   place = point;
   show();
+  ring.dispatchEvent(new Event("moved"));
 }
 
 tools.addEventListener("change", update);

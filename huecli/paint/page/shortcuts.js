@@ -2,6 +2,7 @@
 
 import { $, element, setPressed } from "./dom.js";
 import { focusByKeys } from "./keyboard.js";
+import { stepVariant } from "./options.js";
 import { borrow, resizeBrush } from "./tools.js";
 import { view } from "./view.js";
 
@@ -15,6 +16,7 @@ function compare(held) {
 // A shortcut clicks a `button`, does an `action`, or is told when it is held and let go.
 const SHORTCUTS = [
   { keys: ["B"], text: "Brush", button: "brush" },
+  { keys: ["F"], text: "Fill the thing under the pointer", button: "fill" },
   { keys: ["N"], text: "Neutral brush, for white, gray and black things", button: "neutral" },
   { keys: ["K"], text: "Keep a thing's color as it is", button: "keep" },
   { keys: ["R"], text: "Repaint a mark; with Shift, all of its color", button: "repaint" },
@@ -31,6 +33,7 @@ const SHORTCUTS = [
   { keys: ["←", "→", "↑", "↓"], text: "Pan", action: (which) => view.pan(...[[1, 0], [-1, 0], [0, 1], [0, -1]][which].map((sense) => sense * PAN_STEP)) },
   { keys: ["P"], text: "Paint by keyboard: arrows move the brush, and Enter marks", action: focusByKeys },
   { keys: ["G"], text: "Start from the guess, or not", button: "guess" },
+  { keys: ["V", "C"], text: "Next or previous variant of the guess", button: "variant", action: (which) => stepVariant(which ? -1 : 1) },
   { keys: ["H"], text: "Hide or show the marks", button: "hide" },
   { keys: ["O"], text: "See the original, while held", button: "compare", hold: compare },
   { keys: ["PageUp", ","], text: "Previous picture", button: "previous" },
@@ -49,6 +52,7 @@ function isTaken({ target, defaultPrevented }, name) {
   if ($("shortcuts").open || defaultPrevented) return true;
   if (target.closest(".palette") && /^[←→]$/.test(name)) return true;
   if (target === $("hex")) return name !== "Ctrl+S";
+  if (target === $("variant")) return /^[\d←→↑↓]$/.test(name);
   if (target.type === "range") return /^(Page.*|[←→↑↓])$/.test(name);
   return name === "Space" && target.matches("button, input") && !$("stage").matches(":hover");
 }

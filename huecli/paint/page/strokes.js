@@ -2,6 +2,7 @@
 
 import { hexOf, pickFrom, remember, setColor } from "./colors.js";
 import { $ } from "./dom.js";
+import { fill } from "./filling.js";
 import { areHidden, isMarked, showGrowingMark } from "./marks.js";
 import { flash } from "./notices.js";
 import { showGrowingRetouch } from "./retouching.js";
@@ -56,7 +57,7 @@ function drawing(name) {
 function repaint(point, all) {
   const stroke = strokeOf("repaint", all ? "repaint all" : "repaint", [rounded(point)]);
   // The square that is searched here lies within the disk that the server searches.
-  if (!isMarked(point, (stroke.size * view.scale) / 3)) return flash("There is no mark here to repaint. Click on one.");
+  if (!isMarked(point, (stroke.size * view.scale) / 3)) return flash("There is no mark here to repaint. Click on one, or use Fill to color a thing.");
   remember(stroke.color);
   draft?.add(stroke);
 }
@@ -77,6 +78,7 @@ function clicking(act) {
 /** Press a tool. Return its move(point in the picture, least CSS pixels), end() and abandon(). */
 export function useTool(name, withShift) {
   if (name === "eyedropper") return clicking(pick);
+  if (name === "fill") return clicking((point) => fill(rounded(point)));
   if (name !== "repaint") return drawing(name);
   if (areHidden()) $("hide").click();
   return clicking((point) => repaint(point, withShift));

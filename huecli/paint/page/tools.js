@@ -5,7 +5,7 @@ import { view } from "./view.js";
 
 // What the tools paint that have no color to choose. To `--recolor`, white means "leave alone".
 const PAINTS = { neutral: "#777777", keep: "#ffffff", eraser: null };
-const COLORING = ["brush", "repaint", "retouch"];
+const COLORING = ["brush", "fill", "repaint", "retouch"];
 const BRUSHES_ACROSS = 80; // the first brush, and the largest, as parts of the picture's long side
 const LARGEST_ACROSS = 6;
 const CLICK = 20; // CSS pixels across the place in which Repaint looks for a mark
@@ -15,16 +15,23 @@ export const tools = new EventTarget();
 let chosen = "brush";
 let borrowed = null;
 let coloring = "brush"; // the last tool that used the chosen color
+let sizes = { marks: 8, retouch: 8 }; // Retouch has its own
+
+const sized = (name) => (name === "retouch" ? "retouch" : "marks");
+const usualSize = (side, across) => Math.max(3, Math.round(side / across));
 
 export const tool = () => borrowed ?? chosen;
 export const paints = (name) => COLORING.includes(name) || name in PAINTS;
-export const sizeOf = (name) => (name === "repaint" ? CLICK / view.scale : $("size").valueAsNumber);
+export const sizeOf = (name) =>
+  ({ repaint: CLICK / view.scale, fill: usualSize(Math.max(view.width, view.height), 2 * BRUSHES_ACROSS) })[name] ?? sizes[sized(name)];
 export const colorOf = (name) => (name in PAINTS ? PAINTS[name] : $("color").value);
 export const opacityOf = (name) => (name === "retouch" ? $("opacity").valueAsNumber / 100 : 1);
 
 function update() {
   for (const button of $("tools").children) setPressed(button, button.id === tool());
   $("stage").dataset.tool = tool();
+  $("size").value = sizes[sized(chosen)];
+  $("size").disabled = chosen === "fill";
   $("size-text").textContent = `${$("size").value} px`;
   $("opacity-text").textContent = `${$("opacity").value}%`;
   $("opacity").disabled = chosen !== "retouch";
@@ -45,11 +52,16 @@ export function borrow(name) {
   update();
 }
 
+function takeSize() {
+  sizes[sized(chosen)] = $("size").valueAsNumber;
+  update();
+}
+
 /** Make the brush a step larger (1) or smaller (-1). */
 export function resizeBrush(sense) {
   const size = $("size").valueAsNumber;
   $("size").value = size + sense * Math.ceil(size / 5);
-  update();
+  takeSize();
 }
 
 /** Suit the brush to a picture, unless the last was of the same size. */
@@ -57,9 +69,10 @@ export function suitBrush(width, height) {
   const side = Math.max(width, height);
   if (side === Math.max(view.width, view.height)) return;
   $("size").max = Math.max(32, Math.round(side / LARGEST_ACROSS));
-  $("size").value = Math.max(3, Math.round(side / BRUSHES_ACROSS));
+  sizes = { marks: usualSize(side, BRUSHES_ACROSS), retouch: usualSize(side, BRUSHES_ACROSS / 2) };
 }
 
 for (const button of $("tools").children) button.onclick = () => choose(button.id);
-$("size").oninput = $("opacity").oninput = update;
+$("size").oninput = takeSize;
+$("opacity").oninput = update;
 view.addEventListener("change", update);

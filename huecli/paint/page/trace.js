@@ -6,6 +6,8 @@ import { view } from "./view.js";
 const CORE = 0.3; // the share of a soft brush's radius that has its whole opacity, as in strokes.py
 const BANDS = 24; // in which its edge fades
 
+export const grayOf = (red, green, blue) => 0.299 * red + 0.587 * green + 0.114 * blue;
+
 function path(context, points) {
   context.lineCap = context.lineJoin = "round";
   context.beginPath();
@@ -22,8 +24,36 @@ export function traceHard(context, { color, size, points }) {
   context.stroke();
 }
 
-/** Draw a soft stroke on an empty canvas: first its opacity, as faint paint would lose its hue. */
-export function traceSoft(context, { color, size, points, opacity }) {
+/** Return the R, G and B of a color on each of the 256 grays, given the share of it that each shows. */
+function shadesOf(color, light) {
+  const rgb = [1, 3, 5].map((start) => parseInt(color.slice(start, start + 2), 16));
+  const own = grayOf(...rgb);
+  return light.map((share, gray) => {
+    const gain = share / light[Math.round(own)];
+    const [offsets, level] = [rgb.map((value) => (value - own) * gain), gain > 1 ? gray : own]; // as in canvas.py
+    const fits = Math.min(1, ...offsets.map((offset) => (offset ? (offset > 0 ? 255 - level : -level) / offset : 1)));
+    return offsets.map((offset) => level + fits * offset);
+  });
+}
+
+/** Return the left, top, width and height of a stroke on its canvas, or null if it is beside that. */
+export function boxOf({ size, points }, { a: scale, e, f }, { width, height }) {
+  const [[left, right], [top, bottom]] = [width, height].map((side, axis) => {
+    const places = points.map((point) => point[axis] * scale + [e, f][axis]);
+    const reach = (size / 2) * scale + 2;
+    return [Math.max(0, Math.min(...places) - reach), Math.min(side, Math.max(...places) + reach)].map(Math.round);
+  });
+  return left < right && top < bottom ? [left, top, right - left, bottom - top] : null;
+}
+
+/** Draw a soft stroke on an empty canvas: first its opacity, and then its color in the picture's light. */
+export function traceSoft(context, stroke, { original, width, height, light }) {
+  const { color, size, points, opacity } = stroke;
+  const box = boxOf(stroke, context.getTransform(), context.canvas);
+  if (!box) return;
+  context.drawImage(original, 0, 0, width, height);
+  const ground = context.getImageData(...box).data;
+  context.clearRect(-width, -height, 3 * width, 3 * height);
   path(context, points);
   for (let band = 0; band < BANDS; band++) {
     const depth = 0.5 - Math.sin(Math.asin(1 - (2 * band + 1) / BANDS) / 3); // smoothstep's inverse
@@ -31,9 +61,13 @@ export function traceSoft(context, { color, size, points, opacity }) {
     context.globalAlpha = 1 / (BANDS - band);
     context.stroke();
   }
-  Object.assign(context, { globalCompositeOperation: "source-in", globalAlpha: opacity, fillStyle: color });
-  context.resetTransform();
-  context.fillRect(0, 0, context.canvas.width, context.canvas.height);
+  const [image, shades] = [context.getImageData(...box), shadesOf(color, light)];
+  for (let at = 0; at < ground.length; at += 4) {
+    if (!image.data[at + 3]) continue;
+    image.data.set(shades[Math.round(grayOf(ground[at], ground[at + 1], ground[at + 2]))], at);
+    image.data[at + 3] *= opacity;
+  }
+  context.putImageData(image, box[0], box[1]);
 }
 
 /** Return an empty canvas for a whole layer, as large as the picture that the page was sent. */
