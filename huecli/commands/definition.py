@@ -12,6 +12,7 @@ from huecli.core.notes import unfit_color
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared, render
 from huecli.core.retouch import retouch, retouching_for
+from huecli.core.threads import in_background
 from huecli.hub import pinned
 from huecli.settings import Candidates, Chosen, Solver
 
@@ -147,8 +148,11 @@ class Colorizing(Coloring[Chosen]):
         """Do the work that needs no marks."""
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        from huecli.core.model.description import warm_up
         from huecli.core.scribbles.marks import find_marks
 
+        if self.settings.backbone:
+            in_background(warm_up)
         scribbles = inputs.optional(SCRIBBLES)
         marks = (
             None if scribbles is None else find_marks(scribbles, inputs.image, self.settings.seed)

@@ -133,6 +133,12 @@ def read_ahead(items: Generator[Item, None, None]) -> Generator[Item, None, None
             yield from found
 
 
+def in_background(work: Callable[[], object]) -> None:
+    """Start work that will be needed soon, if a core is spare. An error will recur when it is."""
+    if thread_count() > 1:
+        _pool(thread_count() + 1, os.getpid()).submit(work)
+
+
 def once(function: Callable[..., Result]) -> Callable[..., Result]:
     """Cache a function's results. A thread waits for one that another is making."""
     cached = cache(function)

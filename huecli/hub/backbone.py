@@ -103,6 +103,7 @@ def tensors() -> dict[str, "Planes"]:
         raise FileError(error.args[0], f"{error.args[1]}; {advice}") from None
     with path.open("rb") as file:
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    np.frombuffer(data, np.uint8)[:: mmap.PAGESIZE].max()  # brings the pages in, on this thread
     start = 8 + int.from_bytes(data[:8], "little")
     header = json.loads(data[8:start])
     header.pop("__metadata__", None)

@@ -56,6 +56,12 @@ def _interpolated(cells: Planes, y: Planes, x: Planes) -> Planes:
     return above + down * (below - above)
 
 
+def warm_up() -> None:
+    """Load what a description needs, which would otherwise happen when it is first used."""
+    tensors(), learned(), learned("guesser")
+    Spreader.along(np.zeros((2, 2), np.float32)).smooth(np.zeros((1, 2, 2), np.float32), 1)
+
+
 class Description:
     """What the model makes of a luminance plane at its working size.
 

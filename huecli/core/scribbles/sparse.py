@@ -16,7 +16,7 @@ from huecli.core.threads import single_threaded_blas
 
 REACH = 1.2  # at which a color's share is halved, in sides of a square of the area that it wins
 DETAIL = 0.01  # the area below which a color must lead more clearly; more shrinks larger details
-FIRMNESS = 0.7  # at 0 what is unlike all marks pales as far as the model says, and at 1 not at all
+FIRMNESS = 0.5  # at 0 what is unlike all marks pales as far as the model says, and at 1 not at all
 DAB_SIZE = 0.3, 0.7  # of the usual stroke's, at which a mark is a dab and is none
 DAB_TRUST = 0.004  # a dab's, which so yields to larger marks nearby; more lets details run farther
 
