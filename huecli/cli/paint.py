@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -45,12 +45,7 @@ def _within(tuning: Tuning, section: settings.Section[Any]) -> Tuning:
 
 
 def _command_line(
-    section: settings.Section[Any],
-    recolor: bool,
-    depth: int,
-    tuning: Tuning,
-    note: Notes,
-    has_backbone: Callable[[], bool],
+    section: settings.Section[Any], recolor: bool, depth: int, tuning: Tuning, note: Notes
 ) -> "CommandLine":
     """Return a command that the marks are for, with the options that it needs too."""
     from huecli.commands import roles
@@ -67,7 +62,6 @@ def _command_line(
     }
     colorize = definitions[section](settings=chosen, depth=depth)
     colorize.check([roles.SOURCE, roles.SCRIBBLES])
-    colorize = colorize.decided([roles.SOURCE, roles.SCRIBBLES], has_backbone)
     context, words = click.get_current_context(), ["--recolor"] * recolor
     for name in "preset", "depth", "max_pixels", "white_level":
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
@@ -165,20 +159,19 @@ def command(
     if recolor and (source or guess):
         other = "--source" if source else "--guess"
         raise click.UsageError(f"--recolor keeps the picture's own colors, so it takes no {other}.")
-    decided = cache(partial(has_backbone, note, None, quiet))
-    section = _section(guess, bool(source))
-    commands = {guess: _command_line(section, recolor, depth, tuning, note, decided)}
+    commands = {guess: _command_line(_section(guess, bool(source)), recolor, depth, tuning, note)}
     if not recolor:  # the page has a switch
         section = _section(not guess, bool(source))
-        within = _within(tuning, section)
-        commands[not guess] = _command_line(section, False, depth, within, note, decided)
+        commands[not guess] = _command_line(section, False, depth, _within(tuning, section), note)
     options = JobOptions(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
     layers = {SCRIBBLES: scribbles, RETOUCH: retouch}
     subjects = find_picture_files(options, word, layers, source, output, note)
-    tell = click.echo if as_json else lambda line: None
-    state = PaintState(commands, guess, subjects, ResultSaver(bool(output), tell))
+    tell = click.echo if as_json else lambda text: None
+    saver, decide = ResultSaver(bool(output), tell), partial(has_backbone, note, None, quiet)
+    state = PaintState(commands, guess, subjects, saver, decide)
+    line = state.line(guess)
     if len(subjects) == 1:  # in a folder, the page tells of a bad picture, and the others go on
-        _, draft = state.drafts[state.new_draft(0, commands[guess])]
+        _, draft = state.drafts[state.new_draft(0, line)]
         for text in draft.notes:
             note(text)
     with serving(state, port) as address:

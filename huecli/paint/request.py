@@ -39,7 +39,7 @@ class PaintRequest:
             guess, replace = sent.get("guess", state.guess) is True, sent.get("replace") is True
             if guess not in state.commands:
                 raise ValueError("recoloring has no guess")
-            line = state.commands[guess]
+            line = state.line(guess)
             if "variant" in sent:
                 line = line.in_variant(CHECKS["variant"](sent["variant"]))
             return cls(

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -10,8 +10,9 @@ from itertools import count
 
 from huecli.batch.pictures import Pictures
 from huecli.commands.definition import Colorizing
-from huecli.commands.roles import RETOUCH, SOURCE
+from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.exemplar.sources import require_color
+from huecli.core.threads import once
 from huecli.errors import FileError, InputError
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import PictureFiles
@@ -39,6 +40,7 @@ class PaintState:
         guess: bool,
         subjects: Sequence[PictureFiles],
         results: ResultSaver,
+        has_backbone: Callable[[], bool],
     ) -> None:
         self.commands = commands  # by whether they start from the guess
         self.guess = guess  # how the page's switch stands at first
@@ -47,6 +49,12 @@ class PaintState:
         self._numbers = count()
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
         self._opening = threading.Lock()
+        self._has_backbone = once(has_backbone)
+
+    def line(self, guess: bool) -> CommandLine:
+        """Return a command. The backbone is sought only once one that wants it is switched to."""
+        line = self.commands[guess]
+        return replace(line, command=line.command.decided([SOURCE, SCRIBBLES], self._has_backbone))
 
     def _open(self, index: int, command: Colorizing[Settings], stamp: object) -> Preview:
         subject = self.subjects[index]

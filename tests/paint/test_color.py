@@ -144,3 +144,10 @@ def test_a_thin_picture_is_previewed_short(paint, size):
     tab = paint("thin.png --preset fast").open()
     shown = color(tab, stroke("#c03020", (0, 0), size=40))
     assert (shown.size < 3 * 10_000, shown[0, 0].argmax()) == (True, 0)
+
+
+def test_plain_painting_seeks_the_backbone_only_for_the_guess(paint, photo, monkeypatch):
+    monkeypatch.setenv("HUECLI_MODEL", "nowhere")
+    tab = paint("gray.png --preset fast").open()
+    assert tab.ask("POST", "/color", guess=False).status == 200
+    assert b"HUECLI_MODEL must name" in tab.ask("POST", "/color", guess=True).body

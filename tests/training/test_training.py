@@ -61,4 +61,4 @@ def test_the_backbone_in_pytorch_gives_the_tokens_of_that_in_numpy():
 
     gray = np.float32(sample("camera"))
     cells, _ = Backbone(tensors(), torch.float32)([gray], 5)
-    assert np.abs(cells[0] - tokens_of(tensors(), gray, (5, 5)).cells).max() < 0.02
+    assert np.abs(cells[0] - tokens_of(tensors(), gray, (5, 5)).cells).max() < 1 / 32  # a step

@@ -50,10 +50,8 @@ def _free_things(freedom: Planes, masker: Masker) -> list[Indices]:
                 things[number] = other | thing
                 break
         else:
-            if (
-                freedom[thing].mean() > FREE
-                and chances[thing].sum() > CLEAR * (chances > 0.2).sum()
-            ):
+            is_clear = chances[thing].sum() > CLEAR * (chances > 0.2).sum()
+            if is_clear and freedom[thing].mean() > FREE:
                 things.append(thing)
     return things
 
@@ -77,9 +75,8 @@ def varied(tint: Planes, odds: Planes, description: Description, variant: int) -
     """
     masker, (freedom, agreement), coats = Masker.of(description), _freedom(odds), []
     for thing in _free_things(freedom, masker):
-        turn = (
-            variant * (5**0.5 - 1) / 2 % 1 + description.tone[thing].mean() * (variant % 3 + 3) / 4
-        )
+        pace = (variant % 3 + 3) / 4  # so that two things do not differ alike in every variant
+        turn = variant * (5**0.5 - 1) / 2 % 1 + pace * description.tone[thing].mean()
         new = _drawn(odds[thing].mean(axis=0), turn)
         mask = outlined(blur(thing.astype(np.float32), 0.6), description)
         coats.append(Coat(mask, np.append(new, [0, 0])))

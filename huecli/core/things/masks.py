@@ -76,10 +76,8 @@ class Things:
 
 
 def _mask(scene: Scene, masker: Masker, stroke: bytes) -> Mask:
-    pixels, description = (
-        np.frombuffer(stroke, np.int32).reshape(2, -1),
-        scene.with_border.description,
-    )
+    pixels = np.frombuffer(stroke, np.int32).reshape(2, -1)
+    description = scene.with_border.description
     touched, drawn = np.zeros(description.grid, bool), np.zeros(description.gray.shape, bool)
     touched[*description.cells_under(*pixels)] = drawn[*pixels] = True
     chances = np.maximum(masker.chances(touched), touched * OUTLINE[0])
