@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from huecli.hub.backbone import tensors
-from training import train_film, train_guesser, train_head, train_masker
+from training import train_appraiser, train_film, train_guesser, train_head, train_masker
 from training.backbone import Backbone
 from training.describe import DRAWINGS, describe
 from training.export import reference
@@ -15,7 +15,13 @@ from training.fitting import fit
 from training.views import Views
 
 ROOT = Path(__file__).resolve().parents[1]
-COURSES = {"head": train_head, "guesser": train_guesser, "masker": train_masker, "film": train_film}
+COURSES = {
+    "head": train_head,
+    "guesser": train_guesser,
+    "masker": train_masker,
+    "film": train_film,
+    "appraiser": train_appraiser,
+}
 
 
 @click.command(context_settings={"show_default": True})
@@ -42,7 +48,8 @@ def train(
         raise click.ClickException(f"{folder}: it holds no color photographs to train on")
     for name, module in COURSES.items():
         course = module.course(precision)
-        views, held_out = both if name == "masker" else (each.without(DRAWINGS) for each in both)
+        sees_drawings = name in ("masker", "appraiser")
+        views, held_out = both if sees_drawings else (each.without(DRAWINGS) for each in both)
         fit(
             course._replace(steps=steps or course.steps), views, held_out, work / f"{name}.pt", seed
         )

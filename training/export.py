@@ -8,11 +8,13 @@ from PIL import Image
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.model.layout import CELL, UNIT
+from huecli.core.model.appraiser import traits_of
+from huecli.core.model.layout import CELL, THUMBNAIL, UNIT
 from huecli.core.model.masker import POINTS
 from training.estimates import Description
 from training.head import Head
 from training.masker import CUES, TRAITS, Masker
+from training.train_appraiser import Appraiser
 from training.train_film import FilmHead
 from training.train_guesser import Guesser
 
@@ -46,7 +48,7 @@ def _estimates(head: Head, tone: Tensor, tokens: Tensor) -> dict[str, np.ndarray
 
 @torch.no_grad()
 def reference(
-    head: Head, guesser: Guesser, masker: Masker, film: FilmHead
+    head: Head, guesser: Guesser, masker: Masker, film: FilmHead, appraiser: Appraiser
 ) -> dict[str, np.ndarray]:
     """Return a picture, some known tints, and every estimate that the networks make of them."""
     with Image.open(Path(__file__).parents[1] / "sample_images/astronaut_gray.png") as image:
@@ -59,4 +61,8 @@ def reference(
     mask = masker(_made_up(*grid, TRAITS), tokens, _made_up(*grid, CUES), stroke)
     others = {"gray": gray, "logits": logits[0, ::37].numpy(), "mask": mask[0].numpy()}
     cells = film(20 * _made_up(*grid, 80), tokens, F.avg_pool2d(tone, CELL))
+    traits = torch.from_numpy(traits_of(127 + 50 * _made_up(THUMBNAIL, THUMBNAIL, 3)[0].numpy()))
+    kinds, bare, unfaded = appraiser(traits.movedim(2, 0)[None], _made_up(22, 22, 4))
+    others |= {"kinds": kinds[0].softmax(0).numpy(), "bare": bare[0].softmax(2)[..., 0].numpy()}
+    others["unfaded"] = UNIT * unfaded[0, ::5, ::5].numpy()
     return {"film": cells[0, ::37].numpy()} | _estimates(head, tone, tokens) | others

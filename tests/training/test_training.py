@@ -38,7 +38,7 @@ def test_a_folder_becomes_weights_that_the_package_runs_as_pytorch_does(python, 
     for shipped in (ROOT / WEIGHTS).iterdir():
         with np.load(shipped) as old, np.load(tmp_path / WEIGHTS / shipped.name) as new:
             assert {k: v.shape for k, v in new.items()} == {k: v.shape for k, v in old.items()}
-            assert not np.array_equal(new["tokens"], old["tokens"])
+            assert not any(np.array_equal(new[k], old[k]) for k in old if old[k].ndim == 2)
     checked = python("pytest tests/core/model -k pytorch -p no:cacheprovider")
     assert checked.returncode == 0, checked.stdout
 

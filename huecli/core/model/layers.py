@@ -52,6 +52,13 @@ class Layers(NamedTuple):
         return cells + self.layer(f"{name}.mix", np.maximum(seen, 0))
 
 
+def softmax(logits: Planes) -> Planes:
+    """Turn logits into chances along their last axis, in place."""
+    logits -= logits.max(axis=-1, keepdims=True)
+    np.exp(np.maximum(logits, -30, out=logits), out=logits)  # denormal numbers are slow
+    return np.divide(logits, logits.sum(axis=-1, keepdims=True), out=logits)
+
+
 def patches(cells: Planes, side: int) -> Planes:
     """Make one cell of each square of cells or pixels, with its values row by row."""
     height, width = len(cells) // side, cells.shape[1] // side

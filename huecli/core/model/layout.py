@@ -3,6 +3,7 @@
 import numpy as np
 
 CELL = 4  # pixels along the side of a described place
+THUMBNAIL = 88  # pixels along each side of what the appraiser sees
 UNIT = 25.0  # levels of chroma that the model counts as 1
 SPAN = 256.0  # pixels that it counts as a distance of 1
 REGION_REACH = 40.0  # cells over which the `region` embedding is smoothed where there is no wall

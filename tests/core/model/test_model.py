@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from huecli.core.model import layers
+from huecli.core.model.appraiser import Appraiser
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.description import Description
 from huecli.core.model.film_head import embeddings_for, tone_and_place
@@ -68,6 +69,14 @@ def test_the_masker_matches_pytorchs(stored):
     assert gap(logits, stored["mask"]) < 0.05 * stored["mask"].std()
 
 
+def test_the_appraiser_matches_pytorchs(stored):
+    appraiser = Appraiser(127 + 50 * np.moveaxis(made_up(88, 88, 3), 2, 0))
+    assert gap(appraiser.kinds, stored["kinds"]) < 0.02
+    assert gap(appraiser.bare(), stored["bare"]) < 0.05
+    unfaded = appraiser.unfaded(made_up(22, 22, 4))[::5, ::5]
+    assert gap(unfaded, stored["unfaded"]) < 0.03 * stored["unfaded"].std()
+
+
 @pytest.mark.parametrize("contents", [None, b"", b"PK\3\4 and no more", b"no archive"])
 def test_damaged_weights_get_advice_that_works(monkeypatch, tmp_path, contents):
     monkeypatch.setattr(layers, "files", lambda package: tmp_path)
@@ -78,7 +87,7 @@ def test_damaged_weights_get_advice_that_works(monkeypatch, tmp_path, contents):
         layers.learned.__wrapped__()
 
 
-@pytest.mark.parametrize("name", ["head", "guesser", "masker", "film"])
+@pytest.mark.parametrize("name", ["head", "guesser", "masker", "film", "appraiser"])
 def test_the_weights_are_small_and_hold_only_numbers(name):
     path = Path(layers.__file__).parent / "weights" / f"{name}.npz"
     with np.load(path, allow_pickle=False) as file:

@@ -1,0 +1,156 @@
+"""Train the network that tells monochrome, color and faded pictures apart, and undoes fading.
+
+huecli/core/model/appraiser.py runs it in NumPy. Its hints come from the guesser that ships.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from huecli.core.arrays import Planes
+from huecli.core.color import to_chroma
+from huecli.core.model.appraiser import Kinds, hints_of, traits_of
+from huecli.core.model.backbone import Tokens
+from huecli.core.model.layout import CELL, UNIT
+from training import aging
+from training.aging import Print
+from training.describe import STEPS
+from training.fitting import Course, Pool
+from training.layers import Layer, Network, Residual, doubled, patches, reduced_precision
+from training.photos import LEAST_COLOR, variety
+from training.views import Views
+
+MONOCHROME, COLOR, FADED = range(len(Kinds._fields))
+BATCH = (MONOCHROME,) * 14 + (COLOR,) * 14 + (FADED,) * 16
+STAKES = torch.tensor([1, 2.2, 0.7])  # of mistaking each kind: a sound photograph must be safe
+TRAITS, HINTS = 8, 4  # the channels of `traits_of` and of `hints_of`
+PALEST = 0.9  # the variety of the palest picture that counts as one in color
+
+
+def _mean(cells: Tensor) -> Tensor:
+    return cells.mean((2, 3), keepdim=True)
+
+
+class Appraiser(Network):
+    """Judges from the thumbnail alone, and hears the hints only to restore."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.in2, self.only2 = Layer(4 * TRAITS, 32), Residual(32, 16)
+        self.in4, self.down4 = Layer(4 * 32, 48), Residual(48, 32)
+        self.in8, self.first8, self.second8 = Layer(4 * 48, 80), Residual(80, 48), Residual(80, 48)
+        self.scene, self.wide, self.whole = Layer(80, 80, gain=0.3), Layer(80, 128), Layer(128, 96)
+        self.kinds, self.bare, self.out = nn.Linear(96, 3), nn.Linear(48, 2), nn.Linear(48, 6)
+        self.up4, self.told, self.hints = Layer(80, 48), Layer(96, 48), Layer(HINTS + TRAITS, 48)
+        self.first4, self.first_wide, self.first = Residual(48, 24), Layer(48, 96), Layer(96, 48)
+        self.second4, self.second_wide, self.second = Residual(48, 24), Layer(48, 96), Layer(96, 48)
+        self.out.weight.data *= 0.1
+
+    def forward(self, traits: Tensor, hints: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """Return logits of the kinds and of bare cells, and the chroma of those that have hints."""
+        at2 = self.only2(self.in2(patches(traits, 2)))
+        at4 = self.down4(self.in4(patches(at2.relu(), 2)))
+        at8 = self.first8(self.in8(patches(at4.relu(), 2)))
+        at8 = self.second8(at8 + self.scene(_mean(at8.relu())))
+        whole = self.whole(_mean(self.wide(at8).relu())).relu()
+        cells = at4 + doubled(self.up4(at8)) + self.told(whole)
+        bare = self.bare(cells.relu().movedim(1, 3))
+
+        traits = traits[-len(hints) :]
+        own = traits[..., CELL // 2 :: CELL, CELL // 2 :: CELL]
+        cells = self.first4(cells[-len(hints) :] + self.hints(torch.cat([hints, own], 1)))
+        cells = self.second4(cells + self.first(_mean(self.first_wide(cells).relu())))
+        cells = cells + self.second(_mean(self.second_wide(cells).relu()))
+        out = self.out(cells.relu().movedim(1, 3)).float()
+        out = out.repeat_interleave(CELL, 1).repeat_interleave(CELL, 2)
+        survived = traits[:, -2:].movedim(1, 3)
+        change = (out[..., 2:].unflatten(3, (2, 2)) * survived[..., None, :]).sum(4)
+        return self.kinds(whole.flatten(1)).float(), bare.float(), out[..., :2] + survived + change
+
+
+class Photo(NamedTuple):
+    rgb: Planes
+    hints: Planes
+    variety: float
+
+
+def _photo(views: Views, random: np.random.Generator) -> Photo:
+    [view] = views.draw(1, random, lambda view: variety(view["small"][::4, ::4]) > LEAST_COLOR)
+    small = view["small"].astype(np.float32)
+    tokens = Tokens(*(view[name] / np.float32(STEPS) for name in ("tokens", "scene")))
+    return Photo(small[..., :3], hints_of(tokens, small[..., 3]), variety(view["small"][::2, ::2]))
+
+
+def _print(photo: Photo, kind: int, random: np.random.Generator) -> Print:
+    untouched = np.zeros(photo.rgb.shape[:2])
+    if kind == MONOCHROME:
+        made = Print(aging.toned(photo.rgb, random), untouched)
+        return aging.tinted(made, photo.rgb, random) if random.random() < 0.1 else made
+    if kind == FADED:
+        return Print(aging.faded(photo.rgb, random), untouched + 1)
+    kept = max(random.uniform(0.1, 0.7), PALEST / photo.variety) if random.random() < 0.45 else 1
+    rgb = aging.pale(photo.rgb, kept)
+    return Print(aging.exposed(rgb, random) if random.random() < 0.3 else rgb, untouched + 1)
+
+
+def _projected(chroma: Tensor, traits: Tensor) -> Tensor:
+    """Return the part of some pixels' chroma that is one smooth map of their own colors."""
+    tone, survived = traits[..., :1], traits[..., -2:]
+    terms = torch.cat([tone**0, tone, tone**2, survived, survived * tone], 2)
+    return terms @ torch.linalg.solve(terms.mT @ terms + 0.1 * torch.eye(7), terms.mT @ chroma)
+
+
+def course(precision: torch.dtype) -> Course:
+    appraiser, pools = Appraiser(), {}
+
+    def example(views: Views, kind: int, random: np.random.Generator) -> tuple[Planes, ...]:
+        pool = pools.setdefault(views, Pool(partial(_photo, views), reuse=16))
+        photo, is_whole = pool.draw(random, appraiser.training), True
+        made = _print(photo, kind, random)
+        if random.random() < (0.5, 0.3, 0.1)[kind]:
+            made, is_whole = aging.blemished(made, random), False
+        if random.random() < (0.35, 0.3, 0.08)[kind]:
+            more = range(random.choice([0, 0, 0, 0, 1, 3, 5]))
+            others = [_print(pool.draw(random, appraiser.training), kind, random) for _ in more]
+            made, is_whole = aging.mounted([made, *others], random), False
+        rgb = np.moveaxis(aging.scanned(made.rgb, random), 2, 0).astype(np.float32)
+        # The guesser knows these photographs better than it will any other.
+        hints = photo.hints + random.normal(0, 0.1, 4) * [1, 1, 0, 0]
+        hints *= random.random() < 0.85
+        truth = np.moveaxis(to_chroma(np.moveaxis(photo.rgb, 2, 0)) / UNIT, 0, 2)
+        arrays = traits_of(rgb), hints, truth, made.touched[..., None]
+        step = random.choice([1, -1])
+        return *(each[:, ::step] for each in arrays), np.full((1, 1, 1), is_whole)
+
+    def errors(views: Views, random: np.random.Generator) -> dict[str, Tensor]:
+        examples = zip(*(example(views, kind, random) for kind in BATCH), strict=True)
+        traits, hints, truth, touched, whole = (
+            torch.from_numpy(np.stack(each, dtype=np.float32)) for each in examples
+        )
+        faded, kinds = slice(BATCH.index(FADED), None), torch.tensor(BATCH)
+        with reduced_precision(precision):
+            logits, bare, chroma = appraiser(traits.movedim(3, 1), hints[faded].movedim(3, 1))
+        touched = F.max_pool2d(touched.movedim(3, 1), CELL)[:, 0] > 0.15
+        chroma, truth, traits = (
+            each[:, ::2, ::2].flatten(1, 2) for each in (chroma, truth[faded], traits[faded])
+        )
+        mapped, whole = _projected(chroma, traits), whole[faded].flatten()
+        # A mean of what may have been is pale, so a want of strength counts twice.
+        lost = (truth.norm(dim=2) - mapped.norm(dim=2)).square().mean(1)
+        error = (mapped - truth).square().sum(2).mean(1) + 0.5 * lost
+        error = error + 0.2 * (chroma - truth).square().sum(2).mean(1)
+        return {
+            "kinds": F.cross_entropy(logits, kinds, STAKES, label_smoothing=0.005),
+            "gray": 2
+            * F.binary_cross_entropy_with_logits(
+                logits[:, 1:].logsumexp(1) - logits[:, 0], (kinds > 0).float(), STAKES[kinds]
+            ),
+            "bare": F.cross_entropy(bare.movedim(3, 1), touched.long()),
+            "restored": 1.5 * ((error + 0.03).log() * whole).sum() / whole.sum().clamp(1),
+        }
+
+    return Course(appraiser, errors, steps=4800, rate=4e-3)
