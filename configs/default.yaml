@@ -17,6 +17,7 @@ colorize:
   passes: 4             # of PatchMatch, which finds what a source shares with the picture
   closer: true          # look again, by tiles, where a large picture has small things
   variant: 0            # each other number gives clothes, cars and the like other likely colors
+  old_color: auto       # a picture's own: auto, keep, replace, restore (faded) or tints (by hand)
 
 colorize-scribbles:
   method: auto          # auto or tv
@@ -87,3 +88,4 @@ colorize-film:          # single frames become keys by the settings of the comma
   features: network
   interval: 5           # frames between two comparisons with the keys; twice that where it is calm
   quality: 16           # x264's CRF for .mp4: lower is truer and larger
+  old_color: auto       # a shot's own: auto, keep, replace or restore

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, get_args
 
 from huecli.errors import UsageError
-from huecli.settings import Features, Gain, Projection, Section, Settings
+from huecli.settings import FILM, Features, Gain, OldColor, Projection, Section, Settings
 
 Check = Callable[[Any], Any]
 
@@ -78,6 +78,7 @@ CHECKS: dict[str, Check] = {
     "refine": _switch,
     "closer": _switch,
     "variant": _number(0, 10**6, whole=True),
+    "old_color": _choice(*get_args(OldColor)),
     "passes": _number(1, 1000, whole=True),
     "interval": _number(1, 1000, whole=True),
     "quality": _number(0, 51),
@@ -111,6 +112,8 @@ def checked(section: Section[Settings], key: str, value: Any) -> Any:
     if key not in section.key_names:
         raise ValueError(f"{section.name} has no key '{key}'; {suggestion(key, section.key_names)}")
     check = _choice(*section.methods) if key == "method" else CHECKS[key]
+    if section is FILM and key == "old_color":  # hand coloring does not hold still
+        check = _choice(*(way for way in get_args(OldColor) if way != "tints"))
     try:
         return check(value)
     except ValueError as error:

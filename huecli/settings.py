@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 Projection = Literal["oblique", "orthogonal", "clip"]
 Features = Literal["network", "plain"]
+OldColor = Literal["auto", "keep", "replace", "restore", "tints"]
 Gain = Literal["additive", "multiplicative"]
 
 
@@ -94,6 +95,7 @@ class Guess(Settings):
     passes: int
     closer: bool
     variant: int
+    old_color: OldColor
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,7 @@ class FilmAuto(Settings):
     features: Features
     interval: int
     quality: float
+    old_color: OldColor
 
 
 ScribblesSettings = ScribblesAuto | Solver

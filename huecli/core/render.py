@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of, store_planes, to_levels
+from huecli.core.arrays import Pixels, Planes, alpha_of, rgb_planes, store_planes, to_levels
 from huecli.core.color import REC601, Weights, from_chroma, luminance
 from huecli.core.progress import Progress
 from huecli.core.projection import BY_NAME
@@ -42,6 +42,11 @@ class Colored:
     def of_chroma(cls, chroma: Planes, gray: Planes) -> "Colored":
         """Wrap full-size chroma planes."""
         return cls(lambda rows: from_chroma(chroma[:, rows], gray[rows]), gray)
+
+    @classmethod
+    def of_pixels(cls, image: Pixels, gray: Planes) -> "Colored":
+        """Wrap an image's own colors."""
+        return cls(lambda rows: rgb_planes(image[rows]), gray)
 
     def keep_alpha(self, *images: Pixels | None) -> "Colored":
         """Make the result transparent wherever one of these inputs is."""

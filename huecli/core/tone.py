@@ -1,12 +1,32 @@
 """New luminance planes made from an image's own (Nikolova and Steidl; 2015 paper, section 2.3)."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
-from huecli.core.filters import box
+from huecli.core.filters import box, quantile
 from huecli.core.resample import BILINEAR, divided, resize
+
+
+class Levels(NamedTuple):
+    """A stretch of the tones."""
+
+    gain: float = 1
+    offset: float = 0
+
+    @classmethod
+    def of(cls, samples: Planes, most_gain: float) -> "Levels":
+        """Return that which brings the darkest and the lightest samples near black and white."""
+        black, white = quantile(samples, 0.005), quantile(samples, 0.995)
+        span = white - black
+        gain = float(np.clip(245 / (span + 1e-3), 1, most_gain))
+        return cls(gain, black * ((255 - gain * span) / max(255 - span, 1e-3) - gain))
+
+    def applied(self, gray: Planes) -> Planes:
+        """Return the new tones, a few of which lie beyond black and white."""
+        return gray * self.gain + self.offset
 
 
 def curve(gray: Planes, gamma: float) -> Planes:
@@ -24,10 +44,10 @@ def _order(gray: Planes, visible: Indices) -> Indices:
     return positions[np.argsort(key.ravel()[positions], kind="stable")]
 
 
-def _specify(gray: Planes, visible: Indices, quantile: Callable[[Planes], Planes]) -> Planes:
+def _specify(gray: Planes, visible: Indices, level_at: Callable[[Planes], Planes]) -> Planes:
     order = _order(gray, visible)
     result = gray.copy()
-    result.ravel()[order] = quantile((np.arange(len(order)) + 0.5) / max(1, len(order)))
+    result.ravel()[order] = level_at((np.arange(len(order)) + 0.5) / max(1, len(order)))
     return result
 
 

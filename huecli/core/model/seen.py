@@ -3,9 +3,10 @@
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
-from huecli.core.filters import blur, quantile
+from huecli.core.filters import blur
 from huecli.core.notes import is_halftone
 from huecli.core.resample import shape_with
+from huecli.core.tone import Levels
 
 SEEN = 220_000  # pixels that the head looks at; more sees finer texture and less of whole things
 SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
@@ -30,7 +31,4 @@ def leveled(gray: Planes) -> Planes:
     """
     if is_halftone(gray):
         gray = blur(gray, 2)
-    black, white = (quantile(gray[::4, ::4], share) for share in (0.005, 0.995))
-    span = white - black
-    gain = float(np.clip(245 / (span + 1e-3), 1, MOST_CONTRAST))
-    return (gray - black) * gain + black * (255 - gain * span) / max(255 - span, 1e-3)
+    return Levels.of(gray[::4, ::4], MOST_CONTRAST).applied(gray)

@@ -1,0 +1,1 @@
+"""What a scan holds besides its picture: a border, old color, faded tones."""

@@ -1,0 +1,101 @@
+"""Tell whether a picture's own color is a photograph's, or a print's toning and blemishes."""
+
+import numpy as np
+
+from huecli.core.arrays import Pixels, Planes, is_gray
+from huecli.core.color import VISIBLE, luminance, magnitude, to_chroma
+from huecli.core.filters import blur
+from huecli.core.model.appraiser import Appraiser, Kinds
+from huecli.core.model.layout import CELL, THUMBNAIL
+from huecli.core.resample import resize_colors, working_shape
+from huecli.core.threads import single_threaded_blas
+from huecli.settings import OldColor
+
+SURE = 0.9  # the chance from which a judgment needs no note
+
+
+def _reduced(image: Pixels, shape: tuple[int, ...]) -> Planes:
+    """Return R, G, B planes from a sample of the pixels. What is transparent becomes gray."""
+    step = 1 + min(image.shape[:2]) // 1000
+    rgb, opacity = resize_colors(image[::step, ::step], shape)
+    return (128 + opacity * (rgb - 128)).clip(0, 255)
+
+
+def thumbnail(image: Pixels) -> Planes:
+    """Return the square that the appraiser looks at."""
+    return _reduced(image, (THUMBNAIL, THUMBNAIL))
+
+
+def kinds_of(image: Pixels) -> Kinds:
+    """Return the chances of what a picture is."""
+    if is_gray(image) or np.ptp(rgb := thumbnail(image), axis=0).max() < 1:
+        return Kinds(1, 0, 0)
+    return Appraiser(rgb).kinds
+
+
+def has_color(image: Pixels) -> bool:
+    """Tell a color photograph, however pale, from a gray or toned one, however blemished."""
+    return kinds_of(image).monochrome < 0.5
+
+
+def _tones(rgb: Planes) -> Planes:
+    return np.stack([(luminance(rgb) / 128 - 1) ** power for power in range(5)])
+
+
+@single_threaded_blas()
+def beyond_toning(image: Pixels, rgb: Planes) -> Planes:
+    """Return how far the colors of a reduced copy are from the print's toning.
+
+    That is a curve of the tone, fitted where the appraiser sees nothing else.
+    """
+    seen = thumbnail(image)
+    bare = Appraiser(seen).bare().repeat(CELL, 0).repeat(CELL, 1).ravel()
+    terms, chroma = _tones(seen).reshape(-1, bare.size), to_chroma(seen).reshape(2, -1)
+    weights = bare
+    for _ in range(4):
+        curve = np.linalg.solve(
+            terms * weights @ terms.T + np.eye(len(terms)), terms * weights @ chroma.T
+        ).T
+        weights = bare / (1 + np.square(magnitude(chroma - curve @ terms) / VISIBLE)) ** 2
+    return magnitude(blur(to_chroma(rgb) - np.tensordot(curve, _tones(rgb), 1), 1))
+
+
+def would_lose(image: Pixels, kinds: Kinds) -> bool:
+    """Tell whether coloring a picture anew discards more than a toning, or may do so."""
+    if kinds.monochrome < SURE or is_gray(image):
+        return kinds.monochrome < SURE
+    rgb = _reduced(image, working_shape(image.shape, 0.1))
+    return np.ptp(rgb, axis=0).max() > VISIBLE and beyond_toning(image, rgb).max() > 3 * VISIBLE
+
+
+def chosen_way(asked: OldColor, kinds: Kinds) -> OldColor:
+    """Return what is done with a picture's own color, which is never `auto`."""
+    return asked if asked != "auto" else "keep" if kinds.monochrome < 0.5 else "replace"
+
+
+def old_color_notes(image: Pixels, kinds: Kinds, way: OldColor) -> list[str]:
+    """Say what becomes of a picture's own color, and which --old-color would do otherwise."""
+    notes = []
+    if way in ("keep", "restore") and kinds.monochrome >= 0.5:
+        notes.append(f"it shows little color to {way}; --old-color replace guesses its colors")
+    elif way == "keep":
+        notes.append("it already has color, which is kept; --old-color replace guesses anew")
+    elif way == "replace" and would_lose(image, kinds):
+        notes.append(
+            "what color it has is replaced; --old-color tints keeps hand coloring, and "
+            "--old-color keep keeps all of it"
+        )
+    if way != "restore" and kinds.faded > max(kinds.color, kinds.monochrome / 3):
+        notes.append("it looks faded; --old-color restore brings its own colors back")
+    return notes
+
+
+def discarded_color(image: Pixels) -> list[str]:
+    """Return a note if a picture that marks or sources are to color has color of its own."""
+    if (kinds := kinds_of(image)).monochrome < 0.5:
+        way = "colorize-scribbles --recolor changes only the marked objects"
+        way += "; colorize --old-color restore is for faded color" * (kinds.faded > kinds.color)
+        return [f"it already has color, which is all replaced; {way}"]
+    if would_lose(image, kinds):
+        return ["what color it has is replaced; colorize --old-color tints keeps hand coloring"]
+    return []
