@@ -25,6 +25,7 @@ from huecli.settings import COLORIZE
     metavar="COLOR",
     help="A color photograph that takes over where it matches; may be repeated.",
 )
+@options.levels
 @options.retouch
 @options.save_marks
 @options.image_options(COLORIZE)
@@ -32,17 +33,18 @@ def command(
     source: tuple[str, ...],
     scribbles: str | None,
     retouch: str | None,
+    levels: bool,
     depth: int,
     tuning: Tuning,
     run: Run,
 ) -> int:
     """Give GRAY plausible colors with no hints, keeping its luminance.
 
-    Sepia counts as gray. A picture that has real color keeps it.
+    A toned, stained or mounted print counts as gray. A color photograph keeps its color.
     """
     from huecli.cli.running import run_images
     from huecli.commands.colorize import Colorize
 
-    colorize = Colorize(settings=tuning.settings(COLORIZE, run.note), depth=depth)
+    colorize = Colorize(settings=tuning.settings(COLORIZE, run.note), depth=depth, levels=levels)
     layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}
     return run_images(colorize, run, {roles.SOURCE: source, **layers})

@@ -21,6 +21,9 @@ PATH = click.Path(allow_dash=True, readable=False)  # for completion; faults are
 FLAGGED_KEYS = {
     "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
     "variant": (usage.result, "N", "Other likely colors for clothes, cars and such; 0 is none."),
+    "old_color": (
+        usage.result, "WAY", "What becomes of its own color: auto, keep, replace, restore or tints."
+    ),
     "method": (usage.papers, "", "How colors are found."),
     "projection": (
         usage.papers, "|".join(PROJECTIONS), "How colors reach the luminance; oblique keeps hue."
@@ -156,6 +159,7 @@ depth = usage.result(
     "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
     help="Bits per channel.  [default: 8]",
 )  # fmt: skip
+levels = usage.result("--levels", is_flag=True, help="Bring back a faded black and white.")
 recursive = usage.batches("--recursive", is_flag=True, help="Take subfolders too, and mirror them.")
 pair = usage.batches(
     "--pair", type=click.Choice(["stem", "order"]), default="stem",
@@ -186,6 +190,11 @@ def inputs(name: str) -> Callable[[Command], Command]:
     return click.argument("words", nargs=-1, required=True, type=PATH, metavar=f"{name}...")
 
 
+def flag_of(key: str) -> str:
+    """Return the flag that stands for a key or a parameter."""
+    return f"--{key.replace('_', '-')}"
+
+
 def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
     """Add --preset, --set, and a flag for each usual key of this section."""
     return combined(
@@ -194,7 +203,7 @@ def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
             help="default, fast, paper or a YAML file.",
         ),
         *(
-            option(f"--{key}", metavar=metavar or "|".join(section.methods), help=text)
+            option(flag_of(key), metavar=metavar or "|".join(section.methods), help=text)
             for key, (option, metavar, text) in FLAGGED_KEYS.items()
             if key in section.key_names
         ),

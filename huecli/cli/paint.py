@@ -65,7 +65,7 @@ def _command_line(
     context, words = click.get_current_context(), ["--recolor"] * recolor
     for name in "preset", "depth", "max_pixels", "white_level":
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
-            words += [f"--{name.replace('_', '-')}", str(context.params[name])]
+            words += [options.flag_of(name), str(context.params[name])]
     words += [word for pair in tuning.pairs for word in ("--set", pair)]
     return CommandLine(colorize, words, tuning.flags)
 
@@ -156,8 +156,9 @@ def command(
 
     note = Notes(quiet)
     progress.listeners[:] = [note]
+    other = "--source" if source else "--guess" if guess else "--old-color"
+    guess |= "old_color" in tuning.flags  # it is a key of that command
     if recolor and (source or guess):
-        other = "--source" if source else "--guess"
         raise click.UsageError(f"--recolor keeps the picture's own colors, so it takes no {other}.")
     commands = {guess: _command_line(_section(guess, bool(source)), recolor, depth, tuning, note)}
     if not recolor:  # the page has a switch

@@ -29,6 +29,8 @@ from huecli.settings import SPECIFY
     "--match-histogram", type=options.PATH, metavar="IMAGE", help="Give it this image's histogram."
 )
 @usage.result("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
+@usage.result("--invert", is_flag=True, help="Turn a gray negative into its positive.")
+@options.levels
 @usage.result("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
 @options.image_options(SPECIFY)
 def command(
@@ -37,6 +39,8 @@ def command(
     match_histogram: str | None,
     curve: float | None,
     stretch: bool,
+    invert: bool,
+    levels: bool,
     depth: int,
     tuning: Tuning,
     run: Run,
@@ -56,5 +60,7 @@ def command(
         equalize=equalize,
         curve=curve,
         stretch=stretch,
+        invert=invert,
+        levels=levels,
     )
     return run_images(specify, run, {roles.LUMINANCE: path, roles.HISTOGRAM: match_histogram})

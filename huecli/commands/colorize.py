@@ -7,7 +7,6 @@ from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.core.arrays import Pixels
-from huecli.core.notes import has_color
 from huecli.core.progress import Progress
 from huecli.core.render import Prepared
 
@@ -19,8 +18,12 @@ class Colorize(Colorizing[settings.Guess]):
     name = settings.COLORIZE.name
     roles = SOURCE, SCRIBBLES, RETOUCH
 
+    levels: bool = False
+
     def keeps_colors(self, image: Pixels) -> bool:
-        return has_color(image)
+        from huecli.core.prints.own_color import chosen_way, kinds_of
+
+        return chosen_way(self.settings.old_color, kinds_of(image)) != "replace"
 
     def wants_backbone(self, given: Collection[Role]) -> bool:
         return True
@@ -30,4 +33,4 @@ class Colorize(Colorizing[settings.Guess]):
         from huecli.core.guess.colorize import prepare_guess
 
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
-        return prepare_guess(inputs.image, exemplar, self.settings, progress)
+        return prepare_guess(inputs.image, exemplar, self.settings, progress, self.levels)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
-from huecli.core.notes import discarded_color
 from huecli.core.progress import Progress
 from huecli.core.render import Prepared
 from huecli.errors import UsageError
@@ -29,6 +28,7 @@ class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
+        from huecli.core.prints.own_color import discarded_color
 
         exemplar = inputs.made_from(SOURCE, Exemplar)
         prepared = prepare_exemplar(inputs.image, exemplar, self.settings, progress)

@@ -7,7 +7,6 @@ from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.arrays import Pixels
-from huecli.core.notes import discarded_color
 from huecli.core.progress import Progress
 from huecli.core.render import Prepared
 from huecli.errors import UsageError
@@ -36,6 +35,7 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
         return isinstance(chosen, settings.ScribblesAuto) and (chosen.refine or self.recolor)
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        from huecli.core.prints.own_color import discarded_color
         from huecli.core.scribbles.colorize import prepare_scribbles
 
         prepared = prepare_scribbles(inputs.image, self.settings, self.recolor)

@@ -24,20 +24,23 @@ class Specify(Coloring[settings.Specification]):
     equalize: bool = False
     curve: float | None = None
     stretch: bool = False
+    invert: bool = False
+    levels: bool = False
 
     def keeps_colors(self, image: Pixels) -> bool:
         return True
 
     def check(self, given: Collection[Role]) -> None:
         super().check(given)
-        if len(given) + (self.level is not None) + self.equalize + (self.curve is not None) != 1:
+        count = len(given) + (self.level is not None) + self.equalize + (self.curve is not None)
+        if count > 1 or not (count or self.invert or self.levels):
             ways = "--luminance, --equalize, --match-histogram and --curve"
-            raise UsageError(f"give exactly one of {ways}")
+            raise UsageError(f"give exactly one of {ways}; --invert and --levels need none")
         require_level(self.level)
         require_curve(self.curve)
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
-        return specify(
+        colored = specify(
             inputs.image,
             self.settings,
             target=inputs.optional(LUMINANCE) if self.level is None else self.level,
@@ -45,4 +48,12 @@ class Specify(Coloring[settings.Specification]):
             histogram=inputs.optional(HISTOGRAM),
             curve=self.curve,
             stretch=self.stretch,
+            invert=self.invert,
+            levels=self.levels,
         )
+        if self.invert and LUMINANCE not in inputs.companions:
+            from huecli.core.prints.own_color import has_color
+
+            if has_color(inputs.image):
+                colored.notes.append("only its luminance is inverted; its hues stay as they are")
+        return colored

@@ -4,22 +4,23 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, alpha_of
+from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.border import PictureArea, borderless, find_inside
-from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
+from huecli.core.color import from_chroma, luminance, to_chroma
 from huecli.core.components import components
 from huecli.core.filters import dilate
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN, SEEN_CLOSELY
 from huecli.core.notes import halftone
 from huecli.core.render import Colored
-from huecli.core.resample import enlarge, resize, working_shape
+from huecli.core.resample import BOX, enlarge, resize, working_shape
 from huecli.core.retouch import sampled
 from huecli.core.scribbles.even import EvenRegions
 from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
+from huecli.core.threads import each_strip
 
 
 class Scene:
@@ -45,10 +46,11 @@ class Scene:
         )
 
     @classmethod
-    def of(cls, image: Pixels, megapixels: float, backbone: bool, shaded: bool) -> "Scene":
-        """Return the scene of an image's luminance, without any border that it has."""
-        gray = luminance_of(image)
-        return cls(gray, megapixels, backbone, shaded, find_inside(gray, alpha_of(image)))
+    def of(
+        cls, gray: Planes, alpha: Pixels | None, megapixels: float, backbone: bool, shaded: bool
+    ) -> "Scene":
+        """Return the scene of a luminance plane, without any border that it has."""
+        return cls(gray, megapixels, backbone, shaded, find_inside(gray, alpha))
 
     @cached_property
     def description(self) -> Description:
@@ -111,6 +113,16 @@ class Scene:
         rgb, trust = gather(layer, self.small.shape)
         light = self.shading(luminance(rgb))
         return self, MarkPlanes(to_chroma(rgb) / light, light, trust, mark_spacing(trust))
+
+    def tint_of(self, colored: Colored) -> Planes:
+        """Return the working pixels' tint in an image's colors, from no more rows than that has."""
+        (height, width), (rows, columns) = self.small.shape, self.inside.box
+        if self.whole.shape == self.small.shape:
+            parts = each_strip(lambda rows: to_chroma(colored.colors(rows)), self.small.shape)
+        else:
+            tops = rows.start + ((np.arange(height) + 0.5) * len(self.gray) / height).astype(int)
+            parts = [to_chroma(colored.colors(slice(top, top + 1))) for top in tops.tolist()]
+        return resize(np.hstack(parts)[..., columns], (height, width), BOX) / shade(self.small)
 
     def enlarged(self, planes: Planes, sealed: bool = False) -> Planes:
         """Return planes at the picture's full size. If `sealed`, they part at thin lines."""

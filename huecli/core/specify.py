@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core import tone
-from huecli.core.arrays import Pixels, Planes, opacity, rgb_planes
+from huecli.core.arrays import Pixels, Planes, alpha_of, opacity, rgb_planes
 from huecli.core.color import (
     NAMED_WEIGHTS,
     Weights,
@@ -12,6 +12,7 @@ from huecli.core.color import (
     luminance_of,
     to_chroma,
 )
+from huecli.core.prints.levels import levels_within
 from huecli.core.render import Colored, Colors
 from huecli.core.resample import enlarge, require_same_frame, resize, resize_colors
 from huecli.errors import InputError
@@ -44,10 +45,13 @@ def specify(
     histogram: Pixels | None = None,
     curve: float | None = None,
     stretch: bool = False,
+    invert: bool = False,
+    levels: bool = False,
 ) -> Colored:
     """Pair the image's colors with the luminance that `target` or one of the next three asks for.
 
-    With `stretch`, a target may have another aspect ratio than the image.
+    With `stretch`, a target may have another aspect ratio than the image. The luminance that is
+    given, or else the image's own, is first inverted and then gets its levels, if that is asked.
     """
     weights = _weights(settings.weights)
     if isinstance(target, np.ndarray):
@@ -56,16 +60,22 @@ def specify(
         gray = luminance_of(target, weights)
     elif target is not None:
         gray = np.broadcast_to(np.float32(target), image.shape[:2])
-    elif curve is not None:
-        gray = tone.curve(luminance_of(image, weights), curve)
-    elif equalize:
-        gray = tone.equalize(luminance_of(image, weights), opacity(image) > 0)
     else:
-        assert histogram is not None
-        levels = luminance_of(histogram, weights)[opacity(histogram) > 0]
-        if not levels.size:
+        gray = luminance_of(image, weights)
+    if invert:
+        gray = 255 - gray
+    if levels:
+        shown = alpha_of(target if isinstance(target, np.ndarray) else image)
+        gray = levels_within([gray], shown).applied(gray).clip(0, 255)
+    if curve is not None:
+        gray = tone.curve(gray, curve)
+    elif equalize:
+        gray = tone.equalize(gray, opacity(image) > 0)
+    elif histogram is not None:
+        tones = luminance_of(histogram, weights)[opacity(histogram) > 0]
+        if not tones.size:
             raise InputError("histogram", "it is wholly transparent; use a visible picture")
-        gray = tone.match_histogram(luminance_of(image, weights), opacity(image) > 0, levels)
+        gray = tone.match_histogram(gray, opacity(image) > 0, tones)
     own_colors = colors_at_size(image, gray, stretch)
 
     def scaled_colors(rows: slice) -> Planes:

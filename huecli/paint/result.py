@@ -64,6 +64,7 @@ class CommandLine:
                 words += [f"--{role.name}", _path(layer.holder or layer.path)]
         if saturation != self.command.settings.saturation:
             flags["saturation"] = str(saturation)
+        flags = {key.replace("_", "-"): word for key, word in flags.items()}
         words += [*self.options, *(word for key in flags for word in (f"--{key}", flags[key]))]
         return [*words, "-o", _path(subject.job.output)]
 

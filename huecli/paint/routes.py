@@ -14,7 +14,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
-from huecli.core.notes import has_color
+from huecli.core.prints.own_color import chosen_way, kinds_of
 from huecli.core.shading import flat, shade
 from huecli.errors import FileError, UsageError, unforeseen
 from huecli.paint import display
@@ -56,7 +56,7 @@ def _session(request: PaintRequest) -> Response:
         recolor=True not in state.commands,
         guess=state.guess,
         saturation=state.commands[state.guess].command.settings.saturation,
-        variant=state.commands.get(True, state.commands[False]).variant,
+        variant=state.guess_settings.get("variant", 0),
     )
 
 
@@ -78,6 +78,8 @@ def _open_draft(request: PaintRequest) -> Response:
     number = request.state.new_draft(request.index, request.line)
     _, draft = request.state.drafts[number]
     marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
+    asked = request.state.guess_settings.get("old_color", "keep")
+    way = chosen_way(asked, kinds_of(request.preview.pictures.main.pixels))
     return _json(
         id=number,
         height=marks.base.shape[0],
@@ -85,7 +87,7 @@ def _open_draft(request: PaintRequest) -> Response:
         marks={"file": marks.path, "painted": bool(marks.holder), "colors": marks.colors},
         retouch={"file": retouch.path, "painted": bool(retouch.holder)},
         light=(flat if retouch.ground is None else shade)(np.arange(256.0)).tolist(),
-        colored=has_color(request.preview.pictures.main.pixels),
+        colored=way in ("keep", "restore"),
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
         notes=[*request.preview.pictures.notes(), *draft.notes],

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count
+from typing import Any
 
 from huecli.batch.pictures import Pictures
 from huecli.commands.definition import Colorizing
@@ -50,6 +51,11 @@ class PaintState:
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
         self._opening = threading.Lock()
         self._has_backbone = once(has_backbone)
+
+    @property
+    def guess_settings(self) -> dict[str, Any]:
+        """The keys of the command that guesses, if the page has that."""
+        return self.commands[True].command.settings.as_keys() if True in self.commands else {}
 
     def line(self, guess: bool) -> CommandLine:
         """Return a command. The backbone is sought only once one that wants it is switched to."""

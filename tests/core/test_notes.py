@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.notes import discarded_color
-from tests.support import as_jpeg, gray_of, layer_of, rounded, sample, scaled
+from tests.support import gray_of, layer_of, rounded, sample, scaled
 
 PHOTO = scaled(sample("coffee"), 180, 120)
 GRAY = gray_of(PHOTO)
@@ -29,19 +28,6 @@ def test_color_that_cannot_fit(caplog, gray, noted):
 
 
 @pytest.mark.parametrize(
-    "toned",
-    [
-        np.dstack([GRAY] * 3),
-        rounded(GRAY[..., None] * [1.0, 0.85, 0.6] + [25, 12, 0]),
-        rounded(GRAY[..., None] * [0.9, 0.8, 0.45] + [0, 20, 70]),
-    ],
-    ids=["gray", "sepia", "split-toned"],
-)
-def test_a_toned_print_is_not_color(toned):
-    assert discarded_color(toned) == []
-
-
-@pytest.mark.parametrize(
     ("line", "noted"),
     [
         ("colorize-scribbles --scribbles marks.png", True),
@@ -52,16 +38,6 @@ def test_a_toned_print_is_not_color(toned):
 def test_real_color_that_is_replaced(cli, photo, line, noted):
     status, _, err = cli(f"{line} --preset fast -o out.png color.png")
     assert (status, "color.png: it already has color" in err) == (0, noted)
-
-
-def test_a_print_that_has_faded_unevenly_is_not_color():
-    fading = np.linspace(0.2, 1.5, GRAY.shape[1])[:, None]
-    faded = rounded(GRAY[..., None] * (1 + fading * [0.1, -0.02, -0.2]))
-    assert discarded_color(as_jpeg(faded, 80)) == []
-
-
-def test_a_close_portrait_of_nearly_one_hue_is_color():
-    assert discarded_color(sample("astronaut")[40:170, 175:270])
 
 
 def test_a_halftone_is_colored_by_what_it_shows_and_gets_a_note(caplog):

@@ -153,7 +153,7 @@ def test_guessed_shots_of_one_scene_share_their_colors(monkeypatch):
 
     cat = gray_of(sample("chelsea"))
     wide, close = scaled(cat, 240, 160), scaled(cat[30:250, 60:390], 240, 160)
-    wide_tone = Scene.of(wide, 0.15, False, True).description.tone.mean()
+    wide_tone = Scene.of(np.float32(wide), None, 0.15, False, True).description.tone.mean()
     monkeypatch.setattr(colorize, "likely_tint", moody)
     frames = [wide, wide, scaled(gray_of(sample("coffee")), 240, 160), close, close]
     result = colored(frames, guess=True, cuts=[2, 3]).astype(float)

@@ -26,6 +26,8 @@ def color(tab, *strokes, **fields):
         "gray.png",
         "gray.png --guess",
         "color.png --guess",
+        "color.png --old-color replace",
+        "color.png --old-color restore",
         "color.png --recolor",
         "gray.png --source color.png",
         "gray.png --preset fast --saturation 0.5 --set megapixels=0.002",

@@ -60,7 +60,7 @@ def prepare_exemplar(
     options = settings.megapixels, settings.backbone, settings.shades
     if isinstance(settings, ExemplarAuto):
         progress("coloring", 0, 4)
-        scene = Scene.of(image, *options)
+        scene = Scene.of(luminance_of(image), alpha_of(image), *options)
         atlas = exemplar.atlas_for(scene, settings.megapixels)
         colored = auto.transfer(image, scene, atlas, settings, progress)
         colored.notes += match_notes(colored.measured["matched"])

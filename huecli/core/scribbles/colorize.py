@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes
+from huecli.core.arrays import Pixels, Planes, alpha_of
 from huecli.core.color import luminance_of
 from huecli.core.model.seen import SEEN
 from huecli.core.progress import Progress
@@ -37,6 +37,6 @@ def prepare_scribbles(
     options = settings.megapixels, settings.backbone, settings.shades
     if recolor:
         return recoloring(image, Scene(luminance_of(image), *options))
-    scene = Scene.of(image, *options)
+    scene = Scene.of(luminance_of(image), alpha_of(image), *options)
     marked = partial(color_scene, scene, settings.refine)
     return Prepared(_uncolored(scene.whole), marked, Things(scene))

@@ -6,21 +6,20 @@ from itertools import islice
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, rgb_planes
+from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import from_chroma, luminance, to_chroma
 from huecli.core.filters import smoothstep
 from huecli.core.nearest import distance_to_marked
 from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared
-from huecli.core.resample import BILINEAR, BOX, resize
+from huecli.core.resample import BILINEAR, resize
 from huecli.core.scene import Scene
 from huecli.core.scribbles.auto import tint_from
 from huecli.core.scribbles.layer import gather
-from huecli.core.shading import shade
 from huecli.core.things.blending import Coat, blended
 from huecli.core.things.masks import MOST_STROKES, Things
 from huecli.core.things.strokes import Stroke, strokes_of
-from huecli.core.threads import each_strip, parallel_map
+from huecli.core.threads import parallel_map
 
 WHITE = 235  # on a color photograph, a stroke with every channel above this says "leave this alone"
 
@@ -28,17 +27,6 @@ TOO_MANY = (
     f"its more than {MOST_STROKES} marks were taken for samples, which color what lies between "
     "them, and not for strokes on things"
 )
-
-
-def small_tint(colored: Colored, scene: Scene) -> Planes:
-    """Return the tint of a scene's colors at its working size, from no more rows than that has."""
-    height, width = scene.small.shape
-    if colored.gray.shape == scene.small.shape:
-        parts = each_strip(lambda rows: to_chroma(colored.colors(rows)), scene.small.shape)
-    else:
-        tops = ((np.arange(height) + 0.5) * len(colored.gray) / height).astype(int).tolist()
-        parts = [to_chroma(colored.colors(slice(top, top + 1))) for top in tops]
-    return resize(np.hstack(parts), (height, width), BOX) / shade(scene.small)
 
 
 def repainted(colored: Colored, scene: Scene, paint: Planes) -> Colored:
@@ -56,16 +44,16 @@ def repainted(colored: Colored, scene: Scene, paint: Planes) -> Colored:
 class _Corrector:
     """Corrects one picture's colors by any number of layers."""
 
-    def __init__(self, colored: Colored, things: Things, white_keeps: bool) -> None:
-        self._colored, self._things, self._white_keeps = colored, things, white_keeps
+    def __init__(self, colored: Colored, things: Things) -> None:
+        self._colored, self._things = colored, things
 
     @cached_property
     def _old(self) -> Planes:
-        return small_tint(self._colored, self._things.scene)
+        return self._things.scene.tint_of(self._colored)
 
     def _coat(self, stroke: Stroke) -> Coat:
         mask, rgb = self._things.under(stroke.pixels), stroke.rgb[:, None]
-        if self._white_keeps and rgb.min() >= WHITE:
+        if self._things.own and rgb.min() >= WHITE:
             return Coat(mask, None)
         new = to_chroma(rgb) / self._things.scene.shading(luminance(rgb))
         return Coat(mask, np.append(new, self._old[:, *stroke.pixels].mean(axis=1)))
@@ -88,18 +76,12 @@ class _Corrector:
         return repainted(self._colored, scene, blended(parallel_map(self._coat, strokes), old))
 
 
-def recoloring(image: Pixels, scene: Scene) -> Prepared:
-    """Prepare a color photograph, whose own colors help to tell its things apart.
-
-    White strokes protect their things.
-    """
-    original, things = (
-        Colored(lambda rows: rgb_planes(image[rows]), scene.whole),
-        Things(scene, image),
-    )
-    return Prepared(original, _Corrector(original, things, white_keeps=True), things)
-
-
 def correcting(colored: Colored, things: Things) -> Prepared:
-    """Prepare a scene with guessed colors. They say nothing sure of things, so are not asked."""
-    return Prepared(colored, _Corrector(colored, things, white_keeps=False), things)
+    """Prepare colors for strokes. Where they are a photograph's own, white ones protect things."""
+    return Prepared(colored, _Corrector(colored, things), things)
+
+
+def recoloring(image: Pixels, scene: Scene) -> Prepared:
+    """Prepare a color photograph as it is."""
+    own = Colored.of_pixels(image, scene.whole)
+    return correcting(own, Things(scene, own))

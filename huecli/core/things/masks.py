@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes
-from huecli.core.color import luminance, to_chroma
+from huecli.core.arrays import Indices, Planes
 from huecli.core.components import components
 from huecli.core.filters import dilate, smoothstep
 from huecli.core.model.description import Description
 from huecli.core.model.masker import Masker
 from huecli.core.nearest import distance_to_marked
-from huecli.core.resample import resize_colors
+from huecli.core.render import Colored
+from huecli.core.resample import resize
 from huecli.core.scene import Scene
-from huecli.core.shading import shade
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes
 OUTLINE = 0.4, 0.75  # the chances between which a thing fades in
@@ -52,10 +51,10 @@ def _box_around(wanted: Indices, shape: tuple[int, ...]) -> Box:
 
 
 class Things:
-    """The things of a scene and its border. A color photograph's own colors help to find them."""
+    """The things of a scene and its border. A color photograph's `own` colors help to find them."""
 
-    def __init__(self, scene: Scene, photograph: Pixels | None = None) -> None:
-        self._inner, self._photograph = scene, photograph
+    def __init__(self, scene: Scene, own: Colored | None = None) -> None:
+        self._inner, self.own = scene, own
         self._mask = lru_cache(MOST_STROKES + 50)(partial(_mask, scene))
 
     @property
@@ -64,10 +63,8 @@ class Things:
 
     @cached_property
     def masker(self) -> Masker:
-        description, tint = self.scene.description, None
-        if self._photograph is not None:
-            rgb = resize_colors(self._photograph, description.grid)[0]
-            tint = to_chroma(rgb) / shade(luminance(rgb))
+        description = self.scene.description
+        tint = resize(self.scene.tint_of(self.own), description.grid) if self.own else None
         return Masker.of(description, tint)
 
     def under(self, pixels: Indices) -> Mask:
