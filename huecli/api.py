@@ -82,6 +82,8 @@ def specify(
     match_histogram: ArrayLike | None = None,
     curve: float | None = None,
     stretch: bool = False,
+    invert: bool = False,
+    levels: bool = False,
     preset: PresetName = "default",
     depth: int = 8,
     **keys: Any,
@@ -90,7 +92,8 @@ def specify(
 
     Give one of: `luminance`, an image or a number from 0 to 255; `equalize`; `match_histogram`, an
     image; `curve`, a gamma that brightens when above 1. With `stretch`, a luminance image may have
-    another aspect ratio.
+    another aspect ratio. `invert` turns a negative and `levels` brings back black and white; they
+    come first, and need none of those.
     """
     gray, level = _split_luminance(luminance)
     command = Specify(
@@ -100,6 +103,8 @@ def specify(
         equalize=bool(equalize),
         curve=None if curve is None else float(curve),
         stretch=stretch,
+        invert=bool(invert),
+        levels=bool(levels),
     )
     return _run(command, as_pixels("image", image), {LUMINANCE: gray, HISTOGRAM: match_histogram})
 
@@ -110,6 +115,7 @@ def colorize(
     source: ArrayLike | Sequence[Pixels] | None = None,
     *,
     retouch: ArrayLike | None = None,
+    levels: bool = False,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
@@ -118,9 +124,12 @@ def colorize(
     """Return `gray` in the colors that the model guesses: plausible ones, not the true ones.
 
     `source`, an image or a list of them, takes over as far as it matches, and `scribbles` correct
-    their objects. An image that has real color keeps it.
+    their objects. The key `old_color` says what becomes of its own color, and `levels` brings back
+    its black and white.
     """
-    command = Colorize(settings=_settings(settings.COLORIZE, preset, keys), depth=depth)
+    command = Colorize(
+        settings=_settings(settings.COLORIZE, preset, keys), depth=depth, levels=bool(levels)
+    )
     companions = {SOURCE: source, SCRIBBLES: scribbles, RETOUCH: retouch}
     return _run(command, as_pixels("gray", gray), companions, progress)
 
@@ -190,6 +199,7 @@ def colorize_film(
     source: ArrayLike | Sequence[Pixels] | None = None,
     guess: bool = False,
     variant: int | None = None,
+    levels: bool = False,
     cuts: Iterable[int] | None = None,
     preset: PresetName = "default",
     depth: int = 8,
@@ -215,12 +225,13 @@ def colorize_film(
         settings=_settings(settings.FILM, preset, preset_keys),
         stills=still_settings(preset, variant),
         depth=depth,
+        levels=bool(levels),
     )
     files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]
     sources = [
         Source(f"source {n}", each.view) for n, each in enumerate(_arrays(SOURCE, source), 1)
     ]
-    if not (files or sources or guess):
+    if not (files or sources or guess or command.needs_no_hints):
         raise UsageError("give at least one key, or scribbles, a source or guess=True")
     command = command.decided(bool(guess), partial(_has_backbone, progress))
     return colored_frames(

@@ -58,6 +58,7 @@ def _rate(word: str) -> Fraction:
 @usage.result(
     "--variant", "look", metavar="N", help="Other likely colors for what is guessed; 0 is none."
 )
+@options.levels
 @options.frames
 @options.cuts
 @usage.result(
@@ -77,6 +78,7 @@ def command(
     sources: tuple[str, ...],
     guess: bool,
     look: str | None,
+    levels: bool,
     span: "Span",
     cuts: tuple[int, ...] | None,
     fps: Fraction | None,
@@ -92,8 +94,6 @@ def command(
     """
     from huecli.files.film import require_extra
 
-    if not (keys or scribbles or sources or guess):
-        raise click.UsageError("Give --key or --scribbles, or else --source or --guess.")
     require_extra()
     from huecli.cli.film_report import run_shots
     from huecli.cli.running import has_backbone
@@ -105,7 +105,10 @@ def command(
         settings=tuning.settings(FILM, run.note),
         stills=still_settings(tuning.preset, look),
         depth=depth,
+        levels=levels,
     )
+    if not (keys or scribbles or sources or guess or colorize.needs_no_hints):
+        raise click.UsageError("Give --key or --scribbles, or else --source or --guess.")
     if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):
         run.note(f"{run.output}: quality is used only for .mp4")
     if look is not None and not guess:
@@ -114,11 +117,12 @@ def command(
     if is_video and run.output.lower().endswith(".mov"):
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
     film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
+    hints = ColorOptions(keys, scribbles, sources, guess, colorize.settings.old_color)
     with (
         outdating(run.output, run.skip_existing),
         Bars(run.progress, run.quiet, passing=True) as bars,
     ):
-        call = partial(plan_film, film, ColorOptions(keys, scribbles, sources, guess), run.output)
+        call = partial(plan_film, film, hints, run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
     colorize = colorize.decided(guess, partial(has_backbone, run.note, run.progress, run.quiet))
     if plan.film.depth > colorize.depth:

@@ -72,11 +72,13 @@ def colored_frames(
         read, count = _readable(frames, arrays)
         film = survey(read.gray, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
-        for plan in KeyAssigner(read, film, shots, fallback, note).plans(files, progress):
-            if plan.colored_by == "nothing":
-                warnings.warn(plan.notes[0], RuntimeWarning, stacklevel=2)
-            elif plan.notes:
-                note(plan.notes[0])
+        assigner = KeyAssigner(read, film, shots, fallback, command.settings.old_color, note)
+        for plan in assigner.plans(files, progress):
+            for text in plan.notes:
+                if plan.colored_by == "nothing":
+                    warnings.warn(text, RuntimeWarning, stacklevel=2)
+                else:
+                    note(text)
             for done, rgb in enumerate(command.color(read, plan, note), plan.shot.first + 1):
                 progress("frames", done, count)
                 yield rgb

@@ -12,7 +12,7 @@ from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import SceneFinder
 from huecli.core.film.key_colors import WHOLE, laid_out
 from huecli.core.film.matching import match_shape
-from huecli.core.film.own_color import OwnColor, OwnColors
+from huecli.core.film.own_color import OwnColors
 from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.progress import Progress
@@ -28,7 +28,9 @@ from huecli.film.shot_plan import (
     ShotPlan,
     Source,
 )
+from huecli.settings import OldColor
 
+SAMPLES = 3  # frames from which a shot's levels and restored color are found
 NO_FRAME = "it matches no frame; give it as --source, or put a frame's number and = before it"
 FIT_NOTES = {
     "redrawn": "it differs from frame {}, so it is fitted locally, and used by likeness elsewhere",
@@ -69,6 +71,7 @@ class KeyAssigner:
     film: Survey
     shots: Sequence[Shot]
     fallback: Fallback
+    old_color: OldColor
     note: Note
     is_excerpt: bool = False
 
@@ -193,20 +196,25 @@ class KeyAssigner:
         whole = {n for n, found in by_frame.items() if any(file.is_whole for file in found)}
         lent = {shot: [n for n in own[shot] if n in whole] or own[shot] for shot in keyed}
         finder = SceneFinder(self.frames.gray, self.film)
-        loans = {shot: finder.loan(shot, lent) for shot in self.shots if shot not in lent}
-        colors, plans = OwnColors(self.frames.colors, self.shots), []
+        colors, plans = OwnColors(self.frames.colors, self.film, self.shots), []
         for shot in self.shots:
-            keys, borrowed = ({n: by_frame[n] for n in each.get(shot, ())} for each in (own, loans))
-            if whole.intersection(keys):
-                plans.append(ShotPlan(shot, keys))
-            elif not keys and not (borrowed or any(self.fallback)):
-                plans.append(ShotPlan(shot, is_unchanged=colors.kind(shot) != OwnColor.GRAY))
-            elif not keys and colors.is_meant(shot):
-                plans.append(ShotPlan(shot, is_unchanged=True))
-            elif borrowed:
-                plans.append(ShotPlan(shot, borrowed=borrowed))
-            else:
-                plans.append(ShotPlan(shot, keys, fallback=self.fallback))
+            keys = {n: by_frame[n] for n in own[shot]}
+            plan = ShotPlan(shot, keys, samples=tuple(self.film.clear_frames(shot, SAMPLES)))
+            plan = replace(plan, own_color=colors.kind(shot), old_color=self.old_color)
+            if self.old_color == "restore" and plan.own_color in ("gray", "marked"):
+                plan = replace(plan, old_color="replace")
+            elif self.old_color == "restore" and not whole.intersection(keys):
+                plan = replace(plan, fallback=Fallback(self.fallback.sources))
+            if not plan.keeps_own and not whole.intersection(keys):
+                borrowed = {} if keys else {n: by_frame[n] for n in finder.loan(shot, lent)}
+                is_left = not (borrowed or any(self.fallback)) and plan.own_color == "tint"
+                if self.old_color == "auto" and not keys and (is_left or colors.is_meant(shot)):
+                    plan = replace(plan, old_color="keep")
+                elif borrowed:
+                    plan = replace(plan, borrowed=borrowed)
+                else:
+                    plan = replace(plan, fallback=self.fallback)
+            plans.append(plan)
         scenes = finder.scenes(plan.shot for plan in plans if plan.fallback.may_guess)
         plans = [replace(plan, kindred=scenes.get(plan.shot, ())) for plan in plans]
         if not any(plan.fallback.sources for plan in plans):

@@ -61,18 +61,19 @@ class FrameChecksums:
         ]
         fallback = plan.fallback.may_guess, [_digest(each.load()) for each in plan.fallback.sources]
         grays = self._checksums[first - self._first : last + 1 - self._first]
-        colors = [*map(_digest, read_colors(first, last))] if plan.is_unchanged else []
+        colors = [*map(_digest, read_colors(first, last))] if plan.keeps_own else []
+        colors += [plan.old_color] * plan.keeps_own
         others = [
             (each.transition, self.of_shot(each.other, read_colors)) for each in plan.overlaps
         ]
-        kindred = self._checksums[np.array(plan.kindred, int) - self._first]
+        kindred = self._checksums[np.array(plan.kindred + plan.samples, int) - self._first]
         return _digest(first, grays, kindred, plan.colored_by, keys, fallback, colors, others)
 
 
 def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:
     """Return the fingerprint of these frames of a shot, as colored and encoded."""
     timing = target.film.timing.of(numbers)
-    coloring = replace(command.settings, quality=0), command.stills, command.depth
+    coloring = replace(command.settings, quality=0), command.stills, command.depth, command.levels
     encoding = target.format.codec, target.options, target.shape, target.display
     times = np.diff(timing.ticks), timing.unit, timing.rate
     return _digest(shot, *coloring, *encoding, *times)

@@ -23,6 +23,7 @@ from huecli.film.fingerprint import FrameChecksums, of_program
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, ShotPlan
+from huecli.settings import OldColor
 
 _OTHER_VIDEOS = (
     ".avi", ".dv", ".flv", ".gif", ".m2ts", ".m4v", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts",
@@ -78,6 +79,7 @@ class ColorOptions(NamedTuple):
     scribbles: Sequence[str]
     sources: Sequence[str]
     may_guess: bool
+    old_color: OldColor
 
 
 class FilmPlan(NamedTuple):
@@ -169,9 +171,8 @@ def plan_film(
     checksums = FrameChecksums(film.frames, film.numbers)
     seen = survey(checksums, film.numbers, progress)
     shots = options.shots(film, seen, progress)
-    assigner = KeyAssigner(
-        FrameReaders(film.frames, film.colors), seen, shots, fallback, announce, is_excerpt
-    )
+    frames = FrameReaders(film.frames, film.colors)
+    assigner = KeyAssigner(frames, seen, shots, fallback, hints.old_color, announce, is_excerpt)
     try:
         plans = assigner.plans(files, progress, reader.problems)
     except InputError as error:

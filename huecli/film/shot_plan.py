@@ -6,10 +6,12 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from huecli.core.arrays import Pixels
+from huecli.core.film.own_color import OwnColor
 from huecli.core.film.placing import Fit
 from huecli.core.film.shots import Shot
 from huecli.core.film.sketch import ReadFrames
 from huecli.core.film.transitions import Transition
+from huecli.settings import OldColor
 
 RUN_UP = 60  # frames on each side from which a guess is pooled, where not the whole shot is needed
 
@@ -76,14 +78,21 @@ class ShotPlan:
     keys: dict[int, list[KeyFile]] = field(default_factory=dict)
     borrowed: dict[int, list[KeyFile]] = field(default_factory=dict)  # another shot's, best first
     fallback: Fallback = NO_FALLBACK  # used if it has no whole key; marks correct the result
-    is_unchanged: bool = False  # it keeps the colors that it has
+    own_color: OwnColor = "gray"
+    old_color: OldColor = "auto"  # what becomes of that; `auto` has come to mean `replace`
+    samples: tuple[int, ...] = ()  # frames that stand for the whole shot
     overlaps: tuple[Overlap, ...] = ()
     kindred: tuple[int, ...] = ()  # a frame of each guessed shot of its scene, if there are several
 
     @property
+    def keeps_own(self) -> bool:
+        """Whether it has its own colors, as they are or restored, under any keys and sources."""
+        return self.old_color in ("keep", "restore")
+
+    @property
     def colored_by(self) -> str:
         """Where its colors come from, as `--json` says it."""
-        ways = {"keys": self.keys, "borrowed": self.borrowed, "itself": self.is_unchanged}
+        ways = {"keys": self.keys, "borrowed": self.borrowed, "itself": self.keeps_own}
         ways |= {"guess": self.fallback.may_guess, "source": self.fallback.sources}
         return next((way for way, is_used in ways.items() if is_used), "nothing")
 
@@ -120,12 +129,22 @@ class ShotPlan:
 
     @property
     def notes(self) -> list[str]:
-        """What to say of a shot with no key of its own."""
-        first, last, key = self.shot
-        endings = {
-            "borrowed": f", and borrow from the same scene at frame {next(iter(self.borrowed), 0)}",
-            "itself": ", and pass unchanged since they have color or a tint of their own",
-            "nothing": f" and stay gray; color frame {key}, or give --source or --guess",
-        }
-        ending = endings.get(self.colored_by)
-        return [f"frames {first}-{last} have no key{ending}"] if ending else []
+        """What to say of a shot with no key, or with color of its own."""
+        (first, last, key), own, way = self.shot, self.own_color, self.old_color
+        lender, ends = next(iter(self.borrowed), 0), []
+        if self.colored_by == "borrowed":
+            ends.append(f"have no key, and borrow from the same scene at frame {lender}")
+        elif self.colored_by == "nothing":
+            ends.append(
+                f"have no key and stay gray; color frame {key}, or give --source or --guess"
+            )
+        if way == "keep" and not self.keys and own != "gray":
+            kept = "have no key, and pass unchanged since they have color or a tint of their own"
+            ends.append(f"{kept}; --old-color replace colors them anew")
+        elif self.keeps_own and not self.keys and own not in ("color", "faded"):
+            ends.append(f"show little color to {way}; --old-color replace colors them anew")
+        elif not self.keeps_own and own not in ("gray", "tint"):
+            ends.append("lose what color they have; --old-color keep keeps it")
+        if own == "faded" and way != "restore":
+            ends.append("look faded; --old-color restore brings their own colors back")
+        return [f"frames {first}-{last} {end}" for end in ends]

@@ -70,12 +70,6 @@ def _kinship(one: _Keypoints, other: _Keypoints) -> float:
     return max(_matched_cells(one, other) / LEAST_CELLS, as_a_whole)
 
 
-def _ends(film: Survey, shot: Shot) -> list[int]:
-    """Return the first and the last frame outside the shot's fades."""
-    clarity = film.clarity[film.rows(shot.first, shot.last)]
-    return (shot.first + np.flatnonzero(clarity >= 0.7 * np.median(clarity))[[0, -1]]).tolist()
-
-
 class SceneFinder:
     """Compares a film's shots."""
 
@@ -89,13 +83,13 @@ class SceneFinder:
         `keyed` has the frames of the keys of every shot that has some.
         """
         film, view, found = self._film, self._view, [(0.0, list[int]())]
-        own = [shot.key, *_ends(film, shot)]
+        own = [shot.key, *film.clear_frames(shot, 2)]
         alike = {each: likeness(film.looks_of(keyed[each]), film.looks_of(own)) for each in keyed}
         lenders = sorted(keyed, key=lambda each: -alike[each].max())[:LENDERS_TRIED]
         lenders += sorted(keyed, key=lambda each: abs(each.key - shot.key))[:LENDERS_TRIED]
         for lender in dict.fromkeys(lenders):
             keys = [keyed[lender][n] for n in np.argsort(-alike[lender], kind="stable")]
-            pairs = product(own, [keys[0], *_ends(film, lender)])
+            pairs = product(own, [keys[0], *film.clear_frames(lender, 2)])
             found.append((max(_kinship(view(ours), view(theirs)) for ours, theirs in pairs), keys))
         surest, keys = max(found)
         return keys if surest >= 1 else []

@@ -84,6 +84,17 @@ def _alike(small: Planes, picture: Pixels, way: ExemplarSettings) -> Planes:
     return chroma_of(prepare_exemplar(small / np.float32(255), exemplar, way).unmarked)
 
 
+def under_sources(colored: Colored, sources: Sequence[Pixels], way: Guess) -> Planes:
+    """Return a frame's chroma after sources have taken over as far as they match."""
+    from huecli.core.exemplar.colorize import Exemplar
+    from huecli.core.guess.colorize import with_sources
+    from huecli.core.scene import Scene
+
+    scene = Scene.of(colored.gray, None, way.megapixels, way.backbone, way.shades)
+    tint = scene.tint_of(colored)
+    return chroma_of(with_sources(colored.gray / 255, scene, tint, Exemplar(sources), way))
+
+
 def _fitted(
     small: Planes, picture: Pixels, fit: Fit, ground: Planes | None, ways: StillSettings
 ) -> Planes:

@@ -1,52 +1,51 @@
 """Tell the shots that have color or a tint of their own from those that are gray."""
 
 from collections.abc import Sequence
-from enum import IntEnum
 from functools import cache
+from typing import Literal
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, is_gray
+from huecli.core.arrays import Pixels
 from huecli.core.color import magnitude, to_chroma
-from huecli.core.film.shots import Shot
+from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import ReadFrames
-from huecli.core.notes import has_color
+from huecli.core.model.appraiser import Kinds
+from huecli.core.prints.own_color import kinds_of, would_lose
 from huecli.core.resample import resize_colors
 
-TINTED = 5.0  # the mean chroma of a tint; less takes a scanner's cast for one
+TINTED = 5.0  # the typical chroma of a tint; less takes a scanner's cast for one
+
+OwnColor = Literal["gray", "marked", "tint", "color", "faded"]
+"""What a shot has before it is colored. A marked one is gray but for a logo or stains."""
 
 
-class OwnColor(IntEnum):
-    """What a frame has before it is colored."""
-
-    GRAY = 0
-    TINT = 1
-    COLOR = 2
-
-
-def _kind_of(frame: Pixels) -> int:
-    if is_gray(frame):
-        return OwnColor.GRAY
-    if has_color(frame):
-        return OwnColor.COLOR
-    is_tinted = magnitude(to_chroma(resize_colors(frame, (8, 8))[0])).mean() > TINTED
-    return OwnColor.TINT if is_tinted else OwnColor.GRAY
+def _kind_of(frames: Sequence[Pixels]) -> OwnColor:
+    kinds = Kinds(*np.median([kinds_of(frame) for frame in frames], axis=0).tolist())
+    if kinds.monochrome < 0.5:
+        return "faded" if kinds.faded > kinds.color else "color"
+    small = np.hstack([resize_colors(frame, (8, 8))[0] for frame in frames])
+    if np.median(magnitude(to_chroma(small))) > TINTED:
+        return "tint"
+    return "marked" if any(would_lose(frame, kinds) for frame in frames) else "gray"
 
 
 class OwnColors:
-    """Looks at three frames of each shot that it is asked about."""
+    """Looks at a few frames of each shot that it is asked about."""
 
-    def __init__(self, read_colors: ReadFrames, shots: Sequence[Shot]) -> None:
-        self._read, self._shots = read_colors, shots
+    def __init__(self, read_colors: ReadFrames, film: Survey, shots: Sequence[Shot]) -> None:
+        self._read, self._film, self._shots = read_colors, film, shots
         self.kind = cache(self._kind)
 
-    def _kind(self, shot: Shot) -> int:
-        numbers = (shot.first + shot.key) // 2, shot.key, (shot.key + shot.last + 1) // 2
-        return int(np.median([_kind_of(next(self._read(n, n))) for n in numbers]))
+    def _kind(self, shot: Shot) -> OwnColor:
+        frames = (next(self._read(n, n)) for n in self._film.clear_frames(shot, 3))
+        if _kind_of([first := next(frames)]) == "gray":  # most are, and seeking is slow
+            return "gray"
+        return _kind_of([first, *frames])
 
     def is_meant(self, shot: Shot) -> bool:
         """Tell whether a shot has color, or a tint in a film that is mostly untinted."""
-        if self.kind(shot) != OwnColor.TINT:
-            return self.kind(shot) == OwnColor.COLOR
-        tinted = sum(each.length for each in self._shots if self.kind(each) == OwnColor.TINT)
+        if self.kind(shot) != "tint":
+            return self.kind(shot) in ("color", "faded")
+        tinted = sum(each.length for each in self._shots if self.kind(each) == "tint")
         return 2 * tinted < sum(each.length for each in self._shots)

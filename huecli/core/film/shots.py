@@ -26,6 +26,7 @@ from huecli.core.film.sketch import (
     unlikeness,
 )
 from huecli.core.film.transitions import Transition, find_transitions
+from huecli.core.filters import quantile
 from huecli.core.progress import Progress, silent
 from huecli.core.threads import lazy_map
 from huecli.errors import UsageError
@@ -75,6 +76,13 @@ class Survey:
         return next(
             (each for each in self.transitions if each.first <= start <= each.last + 1), None
         )
+
+    def clear_frames(self, shot: Shot, count: int) -> list[int]:
+        """Return up to so many frames of a shot, from the first to the last outside its fades."""
+        clarity = self.clarity[self.rows(shot.first, shot.last)]
+        clear = shot.first + np.flatnonzero(clarity >= 0.7 * quantile(clarity))
+        unmixed = [n for n in clear.tolist() if not self.transition_at(n)] or [shot.key]
+        return sorted({unmixed[n * (len(unmixed) - 1) // (count - 1)] for n in range(count)})
 
     def looks_of(self, frames: Sequence[int]) -> Pixels:
         """Return the looks of these frames."""

@@ -1,0 +1,54 @@
+"""Old prints, made of the sample photographs."""
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from tests.oracles import LUMA
+from tests.support import rounded, sample, scaled
+
+PORTRAIT, CUP = scaled(sample("astronaut"), 256, 256), scaled(sample("coffee"), 300, 200)
+
+
+def pale(rgb, kept):
+    gray = (rgb @ LUMA)[..., None]
+    return rounded(gray + kept * (rgb - gray))
+
+
+def sepia(rgb):
+    tone = (rgb @ LUMA)[..., None] / 255
+    return rounded(15 + 220 * tone + (0.3 + 2.4 * tone * (1 - tone)) * [20, -4, -31])
+
+
+def faded(rgb):
+    """With little cyan left, on yellowed paper."""
+    black, white = np.array([95, 35, 45]), np.array([252, 225, 200])
+    return rounded(black + pale(rgb, 0.55) / 255 * (white - black))
+
+
+def blot(rgb, y, x, radius):
+    """The cover of a soft disk, placed and sized in shares of the height."""
+    rows, columns = np.indices(rgb.shape[:2]) / len(rgb)
+    return ((radius - np.hypot(rows - y, columns - x)) * 40).clip(0, 1)[..., None]
+
+
+def stained(rgb):
+    return rounded(rgb * (1 - blot(rgb, 0.75, 0.3, 0.2) * [0.03, 0.13, 0.33]))
+
+
+def signed(rgb):
+    image = Image.fromarray(rgb)
+    font = ImageFont.load_default(len(rgb) // 7)
+    ImageDraw.Draw(image).text((10, 0.75 * len(rgb)), "May 1928", (40, 50, 150), font)
+    return np.array(image)
+
+
+def mounted(rgb, color, width=30):
+    card = np.full((len(rgb) + 2 * width, rgb.shape[1] + 2 * width, 3), color, np.uint8)
+    card[width:-width, width:-width] = rgb
+    return card
+
+
+def color_error(result, truth):
+    """The root of the mean squared difference, apart from that in luminance."""
+    difference = result - truth.astype(float)
+    return np.sqrt(np.square(difference - (difference @ LUMA)[..., None]).mean())
