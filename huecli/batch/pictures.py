@@ -1,7 +1,7 @@
 """Read a job's pictures, and bring them into one frame and one color profile by their roles."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from huecli.commands.roles import Role
 from huecli.core.arrays import Pixels
 from huecli.core.threads import parallel_map
 from huecli.errors import FileError
-from huecli.files.metadata import Metadata
+from huecli.files.metadata import GUESSED, SOFTWARE, Metadata
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture, result_profile
 from huecli.files.writing import suffix_of
@@ -72,7 +72,10 @@ class Pictures:
         self.main = self._by_origin[job.input]
         self.frame = self._giver(lambda role: role.gives_frame)
         self._tone = self._giver(lambda role: role.gives_tone)
-        colors = self.main if self._command.keeps_colors(self.main.pixels) else None
+        told = self.main.metadata  # judging a picture takes time, and mostly changes nothing here
+        matters = told.profile or SOFTWARE in told.texts
+        self._keeps_colors = bool(matters) and self._command.keeps_colors(self.main.pixels)
+        colors = self.main if self._keeps_colors else None
         self.profile = result_profile(colors, self._tone) if self._command.shows_picture else None
 
     def _giver(self, gives: Callable[[Role], bool]) -> Picture:
@@ -91,16 +94,19 @@ class Pictures:
             return [f"{deep[0].name}: reduced to 8 bits; --depth 16 keeps 16 bits"]
         return []
 
-    def metadata(self) -> Metadata:
-        """Return the input's metadata; a companion that gives the size gives the resolution too."""
-        own, frame = replace(self.main.metadata, profile=self.profile), self.frame
-        if frame is self.main:
-            return own
+    def metadata(self, is_guessed: bool) -> Metadata:
+        """Return the input's metadata; a companion that gives the size gives the resolution too.
+
+        Colors that were guessed, now or before, say so.
+        """
+        own, frame = self.main.metadata, self.frame
+        texts, dpi = frame.metadata.texts | own.texts, own.dpi
+        texts.pop(SOFTWARE, None)
+        if is_guessed or (self._keeps_colors and SOFTWARE in own.texts):
+            texts[SOFTWARE] = GUESSED
         down, across = np.divide(frame.pixels.shape[:2], self.main.pixels.shape[:2]).tolist()
-        scaled = own.dpi and (own.dpi[0] * across, own.dpi[1] * down)
-        return replace(
-            own, dpi=frame.metadata.dpi or scaled, texts=frame.metadata.texts | own.texts
-        )
+        dpi = frame.metadata.dpi or (dpi and (dpi[0] * across, dpi[1] * down))
+        return Metadata(self.profile, dpi, texts)
 
     def _companion(self, role: Role, origin: Origin) -> Pixels:
         picture, profile = self._by_origin[origin], self.profile

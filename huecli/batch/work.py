@@ -16,8 +16,8 @@ from huecli.files.writing import write_image
 def _produce(job: Job, report: Report, progress: Progress) -> None:
     pictures, run = Pictures(job), job.options.run
     report.notes += pictures.notes()
-    metadata = pictures.metadata()
     result = job.options.command.run(pictures.inputs(), progress)
+    metadata = pictures.metadata("guessed" in result.measured)
     report.iterations, report.converged = result.iterations, result.converged
     report.measured = result.measured
     report.notes += [f"{job.input}: {note}" for note in (result.cap_notice, *result.notes) if note]

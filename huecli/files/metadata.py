@@ -10,10 +10,11 @@ from PIL import Image
 from huecli.files import color_tags
 
 ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
-DATE, ARTIST, COPYRIGHT, EXIF_DIRECTORY = 306, 315, 33432, 34665
+DESCRIPTION, SOFTWARE, DATE, ARTIST, COPYRIGHT, EXIF_DIRECTORY = 270, 305, 306, 315, 33432, 34665
 DATE_TAKEN, DATE_DIGITIZED, ZONE_TAKEN = 36867, 36868, 36881
 COLOR_SPACE, INTEROPERABILITY, INTEROPERABILITY_INDEX = 40961, 40965, 1
-KEPT = (DATE, ARTIST, COPYRIGHT, DATE_TAKEN, DATE_DIGITIZED, ZONE_TAKEN)
+GUESSED = b"huecli (colors guessed by a model)"  # the software of such a result
+KEPT = (DESCRIPTION, SOFTWARE, DATE, ARTIST, COPYRIGHT, DATE_TAKEN, DATE_DIGITIZED, ZONE_TAKEN)
 # Color space and interoperability index: the camera standard's way, and some makers' own.
 _ADOBE_RGB = ((0xFFFF, "R03"), (2, "R03"), (2, "R98"), (2, None))
 
@@ -49,11 +50,13 @@ def sensible_dpi(across: Any, down: Any, unit: Any = 2) -> tuple[float, float] |
 
 
 def kept_texts(tags: dict[int, Any], encoding: str) -> dict[int, bytes]:
-    """Pick the dates and credits, given the encoding by which a library made strings of them."""
+    """Pick the texts that are kept, given the encoding by which a library made strings of them."""
     texts = {tag: tags[tag] for tag in KEPT if isinstance(tags.get(tag), str | bytes)}
     stored = {
         t: v.encode(encoding, "replace") if isinstance(v, str) else v for t, v in texts.items()
     }
+    if not stored.get(SOFTWARE, b"").startswith(GUESSED):
+        stored.pop(SOFTWARE, None)
     return {tag: text.rstrip(b"\0")[:8000] for tag, text in stored.items() if text.strip(b"\0 ")}
 
 
@@ -76,7 +79,8 @@ def from_pillow(image: Image.Image) -> tuple[Metadata, int]:
         tags.update(exif)
         tags.update(exif.get_ifd(EXIF_DIRECTORY))
     info = image.info
-    plain = {ARTIST: info.get("Author"), COPYRIGHT: info.get("Copyright")}
+    names = {ARTIST: "Author", COPYRIGHT: "Copyright", DESCRIPTION: "Description"}
+    plain = {tag: info.get(name) for tag, name in names.items()}
     if when := re.match(
         r"(\d{4})\D(\d\d)\D(\d\d)\D?(\d\d:\d\d:\d\d)?", str(info.get("Creation Time"))
     ):

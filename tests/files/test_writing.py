@@ -1,4 +1,6 @@
+import json
 import os
+import subprocess
 
 import imagecodecs
 import numpy as np
@@ -7,7 +9,7 @@ from PIL import Image
 
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
-from tests.support import gap, gray_of, layer_of, load, noise_image, psnr, save
+from tests.support import gap, gray_of, layer_of, load, needs_program, noise_image, psnr, save
 
 WIDE = imagecodecs.cms_profile("adobergb")
 suffixes = pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "webp"])
@@ -106,3 +108,22 @@ def test_replacing_keeps_links_and_permissions(cli, photo):
     cli("specify color.png --curve 1 -o link.png")
     assert (load("real.png") == photo).all()
     assert (os.path.islink("link.png"), os.stat("real.png").st_mode & 0o777) == (True, 0o640)
+
+
+@needs_program("exiftool")
+@suffixes
+def test_guessed_colors_say_so_beside_what_the_user_wrote(cli, photo, suffix):
+    def told(path):
+        words = ["exiftool", "-j", "-Software", "-ImageDescription", "-Artist", path]
+        return json.loads(subprocess.check_output(words))[0]
+
+    written = {"ImageDescription": "Grandmère, 1931", "Artist": "Studio"}
+    save("scan.jpg", load("gray.png"))
+    subprocess.run(["exiftool", *(f"-{k}={v}" for k, v in written.items()), "scan.jpg"], check=True)
+    cli(f"colorize scan.jpg --preset fast -o guess.{suffix}")
+    cli(f"specify guess.{suffix} --curve 1.2 -o lighter.{suffix}")
+    cli(f"colorize-scribbles guess.{suffix} --scribbles marks.png --preset fast -o own.{suffix}")
+    for name in "guess", "lighter", "own":
+        tags = told(f"{name}.{suffix}")
+        assert written.items() <= tags.items()
+        assert ("guessed" in tags.get("Software", "")) == (name != "own")

@@ -151,6 +151,7 @@ def encode(pixels: Pixels, metadata: Metadata) -> bytes:
     texts = dict(metadata.texts)
     if tags.DATE_TAKEN in texts:
         texts.setdefault(tags.DATE, texts[tags.DATE_TAKEN])
+    software, description = texts.pop(tags.SOFTWARE, "huecli"), texts.pop(tags.DESCRIPTION, None)
     file = io.BytesIO()
     tifffile.imwrite(
         file,
@@ -165,7 +166,8 @@ def encode(pixels: Pixels, metadata: Metadata) -> bytes:
         iccprofile=metadata.profile,
         extratags=[(tag, "s", 0, text, True) for tag, text in texts.items()],
         metadata=None,
-        software="huecli",
+        software=software,
+        description=description,
         maxworkers=1,
     )
     return file.getvalue()

@@ -28,8 +28,10 @@ def _implied_profile(file: BinaryIO) -> bytes | None:
 
 
 def metadata(page: Any, file: BinaryIO) -> Metadata:
-    """Return the profile, resolution, dates and credits."""
+    """Return the profile, resolution, dates, credits and caption."""
     values = {tag: page.tags.valueof(tag) for tag in tags.KEPT}
+    if page.is_shaped or page.is_imagej or page.is_ome:  # theirs tells how this file is laid out
+        del values[tags.DESCRIPTION]
     exif = page.tags.valueof(tags.EXIF_DIRECTORY)
     if isinstance(exif, dict):
         values |= {tag: exif[name] for name, tag in _EXIF_NAMES.items() if name in exif}
