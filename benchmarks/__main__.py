@@ -9,8 +9,8 @@ import click
 
 import huecli
 from benchmarks import cases, commands, film, kernels, painting, quality, speed
-from huecli.core.threads import available_cores
 from huecli.files.folders import images_in
+from huecli.runtime.threads import available_cores
 
 PARTS = {
     "quality": quality.report,

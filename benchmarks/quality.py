@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks import cases, commands
 from benchmarks.measure import Words, heading, row, run
-from huecli.core.threads import available_cores
+from huecli.runtime.threads import available_cores
 
 FOLDERS = "image", "other", "out"
 MOST_AT_ONCE = 2  # of the peers; Levin's method takes a gigabyte each

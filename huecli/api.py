@@ -27,10 +27,10 @@ from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, RETOUCH, SCRIBBLES
 from huecli.commands.scribbles import ColorizeScribbles
 from huecli.commands.specify import Specify
 from huecli.core.arrays import Pixels, as_pixels
-from huecli.core.progress import Progress, silent
 from huecli.errors import UsageError
 from huecli.files.presets import resolve
 from huecli.hub.backbone import is_at_hand
+from huecli.runtime.progress import Progress, silent
 from huecli.settings import Chosen, Section
 
 PresetName = str | os.PathLike[str]

@@ -11,7 +11,7 @@ from hypothesis import settings
 import huecli
 from huecli.batch import workers
 from huecli.cli.main import run
-from huecli.core.threads import available_cores
+from huecli.runtime.threads import available_cores
 from tests.support import ROOT, gray_of, grid_hints, sample, save, scaled
 
 settings.register_profile(

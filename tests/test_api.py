@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core import threads
+from huecli.runtime import threads
 from tests.oracles import LUMA
 from tests.support import gap, gray_of, layer_of, load, noise_image, sample, with_color_noise
 

@@ -12,10 +12,10 @@ from typing import Any
 
 from huecli.batch.job import Job, Report, Task
 from huecli.batch.workers import WorkerCrash
-from huecli.core.progress import silent
-from huecli.core.threads import limit_threads
 from huecli.errors import FileError, UsageError, needs_extra, reason
 from huecli.files.origin import Origin
+from huecli.runtime.progress import silent
+from huecli.runtime.threads import limit_threads
 
 PATIENCE = 15  # seconds to wait for the scheduler's answer, and for a first worker
 WORKER_SILENCE = 30  # seconds without a live worker that end a run; more lets slow ones restart

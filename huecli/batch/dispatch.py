@@ -10,8 +10,8 @@ from huecli.batch.job import Job, Report, Task
 from huecli.batch.resources import default_workers
 from huecli.batch.work import run_job
 from huecli.batch.workers import WorkerCrash, run_calls
-from huecli.core.progress import Progress
 from huecli.files.replacing import remove_partial_files
+from huecli.runtime.progress import Progress
 
 CLUSTER_WINDOW = 1000  # jobs under way on a cluster; more of them burden its scheduler
 

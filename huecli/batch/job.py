@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from huecli.commands.definition import Command
 from huecli.commands.roles import Role
-from huecli.core.progress import Progress
 from huecli.files.origin import Origin
+from huecli.runtime.progress import Progress
 
 
 @dataclass(frozen=True)

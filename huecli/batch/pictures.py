@@ -10,12 +10,12 @@ from huecli.batch.job import Job
 from huecli.commands.definition import Inputs, Made
 from huecli.commands.roles import Role
 from huecli.core.arrays import Pixels
-from huecli.core.threads import parallel_map
 from huecli.errors import FileError
 from huecli.files.metadata import GUESSED, SOFTWARE, Metadata
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture, result_profile
 from huecli.files.writing import suffix_of
+from huecli.runtime.threads import parallel_map
 
 _kept: dict[str, dict[object, Any]] = {}  # by run: shared companions and what was made of them
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from huecli.batch.job import Job
 from huecli.batch.workers import run_in_turn
-from huecli.core.progress import Progress
-from huecli.core.threads import available_cores
 from huecli.files.origin import Origin
 from huecli.files.reading import pixel_count
+from huecli.runtime.progress import Progress
+from huecli.runtime.threads import available_cores
 
 WORKER_BYTES = 400e6  # the libraries, and a method's arrays at the working size
 

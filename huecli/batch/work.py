@@ -7,10 +7,10 @@ from functools import partial
 
 from huecli.batch.job import Job, Report
 from huecli.batch.pictures import Pictures
-from huecli.core.progress import Progress, silent
 from huecli.errors import FileError, InputError, unforeseen
 from huecli.files.metadata import Metadata
 from huecli.files.writing import write_image
+from huecli.runtime.progress import Progress, silent
 
 
 def _produce(job: Job, report: Report, progress: Progress) -> None:

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from multiprocessing.connection import wait
 from typing import Any, TypeVar, cast
 
-from huecli.core import progress
-from huecli.core.threads import available_cores, limit_threads
 from huecli.errors import OUT_OF_MEMORY, FileError, is_out_of_memory, reason
+from huecli.runtime import progress
+from huecli.runtime.threads import available_cores, limit_threads
 
 Result = TypeVar("Result")
 Call = Callable[[progress.Progress], Result]

@@ -13,8 +13,8 @@ from huecli.errors import FileError, InputError
 
 if TYPE_CHECKING:
     from huecli.core.metrics import Comparison
-    from huecli.core.progress import Progress
     from huecli.files.origin import Origin
+    from huecli.runtime.progress import Progress
 
 ROWS = {
     "psnr": ("PSNR", "{:.2f} dB"),

@@ -11,7 +11,7 @@ import click
 from huecli.cli import options, usage
 from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, say
-from huecli.core.progress import silent
+from huecli.runtime.progress import silent
 from huecli.settings import FILM
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ from huecli.batch.resources import workers_that_fit
 from huecli.cli.options import Run
 from huecli.cli.running import Reporter
 from huecli.cli.terminal import Bars, as_text
-from huecli.core import progress
 from huecli.film.jobs import ShotJob
 from huecli.film.outputs import FolderOutput, VideoOutput
 from huecli.film.shot_plan import KeyFile
+from huecli.runtime import progress
 
 
 def _listed(keys: Mapping[int, list[KeyFile]], is_marks: bool | None = None) -> list[object]:

@@ -148,11 +148,11 @@ def command(
     from huecli.batch.job import JobOptions
     from huecli.cli.running import has_backbone
     from huecli.commands.roles import RETOUCH, SCRIBBLES
-    from huecli.core import progress
     from huecli.paint.picture_files import find_picture_files
     from huecli.paint.result import ResultSaver
     from huecli.paint.server import serving
     from huecli.paint.state import PaintState
+    from huecli.runtime import progress
 
     note = Notes(quiet)
     progress.listeners[:] = [note]

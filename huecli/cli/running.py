@@ -16,12 +16,12 @@ from huecli.cli.options import Run
 from huecli.cli.terminal import Bars, Notes, as_text, say
 from huecli.commands.definition import Command
 from huecli.commands.roles import SCRIBBLES, Role
-from huecli.core import progress
 from huecli.errors import UsageError
 from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_finished, is_stream, is_written
 from huecli.hub.backbone import is_at_hand
+from huecli.runtime import progress
 
 
 def _json_line(job: Job, report: Report) -> str:

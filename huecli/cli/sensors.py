@@ -142,9 +142,9 @@ def optimize(
     """Search within 30 degrees of the BT.709 and ROMM sensors for the best set."""
     import json
 
-    from huecli.core.progress import listeners
     from huecli.core.sensors import search
     from huecli.core.sensors.evaluate import residual
+    from huecli.runtime.progress import listeners
 
     listeners[:] = [Notes(quiet)]
     with _loaded(data, white, plot) as lines, Bars(progress, quiet) as bars:

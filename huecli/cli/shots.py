@@ -8,7 +8,7 @@ import click
 
 from huecli.cli import options, usage
 from huecli.cli.terminal import Bars, Notes, as_text, printable
-from huecli.core.progress import silent
+from huecli.runtime.progress import silent
 
 if TYPE_CHECKING:
     from huecli.files.film.span import Span

@@ -7,8 +7,8 @@ from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.core.arrays import Pixels
-from huecli.core.progress import Progress
 from huecli.core.render import Prepared
+from huecli.runtime.progress import Progress
 
 
 @dataclass(frozen=True, kw_only=True)

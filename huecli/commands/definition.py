@@ -9,11 +9,11 @@ from huecli.checks import require_depth
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.arrays import Pixels
 from huecli.core.notes import unfit_color
-from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared, render
 from huecli.core.retouch import retouch, retouching_for
-from huecli.core.threads import in_background
 from huecli.hub import pinned
+from huecli.runtime.progress import Progress
+from huecli.runtime.threads import in_background
 from huecli.settings import Candidates, Chosen, Solver
 
 Made = TypeVar("Made")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
-from huecli.core.progress import Progress
 from huecli.core.render import Prepared
 from huecli.errors import UsageError
+from huecli.runtime.progress import Progress
 
 
 @dataclass(frozen=True, kw_only=True)

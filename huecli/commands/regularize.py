@@ -8,8 +8,8 @@ from huecli.checks import require_level
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import LUMINANCE, MASK, Role
 from huecli.core.arrays import Pixels
-from huecli.core.progress import Progress
 from huecli.core.render import Colored
+from huecli.runtime.progress import Progress
 
 
 @dataclass(frozen=True, kw_only=True)

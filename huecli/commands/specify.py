@@ -8,10 +8,10 @@ from huecli.checks import require_curve, require_level
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, Role
 from huecli.core.arrays import Pixels
-from huecli.core.progress import Progress
 from huecli.core.render import Colored
 from huecli.core.specify import specify
 from huecli.errors import UsageError
+from huecli.runtime.progress import Progress
 
 
 @dataclass(frozen=True, kw_only=True)

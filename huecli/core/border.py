@@ -13,7 +13,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Pixels, Planes, Shape, alpha_of, full_scale
 from huecli.core.filters import dilate, quantile, shifts
 from huecli.core.resample import BOX, resize, working_shape
-from huecli.core.threads import parallel_map
+from huecli.runtime.threads import parallel_map
 
 MEGAPIXELS = 0.25  # of the reduced copy; more finds thinner borders, and takes longer
 LAYERS = 4  # the most borders that may lie within one another

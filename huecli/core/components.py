@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.arrays import Indices
-from huecli.core.jit import kernel
+from huecli.runtime.jit import kernel
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 
 def padded(planes: Planes, radius: int) -> Planes:

@@ -4,7 +4,7 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, rgb_planes, to_levels
 from huecli.core.color import hsi_hue, log_hue
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 UNDEFINED = 128  # the gray shown where there is no hue
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, opacity, rgb_planes, size_text
 from huecli.core.color import hsi_hue, luminance, magnitude, to_chroma
-from huecli.core.threads import each_strip
 from huecli.errors import InputError
+from huecli.runtime.threads import each_strip
 
 
 class PixelErrors(NamedTuple):

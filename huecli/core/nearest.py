@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
-from huecli.core.jit import kernel
+from huecli.runtime.jit import kernel
 
 _FAR = 1 << 29
 

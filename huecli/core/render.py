@@ -8,10 +8,10 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, alpha_of, rgb_planes, store_planes, to_levels
 from huecli.core.color import REC601, Weights, from_chroma, luminance
-from huecli.core.progress import Progress
 from huecli.core.projection import BY_NAME
 from huecli.core.resample import BILINEAR, resize
-from huecli.core.threads import STRIP_PIXELS, each_strip
+from huecli.runtime.progress import Progress
+from huecli.runtime.threads import STRIP_PIXELS, each_strip
 
 if TYPE_CHECKING:
     from huecli.core.things.masks import Things

@@ -14,8 +14,8 @@ from huecli.core.arrays import (
     size_text,
 )
 from huecli.core.filters import blur
-from huecli.core.threads import each_strip, parallel_map
 from huecli.errors import InputError
+from huecli.runtime.threads import each_strip, parallel_map
 
 BOX, BILINEAR, BICUBIC = Image.Resampling.BOX, Image.Resampling.BILINEAR, Image.Resampling.BICUBIC
 RIDGE = 4.0  # energy of luminance detail below which color is not thought to follow luminance

@@ -20,7 +20,7 @@ from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
 from huecli.core.shading import flat, shade
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 
 class Scene:

@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 from huecli.core.arrays import Pixels, Planes, from_levels
 from huecli.core.metrics import Comparison, pixel_errors
 from huecli.core.resample import resize_colors
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 LABEL, GAP, PAPER = 26, 6, (32, 32, 32)
 NARROWEST, LARGEST = 320, 640  # a panel's least width, for its label, and its longest side

@@ -11,8 +11,8 @@ import numpy as np
 
 from huecli.core.arrays import Planes
 from huecli.core.color import magnitude
-from huecli.core.jit import kernel
-from huecli.core.threads import parallel_map
+from huecli.runtime.jit import kernel
+from huecli.runtime.threads import parallel_map
 
 BLOCK = 128  # columns solved side by side
 ROUND_SHARES = (16 / 21, 4 / 21, 1 / 21)  # later, weaker rounds erase the streaks of earlier ones

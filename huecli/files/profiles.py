@@ -18,7 +18,7 @@ from huecli.core.arrays import (
     to_levels,
 )
 from huecli.core.color import NAMED_WEIGHTS
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 RELATIVE_COLORIMETRIC, BLACK_POINT_COMPENSATION, NO_OPTIMIZATION = 1, 0x2000, 0x100
 D50, D65 = (0.3457, 0.3585), (0.3127, 0.3290)

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.color import stored_luminance
 from huecli.core.film.shots import shots_of, survey
-from huecli.core.progress import Progress
 from huecli.errors import InputError
 from huecli.files.film.base import other_size
 from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.film.assignment import KeyAssigner
 from huecli.film.definition import ColorizeFilm
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile
+from huecli.runtime.progress import Progress
 
 
 def key_files_of(

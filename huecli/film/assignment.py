@@ -15,7 +15,6 @@ from huecli.core.film.matching import match_shape
 from huecli.core.film.own_color import OwnColors
 from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
-from huecli.core.progress import Progress
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note
@@ -28,6 +27,7 @@ from huecli.film.shot_plan import (
     ShotPlan,
     Source,
 )
+from huecli.runtime.progress import Progress
 from huecli.settings import OldColor
 
 SAMPLES = 3  # frames from which a shot's levels and restored color are found

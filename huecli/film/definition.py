@@ -19,7 +19,6 @@ from huecli.core.prints.levels import levels_within
 from huecli.core.prints.restoring import Restoration
 from huecli.core.render import Colored, render
 from huecli.core.resample import working_shape
-from huecli.core.threads import lazy_map
 from huecli.core.tone import Levels
 from huecli.files.film.disk_arrays import disk_arrays
 from huecli.files.folders import Note, unheard
@@ -27,6 +26,7 @@ from huecli.files.presets import resolve
 from huecli.film.keys_on_disk import KeysOnDisk
 from huecli.film.shot_plan import RUN_UP, FrameReaders, KeyFile, Overlap, ShotPlan
 from huecli.hub import pinned
+from huecli.runtime.threads import lazy_map
 
 MOST_BORROWED = 3  # keys; more shows more of the scene, and is slower
 

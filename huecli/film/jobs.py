@@ -11,12 +11,12 @@ from huecli.batch.job import Report, Task
 from huecli.batch.work import reported
 from huecli.core.arrays import Pixels, as_integers
 from huecli.core.film.shots import Shot
-from huecli.core.progress import Progress, announce
 from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image
 from huecli.film.definition import ColorizeFilm
 from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
 from huecli.film.shot_plan import FrameReaders, ShotPlan
+from huecli.runtime.progress import Progress, announce
 
 # huecli shares out the cores itself, and a forked worker would wait forever for OpenCV's threads.
 cv2.setNumThreads(1)

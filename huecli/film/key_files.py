@@ -10,7 +10,6 @@ import numpy as np
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES
 from huecli.core.arrays import Pixels, alpha_of, is_gray
-from huecli.core.progress import announce
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import Film
 from huecli.files.film.folder import Folder
@@ -19,6 +18,7 @@ from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin, origin_of
 from huecli.files.reading import Picture, read_picture
 from huecli.film.shot_plan import FrameEvidence, KeyFile, Source
+from huecli.runtime.progress import announce
 
 
 def _load(origin: Origin, film: Film, white_level: int | None, is_key: bool) -> Pixels:

@@ -8,8 +8,6 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 from huecli.core.arrays import Pixels
-from huecli.core.progress import Progress, announce
-from huecli.core.threads import lazy_map
 from huecli.files.film import Film
 from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import is_whole_part, write_part
@@ -18,6 +16,8 @@ from huecli.files.film.writing import Contents, write_video
 from huecli.files.replacing import remove_partial_files
 from huecli.files.writing import is_finished, write_image
 from huecli.film.shot_store import ShotStore
+from huecli.runtime.progress import Progress, announce
+from huecli.runtime.threads import lazy_map
 
 
 def frame_path(folder: str, film: Film, number: int) -> str:

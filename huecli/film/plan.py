@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from huecli.batch.plan import require_separate
 from huecli.core.film.shots import Shot, Survey, require_cuts_within, shots_of, survey
-from huecli.core.progress import Progress, announce
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
 from huecli.files.film.folder import Folder
@@ -23,6 +22,7 @@ from huecli.film.fingerprint import FrameChecksums, of_program
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, ShotPlan
+from huecli.runtime.progress import Progress, announce
 from huecli.settings import OldColor
 
 _OTHER_VIDEOS = (

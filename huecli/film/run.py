@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import partial
 
 from huecli.batch.workers import Call, Result, WorkerCrash, run_calls
-from huecli.core import progress
 from huecli.errors import FileError, UsageError, unforeseen
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import other_frames
@@ -22,6 +21,7 @@ from huecli.film.jobs import ShotJob
 from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
 from huecli.film.plan import FilmPlan
 from huecli.film.shot_store import ShotStore
+from huecli.runtime import progress
 
 Output = FolderOutput | VideoOutput
 

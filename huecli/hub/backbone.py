@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from huecli.core.progress import Progress, silent
-from huecli.core.threads import once
 from huecli.errors import FileError, reason
 from huecli.hub import pinned
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import once
 
 if TYPE_CHECKING:
     from huecli.core.arrays import Planes

@@ -11,9 +11,9 @@ import sys
 import time
 from contextlib import suppress
 
-from huecli.core.progress import Progress
 from huecli.errors import reason
 from huecli.hub.pinned import FILE, REPOSITORY, REVISION, SIZE, cached_repository, hub_cache
+from huecli.runtime.progress import Progress
 
 
 class Unavailable(Exception):

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from huecli.core.kernel_cache import cache_folders
+from huecli.runtime.kernel_cache import cache_folders
 
 NAME, REPOSITORY = "dinov2-small", "facebook/dinov2-small"
 REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"

@@ -14,7 +14,6 @@ from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.scribbles import ColorizeScribbles
 from huecli.core.arrays import rgb_planes
 from huecli.core.color import luminance, luminance_of, to_chroma
-from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored, Prepared
 from huecli.core.shading import flat, shade
 from huecli.files import profiles
@@ -22,6 +21,7 @@ from huecli.paint import display
 from huecli.paint.canvas import SparseLayer
 from huecli.paint.filling import Fill, Filler
 from huecli.paint.strokes import Stroke
+from huecli.runtime.progress import Progress, silent
 from huecli.settings import Settings
 
 # The page adds the scan's own luminance, so a small result looks sharp. More makes the edges of

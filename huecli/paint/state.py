@@ -13,12 +13,12 @@ from huecli.batch.pictures import Pictures
 from huecli.commands.definition import Colorizing
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.exemplar.sources import require_color
-from huecli.core.threads import once
 from huecli.errors import FileError, InputError
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import PictureFiles
 from huecli.paint.preview import Preview
 from huecli.paint.result import CommandLine, ResultSaver
+from huecli.runtime.threads import once
 from huecli.settings import Settings
 
 OPEN_PICTURES = 3  # that stay prepared, each under one command; more needs more memory

@@ -5,7 +5,7 @@ import pytest
 from PIL import ImageCms
 
 import huecli
-from huecli.core import threads
+from huecli.runtime import threads
 from tests.oracles import LUMA
 from tests.support import (
     chroma_of,

@@ -11,11 +11,11 @@ from huecli.core.exemplar.correspondence import correspond
 from huecli.core.exemplar.sources import even_shape, evened, usable_pixels
 from huecli.core.filters import blur
 from huecli.core.model.source import transferred
-from huecli.core.progress import Progress
 from huecli.core.render import Colored
 from huecli.core.resample import BILINEAR, BOX, resize
 from huecli.core.scene import Scene
 from huecli.core.spread import Spreader
+from huecli.runtime.progress import Progress
 from huecli.settings import ExemplarAuto, Guess
 
 

@@ -13,9 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.exemplar.sources import exposed_like
 from huecli.core.filters import padded
-from huecli.core.jit import kernel
-from huecli.core.progress import Progress, silent
-from huecli.core.threads import each_strip
+from huecli.runtime.jit import kernel
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import each_strip
 
 RADIUS = 5  # of the largest patch
 PIECE = 1 << 13  # pixels that are described at once

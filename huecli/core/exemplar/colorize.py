@@ -12,12 +12,12 @@ from huecli.core.exemplar.candidates import draw_samples, find_candidates
 from huecli.core.exemplar.deviation import match_deviations
 from huecli.core.exemplar.selection import select
 from huecli.core.exemplar.sources import require_color
-from huecli.core.progress import Progress, silent
 from huecli.core.render import Prepared
 from huecli.core.scene import Scene
 from huecli.core.shading import Shading
 from huecli.core.things.correction import correcting
 from huecli.core.things.masks import Things
+from huecli.runtime.progress import Progress, silent
 from huecli.settings import ExemplarAuto, ExemplarSettings, PatchMatch
 
 POOR_MATCH = 0.05  # the matched share below which a note is given; more warns of like scenes too

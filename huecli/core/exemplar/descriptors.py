@@ -5,7 +5,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Planes
 from huecli.core.filters import blur, deviation, shifts
 from huecli.core.resample import BILINEAR, divided, resize
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 DIRECTIONS = 6
 TRAITS = 14  # of the network's, in a context; this many fill its last vector register

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.arrays import Indices
-from huecli.core.jit import helper, kernel
-from huecli.core.progress import Progress, silent
-from huecli.core.threads import parallel_map
+from huecli.runtime.jit import helper, kernel
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import parallel_map
 
 WORST = 2**31 - 1
 BAND_PIXELS = 100_000  # few enough that one call of the kernel does not hold up Ctrl-C

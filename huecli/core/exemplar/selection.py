@@ -3,10 +3,10 @@
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
-from huecli.core.jit import kernel
-from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
 from huecli.core.tv.solver import solve, to_unknowns
+from huecli.runtime.jit import kernel
+from huecli.runtime.progress import Progress, silent
 from huecli.settings import Candidates
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from huecli.core.arrays import Indices, Pixels, Planes, Shape, opacity, rgb_planes
 from huecli.core.color import luminance, to_chroma
 from huecli.core.resample import resize_colors, shape_with
-from huecli.core.threads import strips
 from huecli.errors import InputError
+from huecli.runtime.threads import strips
 
 FAINTEST = 3  # channels must differ by more than this somewhere for a source to have color
 FARTHER = 0.5, 0.25  # each source is also searched at these shares of its pixels

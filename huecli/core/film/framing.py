@@ -9,7 +9,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.film.sketch import LOOK, MARGIN
 from huecli.core.register import Box
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 WIDE, CLOSE = (1, 1.06, 1.12), (1.2, 1.3, 1.4, 1.5)  # zooms of a key, tried in this order
 STEP, ASIDE = 0.03, 0.06  # shares of the frame: between two shifts, and beyond the key's edge

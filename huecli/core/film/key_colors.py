@@ -13,11 +13,11 @@ from huecli.core.film.opencv import scaled
 from huecli.core.film.placing import LEAST_FIT, Fit
 from huecli.core.film.shot import Key
 from huecli.core.film.sketch import FAINT, detail
-from huecli.core.progress import silent
 from huecli.core.register import Box, covered, cut
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
+from huecli.runtime.progress import silent
 from huecli.settings import ExemplarSettings, Guess, ScribblesSettings
 
 WHOLE = 0.9  # the share of a frame from which a key's edge is just repeated; more fills in sooner

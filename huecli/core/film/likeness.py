@@ -15,8 +15,8 @@ from huecli.core.model.attention import attend, distances_to
 from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.film_head import embeddings_for, tone_and_place
 from huecli.core.resample import shape_with
-from huecli.core.threads import each_strip, single_threaded_blas
 from huecli.hub.backbone import tensors
+from huecli.runtime.threads import each_strip, single_threaded_blas
 
 CELLS = 3100  # that a frame is cut into; more is finer, and slower by the square
 CELLS_PER_TOKEN = 12.4  # fewer tells smaller things apart, and is slower

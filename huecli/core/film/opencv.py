@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
-from huecli.core.threads import SharedLimit
+from huecli.runtime.threads import SharedLimit
 
 
 def _one_thread() -> Callable[[], None]:

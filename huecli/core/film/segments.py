@@ -12,7 +12,7 @@ from huecli.core.film import motion
 from huecli.core.film.likeness import embed
 from huecli.core.film.opencv import moved, sample, scaled
 from huecli.core.film.proxies import Proxy, ProxyMaker
-from huecli.core.threads import lazy_map
+from huecli.runtime.threads import lazy_map
 
 CALM = 0.3  # the mean misfit below which an anchor is spared; more is quicker, and less exact
 

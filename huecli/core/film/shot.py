@@ -16,7 +16,7 @@ from huecli.core.film.propagation import Estimate
 from huecli.core.film.segments import flows_to_anchors, measure
 from huecli.core.film.shot_keys import Key, ShotKeys
 from huecli.core.render import render
-from huecli.core.threads import lazy_map
+from huecli.runtime.threads import lazy_map
 
 __all__ = ["Key", "Store", "color_shot"]
 

@@ -27,9 +27,9 @@ from huecli.core.film.sketch import (
 )
 from huecli.core.film.transitions import Transition, find_transitions
 from huecli.core.filters import quantile
-from huecli.core.progress import Progress, silent
-from huecli.core.threads import lazy_map
 from huecli.errors import UsageError
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import lazy_map
 
 CUT = 0.5  # the unlikeness of a cut between calm shots; more misses cuts within a scene
 RESTLESS = 0.5  # the most that nearby jerks count for; more misses cuts in fast action

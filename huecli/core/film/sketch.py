@@ -9,7 +9,7 @@ import numpy as np
 from huecli.core.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.resample import shape_with
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 SKETCH_PIXELS = 8000  # more sees finer things, but also more grain, and is slower
 BLANK = 10.0  # levels between dark and light below which a frame is blank; more hides dim scenes

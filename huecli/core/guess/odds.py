@@ -9,7 +9,7 @@ from huecli.core.model.description import Description
 from huecli.core.model.guesser import logits_for
 from huecli.core.model.layers import Layers, learned
 from huecli.core.model.layout import TINTS
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 HEAD = 0.45  # the say of the head, which sees finer shapes, beside that of the guesser
 TYPICAL = 35.0  # the distance from the mean at which a tint counts half; more is nearer the mean

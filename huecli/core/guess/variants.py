@@ -13,7 +13,7 @@ from huecli.core.model.masker import Masker
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.things.blending import Coat, blended
 from huecli.core.things.masks import outlined
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 MOST_THINGS = 30  # that are tried
 SHARED = 0.3  # the share of the smaller of two masks from which they are one thing

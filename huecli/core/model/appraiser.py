@@ -15,7 +15,7 @@ from huecli.core.model.layers import Layers, doubled, learned, patches, softmax
 from huecli.core.model.layout import CELL, THUMBNAIL, TINTS, UNIT
 from huecli.core.resample import BOX, resize
 from huecli.core.shading import shade
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 
 class Kinds(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 from huecli.core.arrays import Planes, Shape
 from huecli.core.model.layers import patches
 from huecli.core.resample import resize, shape_with
-from huecli.core.threads import parallel_map, single_threaded_blas
+from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 Tensors = Mapping[str, Planes]
 """The backbone's weights, by their names in the publisher's file."""

@@ -13,8 +13,8 @@ from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, S
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled, seen_shape
 from huecli.core.resample import BILINEAR, BOX, divided, resize
 from huecli.core.spread import Spreader
-from huecli.core.threads import parallel_map, single_threaded_blas
 from huecli.hub.backbone import tensors
+from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 OUTLINE_REACH = 12.0  # pixels by which a mask's edge may move to a wall; more blurs small things
 

@@ -8,8 +8,8 @@ from zipfile import BadZipFile
 import numpy as np
 
 from huecli.core.arrays import Planes, Shape
-from huecli.core.threads import each_strip, once
 from huecli.errors import FileError
+from huecli.runtime.threads import each_strip, once
 
 
 @once

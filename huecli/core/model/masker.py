@@ -17,7 +17,7 @@ from huecli.core.model.layout import CELL, SPAN, UNIT
 from huecli.core.nearest import distance_to_marked
 from huecli.core.resample import scattered
 from huecli.core.spread import Spreader
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 POINTS = 12  # along a stroke, with which all places are compared
 LIKENESSES, DEPTH = 4, 16  # learned ways to compare two places, and the numbers in each

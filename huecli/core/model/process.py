@@ -13,7 +13,7 @@ from huecli.core.arrays import Planes
 from huecli.core.model.attention import distances_to
 from huecli.core.model.description import Places
 from huecli.core.model.layers import learned
-from huecli.core.threads import each_strip, single_threaded_blas
+from huecli.runtime.threads import each_strip, single_threaded_blas
 
 EMBEDDINGS = "near", "far", "source"  # in the order of the amplitudes
 

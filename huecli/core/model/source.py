@@ -18,7 +18,7 @@ from huecli.core.model.palette import Palette
 from huecli.core.model.process import SOURCE
 from huecli.core.resample import BOX, resize, scattered
 from huecli.core.shading import shade
-from huecli.core.threads import each_strip, single_threaded_blas
+from huecli.runtime.threads import each_strip, single_threaded_blas
 
 PLACES, LEAST_PLACES = 900, 200  # taken from all sources together, and from each one
 UNRELATED = 0.65, 1.1  # the unlikeness at which a guess starts to replace the sources, and does

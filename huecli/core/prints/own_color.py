@@ -8,7 +8,7 @@ from huecli.core.filters import blur
 from huecli.core.model.appraiser import Appraiser, Kinds
 from huecli.core.model.layout import CELL, THUMBNAIL
 from huecli.core.resample import resize_colors, working_shape
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 from huecli.settings import OldColor
 
 SURE = 0.9  # the chance from which a judgment needs no note

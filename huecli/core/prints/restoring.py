@@ -18,8 +18,8 @@ from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled
 from huecli.core.prints.own_color import thumbnail
 from huecli.core.render import Colored
 from huecli.core.resample import resize, working_shape
-from huecli.core.threads import single_threaded_blas
 from huecli.hub.backbone import tensors
+from huecli.runtime.threads import single_threaded_blas
 
 
 def _terms(rgb: Planes, tones: tuple[float, float]) -> list[Planes]:

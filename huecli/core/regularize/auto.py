@@ -12,7 +12,7 @@ from huecli.core.filters import blur
 from huecli.core.regularize.noise import Noise, Rows
 from huecli.core.resample import BICUBIC, BILINEAR, BOX, divided, enlarge, resize
 from huecli.core.spread import Spreader
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 LARGE = 2e6, 4e6  # above these pixel counts the fit is made at a half and at a third of the size
 REDUCTION_CALMS = 0.75  # times that factor divides the noise; more smooths large images less

@@ -14,7 +14,7 @@ import numpy as np
 from huecli.core.arrays import Indices, Planes, Shape
 from huecli.core.regularize.steps import is_drawn, is_flat, jpeg_damage
 from huecli.core.resample import BOX, resize
-from huecli.core.threads import parallel_map
+from huecli.runtime.threads import parallel_map
 
 WINDOW = 1024  # the side of the pieces of a large image that are measured; more takes longer
 CALM = 0.18  # the share of the blocks that show noise alone; more takes more texture for noise

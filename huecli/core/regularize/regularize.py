@@ -4,7 +4,6 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, alpha_of, opacity, store_planes
 from huecli.core.color import from_chroma, luminance_of, to_chroma
-from huecli.core.progress import Progress, silent
 from huecli.core.projection import oblique
 from huecli.core.regularize.auto import denoise
 from huecli.core.regularize.mask import trust_of
@@ -13,8 +12,9 @@ from huecli.core.render import Colored, Colors
 from huecli.core.resample import BOX, resize
 from huecli.core.scribbles.auto import spread_marks
 from huecli.core.specify import colors_at_size
-from huecli.core.threads import each_strip
 from huecli.core.tv.solver import diffuse
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import each_strip
 from huecli.settings import RegularizeAuto, RegularizeSettings, Solver
 
 NEGLIGIBLE = 0.1  # a deviation up to which nothing is smoothed

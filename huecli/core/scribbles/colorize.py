@@ -7,7 +7,6 @@ import numpy as np
 from huecli.core.arrays import Pixels, Planes, alpha_of
 from huecli.core.color import luminance_of
 from huecli.core.model.seen import SEEN
-from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared
 from huecli.core.scene import Scene
 from huecli.core.scribbles.auto import color_scene
@@ -15,6 +14,7 @@ from huecli.core.scribbles.layer import gather
 from huecli.core.things.correction import recoloring
 from huecli.core.things.masks import Things
 from huecli.core.tv.solver import diffuse
+from huecli.runtime.progress import Progress
 from huecli.settings import ScribblesSettings, Solver
 
 

@@ -9,7 +9,7 @@ from huecli.core.filters import blur
 from huecli.core.model.attention import distances
 from huecli.core.model.description import Description
 from huecli.core.scribbles.hints import MarkPlanes, find_hints
-from huecli.core.threads import parallel_map, single_threaded_blas
+from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 TILE = 32
 NEIGHBORS = 48  # hints in one solve; more is slower, and hides the tiles' seams better

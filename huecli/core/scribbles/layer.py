@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.arrays import Pixels, Planes, Shape, as_integers, to_levels
-from huecli.core.threads import each_strip
+from huecli.runtime.threads import each_strip
 
 
 def gather(layer: Pixels, shape: Shape) -> tuple[Planes, Planes]:

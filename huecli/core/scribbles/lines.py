@@ -8,7 +8,7 @@ from huecli.core.arrays import Planes, Shape
 from huecli.core.filters import blur, close, dilate, smoothstep, span
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.spread import Spreader
-from huecli.core.threads import parallel_map
+from huecli.runtime.threads import parallel_map
 
 GRAIN = 20  # a pixel no darker than this below its surroundings is grain, not a line
 TILE = 48  # working pixels along the side of the pieces that are mended

@@ -10,8 +10,8 @@ from huecli.core.resample import require_same_frame
 from huecli.core.scribbles.backdrop import NEAR, PixelSample, fit_backdrop
 from huecli.core.scribbles.overlay import overlay
 from huecli.core.scribbles.strokes import MARGIN, Misfit, find_strokes
-from huecli.core.threads import each_strip
 from huecli.errors import InputError
+from huecli.runtime.threads import each_strip
 
 SURE_FIT = 0.5  # the registration's fit that needs no other proof; more gives the note more often
 MOST_EDGE = 0.3  # the misfit at edges allowed without it; more gives the note less often

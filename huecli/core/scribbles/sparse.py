@@ -12,7 +12,7 @@ from huecli.core.nearest import distance_to_marked
 from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
 from huecli.core.scribbles.hints import Hints, MarkPlanes, few_hints
-from huecli.core.threads import single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 REACH = 1.2  # at which a color's share is halved, in sides of a square of the area that it wins
 DETAIL = 0.01  # the area below which a color must lead more clearly; more shrinks larger details

@@ -3,10 +3,10 @@
 import numpy as np
 
 from huecli.core.arrays import Indices, Planes
-from huecli.core.jit import kernel
-from huecli.core.progress import Progress, silent
 from huecli.core.sensors.evaluate import FLAT, KNOWN, SINGULAR, WHITES, HueLines, balanced, residual
-from huecli.core.threads import parallel_map
+from huecli.runtime.jit import kernel
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import parallel_map
 
 CAP = np.radians(30)
 POLISH_ROUNDS, POLISH_POINTS = 8, 24

@@ -10,7 +10,6 @@ from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import from_chroma, luminance, to_chroma
 from huecli.core.filters import smoothstep
 from huecli.core.nearest import distance_to_marked
-from huecli.core.progress import Progress
 from huecli.core.render import Colored, Prepared
 from huecli.core.resample import BILINEAR, resize
 from huecli.core.scene import Scene
@@ -19,7 +18,8 @@ from huecli.core.scribbles.layer import gather
 from huecli.core.things.blending import Coat, blended
 from huecli.core.things.masks import MOST_STROKES, Things
 from huecli.core.things.strokes import Stroke, strokes_of
-from huecli.core.threads import parallel_map
+from huecli.runtime.progress import Progress
+from huecli.runtime.threads import parallel_map
 
 WHITE = 235  # on a color photograph, a stroke with every channel above this says "leave this alone"
 

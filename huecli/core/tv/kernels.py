@@ -7,7 +7,7 @@
 import numpy as np
 
 from huecli.core.arrays import Planes
-from huecli.core.jit import helper, kernel
+from huecli.runtime.jit import helper, kernel
 
 OBLIQUE, ORTHOGONAL, CLIP, FREE = range(4)
 

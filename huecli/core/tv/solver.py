@@ -7,10 +7,10 @@ import numpy as np
 from huecli.core.arrays import Planes
 from huecli.core.color import REC601, luminance
 from huecli.core.nearest import nearest_marked
-from huecli.core.progress import Progress, silent
 from huecli.core.render import Colored
-from huecli.core.threads import parallel_map, strips
 from huecli.core.tv import kernels
+from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import parallel_map, strips
 from huecli.settings import Solver
 
 _PROJECTIONS = {"oblique": kernels.OBLIQUE, "orthogonal": kernels.ORTHOGONAL, "clip": kernels.CLIP}

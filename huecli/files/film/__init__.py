@@ -5,11 +5,11 @@ import re
 from fractions import Fraction
 from importlib import import_module
 
-from huecli.core.progress import Progress, silent
 from huecli.errors import FileError, UsageError, needs_extra
 from huecli.files.film.base import Film
 from huecli.files.film.span import WHOLE, Span
 from huecli.files.film.timing import DEFAULT_RATE
+from huecli.runtime.progress import Progress, silent
 
 __all__ = ["DEFAULT_RATE", "VIDEO_SUFFIXES", "Film", "open_film", "require_extra"]
 

@@ -14,12 +14,12 @@ from av.container import OutputContainer
 from av.video.frame import PictureType
 
 from huecli.core.arrays import Pixels, size_text
-from huecli.core.threads import lazy_map
 from huecli.errors import FileError, reason
 from huecli.files.film import yuv
 from huecli.files.film.display import PROGRESSIVE, TOP_FIRST, FrameFilter
 from huecli.files.film.target import VideoTarget, unwritable
 from huecli.files.replacing import replace_file
+from huecli.runtime.threads import lazy_map
 
 ENCODER_THREADS = 4  # fixed, since x264's bytes depend on it; more is faster on many cores
 MOST_SD_LINES = 576  # players that ignore tags take BT.601 up to here, and BT.709 above

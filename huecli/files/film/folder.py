@@ -10,7 +10,6 @@ import numpy as np
 
 from huecli.core.arrays import Pixels, alpha_of
 from huecli.core.color import stored_luminance
-from huecli.core.threads import lazy_map
 from huecli.errors import FileError
 from huecli.files.film.base import Film, Frames, ends_early, other_size
 from huecli.files.film.display import Display
@@ -19,6 +18,7 @@ from huecli.files.film.timing import Timing
 from huecli.files.folders import composed, folded, images_in, natural_order
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture, result_profile
+from huecli.runtime.threads import lazy_map
 
 
 @dataclass(frozen=True, eq=False)

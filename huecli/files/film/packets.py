@@ -10,11 +10,11 @@ from av import FFmpegError, Packet, VideoStream
 from av.container import InputContainer
 from av.stream import Disposition
 
-from huecli.core.threads import thread_count
 from huecli.errors import FileError, reason
 from huecli.files.film.container import MPEG_STREAMS, decoder_limit, packets_of, ratio
 from huecli.files.film.timing import DEFAULT_RATE, Jump
 from huecli.files.formats import Unsupported, require_within
+from huecli.runtime.threads import thread_count
 
 NO_TIME = -(2**63)
 SMOOTH = -0.1, 10  # seconds that the clock may move between packets, as the ffmpeg program has it

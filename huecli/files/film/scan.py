@@ -16,13 +16,13 @@ from av import FFmpegError, Packet, VideoFrame, VideoStream
 from av.container import InputContainer
 
 from huecli.core.arrays import size_text
-from huecli.core.progress import Progress, silent
 from huecli.errors import reason
 from huecli.files.film import truncation, yuv
 from huecli.files.film.container import MPEG_STREAMS, opened
 from huecli.files.film.display import FieldCount
 from huecli.files.film.packets import PacketList, picture_stream
 from huecli.files.film.span import WHOLE, Span, is_before
+from huecli.runtime.progress import Progress, silent
 
 REORDER = 16  # the most frames by which decoding and showing differ in order
 OPENING = Span(0, 2 * REORDER)

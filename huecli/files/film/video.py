@@ -16,7 +16,6 @@ from av import FFmpegError, VideoFrame, VideoStream
 from av.container import InputContainer
 
 from huecli.core.arrays import Indices
-from huecli.core.threads import read_ahead
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import Film, Frames
@@ -30,6 +29,7 @@ from huecli.files.film.container import (
 from huecli.files.film.packets import picture_stream, signature
 from huecli.files.film.scan import Packets
 from huecli.files.film.timing import Jump
+from huecli.runtime.threads import read_ahead
 
 LONGEST_MISS = 1000  # packets after a seek among which an entry is sought
 PROBED_BEYOND = 5_000_000  # bytes after the last frame in which a track is still found

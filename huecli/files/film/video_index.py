@@ -8,7 +8,6 @@ import numpy as np
 from av import VideoFrame
 
 from huecli.core.arrays import Indices, size_text
-from huecli.core.progress import Progress
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import ends_early
@@ -24,6 +23,7 @@ from huecli.files.film.span import Span
 from huecli.files.film.timing import Timing
 from huecli.files.film.video import Entry, Video
 from huecli.files.metadata import Metadata
+from huecli.runtime.progress import Progress
 
 _HDR_TRANSFERS = (16, 18)  # PQ and HLG
 

@@ -15,7 +15,7 @@ from av.video.reformatter import VideoReformatter
 
 from huecli.core.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.color import REC601
-from huecli.core.threads import STRIP_PIXELS, strips
+from huecli.runtime.threads import STRIP_PIXELS, strips
 
 # H.273's code points.
 RGB, BT709, BT601 = 0, 1, 6

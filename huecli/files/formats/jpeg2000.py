@@ -8,11 +8,11 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.arrays import Pixels
-from huecli.core.threads import thread_count
 from huecli.files import color_tags, profiles
 from huecli.files.formats import MOST_CHANNELS, StoredImage, Unsupported, widened
 from huecli.files.formats.boxes import boxes, mapped
 from huecli.files.metadata import from_blocks, sensible_dpi
+from huecli.runtime.threads import thread_count
 
 CODESTREAM = b"\xff\x4f\xff\x51"
 EXIF_UUID = b"JpgTiffExif->JP2"

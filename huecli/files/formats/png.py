@@ -15,10 +15,10 @@ import numpy as np
 from PIL import PngImagePlugin
 
 from huecli.core.arrays import Pixels, Shape
-from huecli.core.threads import each_strip
 from huecli.files import color_tags
 from huecli.files.formats import Placement, StoredImage
 from huecli.files.metadata import Metadata, from_pillow
+from huecli.runtime.threads import each_strip
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 METADATA = (b"IHDR", b"iCCP", b"pHYs", b"eXIf", b"tEXt", b"zTXt", b"iTXt", b"acTL")

@@ -4,11 +4,11 @@ import pytest
 import huecli
 from huecli.core.color import luminance_of
 from huecli.core.model import description
-from huecli.core.progress import silent
 from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.things.correction import correcting, recoloring
 from huecli.core.things.masks import Things
+from huecli.runtime.progress import silent
 from tests.support import (
     gray_of,
     grid_hints,

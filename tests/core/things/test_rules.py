@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from huecli.core.color import luminance_of
 from huecli.core.filters import dilate
-from huecli.core.progress import silent
 from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.scribbles.layer import gather
@@ -17,6 +16,7 @@ from huecli.core.things.blending import Coat, blended
 from huecli.core.things.correction import correcting, recoloring
 from huecli.core.things.masks import Things
 from huecli.core.things.strokes import strokes_of
+from huecli.runtime.progress import silent
 from tests.support import as_jpeg, gap, layer_of, sample, scaled
 
 SHAPE = 96, 96

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType
 
-from huecli.core import progress
+from huecli.runtime import progress
 
 
 def cache_folders(source: Path) -> Iterator[Path]:

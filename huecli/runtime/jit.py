@@ -15,9 +15,9 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from huecli.core import progress
-from huecli.core.kernel_cache import KernelCache
 from huecli.errors import FileError
+from huecli.runtime import progress
+from huecli.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Signature = tuple[str | tuple[str, int, str], ...]

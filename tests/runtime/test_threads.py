@@ -4,7 +4,7 @@ from itertools import count, islice
 
 import pytest
 
-from huecli.core import threads
+from huecli.runtime import threads
 
 
 @pytest.fixture(params=[1, 3], autouse=True)

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from huecli.core import jit, progress
 from huecli.errors import FileError
+from huecli.runtime import jit, progress
 
 SOURCE = """
-from huecli.core.jit import kernel
+from huecli.runtime.jit import kernel
 
 @kernel
 def scale(values, offset):

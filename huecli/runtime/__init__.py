@@ -1,0 +1,1 @@
+"""What every part runs on: threads, compiled kernels and their cache, and progress."""
