@@ -26,7 +26,7 @@ from huecli.commands.regularize import Regularize
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.commands.scribbles import ColorizeScribbles
 from huecli.commands.specify import Specify
-from huecli.core.arrays import Pixels, as_pixels
+from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import UsageError
 from huecli.files.presets import resolve
 from huecli.hub.backbone import is_at_hand

@@ -9,7 +9,7 @@ import pytest
 
 import huecli
 from huecli.core.exemplar.sources import sheet_shape, stacked
-from huecli.core.resample import shape_with, working_shape
+from huecli.core.imaging.resample import shape_with, working_shape
 from tests.clips import pan
 from tests.oracles import LUMA
 from tests.support import gap, gray_of, layer_of, noise_image, sample, save, scaled

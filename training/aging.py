@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from huecli.core.arrays import Pixels, Planes
 from huecli.core.color import REC601
+from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.model.layout import THUMBNAIL
 
 Random = np.random.Generator

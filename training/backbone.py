@@ -5,9 +5,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.resample import resize
 from huecli.core.model.backbone import HEADS, PATCH, TAPS, Tensors, embedded
-from huecli.core.resample import resize
 
 
 class Backbone:

@@ -19,8 +19,8 @@ import numpy as np
 from PIL import Image
 from tqdm import tqdm
 
-from huecli.core.arrays import Pixels, rgb_planes
 from huecli.core.color import luminance
+from huecli.core.imaging.arrays import Pixels, rgb_planes
 from huecli.core.model.layout import CELL
 from huecli.core.model.seen import leveled
 from training.backbone import Backbone

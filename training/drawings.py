@@ -3,9 +3,9 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from huecli.core.arrays import Indices, Pixels, Planes
-from huecli.core.components import components
-from huecli.core.filters import blur, span
+from huecli.core.imaging.arrays import Indices, Pixels, Planes
+from huecli.core.imaging.components import components
+from huecli.core.imaging.filters import blur, span
 from training.photos import SIDE
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
-from huecli.core.arrays import Pixels, Planes, rgb_planes
 from huecli.core.color import luminance, to_chroma
-from huecli.core.filters import blur
+from huecli.core.imaging.arrays import Pixels, Planes, rgb_planes
+from huecli.core.imaging.filters import blur
 
 SIDE = 352  # of a view
 LEAST_COLOR = 2.0  # the variety of a color photograph

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.spread import ROUND_SHARES, WALL, smooth_columns
+from huecli.core.imaging.spread import ROUND_SHARES, WALL, smooth_columns
 
 
 class _Spread(torch.autograd.Function):

@@ -6,15 +6,15 @@ and one kind stands in for a thing.
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes, rgb_planes
 from huecli.core.color import luminance, to_chroma
-from huecli.core.components import components
-from huecli.core.filters import blur, close, dilate, span
+from huecli.core.imaging.arrays import Indices, Planes, rgb_planes
+from huecli.core.imaging.components import components
+from huecli.core.imaging.filters import blur, close, dilate, span
+from huecli.core.imaging.spread import Spreader
 from huecli.core.model.attention import distances
 from huecli.core.model.layers import resampled
 from huecli.core.model.layout import companded
 from huecli.core.shading import shade
-from huecli.core.spread import Spreader
 from training.views import View
 
 GROUPS = 18  # into which the cells are first sorted

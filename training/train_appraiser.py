@@ -11,8 +11,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from huecli.core.arrays import Planes
 from huecli.core.color import to_chroma
+from huecli.core.imaging.arrays import Planes
 from huecli.core.model.appraiser import Kinds, hints_of, traits_of
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.layout import CELL, UNIT

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.arrays import Indices, Planes
+from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.description import Description
 from huecli.core.model.masker import Ground

@@ -9,7 +9,7 @@ import numpy as np
 from huecli.batch.job import Job
 from huecli.commands.definition import Inputs, Made
 from huecli.commands.roles import Role
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.errors import FileError
 from huecli.files.metadata import GUESSED, SOFTWARE, Metadata
 from huecli.files.origin import Origin

@@ -12,7 +12,7 @@ from huecli.cli.terminal import Bars, Notes, say
 from huecli.errors import FileError, InputError, UsageError, needs_extra
 
 if TYPE_CHECKING:
-    from huecli.core.arrays import Planes
+    from huecli.core.imaging.arrays import Planes
     from huecli.core.sensors.evaluate import HueLines
 
 SAMPLE = "sample_images/oklab_hue_lines.csv"

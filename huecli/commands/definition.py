@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, Self, TypeVar
 
 from huecli.checks import require_depth
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.core.notes import unfit_color
 from huecli.core.render import Colored, Prepared, render
 from huecli.core.retouch import retouch, retouching_for

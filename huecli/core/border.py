@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape, alpha_of, full_scale
-from huecli.core.filters import dilate, quantile, shifts
-from huecli.core.resample import BOX, resize, working_shape
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, alpha_of, full_scale
+from huecli.core.imaging.filters import dilate, quantile, shifts
+from huecli.core.imaging.resample import BOX, resize, working_shape
 from huecli.runtime.threads import parallel_map
 
 MEGAPIXELS = 0.25  # of the reduced copy; more finds thinner borders, and takes longer

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, gray_plane, is_gray, rgb_planes
+from huecli.core.imaging.arrays import Pixels, Planes, gray_plane, is_gray, rgb_planes
 from huecli.runtime.threads import each_strip
 
 Weights = tuple[float, float, float]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of, from_levels, rgb_planes, to_levels
 from huecli.core.color import hsi_hue, log_hue
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, from_levels, rgb_planes, to_levels
 from huecli.runtime.threads import each_strip
 
 UNDEFINED = 128  # the gray shown where there is no hue

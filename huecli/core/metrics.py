@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, opacity, rgb_planes, size_text
 from huecli.core.color import hsi_hue, luminance, magnitude, to_chroma
+from huecli.core.imaging.arrays import Pixels, Planes, opacity, rgb_planes, size_text
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip
 

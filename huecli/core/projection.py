@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.color import REC601, Weights, luminance
+from huecli.core.imaging.arrays import Planes
 
 
 def oblique(rgb: Planes, target: Planes, weights: Weights = REC601) -> Planes:

@@ -3,9 +3,17 @@
 import numpy as np
 
 from huecli.core import projection
-from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, from_levels, is_gray, to_levels
 from huecli.core.color import REC601, luminance
-from huecli.core.resample import require_same_frame
+from huecli.core.imaging.arrays import (
+    Pixels,
+    Planes,
+    Shape,
+    alpha_of,
+    from_levels,
+    is_gray,
+    to_levels,
+)
+from huecli.core.imaging.resample import require_same_frame
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip
 from huecli.settings import Projection

@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes
 from huecli.core.border import PictureArea, borderless, find_inside
 from huecli.core.color import from_chroma, luminance, to_chroma
-from huecli.core.components import components
-from huecli.core.filters import dilate
+from huecli.core.imaging.arrays import Indices, Pixels, Planes
+from huecli.core.imaging.components import components
+from huecli.core.imaging.filters import dilate
+from huecli.core.imaging.resample import BOX, enlarge, resize, working_shape
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN, SEEN_CLOSELY
 from huecli.core.notes import halftone
 from huecli.core.render import Colored
-from huecli.core.resample import BOX, enlarge, resize, working_shape
 from huecli.core.retouch import sampled
 from huecli.core.scribbles.even import EvenRegions
 from huecli.core.scribbles.hints import MarkPlanes, mark_spacing

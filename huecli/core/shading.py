@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 
 Shading = Callable[[Planes], Planes]
 

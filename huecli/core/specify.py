@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from huecli.core import tone
-from huecli.core.arrays import Pixels, Planes, alpha_of, opacity, rgb_planes
 from huecli.core.color import (
     NAMED_WEIGHTS,
     Weights,
@@ -12,9 +10,11 @@ from huecli.core.color import (
     luminance_of,
     to_chroma,
 )
+from huecli.core.imaging import tone
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, rgb_planes
+from huecli.core.imaging.resample import enlarge, require_same_frame, resize, resize_colors
 from huecli.core.prints.levels import levels_within
 from huecli.core.render import Colored, Colors
-from huecli.core.resample import enlarge, require_same_frame, resize, resize_colors
 from huecli.errors import InputError
 from huecli.settings import Specification
 

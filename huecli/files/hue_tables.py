@@ -10,7 +10,7 @@ import unicodedata
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.core.sensors.evaluate import HueLines
 from huecli.errors import FileError, UsageError
 from huecli.files.origin import Origin

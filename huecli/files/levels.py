@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, alpha_of, full_scale
+from huecli.core.imaging.arrays import Pixels, alpha_of, full_scale
 from huecli.files.formats import Unsupported
 
 USUAL_BITS = (8, 10, 12, 14, 16)

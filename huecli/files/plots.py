@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.core.sensors.evaluate import KNOWN, HueLines, residual, whitened
 
 

@@ -8,7 +8,8 @@ import imagecodecs
 import numpy as np
 from PIL import Image, ImageCms, ImageFilter
 
-from huecli.core.arrays import (
+from huecli.core.color import NAMED_WEIGHTS
+from huecli.core.imaging.arrays import (
     Pixels,
     Planes,
     as_integers,
@@ -17,7 +18,6 @@ from huecli.core.arrays import (
     is_gray,
     to_levels,
 )
-from huecli.core.color import NAMED_WEIGHTS
 from huecli.runtime.threads import each_strip
 
 RELATIVE_COLORIMETRIC, BLACK_POINT_COMPENSATION, NO_OPTIMIZATION = 1, 0x2000, 0x100

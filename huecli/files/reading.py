@@ -12,8 +12,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, alpha_of, as_pixels, is_gray, size_text
-from huecli.core.resample import is_same_frame, is_same_size
+from huecli.core.imaging.arrays import Pixels, alpha_of, as_pixels, is_gray, size_text
+from huecli.core.imaging.resample import is_same_frame, is_same_size
 from huecli.errors import FileError, InputError, is_out_of_memory, reason
 from huecli.files import levels, profiles
 from huecli.files.formats import Placement, Unsupported, open_stored, stated_shape

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.errors import FileError, UsageError, reason
 from huecli.files.metadata import Metadata
 from huecli.files.replacing import is_outdated, replace_file

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from huecli.core.arrays import Pixels, as_pixels
 from huecli.core.color import stored_luminance
 from huecli.core.film.shots import shots_of, survey
+from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import InputError
 from huecli.files.film.base import other_size
 from huecli.files.film.disk_arrays import DiskArrays, disk_arrays

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from huecli.core.arrays import alpha_of, is_gray, opacity
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.sources import require_color
 from huecli.core.film.agreement import odd_keys
@@ -15,6 +14,7 @@ from huecli.core.film.matching import match_shape
 from huecli.core.film.own_color import OwnColors
 from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
+from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note

@@ -10,8 +10,8 @@ import av
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Pixels
 from huecli.core.film.sketch import ReadFrames
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.film.target import VideoTarget
 from huecli.film.definition import ColorizeFilm
 from huecli.film.shot_plan import ShotPlan

@@ -9,8 +9,8 @@ import cv2
 
 from huecli.batch.job import Report, Task
 from huecli.batch.work import reported
-from huecli.core.arrays import Pixels, as_integers
 from huecli.core.film.shots import Shot
+from huecli.core.imaging.arrays import Pixels, as_integers
 from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image
 from huecli.film.definition import ColorizeFilm

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES
-from huecli.core.arrays import Pixels, alpha_of, is_gray
+from huecli.core.imaging.arrays import Pixels, alpha_of, is_gray
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import Film
 from huecli.files.film.folder import Folder

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, MutableMapping
 
-from huecli.core.arrays import Planes
 from huecli.core.film.shot import Key
+from huecli.core.imaging.arrays import Planes
 
 
 class KeysOnDisk(Mapping[int, Key]):

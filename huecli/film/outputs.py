@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.film import Film
 from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import is_whole_part, write_part

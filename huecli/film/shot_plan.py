@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
 
-from huecli.core.arrays import Pixels
 from huecli.core.film.own_color import OwnColor
 from huecli.core.film.placing import Fit
 from huecli.core.film.shots import Shot
 from huecli.core.film.sketch import ReadFrames
 from huecli.core.film.transitions import Transition
+from huecli.core.imaging.arrays import Pixels
 from huecli.settings import OldColor
 
 RUN_UP = 60  # frames on each side from which a guess is pooled, where not the whole shot is needed

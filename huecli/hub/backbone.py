@@ -12,7 +12,7 @@ from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import once
 
 if TYPE_CHECKING:
-    from huecli.core.arrays import Planes
+    from huecli.core.imaging.arrays import Planes
 
 Note = Callable[[str], None]
 

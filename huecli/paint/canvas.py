@@ -7,8 +7,16 @@ from itertools import takewhile
 import imagecodecs
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape, as_integers, from_levels, to_levels
 from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
+from huecli.core.imaging.arrays import (
+    Indices,
+    Pixels,
+    Planes,
+    Shape,
+    as_integers,
+    from_levels,
+    to_levels,
+)
 from huecli.core.projection import oblique
 from huecli.core.retouch import sampled
 from huecli.core.shading import shade

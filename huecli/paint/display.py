@@ -6,9 +6,17 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from huecli.core.arrays import Pixels, Planes, Shape, alpha_of, from_levels, is_gray, to_levels
-from huecli.core.filters import span
-from huecli.core.resample import resize_colors, working_shape
+from huecli.core.imaging.arrays import (
+    Pixels,
+    Planes,
+    Shape,
+    alpha_of,
+    from_levels,
+    is_gray,
+    to_levels,
+)
+from huecli.core.imaging.filters import span
+from huecli.core.imaging.resample import resize_colors, working_shape
 from huecli.files import profiles
 
 MOST_MEGAPIXELS = 30  # more lets a huge scan be seen closer, and costs the browser 4 MB for each

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, to_levels
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, to_levels
 from huecli.paint.strokes import Stroke
 
 ALIKE = 10  # levels by which a channel may differ within one color; more joins near colors

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes, Shape
-from huecli.core.filters import smoothstep
+from huecli.core.imaging.arrays import Indices, Planes, Shape
+from huecli.core.imaging.filters import smoothstep
 
 LEAST_RADIUS = 0.71  # a disk this large holds some pixel's center wherever it lies
 SCALLOP = 0.05  # pixels by which a stroke's edge may sag between the disks that make it

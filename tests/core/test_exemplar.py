@@ -5,7 +5,7 @@ import pytest
 
 import huecli
 from huecli.core.exemplar.copying import Copies, copy_over
-from huecli.core.spread import Spreader
+from huecli.core.imaging.spread import Spreader
 from tests.support import (
     OUTSIDE_DATA,
     chroma_of,

@@ -4,7 +4,7 @@ from PIL import Image
 from scipy.ndimage import gaussian_filter
 
 import huecli
-from huecli.core.spread import ROUND_SHARES, Spreader
+from huecli.core.imaging.spread import ROUND_SHARES, Spreader
 from tests.support import (
     OUTSIDE_DATA,
     as_jpeg,

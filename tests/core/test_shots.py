@@ -7,7 +7,7 @@ from huecli.core.film.borrowing import SceneFinder
 from huecli.core.film.key_colors import make_key
 from huecli.core.film.placing import Fit, fit_to, place
 from huecli.core.film.shots import shots_of, survey
-from huecli.core.register import Box
+from huecli.core.imaging.register import Box
 from huecli.errors import UsageError
 from huecli.files.film import open_film
 from huecli.film.definition import still_settings

@@ -6,7 +6,7 @@ import zlib
 import imagecodecs
 import numpy as np
 
-from huecli.core.arrays import rgb_planes
+from huecli.core.imaging.arrays import rgb_planes
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
 from tests.support import encoded, noise_image, sample

@@ -11,7 +11,7 @@ import pillow_heif
 import pytest
 from PIL import Image
 
-from huecli.core.arrays import opacity
+from huecli.core.imaging.arrays import opacity
 from huecli.errors import FileError
 from huecli.files.formats import jpegxl
 from huecli.files.origin import Origin

@@ -10,7 +10,7 @@ import pytest
 import tifffile
 from PIL import Image, ImageCms, ImageOps
 
-from huecli.core.arrays import opacity
+from huecli.core.imaging.arrays import opacity
 from huecli.errors import FileError
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture

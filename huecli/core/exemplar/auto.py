@@ -4,17 +4,17 @@ Each place gets the tint of the source's places that the model describes alike. 
 proves to show the very same thing, its color is copied to the pixel (`copying`).
 """
 
-from huecli.core.arrays import Pixels, Planes, opacity
 from huecli.core.exemplar.atlas import Atlas, traits_of
 from huecli.core.exemplar.copying import copy_over, find_copies
 from huecli.core.exemplar.correspondence import correspond
 from huecli.core.exemplar.sources import even_shape, evened, usable_pixels
-from huecli.core.filters import blur
+from huecli.core.imaging.arrays import Pixels, Planes, opacity
+from huecli.core.imaging.filters import blur
+from huecli.core.imaging.resample import BILINEAR, BOX, resize
+from huecli.core.imaging.spread import Spreader
 from huecli.core.model.source import transferred
 from huecli.core.render import Colored
-from huecli.core.resample import BILINEAR, BOX, resize
 from huecli.core.scene import Scene
-from huecli.core.spread import Spreader
 from huecli.runtime.progress import Progress
 from huecli.settings import ExemplarAuto, Guess
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import lru_cache, partial
 
-from huecli.core.arrays import Pixels, alpha_of
 from huecli.core.border import find_inside
 from huecli.core.color import luminance_of
 from huecli.core.exemplar import auto
@@ -12,6 +11,7 @@ from huecli.core.exemplar.candidates import draw_samples, find_candidates
 from huecli.core.exemplar.deviation import match_deviations
 from huecli.core.exemplar.selection import select
 from huecli.core.exemplar.sources import require_color
+from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.core.render import Prepared
 from huecli.core.scene import Scene
 from huecli.core.shading import Shading

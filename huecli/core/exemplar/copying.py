@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
 from huecli.core.exemplar import descriptors
 from huecli.core.exemplar.atlas import Level
 from huecli.core.exemplar.correspondence import STRIDE, Correspondence
 from huecli.core.exemplar.patchmatch import WORST, search
-from huecli.core.filters import blur, deviation, smoothstep
-from huecli.core.resample import BILINEAR, BOX, divided, resize
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.filters import blur, deviation, smoothstep
+from huecli.core.imaging.resample import BILINEAR, BOX, divided, resize
+from huecli.core.imaging.spread import Spreader
 from huecli.core.shading import FLARE, Shading
-from huecli.core.spread import Spreader
 
 BLOCK = 2 * STRIDE  # working pixels along the side of a block
 PASSES, RADIUS = 2, 3  # of the search around each block's match

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
-from huecli.core.filters import blur, deviation, shifts
-from huecli.core.resample import BILINEAR, divided, resize
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.filters import blur, deviation, shifts
+from huecli.core.imaging.resample import BILINEAR, divided, resize
 from huecli.runtime.threads import each_strip
 
 DIRECTIONS = 6

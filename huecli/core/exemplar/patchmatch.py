@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices
+from huecli.core.imaging.arrays import Indices
 from huecli.runtime.jit import helper, kernel
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import parallel_map

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
+from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.render import Colored
 from huecli.core.tv.solver import solve, to_unknowns
 from huecli.runtime.jit import kernel

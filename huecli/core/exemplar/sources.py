@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape, opacity, rgb_planes
 from huecli.core.color import luminance, to_chroma
-from huecli.core.resample import resize_colors, shape_with
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, opacity, rgb_planes
+from huecli.core.imaging.resample import resize_colors, shape_with
 from huecli.errors import InputError
 from huecli.runtime.threads import strips
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import (
     ReadFrames,
@@ -24,7 +23,8 @@ from huecli.core.film.sketch import (
     sketch_of,
     unlikeness,
 )
-from huecli.core.resample import shape_with
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.resample import shape_with
 
 VIEW_PIXELS = 70_000  # the size at which spots are found; more finds smaller ones, and is slower
 SPOTS = 400  # in a frame at most; more finds smaller overlaps, and is slower

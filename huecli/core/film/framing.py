@@ -6,9 +6,9 @@ from itertools import product
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.film.sketch import LOOK, MARGIN
-from huecli.core.register import Box
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape
+from huecli.core.imaging.register import Box
 from huecli.runtime.threads import single_threaded_blas
 
 WIDE, CLOSE = (1, 1.06, 1.12), (1.2, 1.3, 1.4, 1.5)  # zooms of a key, tried in this order

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, Shape
 from huecli.core.color import magnitude
 from huecli.core.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
 from huecli.core.film.key_colors import StillSettings, chroma_of
@@ -20,9 +19,10 @@ from huecli.core.film.shot import Key
 from huecli.core.film.shots import Shot
 from huecli.core.film.sketch import shrunk
 from huecli.core.guess.colorize import prepare_guess
+from huecli.core.imaging.arrays import Pixels, Planes, Shape
+from huecli.core.imaging.resample import working_shape
 from huecli.core.model.seen import SEEN
 from huecli.core.render import Colored, render
-from huecli.core.resample import working_shape
 from huecli.core.shading import shade
 from huecli.errors import InputError
 

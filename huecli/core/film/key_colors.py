@@ -6,14 +6,14 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.color import luminance, luminance_of, to_chroma
 from huecli.core.film.matching import match, match_shape
 from huecli.core.film.opencv import scaled
 from huecli.core.film.placing import LEAST_FIT, Fit
 from huecli.core.film.shot import Key
 from huecli.core.film.sketch import FAINT, detail
-from huecli.core.register import Box, covered, cut
+from huecli.core.imaging.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
+from huecli.core.imaging.register import Box, covered, cut
 from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.color import VISIBLE, magnitude
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.opencv import scaled
 from huecli.core.film.textures import CELL, textures_of
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.resample import shape_with
 from huecli.core.model.attention import attend, distances_to
 from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.film_head import embeddings_for, tone_and_place
-from huecli.core.resample import shape_with
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import each_strip, single_threaded_blas
 

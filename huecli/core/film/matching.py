@@ -9,12 +9,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
 from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.film.opencv import blur, moved, outside, sample, scaled_flow
 from huecli.core.film.sketch import FAINT, detail, evened
-from huecli.core.filters import smoothstep
-from huecli.core.resample import shape_with
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.filters import smoothstep
+from huecli.core.imaging.resample import shape_with
 
 MATCH_PIXELS = 40_000  # more follows thinner things, and minds grain more
 STIFFNESS = 2.0  # pixels over which the flow is smoothed; less lets unrelated pictures agree

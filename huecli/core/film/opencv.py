@@ -5,7 +5,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
+from huecli.core.imaging.arrays import Planes, Shape
 from huecli.runtime.threads import SharedLimit
 
 

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from huecli.core.arrays import Pixels
 from huecli.core.color import magnitude, to_chroma
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import ReadFrames
+from huecli.core.imaging.arrays import Pixels
+from huecli.core.imaging.resample import resize_colors
 from huecli.core.model.appraiser import Kinds
 from huecli.core.prints.own_color import kinds_of, would_lose
-from huecli.core.resample import resize_colors
 
 TINTED = 5.0  # the typical chroma of a tint; less takes a scanner's cast for one
 

@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Indices, Pixels, Planes, to_levels
 from huecli.core.film.framing import CLOSE, WIDE, framings
 from huecli.core.film.matching import in_place, match, match_shape
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import ReadFrames, detail, evened, inner, look_of, shrunk
-from huecli.core.register import Box, covered, cut, register
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, to_levels
+from huecli.core.imaging.register import Box, covered, cut, register
 
 SURE_FIT = 0.8  # a fit that ends a search; more tells like shots apart, slowly
 LEAST_FIT = 0.5  # the fit, after bending, that places a key; more refuses keys that are redrawn

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.film import motion
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.likeness import Likeness
 from huecli.core.film.motion import WINDOW
 from huecli.core.film.opencv import blur, box, moved, sample, scaled, scaled_flow
+from huecli.core.imaging.arrays import Planes
 
 LIKENESS_SCALE = 22.0  # the distance at which likeness has a variance of 1; more trusts it more
 LIKENESS_POWER = 4.0  # by which its variance grows with that distance

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from huecli.core.arrays import Planes, Shape
 from huecli.core.film.exposure import gain_for, levels_of
 from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.film.opencv import scaled
-from huecli.core.resample import divided, working_shape
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.resample import divided, working_shape
 
 COMPARED_MEGAPIXELS = 0.1  # more tells finer detail apart, and minds grain and blur more
 MOTION_MEGAPIXELS = 0.026  # more follows thinner things, slowly

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.film import motion
 from huecli.core.film.likeness import embed
 from huecli.core.film.opencv import moved, sample, scaled
 from huecli.core.film.proxies import Proxy, ProxyMaker
+from huecli.core.imaging.arrays import Planes
 from huecli.runtime.threads import lazy_map
 
 CALM = 0.3  # the mean misfit below which an anchor is spared; more is quicker, and less exact

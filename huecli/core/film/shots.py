@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes
 from huecli.core.film.sketch import (
     LOOK,
     SPREAD,
@@ -26,7 +25,8 @@ from huecli.core.film.sketch import (
     unlikeness,
 )
 from huecli.core.film.transitions import Transition, find_transitions
-from huecli.core.filters import quantile
+from huecli.core.imaging.arrays import Pixels, Planes
+from huecli.core.imaging.filters import quantile
 from huecli.errors import UsageError
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import lazy_map

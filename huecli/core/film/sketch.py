@@ -6,9 +6,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.film.motion import LEAST_SIDE
-from huecli.core.resample import shape_with
+from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale
+from huecli.core.imaging.resample import shape_with
 from huecli.runtime.threads import single_threaded_blas
 
 SKETCH_PIXELS = 8000  # more sees finer things, but also more grain, and is slower

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.exemplar.descriptors import context
+from huecli.core.imaging.arrays import Planes
 
 CELL = 3  # pixels along a cell's side
 

@@ -14,7 +14,6 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from huecli.core.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.film.motion import LEAST_SIDE
 from huecli.core.film.sketch import (
     FAINT,
@@ -26,6 +25,7 @@ from huecli.core.film.sketch import (
     sketch_of,
     unlikeness,
 )
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape
 
 LENGTHS = range(5, 76)  # steps from the last frame of one scene alone to the first of the other
 MISFIT = 0.2  # the share of a dissolve's dip in detail that may be amiss; more finds pans too

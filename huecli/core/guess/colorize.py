@@ -1,18 +1,18 @@
 """The colorize command on arrays: a guess or a picture's own color, under sources and marks."""
 
-from huecli.core.arrays import Pixels, Planes, alpha_of, is_gray
 from huecli.core.color import luminance_of
 from huecli.core.exemplar.auto import transfer
 from huecli.core.exemplar.colorize import Exemplar, match_notes
 from huecli.core.guess.closer import looked_closer
 from huecli.core.guess.odds import likely_tint, odds_of
 from huecli.core.guess.variants import varied
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, is_gray
+from huecli.core.imaging.resample import BOX, resize
 from huecli.core.prints.levels import levels_within
 from huecli.core.prints.own_color import chosen_way, kinds_of, old_color_notes
 from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
 from huecli.core.render import Colored, Prepared
-from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
 from huecli.core.shading import shade
 from huecli.core.things.correction import correcting, recoloring

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.color import magnitude
+from huecli.core.imaging.arrays import Planes
 from huecli.core.model.attention import distances
 from huecli.core.model.description import Description
 from huecli.core.model.guesser import logits_for

@@ -5,12 +5,12 @@ Where the model knows the hue, as of skin, sky and foliage, the guess stays.
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
-from huecli.core.filters import blur, dilate, smoothstep
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.filters import blur, dilate, smoothstep
+from huecli.core.imaging.resample import BILINEAR, resize
 from huecli.core.model.description import Description
 from huecli.core.model.layout import TINTS, UNIT, companded
 from huecli.core.model.masker import Masker
-from huecli.core.resample import BILINEAR, resize
 from huecli.core.things.blending import Coat, blended
 from huecli.core.things.masks import outlined
 from huecli.runtime.threads import single_threaded_blas

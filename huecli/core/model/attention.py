@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.core.model.layout import ROUNDING
 
 LEAST_EXPONENT = -30  # of a weight, since denormal numbers are slow

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.resample import resize, shape_with
 from huecli.core.model.layers import patches
-from huecli.core.resample import resize, shape_with
 from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 Tensors = Mapping[str, Planes]

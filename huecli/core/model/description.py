@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.resample import BILINEAR, BOX, divided, resize
+from huecli.core.imaging.spread import Spreader
 from huecli.core.model import head
 from huecli.core.model.backbone import Tokens, token_grid, tokens_of
 from huecli.core.model.layers import learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled, seen_shape
-from huecli.core.resample import BILINEAR, BOX, divided, resize
-from huecli.core.spread import Spreader
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import parallel_map, single_threaded_blas
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.resample import BILINEAR, BOX, resize
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.layers import Layers, learned, resampled
-from huecli.core.resample import BILINEAR, BOX, resize
 
 
 def logits_for(tokens: Tokens, tone: Planes) -> Planes:

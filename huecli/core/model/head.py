@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.core.model.layers import Layers, doubled, halved, learned, patches, resampled
 from huecli.core.model.layout import CELL
 

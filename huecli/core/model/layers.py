@@ -7,7 +7,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
+from huecli.core.imaging.arrays import Planes, Shape
 from huecli.errors import FileError
 from huecli.runtime.threads import each_strip, once
 

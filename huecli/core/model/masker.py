@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
-from huecli.core.filters import blur
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.filters import blur
+from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.resample import scattered
+from huecli.core.imaging.spread import Spreader
 from huecli.core.model.attention import distances
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.description import Description
 from huecli.core.model.layers import Layers, doubled, halved, learned, patches, resampled
 from huecli.core.model.layout import CELL, SPAN, UNIT
-from huecli.core.nearest import distance_to_marked
-from huecli.core.resample import scattered
-from huecli.core.spread import Spreader
 from huecli.runtime.threads import single_threaded_blas
 
 POINTS = 12  # along a stroke, with which all places are compared

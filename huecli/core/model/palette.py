@@ -7,7 +7,7 @@ little support are lowered. They are never negative, so no hue arises that was n
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.core.model.layers import learned
 from huecli.core.model.layout import UNIT
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.core.model.attention import distances_to
 from huecli.core.model.description import Places
 from huecli.core.model.layers import learned

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes
-from huecli.core.filters import quantile, smoothstep
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.filters import quantile, smoothstep
+from huecli.core.imaging.resample import BOX, resize, scattered
 from huecli.core.model.attention import attend, distances
 from huecli.core.model.description import Description, Places
 from huecli.core.model.layers import learned
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import SOURCE
-from huecli.core.resample import BOX, resize, scattered
 from huecli.core.shading import shade
 from huecli.runtime.threads import each_strip, single_threaded_blas
 

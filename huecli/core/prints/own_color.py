@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, is_gray
 from huecli.core.color import VISIBLE, luminance, magnitude, to_chroma
-from huecli.core.filters import blur
+from huecli.core.imaging.arrays import Pixels, Planes, is_gray
+from huecli.core.imaging.filters import blur
+from huecli.core.imaging.resample import resize_colors, working_shape
 from huecli.core.model.appraiser import Appraiser, Kinds
 from huecli.core.model.layout import CELL, THUMBNAIL
-from huecli.core.resample import resize_colors, working_shape
 from huecli.runtime.threads import single_threaded_blas
 from huecli.settings import OldColor
 

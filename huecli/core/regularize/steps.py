@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
 from huecli.core.color import magnitude
-from huecli.core.filters import span
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.filters import span
 
 GRID = 8  # the side of JPEG's blocks
 FEWEST_SEAMS = 6  # that a measurement needs; more leaves larger thumbnails alone

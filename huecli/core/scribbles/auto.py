@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes
-from huecli.core.filters import blur
+from huecli.core.imaging.arrays import Pixels, Planes
+from huecli.core.imaging.filters import blur
+from huecli.core.imaging.spread import Spreader
 from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.scribbles import dense, sparse
 from huecli.core.scribbles.hints import MarkPlanes
-from huecli.core.spread import Spreader
 from huecli.runtime.progress import Progress, silent
 
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated

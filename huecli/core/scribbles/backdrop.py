@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, opacity, rgb_planes
 from huecli.core.color import luminance, luminance_of, magnitude, to_chroma
-from huecli.core.filters import blur, dilate
+from huecli.core.imaging.arrays import Pixels, Planes, opacity, rgb_planes
+from huecli.core.imaging.filters import blur, dilate
 
 SAMPLES = 3000  # pixels fitted to; more notices rarer tones
 TRIALS = 150  # lines tried; more finds the backdrop under more paint

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of
 from huecli.core.color import luminance_of
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of
 from huecli.core.model.seen import SEEN
 from huecli.core.render import Colored, Prepared
 from huecli.core.scene import Scene

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from huecli.core.arrays import Planes
-from huecli.core.filters import blur
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.filters import blur
 from huecli.core.model.attention import distances
 from huecli.core.model.description import Description
 from huecli.core.scribbles.hints import MarkPlanes, find_hints

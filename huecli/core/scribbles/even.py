@@ -5,12 +5,12 @@ Drawings and plain backdrops are parted by thin lines and faint steps that the m
 
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.color import magnitude
-from huecli.core.filters import blur, close, dilate, quantile, smoothstep
-from huecli.core.resample import BOX, divided, resize
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.filters import blur, close, dilate, quantile, smoothstep
+from huecli.core.imaging.resample import BOX, divided, resize
+from huecli.core.imaging.spread import Spreader
 from huecli.core.scribbles.hints import MarkPlanes
-from huecli.core.spread import Spreader
 
 CONTRAST = 40.0  # a picture with a smaller deviation is stretched to this, so faint edges count
 MOST_STRETCH = 12.0  # but by no more than this factor

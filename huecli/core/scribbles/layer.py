@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, Shape, as_integers, to_levels
+from huecli.core.imaging.arrays import Pixels, Planes, Shape, as_integers, to_levels
 from huecli.runtime.threads import each_strip
 
 

@@ -4,10 +4,10 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
-from huecli.core.filters import blur, close, dilate, smoothstep, span
-from huecli.core.resample import BILINEAR, resize
-from huecli.core.spread import Spreader
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.filters import blur, close, dilate, smoothstep, span
+from huecli.core.imaging.resample import BILINEAR, resize
+from huecli.core.imaging.spread import Spreader
 from huecli.runtime.threads import parallel_map
 
 GRAIN = 20  # a pixel no darker than this below its surroundings is grain, not a line

@@ -4,9 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Planes, alpha_of, is_gray, opacity, rgb_planes, store_planes
 from huecli.core.color import luminance, magnitude, to_chroma
-from huecli.core.resample import require_same_frame
+from huecli.core.imaging.arrays import (
+    Pixels,
+    Planes,
+    alpha_of,
+    is_gray,
+    opacity,
+    rgb_planes,
+    store_planes,
+)
+from huecli.core.imaging.resample import require_same_frame
 from huecli.core.scribbles.backdrop import NEAR, PixelSample, fit_backdrop
 from huecli.core.scribbles.overlay import overlay
 from huecli.core.scribbles.strokes import MARGIN, Misfit, find_strokes

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, Shape, gray_plane, is_gray, rgb_planes
 from huecli.core.color import luminance, luminance_of
-from huecli.core.register import Box, cut, register
-from huecli.core.resample import require_same_frame, resize_colors
+from huecli.core.imaging.arrays import Pixels, Shape, gray_plane, is_gray, rgb_planes
+from huecli.core.imaging.register import Box, cut, register
+from huecli.core.imaging.resample import require_same_frame, resize_colors
 
 LEAST_FIT = 0.2  # below it the copy is taken to fill the frame; more trusts fewer placements
 PROBES = 60  # rows and columns tried to see whether the copy is in place already

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
-from huecli.core.components import components
-from huecli.core.filters import dilate, quantile, smoothstep
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.components import components
+from huecli.core.imaging.filters import dilate, quantile, smoothstep
+from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.resample import BOX, resize
 from huecli.core.model.description import Description
 from huecli.core.model.palette import STRENGTHS, Palette
 from huecli.core.model.process import MARKS
-from huecli.core.nearest import distance_to_marked
-from huecli.core.resample import BOX, resize
 from huecli.core.scene import Scene
 from huecli.core.scribbles.hints import Hints, MarkPlanes, few_hints
 from huecli.runtime.threads import single_threaded_blas

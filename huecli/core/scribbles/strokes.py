@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes
 from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
-from huecli.core.filters import blur, dilate, quantile, smoothstep, span
+from huecli.core.imaging.arrays import Planes
+from huecli.core.imaging.filters import blur, dilate, quantile, smoothstep, span
 from huecli.core.projection import oblique
 from huecli.core.scribbles.backdrop import PixelSample
 

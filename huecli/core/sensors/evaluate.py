@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
 from huecli.core.color import log_opponent
+from huecli.core.imaging.arrays import Indices, Planes
 from huecli.errors import InputError
 
 WHITES = {

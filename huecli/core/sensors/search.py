@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
+from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.sensors.evaluate import FLAT, KNOWN, SINGULAR, WHITES, HueLines, balanced, residual
 from huecli.runtime.jit import kernel
 from huecli.runtime.progress import Progress, silent

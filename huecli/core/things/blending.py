@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
-from huecli.core.filters import smoothstep
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.filters import smoothstep
 from huecli.core.things.masks import Mask
 
 WEAK = 15.0  # the strength of an old tint below which its variation says little

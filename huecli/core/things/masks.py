@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
-from huecli.core.components import components
-from huecli.core.filters import dilate, smoothstep
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.components import components
+from huecli.core.imaging.filters import dilate, smoothstep
+from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.resample import resize
 from huecli.core.model.description import Description
 from huecli.core.model.masker import Masker
-from huecli.core.nearest import distance_to_marked
 from huecli.core.render import Colored
-from huecli.core.resample import resize
 from huecli.core.scene import Scene
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes

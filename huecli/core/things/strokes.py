@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
-from huecli.core.components import components
-from huecli.core.filters import dilate
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.components import components
+from huecli.core.imaging.filters import dilate
 
 OTHER_COLOR = 30.0  # levels by which a channel must differ for two touching marks to be two
 

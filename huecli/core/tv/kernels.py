@@ -6,7 +6,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.runtime.jit import helper, kernel
 
 OBLIQUE, ORTHOGONAL, CLIP, FREE = range(4)

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from huecli.core.arrays import Pixels, Shape, size_text
+from huecli.core.imaging.arrays import Pixels, Shape, size_text
 from huecli.errors import FileError
 from huecli.files.film.timing import Timing
 from huecli.files.metadata import Metadata

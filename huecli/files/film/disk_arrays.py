@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Planes, Shape
+from huecli.core.imaging.arrays import Planes, Shape
 from huecli.errors import FileError, reason
 
 

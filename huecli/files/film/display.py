@@ -11,7 +11,7 @@ import av
 from av import VideoFrame, VideoStream
 from av.filter import Graph
 
-from huecli.core.arrays import Shape
+from huecli.core.imaging.arrays import Shape
 from huecli.files.film.yuv import Turn
 
 # FFmpeg's field orders. Its programs take the first letter of TB and BT for the field shown first.

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 from av.container import InputContainer
 
-from huecli.core.arrays import as_integers, size_text
+from huecli.core.imaging.arrays import as_integers, size_text
 from huecli.files.film import tags
 from huecli.files.film.audio import RUN_UP
 from huecli.files.film.audio_plan import plan_audio

@@ -13,7 +13,7 @@ from av.codec.context import Flags
 from av.container import OutputContainer
 from av.video.frame import PictureType
 
-from huecli.core.arrays import Pixels, size_text
+from huecli.core.imaging.arrays import Pixels, size_text
 from huecli.errors import FileError, reason
 from huecli.files.film import yuv
 from huecli.files.film.display import PROGRESSIVE, TOP_FIRST, FrameFilter

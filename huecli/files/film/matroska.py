@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from av import VideoStream
 
-from huecli.core.arrays import Shape
+from huecli.core.imaging.arrays import Shape
 from huecli.files.film.display import Display
 
 HEADER_BYTES = 1 << 16

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from av import VideoStream
 
-from huecli.core.arrays import Shape
+from huecli.core.imaging.arrays import Shape
 from huecli.files.film.display import Display
 from huecli.files.formats.boxes import boxes
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from av import AudioFrame, AudioResampler, AudioStream, FFmpegError, Packet
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.film.container import ratio
 from huecli.files.film.timeline import Timeline
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from av import FFmpegError, Packet, VideoFrame, VideoStream
 from av.container import InputContainer
 
-from huecli.core.arrays import size_text
+from huecli.core.imaging.arrays import size_text
 from huecli.errors import reason
 from huecli.files.film import truncation, yuv
 from huecli.files.film.container import MPEG_STREAMS, opened

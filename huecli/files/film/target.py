@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from huecli.core.arrays import Shape
+from huecli.core.imaging.arrays import Shape
 from huecli.errors import FileError, reason
 from huecli.files.film.base import Film
 from huecli.files.film.display import BOTTOM_FIRST, PROGRESSIVE, Display

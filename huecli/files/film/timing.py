@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices
+from huecli.core.imaging.arrays import Indices
 
 DEFAULT_RATE = Fraction(24)
 LEAST_CLOCK = 10_000  # ticks a second of a steady film's clock; more keeps its start more exactly

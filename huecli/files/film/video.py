@@ -15,7 +15,7 @@ import numpy as np
 from av import FFmpegError, VideoFrame, VideoStream
 from av.container import InputContainer
 
-from huecli.core.arrays import Indices
+from huecli.core.imaging.arrays import Indices
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import Film, Frames

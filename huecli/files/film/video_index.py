@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from av import VideoFrame
 
-from huecli.core.arrays import Indices, size_text
+from huecli.core.imaging.arrays import Indices, size_text
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import ends_early

@@ -13,8 +13,8 @@ import numpy as np
 from av import VideoFrame
 from av.video.reformatter import VideoReformatter
 
-from huecli.core.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.color import REC601
+from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale
 from huecli.runtime.threads import STRIP_PIXELS, strips
 
 # H.273's code points.

@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, full_scale, size_text
+from huecli.core.imaging.arrays import Pixels, full_scale, size_text
 from huecli.files.color_tags import ColorTag
 from huecli.files.formats.canvas import SHAPE_READERS
 from huecli.files.formats.kinds import KINDS, SIGNATURE_BYTES, ImageFormat, kind_of

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 from PIL.JpegImagePlugin import JpegImageFile
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files import color_tags
 from huecli.files.formats import StoredImage, widened
 from huecli.files.metadata import Metadata, from_pillow

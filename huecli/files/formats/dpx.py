@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.formats import StoredImage, Unsupported, widened
 
 HEADER_BYTES = 816  # through the first image element's row padding

@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from huecli.core.arrays import Pixels, full_scale, is_gray
+from huecli.core.imaging.arrays import Pixels, full_scale, is_gray
 from huecli.errors import needs_extra
 from huecli.files import color_tags
 from huecli.files.formats import StoredImage, Unsupported, straightened, widened

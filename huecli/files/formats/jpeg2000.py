@@ -7,7 +7,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files import color_tags, profiles
 from huecli.files.formats import MOST_CHANNELS, StoredImage, Unsupported, widened
 from huecli.files.formats.boxes import boxes, mapped

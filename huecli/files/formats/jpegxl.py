@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 import imagecodecs
 import numpy as np
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.formats import MOST_CHANNELS, StoredImage, Unsupported, jpegxl_plain
 from huecli.files.formats.boxes import boxes, mapped
 from huecli.files.metadata import from_blocks

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import imagecodecs
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files import color_tags
 from huecli.files.formats import StoredImage, Unsupported, straightened, widened
 from huecli.files.formats.boxes import boxes

@@ -14,7 +14,7 @@ import imagecodecs
 import numpy as np
 from PIL import PngImagePlugin
 
-from huecli.core.arrays import Pixels, Shape
+from huecli.core.imaging.arrays import Pixels, Shape
 from huecli.files import color_tags
 from huecli.files.formats import Placement, StoredImage
 from huecli.files.metadata import Metadata, from_pillow

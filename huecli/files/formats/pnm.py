@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from netpbmfile import NetpbmFile
 
-from huecli.core.arrays import Pixels
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.formats import StoredImage, widened
 
 MOST_HEADER_BYTES = 1 << 20

@@ -8,7 +8,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from huecli.core.arrays import Pixels, as_pixels, full_scale
+from huecli.core.imaging.arrays import Pixels, as_pixels, full_scale
 from huecli.files.formats import StoredImage, Unsupported, straightened
 from huecli.files.metadata import Metadata, from_blocks, sensible_dpi
 

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
-from huecli.core.arrays import Pixels, full_scale
+from huecli.core.imaging.arrays import Pixels, full_scale
 from huecli.files import metadata as tags
 from huecli.files.formats import (
     MOST_CHANNELS,

@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from huecli.core.color import luminance_of
-from huecli.core.filters import dilate
+from huecli.core.imaging.filters import dilate
 from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.scribbles.layer import gather

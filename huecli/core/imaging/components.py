@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices
+from huecli.core.imaging.arrays import Indices
 from huecli.runtime.jit import kernel
 
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from huecli.core.arrays import Planes, Shape
-from huecli.core.filters import blur
-from huecli.core.resample import BICUBIC, resize, shape_with
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.filters import blur
+from huecli.core.imaging.resample import BICUBIC, resize, shape_with
 
 SEARCH_PIXELS = 3000  # the size searched at; more tells repeating patterns apart, and is slower
 FINEST_PIXELS = 200_000  # the size of the last steps; more is more exact, and slower

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from huecli.core.register import Box, covered, cut, register
+from huecli.core.imaging.register import Box, covered, cut, register
 from tests.support import gap, noise_image, sample
 
 CAT = sample("chelsea_gray").astype(np.float32)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
-from huecli.core.filters import box, quantile
-from huecli.core.resample import BILINEAR, divided, resize
+from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.filters import box, quantile
+from huecli.core.imaging.resample import BILINEAR, divided, resize
 
 
 class Levels(NamedTuple):

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.ndimage import label
 
-from huecli.core.components import components
+from huecli.core.imaging.components import components
 
 
 def test_parts_are_numbered_as_by_scipy():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Indices, Planes
+from huecli.core.imaging.arrays import Indices, Planes
 from huecli.runtime.jit import kernel
 
 _FAR = 1 << 29

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from huecli.core.filters import box, dilate, quantile
+from huecli.core.imaging.filters import box, dilate, quantile
 
 
 @pytest.mark.parametrize("shape", [(1,), (2,), (7, 6), (501,)])

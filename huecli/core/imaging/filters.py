@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.arrays import Planes
+from huecli.core.imaging.arrays import Planes
 from huecli.runtime.threads import each_strip
 
 

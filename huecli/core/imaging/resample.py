@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from huecli.core.arrays import (
+from huecli.core.imaging.arrays import (
     Indices,
     Pixels,
     Planes,
@@ -13,7 +13,7 @@ from huecli.core.arrays import (
     rgb_planes,
     size_text,
 )
-from huecli.core.filters import blur
+from huecli.core.imaging.filters import blur
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip, parallel_map
 

@@ -1,0 +1,1 @@
+"""Tools on planes that know no method: filters, resampling, spreading, registration."""
