@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 import huecli
-from huecli.core.sheet import contact_sheet
+from huecli.core.color.sheet import contact_sheet
 
 SAMPLES, RESULTS, IMAGES = Path("sample_images"), Path("out"), Path("docs/images")
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from huecli.core.color import REC601
+from huecli.core.color.space import REC601
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.model.layout import THUMBNAIL
 

@@ -19,7 +19,7 @@ import numpy as np
 from PIL import Image
 from tqdm import tqdm
 
-from huecli.core.color import luminance
+from huecli.core.color.space import luminance
 from huecli.core.imaging.arrays import Pixels, rgb_planes
 from huecli.core.model.layout import CELL
 from huecli.core.model.seen import leveled

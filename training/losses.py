@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from huecli.core.color import from_chroma
+from huecli.core.color.space import from_chroma
 from huecli.core.model.layout import CELL, TINTS, UNIT, companded
 from training.estimates import Description, Places
 from training.layers import sampled

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.shading import shade
+from huecli.core.color.shading import shade
 from training.layers import sampled
 
 TRIED = 400  # strokes on a picture, among which the drawn ones are chosen

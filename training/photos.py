@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, rgb_planes
 from huecli.core.imaging.filters import blur
 

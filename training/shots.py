@@ -5,7 +5,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Planes, rgb_planes
 from huecli.core.model.layout import UNIT
 from training.photos import worn

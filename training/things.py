@@ -6,7 +6,8 @@ and one kind stands in for a thing.
 
 import numpy as np
 
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color.shading import shade
+from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Indices, Planes, rgb_planes
 from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import blur, close, dilate, span
@@ -14,7 +15,6 @@ from huecli.core.imaging.spread import Spreader
 from huecli.core.model.attention import distances
 from huecli.core.model.layers import resampled
 from huecli.core.model.layout import companded
-from huecli.core.shading import shade
 from training.views import View
 
 GROUPS = 18  # into which the cells are first sorted

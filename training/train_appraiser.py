@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from huecli.core.color import to_chroma
+from huecli.core.color.space import to_chroma
 from huecli.core.imaging.arrays import Planes
 from huecli.core.model.appraiser import Kinds, hints_of, traits_of
 from huecli.core.model.backbone import Tokens

@@ -11,9 +11,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
+from huecli.core.color.shading import shade
 from huecli.core.film.textures import CELL, textures_of
 from huecli.core.imaging.resample import BOX, resize
-from huecli.core.shading import shade
 from huecli.hub.backbone import tensors
 from training.backbone import Backbone
 from training.fitting import Course, Pool

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color.space import luminance, to_chroma
 from training.describe import STEPS
 
 HELD_OUT = 50  # one photograph in this many is kept for checking

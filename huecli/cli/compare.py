@@ -12,7 +12,7 @@ from huecli.cli.terminal import as_text, printable, say
 from huecli.errors import FileError, InputError
 
 if TYPE_CHECKING:
-    from huecli.core.metrics import Comparison
+    from huecli.core.color.metrics import Comparison
     from huecli.files.origin import Origin
     from huecli.runtime.progress import Progress
 
@@ -38,8 +38,8 @@ def _measure(
     white_level: int | None,
     progress: "Progress",
 ) -> "Comparison":
-    from huecli.core.metrics import compare
-    from huecli.core.sheet import comparison_sheet
+    from huecli.core.color.metrics import compare
+    from huecli.core.color.sheet import comparison_sheet
     from huecli.files import writing
     from huecli.files.metadata import Metadata
     from huecli.files.reading import read_picture

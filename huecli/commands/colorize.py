@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
+from huecli.core.color.render import Prepared
 from huecli.core.imaging.arrays import Pixels
-from huecli.core.render import Prepared
 from huecli.runtime.progress import Progress
 
 

@@ -7,10 +7,10 @@ from typing import ClassVar, Generic, Self, TypeVar
 
 from huecli.checks import require_depth
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
+from huecli.core.color.notes import unfit_color
+from huecli.core.color.render import Colored, Prepared, render
+from huecli.core.color.retouch import retouch, retouching_for
 from huecli.core.imaging.arrays import Pixels
-from huecli.core.notes import unfit_color
-from huecli.core.render import Colored, Prepared, render
-from huecli.core.retouch import retouch, retouching_for
 from huecli.hub import pinned
 from huecli.runtime.progress import Progress
 from huecli.runtime.threads import in_background

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from huecli import settings
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
-from huecli.core.render import Prepared
+from huecli.core.color.render import Prepared
 from huecli.errors import UsageError
 from huecli.runtime.progress import Progress
 

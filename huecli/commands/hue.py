@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from huecli.commands.definition import Command, Inputs, Result
-from huecli.core.hue_map import hue_angles, hue_picture
+from huecli.core.color.hue_map import hue_angles, hue_picture
 from huecli.runtime.progress import Progress
 
 ANGLES = ".npy"

@@ -7,8 +7,8 @@ from huecli import settings
 from huecli.checks import require_curve, require_level
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, Role
+from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Pixels
-from huecli.core.render import Colored
 from huecli.core.specify import specify
 from huecli.errors import UsageError
 from huecli.runtime.progress import Progress

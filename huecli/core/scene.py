@@ -5,21 +5,21 @@ from functools import cached_property
 import numpy as np
 
 from huecli.core.border import PictureArea, borderless, find_inside
-from huecli.core.color import from_chroma, luminance, to_chroma
+from huecli.core.color.notes import halftone
+from huecli.core.color.render import Colored
+from huecli.core.color.retouch import sampled
+from huecli.core.color.shading import flat, shade
+from huecli.core.color.space import from_chroma, luminance, to_chroma
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate
 from huecli.core.imaging.resample import BOX, enlarge, resize, working_shape
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN, SEEN_CLOSELY
-from huecli.core.notes import halftone
-from huecli.core.render import Colored
-from huecli.core.retouch import sampled
 from huecli.core.scribbles.even import EvenRegions
 from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather
 from huecli.core.scribbles.lines import seal, thin_lines
-from huecli.core.shading import flat, shade
 from huecli.runtime.threads import each_strip
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from huecli.core.color import (
+from huecli.core.color.render import Colored, Colors
+from huecli.core.color.space import (
     NAMED_WEIGHTS,
     Weights,
     from_chroma,
@@ -14,7 +15,6 @@ from huecli.core.imaging import tone
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, rgb_planes
 from huecli.core.imaging.resample import enlarge, require_same_frame, resize, resize_colors
 from huecli.core.prints.levels import levels_within
-from huecli.core.render import Colored, Colors
 from huecli.errors import InputError
 from huecli.settings import Specification
 

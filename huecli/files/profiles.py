@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 from PIL import Image, ImageCms, ImageFilter
 
-from huecli.core.color import NAMED_WEIGHTS
+from huecli.core.color.space import NAMED_WEIGHTS
 from huecli.core.imaging.arrays import (
     Pixels,
     Planes,

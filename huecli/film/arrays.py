@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from huecli.core.color import stored_luminance
+from huecli.core.color.space import stored_luminance
 from huecli.core.film.shots import shots_of, survey
 from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import InputError

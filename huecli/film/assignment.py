@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from huecli.core.color import luminance_of
+from huecli.core.color.space import luminance_of
 from huecli.core.exemplar.sources import require_color
 from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import SceneFinder

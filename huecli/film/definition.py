@@ -8,7 +8,8 @@ from typing import Any, ClassVar, Self
 
 from huecli import settings
 from huecli.checks import require_depth
-from huecli.core.color import to_chroma
+from huecli.core.color.render import Colored, render
+from huecli.core.color.space import to_chroma
 from huecli.core.film.key_colors import StillSettings, chroma_of, make_key, under_sources
 from huecli.core.film.opencv import scaled
 from huecli.core.film.proxies import COMPARED_MEGAPIXELS
@@ -19,7 +20,6 @@ from huecli.core.imaging.resample import working_shape
 from huecli.core.imaging.tone import Levels
 from huecli.core.prints.levels import levels_within
 from huecli.core.prints.restoring import Restoration
-from huecli.core.render import Colored, render
 from huecli.files.film.disk_arrays import disk_arrays
 from huecli.files.folders import Note, unheard
 from huecli.files.presets import resolve

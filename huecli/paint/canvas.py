@@ -7,7 +7,10 @@ from itertools import takewhile
 import imagecodecs
 import numpy as np
 
-from huecli.core.color import from_chroma, luminance, luminance_of, to_chroma
+from huecli.core.color.projection import oblique
+from huecli.core.color.retouch import sampled
+from huecli.core.color.shading import shade
+from huecli.core.color.space import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import (
     Indices,
     Pixels,
@@ -17,9 +20,6 @@ from huecli.core.imaging.arrays import (
     from_levels,
     to_levels,
 )
-from huecli.core.projection import oblique
-from huecli.core.retouch import sampled
-from huecli.core.shading import shade
 from huecli.files import profiles
 from huecli.files.formats.png import assembled, profile_chunk
 from huecli.paint.repaint import repainted

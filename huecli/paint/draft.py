@@ -9,8 +9,8 @@ import numpy as np
 
 from huecli.batch.pictures import Pictures
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
+from huecli.core.color.retouch import retouching_for
 from huecli.core.imaging.arrays import Pixels, alpha_of
-from huecli.core.retouch import retouching_for
 from huecli.core.scribbles.marks import find_marks, is_layer
 from huecli.errors import FileError, InputError, reason
 from huecli.files.formats.png import SIGNATURE

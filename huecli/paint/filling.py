@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import from_chroma
+from huecli.core.color.projection import oblique
+from huecli.core.color.shading import shade
+from huecli.core.color.space import from_chroma
 from huecli.core.guess.odds import odds_of
 from huecli.core.guess.variants import likeliest
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, from_levels
 from huecli.core.imaging.filters import dilate, quantile
 from huecli.core.imaging.resample import BOX, resize, scattered
-from huecli.core.projection import oblique
 from huecli.core.scribbles.layer import gather
-from huecli.core.shading import shade
 from huecli.core.things.masks import MOST_STROKES, Things
 from huecli.core.things.strokes import strokes_of
 from huecli.paint.canvas import SparseLayer

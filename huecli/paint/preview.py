@@ -12,10 +12,10 @@ from PIL import Image
 from huecli.batch.pictures import Pictures
 from huecli.commands.definition import Colorizing, Inputs
 from huecli.commands.scribbles import ColorizeScribbles
-from huecli.core.color import luminance, luminance_of, to_chroma
+from huecli.core.color.render import Colored, Prepared
+from huecli.core.color.shading import flat, shade
+from huecli.core.color.space import luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import rgb_planes
-from huecli.core.render import Colored, Prepared
-from huecli.core.shading import flat, shade
 from huecli.files import profiles
 from huecli.paint import display
 from huecli.paint.canvas import SparseLayer

@@ -14,8 +14,8 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
+from huecli.core.color.shading import flat, shade
 from huecli.core.prints.own_color import chosen_way, kinds_of
-from huecli.core.shading import flat, shade
 from huecli.errors import FileError, UsageError, unforeseen
 from huecli.paint import display
 from huecli.paint.draft import Conflict

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.color import hsi_hue, log_hue
-from huecli.core.hue_map import hue_angles, hue_picture
+from huecli.core.color.hue_map import hue_angles, hue_picture
+from huecli.core.color.space import hsi_hue, log_hue
 from tests.oracles import LUMA
 from tests.support import (
     chroma_of,

@@ -4,6 +4,7 @@ Each place gets the tint of the source's places that the model describes alike. 
 proves to show the very same thing, its color is copied to the pixel (`copying`).
 """
 
+from huecli.core.color.render import Colored
 from huecli.core.exemplar.atlas import Atlas, traits_of
 from huecli.core.exemplar.copying import copy_over, find_copies
 from huecli.core.exemplar.correspondence import correspond
@@ -13,7 +14,6 @@ from huecli.core.imaging.filters import blur
 from huecli.core.imaging.resample import BILINEAR, BOX, resize
 from huecli.core.imaging.spread import Spreader
 from huecli.core.model.source import transferred
-from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.runtime.progress import Progress
 from huecli.settings import ExemplarAuto, Guess

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.render import Colored
 from huecli.core.tv.solver import solve, to_unknowns
 from huecli.runtime.jit import kernel
 from huecli.runtime.progress import Progress, silent

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, opacity, rgb_planes
 from huecli.core.imaging.resample import resize_colors, shape_with
 from huecli.errors import InputError

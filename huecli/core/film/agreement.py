@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import VISIBLE, luminance, to_chroma
+from huecli.core.color.shading import shade
+from huecli.core.color.space import VISIBLE, luminance, to_chroma
 from huecli.core.film.matching import match
 from huecli.core.imaging.arrays import Planes
-from huecli.core.shading import shade
 
 TURN = 15.0  # degrees of hue between two keys that show as a pulse; less gives more notes
 GAIN = 1.5  # the same for the ratio of their strengths

@@ -3,13 +3,13 @@
 import cv2
 import numpy as np
 
-from huecli.core.color import from_chroma
+from huecli.core.color.render import Colored
+from huecli.core.color.space import from_chroma
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.motion import WINDOW
 from huecli.core.film.opencv import box, moved, outside, sample, scaled, scaled_flow
 from huecli.core.film.propagation import Estimate, mix
 from huecli.core.imaging.arrays import Planes
-from huecli.core.render import Colored
 
 SHOWN_FLOOR = 5.0  # levels added to both anchors' errors; more blends by time alone, and steadily
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.color import luminance, luminance_of, to_chroma
+from huecli.core.color.render import Colored
+from huecli.core.color.space import luminance, luminance_of, to_chroma
 from huecli.core.film.matching import match, match_shape
 from huecli.core.film.opencv import scaled
 from huecli.core.film.placing import LEAST_FIT, Fit
@@ -14,7 +15,6 @@ from huecli.core.film.shot import Key
 from huecli.core.film.sketch import FAINT, detail
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.imaging.register import Box, covered, cut
-from huecli.core.render import Colored
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.runtime.progress import silent

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.color import VISIBLE, magnitude
+from huecli.core.color.space import VISIBLE, magnitude
 from huecli.core.film.exposure import shading_of
 from huecli.core.film.opencv import scaled
 from huecli.core.film.textures import CELL, textures_of

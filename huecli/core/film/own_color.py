@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from huecli.core.color import magnitude, to_chroma
+from huecli.core.color.space import magnitude, to_chroma
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.film.sketch import ReadFrames
 from huecli.core.imaging.arrays import Pixels

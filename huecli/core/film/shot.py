@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from huecli.core.color.render import render
 from huecli.core.film.anchors import Anchor, Store, settle
 from huecli.core.film.exposure import fading
 from huecli.core.film.interpolation import between, enlarged, unshaded
@@ -15,7 +16,6 @@ from huecli.core.film.propagation import Estimate
 from huecli.core.film.segments import flows_to_anchors, measure
 from huecli.core.film.shot_keys import Key, ShotKeys
 from huecli.core.imaging.arrays import Pixels, Planes
-from huecli.core.render import render
 from huecli.runtime.threads import lazy_map
 
 __all__ = ["Key", "Store", "color_shot"]

@@ -1,6 +1,8 @@
 """The colorize command on arrays: a guess or a picture's own color, under sources and marks."""
 
-from huecli.core.color import luminance_of
+from huecli.core.color.render import Colored, Prepared
+from huecli.core.color.shading import shade
+from huecli.core.color.space import luminance_of
 from huecli.core.exemplar.auto import transfer
 from huecli.core.exemplar.colorize import Exemplar, match_notes
 from huecli.core.guess.closer import looked_closer
@@ -12,9 +14,7 @@ from huecli.core.prints.levels import levels_within
 from huecli.core.prints.own_color import chosen_way, kinds_of, old_color_notes
 from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
-from huecli.core.render import Colored, Prepared
 from huecli.core.scene import Scene
-from huecli.core.shading import shade
 from huecli.core.things.correction import correcting, recoloring
 from huecli.core.things.masks import Things
 from huecli.runtime.progress import Progress, silent

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.color import magnitude
+from huecli.core.color.space import magnitude
 from huecli.core.imaging.arrays import Planes
 from huecli.core.model.attention import distances
 from huecli.core.model.description import Description

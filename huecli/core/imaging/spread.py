@@ -9,7 +9,7 @@ from copy import copy
 
 import numpy as np
 
-from huecli.core.color import magnitude
+from huecli.core.color.space import magnitude
 from huecli.core.imaging.arrays import Planes
 from huecli.runtime.jit import kernel
 from huecli.runtime.threads import parallel_map

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import luminance, to_chroma
+from huecli.core.color.shading import shade
+from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.guesser import logits_for
 from huecli.core.model.layers import Layers, doubled, learned, patches, softmax
 from huecli.core.model.layout import CELL, THUMBNAIL, TINTS, UNIT
-from huecli.core.shading import shade
 from huecli.runtime.threads import single_threaded_blas
 
 

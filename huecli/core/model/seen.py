@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from huecli.core.color.notes import is_halftone
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.resample import shape_with
 from huecli.core.imaging.tone import Levels
-from huecli.core.notes import is_halftone
 
 SEEN = 220_000  # pixels that the head looks at; more sees finer texture and less of whole things
 SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open

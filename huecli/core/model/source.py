@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from huecli.core.color.shading import shade
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import quantile, smoothstep
 from huecli.core.imaging.resample import BOX, resize, scattered
@@ -17,7 +18,6 @@ from huecli.core.model.description import Description, Places
 from huecli.core.model.layers import learned
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import SOURCE
-from huecli.core.shading import shade
 from huecli.runtime.threads import each_strip, single_threaded_blas
 
 PLACES, LEAST_PLACES = 900, 200  # taken from all sources together, and from each one

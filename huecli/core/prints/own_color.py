@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.color import VISIBLE, luminance, magnitude, to_chroma
+from huecli.core.color.space import VISIBLE, luminance, magnitude, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, is_gray
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.resample import resize_colors, working_shape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.color import luminance_of
+from huecli.core.color.space import luminance_of
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale, opacity
 from huecli.core.imaging.resample import BOX, require_same_frame, resize
 from huecli.errors import InputError

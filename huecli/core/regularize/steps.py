@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.color import magnitude
+from huecli.core.color.space import magnitude
 from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.imaging.filters import span
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.spread import Spreader
-from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.scribbles import dense, sparse
 from huecli.core.scribbles.hints import MarkPlanes

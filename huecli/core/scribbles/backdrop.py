@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.color import luminance, luminance_of, magnitude, to_chroma
+from huecli.core.color.space import luminance, luminance_of, magnitude, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, opacity, rgb_planes
 from huecli.core.imaging.filters import blur, dilate
 

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from huecli.core.color import luminance_of
+from huecli.core.color.render import Colored, Prepared
+from huecli.core.color.space import luminance_of
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of
 from huecli.core.model.seen import SEEN
-from huecli.core.render import Colored, Prepared
 from huecli.core.scene import Scene
 from huecli.core.scribbles.auto import color_scene
 from huecli.core.scribbles.layer import gather

@@ -5,7 +5,7 @@ Drawings and plain backdrops are parted by thin lines and faint steps that the m
 
 import numpy as np
 
-from huecli.core.color import magnitude
+from huecli.core.color.space import magnitude
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur, close, dilate, quantile, smoothstep
 from huecli.core.imaging.resample import BOX, divided, resize

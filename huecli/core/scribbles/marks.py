@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import luminance, magnitude, to_chroma
+from huecli.core.color.space import luminance, magnitude, to_chroma
 from huecli.core.imaging.arrays import (
     Pixels,
     Planes,

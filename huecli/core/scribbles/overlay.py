@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import luminance, luminance_of
+from huecli.core.color.space import luminance, luminance_of
 from huecli.core.imaging.arrays import Pixels, Shape, gray_plane, is_gray, rgb_planes
 from huecli.core.imaging.register import Box, cut, register
 from huecli.core.imaging.resample import require_same_frame, resize_colors

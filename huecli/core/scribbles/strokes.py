@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import from_chroma, luminance, magnitude, to_chroma
+from huecli.core.color.projection import oblique
+from huecli.core.color.space import from_chroma, luminance, magnitude, to_chroma
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur, dilate, quantile, smoothstep, span
-from huecli.core.projection import oblique
 from huecli.core.scribbles.backdrop import PixelSample
 
 MARGIN = 20  # rows beyond a strip that the filters here look at, besides the brush radius

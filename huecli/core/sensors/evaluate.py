@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import log_opponent
+from huecli.core.color.space import log_opponent
 from huecli.core.imaging.arrays import Indices, Planes
 from huecli.errors import InputError
 

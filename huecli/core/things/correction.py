@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from huecli.core.color import from_chroma, luminance, to_chroma
+from huecli.core.color.render import Colored, Prepared
+from huecli.core.color.space import from_chroma, luminance, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import smoothstep
 from huecli.core.imaging.nearest import distance_to_marked
 from huecli.core.imaging.resample import BILINEAR, resize
-from huecli.core.render import Colored, Prepared
 from huecli.core.scene import Scene
 from huecli.core.scribbles.auto import tint_from
 from huecli.core.scribbles.layer import gather

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate, smoothstep
@@ -16,7 +17,6 @@ from huecli.core.imaging.nearest import distance_to_marked
 from huecli.core.imaging.resample import resize
 from huecli.core.model.description import Description
 from huecli.core.model.masker import Masker
-from huecli.core.render import Colored
 from huecli.core.scene import Scene
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes

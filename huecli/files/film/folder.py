@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from huecli.core.color import stored_luminance
+from huecli.core.color.space import stored_luminance
 from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.errors import FileError
 from huecli.files.film.base import Film, Frames, ends_early, other_size

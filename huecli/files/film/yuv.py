@@ -13,7 +13,7 @@ import numpy as np
 from av import VideoFrame
 from av.video.reformatter import VideoReformatter
 
-from huecli.core.color import REC601
+from huecli.core.color.space import REC601
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale
 from huecli.runtime.threads import STRIP_PIXELS, strips
 

@@ -10,7 +10,7 @@ import pytest
 cv2 = pytest.importorskip("cv2")
 
 from huecli.core import threads  # noqa: E402
-from huecli.core.color import luminance, magnitude, to_chroma  # noqa: E402
+from huecli.core.color.space import luminance, magnitude, to_chroma  # noqa: E402
 from huecli.core.film import anchors  # noqa: E402
 from huecli.core.film.likeness import key_cells, likeness_to  # noqa: E402
 from huecli.core.film.proxies import ProxyMaker  # noqa: E402

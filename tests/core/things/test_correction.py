@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.color import luminance_of
+from huecli.core.color.render import Colored
+from huecli.core.color.space import luminance_of
 from huecli.core.model import description
-from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.things.correction import correcting, recoloring
 from huecli.core.things.masks import Things

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from huecli.core.color import luminance_of
+from huecli.core.color.render import Colored
+from huecli.core.color.space import luminance_of
 from huecli.core.imaging.filters import dilate
-from huecli.core.render import Colored
 from huecli.core.scene import Scene
 from huecli.core.scribbles.layer import gather
 from huecli.core.things.blending import Coat, blended

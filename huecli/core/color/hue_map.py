@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from huecli.core.color import hsi_hue, log_hue
+from huecli.core.color.space import hsi_hue, log_hue
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, from_levels, rgb_planes, to_levels
 from huecli.runtime.threads import each_strip
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import huecli
-from huecli.core.projection import clip, oblique, orthogonal
+from huecli.core.color.projection import clip, oblique, orthogonal
 from tests import oracles
 from tests.oracles import LUMA
 from tests.support import gap, hue_of, noise_image

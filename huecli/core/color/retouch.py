@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from huecli.core import projection
-from huecli.core.color import REC601, luminance
+from huecli.core.color import projection
+from huecli.core.color.space import REC601, luminance
 from huecli.core.imaging.arrays import (
     Pixels,
     Planes,

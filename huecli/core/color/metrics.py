@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color import hsi_hue, luminance, magnitude, to_chroma
+from huecli.core.color.space import hsi_hue, luminance, magnitude, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, opacity, rgb_planes, size_text
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip

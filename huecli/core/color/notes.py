@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from huecli.core.color import VISIBLE, magnitude, to_chroma
+from huecli.core.color.projection import oblique
+from huecli.core.color.render import Colored
+from huecli.core.color.space import VISIBLE, magnitude, to_chroma
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import quantile
 from huecli.core.imaging.resample import scattered
-from huecli.core.projection import oblique
-from huecli.core.render import Colored
 
 SAMPLED_ROWS = 64
 LOST = 0.4  # a pixel that keeps less than this share of its chroma has lost its color

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from huecli.core.color import REC601, Weights, luminance
+from huecli.core.color.space import REC601, Weights, luminance
 from huecli.core.imaging.arrays import Planes
 
 

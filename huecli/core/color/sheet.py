@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from huecli.core.color.metrics import Comparison, pixel_errors
 from huecli.core.imaging.arrays import Pixels, Planes, from_levels
 from huecli.core.imaging.resample import resize_colors
-from huecli.core.metrics import Comparison, pixel_errors
 from huecli.runtime.threads import each_strip
 
 LABEL, GAP, PAPER = 26, 6, (32, 32, 32)

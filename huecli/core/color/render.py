@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from huecli.core.color import REC601, Weights, from_chroma, luminance
+from huecli.core.color.projection import BY_NAME
+from huecli.core.color.space import REC601, Weights, from_chroma, luminance
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes, store_planes, to_levels
 from huecli.core.imaging.resample import BILINEAR, resize
-from huecli.core.projection import BY_NAME
 from huecli.runtime.progress import Progress
 from huecli.runtime.threads import STRIP_PIXELS, each_strip
 

@@ -1,0 +1,1 @@
+"""The promise: luminance, chroma and shading, the projection, and measures of a result."""
