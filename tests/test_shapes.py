@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.exemplar.sources import sheet_shape, stacked
 from huecli.core.imaging.resample import shape_with, working_shape
+from huecli.core.papers.sources import sheet_shape, stacked
 from tests.clips import pan
 from tests.oracles import LUMA
 from tests.support import gap, gray_of, layer_of, noise_image, sample, save, scaled

@@ -13,7 +13,7 @@ from huecli.errors import FileError, InputError, UsageError, needs_extra
 
 if TYPE_CHECKING:
     from huecli.core.imaging.arrays import Planes
-    from huecli.core.sensors.evaluate import HueLines
+    from huecli.core.papers.sensors.evaluate import HueLines
 
 SAMPLE = "sample_images/oklab_hue_lines.csv"
 
@@ -41,7 +41,7 @@ _shared = options.combined(
 def _white(word: str) -> "Planes":
     import numpy as np
 
-    from huecli.core.sensors.evaluate import WHITES
+    from huecli.core.papers.sensors.evaluate import WHITES
 
     try:
         white = WHITES[word.upper()] if word.upper() in WHITES else np.array(word.split(","), float)
@@ -60,7 +60,7 @@ def _loaded(
     from importlib.util import find_spec
 
     from huecli.batch.plan import require_separate
-    from huecli.core.sensors.evaluate import adapt_to_d65
+    from huecli.core.papers.sensors.evaluate import adapt_to_d65
     from huecli.files.hue_tables import read_hue_lines
     from huecli.files.origin import Origin
 
@@ -116,7 +116,7 @@ def evaluate(
     """Rate known sensor sets; a lower error means straighter lines of constant hue."""
     import json
 
-    from huecli.core.sensors.evaluate import KNOWN, residual
+    from huecli.core.papers.sensors.evaluate import KNOWN, residual
     from huecli.files.hue_tables import read_matrix
 
     sets = KNOWN if matrix is None else KNOWN | {"custom": read_matrix(matrix)}
@@ -142,8 +142,8 @@ def optimize(
     """Search within 30 degrees of the BT.709 and ROMM sensors for the best set."""
     import json
 
-    from huecli.core.sensors import search
-    from huecli.core.sensors.evaluate import residual
+    from huecli.core.papers.sensors import search
+    from huecli.core.papers.sensors.evaluate import residual
     from huecli.runtime.progress import listeners
 
     listeners[:] = [Notes(quiet)]

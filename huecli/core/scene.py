@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.border import PictureArea, borderless, find_inside
 from huecli.core.color.notes import halftone
 from huecli.core.color.render import Colored
 from huecli.core.color.retouch import sampled
@@ -16,6 +15,7 @@ from huecli.core.imaging.filters import dilate
 from huecli.core.imaging.resample import BOX, enlarge, resize, working_shape
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN, SEEN_CLOSELY
+from huecli.core.prints.border import PictureArea, borderless, find_inside
 from huecli.core.scribbles.even import EvenRegions
 from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
 from huecli.core.scribbles.layer import gather

@@ -11,7 +11,7 @@ import unicodedata
 import numpy as np
 
 from huecli.core.imaging.arrays import Planes
-from huecli.core.sensors.evaluate import HueLines
+from huecli.core.papers.sensors.evaluate import HueLines
 from huecli.errors import FileError, UsageError
 from huecli.files.origin import Origin
 from huecli.files.text import read_text

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from huecli.core.imaging.arrays import Planes
-from huecli.core.sensors.evaluate import KNOWN, HueLines, residual, whitened
+from huecli.core.papers.sensors.evaluate import KNOWN, HueLines, residual, whitened
 
 
 def hue_line_plot(lines: HueLines, sets: Mapping[str, Planes], offset: float, kind: str) -> bytes:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from huecli.core.color.space import luminance_of
-from huecli.core.exemplar.sources import require_color
 from huecli.core.film.agreement import odd_keys
 from huecli.core.film.borrowing import SceneFinder
 from huecli.core.film.key_colors import WHOLE, laid_out
@@ -15,6 +14,7 @@ from huecli.core.film.own_color import OwnColors
 from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
+from huecli.core.papers.sources import require_color
 from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note

@@ -12,7 +12,7 @@ from typing import Any
 from huecli.batch.pictures import Pictures
 from huecli.commands.definition import Colorizing
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
-from huecli.core.exemplar.sources import require_color
+from huecli.core.papers.sources import require_color
 from huecli.errors import FileError, InputError
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import PictureFiles

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from huecli.core.sensors import evaluate, search
+from huecli.core.papers.sensors import evaluate, search
 from huecli.files.hue_tables import read_hue_lines
 from huecli.files.origin import Origin
 from tests.support import OUTSIDE_DATA, SAMPLES, needs_outside_data

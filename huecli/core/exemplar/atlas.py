@@ -7,11 +7,11 @@ import numpy as np
 
 from huecli.core.color.shading import Shading
 from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.sources import ScaledSource, scaled_sources, sheet_shape, stacked
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.resample import BOX, divided, resize
 from huecli.core.model.description import Description
 from huecli.core.model.source import SourceSamples, joined, samples_of
+from huecli.core.papers.sources import ScaledSource, scaled_sources, sheet_shape, stacked
 
 
 class Level(NamedTuple):

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from functools import lru_cache, partial
 
-from huecli.core.border import find_inside
 from huecli.core.color.render import Prepared
 from huecli.core.color.shading import Shading
 from huecli.core.color.space import luminance_of
 from huecli.core.exemplar import auto
 from huecli.core.exemplar.atlas import Atlas, prepare
-from huecli.core.exemplar.candidates import draw_samples, find_candidates
-from huecli.core.exemplar.deviation import match_deviations
-from huecli.core.exemplar.selection import select
-from huecli.core.exemplar.sources import require_color
 from huecli.core.imaging.arrays import Pixels, alpha_of
+from huecli.core.papers.candidates import draw_samples, find_candidates
+from huecli.core.papers.deviation import match_deviations
+from huecli.core.papers.selection import select
+from huecli.core.papers.sources import require_color
+from huecli.core.prints.border import find_inside
 from huecli.core.scene import Scene
 from huecli.core.things.correction import correcting
 from huecli.core.things.masks import Things

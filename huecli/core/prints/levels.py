@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from huecli.core.border import find_inside
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.tone import Levels
+from huecli.core.prints.border import find_inside
 
 
 def levels_within(grays: Sequence[Planes], alpha: Pixels | None = None) -> Levels:

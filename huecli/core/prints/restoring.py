@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.border import PictureArea, find_inside
 from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes
@@ -17,6 +16,7 @@ from huecli.core.imaging.resample import resize, working_shape
 from huecli.core.model.appraiser import Appraiser, hints_of
 from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled
+from huecli.core.prints.border import PictureArea, find_inside
 from huecli.core.prints.own_color import thumbnail
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import single_threaded_blas

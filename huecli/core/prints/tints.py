@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from huecli.core.border import PictureArea
 from huecli.core.color.render import Colored
 from huecli.core.color.space import VISIBLE
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, rgb_planes
 from huecli.core.imaging.filters import blur, close, smoothstep
 from huecli.core.imaging.resample import BILINEAR, resize, resize_colors
+from huecli.core.prints.border import PictureArea
 from huecli.core.prints.own_color import beyond_toning
 
 

@@ -7,12 +7,12 @@ from huecli.core.color.render import Colored, Colors
 from huecli.core.color.space import from_chroma, luminance_of, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, store_planes
 from huecli.core.imaging.resample import BOX, resize
+from huecli.core.papers.tv.solver import diffuse
 from huecli.core.regularize.auto import denoise
 from huecli.core.regularize.mask import trust_of
 from huecli.core.regularize.noise import Noise, Rows, color_noise
 from huecli.core.scribbles.auto import spread_marks
 from huecli.core.specify import colors_at_size
-from huecli.core.tv.solver import diffuse
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import each_strip
 from huecli.settings import RegularizeAuto, RegularizeSettings, Solver

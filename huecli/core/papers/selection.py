@@ -4,7 +4,7 @@ import numpy as np
 
 from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.tv.solver import solve, to_unknowns
+from huecli.core.papers.tv.solver import solve, to_unknowns
 from huecli.runtime.jit import kernel
 from huecli.runtime.progress import Progress, silent
 from huecli.settings import Candidates

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from huecli.core.color.render import Colored
-from huecli.core.exemplar.patchmatch import search
-from huecli.core.exemplar.sources import exposed_like, sheet_shape, stacked
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.filters import box
+from huecli.core.papers.patchmatch import search
+from huecli.core.papers.sources import exposed_like, sheet_shape, stacked
 from huecli.runtime.progress import Progress
 from huecli.settings import PatchMatch
 

@@ -5,7 +5,7 @@ import pytest
 
 import huecli
 from huecli.core.imaging.nearest import nearest_marked
-from huecli.core.tv.solver import diffuse
+from huecli.core.papers.tv.solver import diffuse
 from huecli.files.presets import resolve
 from huecli.settings import REGULARIZE
 from tests import oracles

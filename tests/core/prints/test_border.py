@@ -3,7 +3,7 @@ import pytest
 from PIL import Image, ImageDraw
 
 import huecli
-from huecli.core.border import find_inside
+from huecli.core.prints.border import find_inside
 from tests.support import as_jpeg, chroma_of, gray_of, psnr, rounded, sample, scaled
 
 CUP = scaled(sample("coffee"), 300, 200)

@@ -3,7 +3,15 @@
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.sensors.evaluate import FLAT, KNOWN, SINGULAR, WHITES, HueLines, balanced, residual
+from huecli.core.papers.sensors.evaluate import (
+    FLAT,
+    KNOWN,
+    SINGULAR,
+    WHITES,
+    HueLines,
+    balanced,
+    residual,
+)
 from huecli.runtime.jit import kernel
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import parallel_map

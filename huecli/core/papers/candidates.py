@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from huecli.core.exemplar.sources import exposed_like
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.filters import padded
+from huecli.core.papers.sources import exposed_like
 from huecli.runtime.jit import kernel
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import each_strip

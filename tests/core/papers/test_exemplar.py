@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.exemplar.candidates import draw_samples, find_candidates
-from huecli.core.exemplar.patchmatch import search
-from huecli.core.exemplar.selection import select
+from huecli.core.papers.candidates import draw_samples, find_candidates
+from huecli.core.papers.patchmatch import search
+from huecli.core.papers.selection import select
 from huecli.files.presets import resolve
 from huecli.settings import EXEMPLAR
 from tests import oracles
