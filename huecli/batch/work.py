@@ -25,7 +25,7 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     pixels, marks = result.pixels, result.marks if job.marks_output else None
     del pictures, result  # encoding needs memory of its own
     if job.marks_output and marks is not None:
-        from huecli.core.scribbles.layer import for_editing
+        from huecli.core.marks.layer import for_editing
 
         write_image(job.marks_output, for_editing(marks), Metadata(metadata.profile), run)
     write_image(job.output, pixels, metadata, run)

@@ -148,8 +148,8 @@ class Colorizing(Coloring[Chosen]):
         """Do the work that needs no marks."""
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        from huecli.core.marks.reading import find_marks
         from huecli.core.model.description import warm_up
-        from huecli.core.scribbles.marks import find_marks
 
         if self.settings.backbone:
             in_background(warm_up)

@@ -14,8 +14,8 @@ from huecli.core.film.own_color import OwnColors
 from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
 from huecli.core.film.shots import Shot, Survey
 from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
+from huecli.core.marks.reading import find_marks
 from huecli.core.papers.sources import require_color
-from huecli.core.scribbles.marks import find_marks
 from huecli.errors import InputError
 from huecli.files.folders import Note
 from huecli.film.shot_plan import (

@@ -11,7 +11,7 @@ from huecli.batch.pictures import Pictures
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.color.retouch import retouching_for
 from huecli.core.imaging.arrays import Pixels, alpha_of
-from huecli.core.scribbles.marks import find_marks, is_layer
+from huecli.core.marks.reading import find_marks, is_layer
 from huecli.errors import FileError, InputError, reason
 from huecli.files.formats.png import SIGNATURE
 from huecli.files.origin import Origin

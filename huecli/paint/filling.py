@@ -13,9 +13,9 @@ from huecli.core.guess.variants import likeliest
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, from_levels
 from huecli.core.imaging.filters import dilate, quantile
 from huecli.core.imaging.resample import BOX, resize, scattered
-from huecli.core.scribbles.layer import gather
-from huecli.core.things.masks import MOST_STROKES, Things
-from huecli.core.things.strokes import strokes_of
+from huecli.core.marks.layer import gather
+from huecli.core.marks.strokes import strokes_of
+from huecli.core.scene.masks import MOST_STROKES, Things
 from huecli.paint.canvas import SparseLayer
 from huecli.paint.strokes import Stroke, covered
 

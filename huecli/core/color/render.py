@@ -14,7 +14,7 @@ from huecli.runtime.progress import Progress
 from huecli.runtime.threads import STRIP_PIXELS, each_strip
 
 if TYPE_CHECKING:
-    from huecli.core.things.masks import Things
+    from huecli.core.scene.masks import Things
 
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""

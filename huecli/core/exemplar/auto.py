@@ -14,7 +14,7 @@ from huecli.core.imaging.resample import BILINEAR, BOX, resize
 from huecli.core.imaging.spread import Spreader
 from huecli.core.model.source import transferred
 from huecli.core.papers.sources import even_shape, evened, usable_pixels
-from huecli.core.scene import Scene
+from huecli.core.scene.scene import Scene
 from huecli.runtime.progress import Progress
 from huecli.settings import ExemplarAuto, Guess
 

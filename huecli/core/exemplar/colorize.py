@@ -14,9 +14,9 @@ from huecli.core.papers.deviation import match_deviations
 from huecli.core.papers.selection import select
 from huecli.core.papers.sources import require_color
 from huecli.core.prints.border import find_inside
-from huecli.core.scene import Scene
+from huecli.core.scene.masks import Things
+from huecli.core.scene.scene import Scene
 from huecli.core.things.correction import correcting
-from huecli.core.things.masks import Things
 from huecli.runtime.progress import Progress, silent
 from huecli.settings import ExemplarAuto, ExemplarSettings, PatchMatch
 

@@ -15,7 +15,7 @@ from huecli.core.film.shot import Key
 from huecli.core.film.sketch import FAINT, detail
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.imaging.register import Box, covered, cut
-from huecli.core.scribbles.marks import find_marks
+from huecli.core.marks.reading import find_marks
 from huecli.errors import InputError
 from huecli.runtime.progress import silent
 from huecli.settings import ExemplarSettings, Guess, ScribblesSettings
@@ -60,9 +60,9 @@ def _is_patch(rgb: Planes, seen: Planes, gray: Planes) -> bool:
 
 def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings) -> Planes:
     """Lay a patch on the chroma just where it lies, or give strokes their objects."""
-    from huecli.core.scene import Scene
+    from huecli.core.scene.masks import Things
+    from huecli.core.scene.scene import Scene
     from huecli.core.things.correction import correcting
-    from huecli.core.things.masks import Things
 
     chroma, levels, way = scaled(chroma, gray.shape), luminance_of(gray), ways.scribbles
     layer = find_marks(marks, gray, way.seed).layer
@@ -88,7 +88,7 @@ def under_sources(colored: Colored, sources: Sequence[Pixels], way: Guess) -> Pl
     """Return a frame's chroma after sources have taken over as far as they match."""
     from huecli.core.exemplar.colorize import Exemplar
     from huecli.core.guess.colorize import with_sources
-    from huecli.core.scene import Scene
+    from huecli.core.scene.scene import Scene
 
     scene = Scene.of(colored.gray, None, way.megapixels, way.backbone, way.shades)
     tint = scene.tint_of(colored)

@@ -14,9 +14,9 @@ from huecli.core.prints.levels import levels_within
 from huecli.core.prints.own_color import chosen_way, kinds_of, old_color_notes
 from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
-from huecli.core.scene import Scene
+from huecli.core.scene.masks import Things
+from huecli.core.scene.scene import Scene
 from huecli.core.things.correction import correcting, recoloring
-from huecli.core.things.masks import Things
 from huecli.runtime.progress import Progress, silent
 from huecli.settings import Guess
 

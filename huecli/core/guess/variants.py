@@ -11,8 +11,8 @@ from huecli.core.imaging.resample import BILINEAR, resize
 from huecli.core.model.description import Description
 from huecli.core.model.layout import TINTS, UNIT, companded
 from huecli.core.model.masker import Masker
-from huecli.core.things.blending import Coat, blended
-from huecli.core.things.masks import outlined
+from huecli.core.scene.blending import Coat, blended
+from huecli.core.scene.masks import outlined
 from huecli.runtime.threads import single_threaded_blas
 
 MOST_THINGS = 30  # that are tried

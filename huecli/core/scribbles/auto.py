@@ -6,9 +6,9 @@ from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.spread import Spreader
-from huecli.core.scene import Scene
+from huecli.core.marks.hints import MarkPlanes
+from huecli.core.scene.scene import Scene
 from huecli.core.scribbles import dense, sparse
-from huecli.core.scribbles.hints import MarkPlanes
 from huecli.runtime.progress import Progress, silent
 
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated

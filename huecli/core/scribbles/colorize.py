@@ -7,13 +7,13 @@ import numpy as np
 from huecli.core.color.render import Colored, Prepared
 from huecli.core.color.space import luminance_of
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of
+from huecli.core.marks.layer import gather
 from huecli.core.model.seen import SEEN
 from huecli.core.papers.tv.solver import diffuse
-from huecli.core.scene import Scene
+from huecli.core.scene.masks import Things
+from huecli.core.scene.scene import Scene
 from huecli.core.scribbles.auto import color_scene
-from huecli.core.scribbles.layer import gather
 from huecli.core.things.correction import recoloring
-from huecli.core.things.masks import Things
 from huecli.runtime.progress import Progress
 from huecli.settings import ScribblesSettings, Solver
 

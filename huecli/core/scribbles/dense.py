@@ -6,9 +6,9 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur
+from huecli.core.marks.hints import MarkPlanes, find_hints
 from huecli.core.model.attention import distances
 from huecli.core.model.description import Description
-from huecli.core.scribbles.hints import MarkPlanes, find_hints
 from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 TILE = 32

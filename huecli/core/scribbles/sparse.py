@@ -7,11 +7,11 @@ from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate, quantile, smoothstep
 from huecli.core.imaging.nearest import distance_to_marked
 from huecli.core.imaging.resample import BOX, resize
+from huecli.core.marks.hints import Hints, MarkPlanes, few_hints
 from huecli.core.model.description import Description
 from huecli.core.model.palette import STRENGTHS, Palette
 from huecli.core.model.process import MARKS
-from huecli.core.scene import Scene
-from huecli.core.scribbles.hints import Hints, MarkPlanes, few_hints
+from huecli.core.scene.scene import Scene
 from huecli.runtime.threads import single_threaded_blas
 
 REACH = 1.2  # at which a color's share is halved, in sides of a square of the area that it wins

@@ -12,12 +12,12 @@ from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import smoothstep
 from huecli.core.imaging.nearest import distance_to_marked
 from huecli.core.imaging.resample import BILINEAR, resize
-from huecli.core.scene import Scene
+from huecli.core.marks.layer import gather
+from huecli.core.marks.strokes import Stroke, strokes_of
+from huecli.core.scene.blending import Coat, blended
+from huecli.core.scene.masks import MOST_STROKES, Things
+from huecli.core.scene.scene import Scene
 from huecli.core.scribbles.auto import tint_from
-from huecli.core.scribbles.layer import gather
-from huecli.core.things.blending import Coat, blended
-from huecli.core.things.masks import MOST_STROKES, Things
-from huecli.core.things.strokes import Stroke, strokes_of
 from huecli.runtime.progress import Progress
 from huecli.runtime.threads import parallel_map
 

@@ -5,9 +5,9 @@ import huecli
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
 from huecli.core.model import description
-from huecli.core.scene import Scene
+from huecli.core.scene.masks import Things
+from huecli.core.scene.scene import Scene
 from huecli.core.things.correction import correcting, recoloring
-from huecli.core.things.masks import Things
 from huecli.runtime.progress import silent
 from tests.support import (
     gray_of,

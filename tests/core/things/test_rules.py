@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
 from huecli.core.imaging.filters import dilate
-from huecli.core.scene import Scene
-from huecli.core.scribbles.layer import gather
-from huecli.core.things.blending import Coat, blended
+from huecli.core.marks.layer import gather
+from huecli.core.marks.strokes import strokes_of
+from huecli.core.scene.blending import Coat, blended
+from huecli.core.scene.masks import Things
+from huecli.core.scene.scene import Scene
 from huecli.core.things.correction import correcting, recoloring
-from huecli.core.things.masks import Things
-from huecli.core.things.strokes import strokes_of
 from huecli.runtime.progress import silent
 from tests.support import as_jpeg, gap, layer_of, sample, scaled
 

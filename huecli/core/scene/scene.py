@@ -13,13 +13,13 @@ from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate
 from huecli.core.imaging.resample import BOX, enlarge, resize, working_shape
+from huecli.core.marks.hints import MarkPlanes, mark_spacing
+from huecli.core.marks.layer import gather
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN, SEEN_CLOSELY
 from huecli.core.prints.border import PictureArea, borderless, find_inside
-from huecli.core.scribbles.even import EvenRegions
-from huecli.core.scribbles.hints import MarkPlanes, mark_spacing
-from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.lines import seal, thin_lines
+from huecli.core.scene.even import EvenRegions
+from huecli.core.scene.lines import seal, thin_lines
 from huecli.runtime.threads import each_strip
 
 

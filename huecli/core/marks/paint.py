@@ -13,7 +13,7 @@ from huecli.core.color.projection import oblique
 from huecli.core.color.space import from_chroma, luminance, magnitude, to_chroma
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur, dilate, quantile, smoothstep, span
-from huecli.core.scribbles.backdrop import PixelSample
+from huecli.core.marks.backdrop import PixelSample
 
 MARGIN = 20  # rows beyond a strip that the filters here look at, besides the brush radius
 

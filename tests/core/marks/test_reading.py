@@ -4,8 +4,8 @@ from PIL import Image, ImageFilter
 from scipy.ndimage import binary_dilation, gaussian_filter, shift
 
 import huecli
-from huecli.core.scribbles.layer import gather
-from huecli.core.scribbles.marks import find_marks
+from huecli.core.marks.layer import gather
+from huecli.core.marks.reading import find_marks
 from tests.support import (
     as_jpeg,
     gap,

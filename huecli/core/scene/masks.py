@@ -17,7 +17,7 @@ from huecli.core.imaging.nearest import distance_to_marked
 from huecli.core.imaging.resample import resize
 from huecli.core.model.description import Description
 from huecli.core.model.masker import Masker
-from huecli.core.scene import Scene
+from huecli.core.scene.scene import Scene
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes
 OUTLINE = 0.4, 0.75  # the chances between which a thing fades in

@@ -10,7 +10,7 @@ from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur, close, dilate, quantile, smoothstep
 from huecli.core.imaging.resample import BOX, divided, resize
 from huecli.core.imaging.spread import Spreader
-from huecli.core.scribbles.hints import MarkPlanes
+from huecli.core.marks.hints import MarkPlanes
 
 CONTRAST = 40.0  # a picture with a smaller deviation is stretched to this, so faint edges count
 MOST_STRETCH = 12.0  # but by no more than this factor

@@ -11,7 +11,7 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.filters import smoothstep
-from huecli.core.things.masks import Mask
+from huecli.core.scene.masks import Mask
 
 WEAK = 15.0  # the strength of an old tint below which its variation says little
 STRAY = 0.45  # the relative departure from it beyond which a place just had a wrong color

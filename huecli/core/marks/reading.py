@@ -15,9 +15,9 @@ from huecli.core.imaging.arrays import (
     store_planes,
 )
 from huecli.core.imaging.resample import require_same_frame
-from huecli.core.scribbles.backdrop import NEAR, PixelSample, fit_backdrop
-from huecli.core.scribbles.overlay import overlay
-from huecli.core.scribbles.strokes import MARGIN, Misfit, find_strokes
+from huecli.core.marks.backdrop import NEAR, PixelSample, fit_backdrop
+from huecli.core.marks.overlay import overlay
+from huecli.core.marks.paint import MARGIN, Misfit, find_strokes
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip
 
