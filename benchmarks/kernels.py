@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks import cases
 from benchmarks.measure import heading, row, seconds
-from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
 from huecli.core.imaging.arrays import rgb_planes
 from huecli.core.papers.candidates import draw_samples
 from huecli.core.papers.tv.solver import diffuse
+from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
 from huecli.files.presets import resolve
 from huecli.settings import EXEMPLAR, SCRIBBLES
 from tests import oracles

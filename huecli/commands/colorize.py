@@ -29,8 +29,8 @@ class Colorize(Colorizing[settings.Guess]):
         return True
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
-        from huecli.core.exemplar.colorize import Exemplar
-        from huecli.core.guess.colorize import prepare_guess
+        from huecli.core.stills.exemplar.colorize import Exemplar
+        from huecli.core.stills.guess.colorize import prepare_guess
 
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
         return prepare_guess(inputs.image, exemplar, self.settings, progress, self.levels)

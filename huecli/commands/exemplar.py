@@ -27,8 +27,8 @@ class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
         return isinstance(self.settings, settings.ExemplarAuto) or SCRIBBLES in given
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
-        from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
         from huecli.core.prints.own_color import discarded_color
+        from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
 
         exemplar = inputs.made_from(SOURCE, Exemplar)
         prepared = prepare_exemplar(inputs.image, exemplar, self.settings, progress)

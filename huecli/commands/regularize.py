@@ -31,7 +31,7 @@ class Regularize(Coloring[settings.RegularizeSettings]):
         return isinstance(self.settings, settings.RegularizeAuto) and MASK in given
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
-        from huecli.core.regularize.regularize import regularize
+        from huecli.core.stills.regularize.regularize import regularize
 
         luminance = inputs.optional(LUMINANCE) if self.level is None else self.level
         return regularize(inputs.image, self.settings, luminance, inputs.optional(MASK), progress)

@@ -36,7 +36,7 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         from huecli.core.prints.own_color import discarded_color
-        from huecli.core.scribbles.colorize import prepare_scribbles
+        from huecli.core.stills.scribbles.colorize import prepare_scribbles
 
         prepared = prepare_scribbles(inputs.image, self.settings, self.recolor)
         if not self.recolor:

@@ -9,7 +9,7 @@ from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, Role
 from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Pixels
-from huecli.core.specify import specify
+from huecli.core.stills.specify import specify
 from huecli.errors import UsageError
 from huecli.runtime.progress import Progress
 

@@ -8,14 +8,14 @@ import numpy as np
 from huecli.core.color.projection import oblique
 from huecli.core.color.shading import shade
 from huecli.core.color.space import from_chroma
-from huecli.core.guess.odds import odds_of
-from huecli.core.guess.variants import likeliest
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, from_levels
 from huecli.core.imaging.filters import dilate, quantile
 from huecli.core.imaging.resample import BOX, resize, scattered
 from huecli.core.marks.layer import gather
 from huecli.core.marks.strokes import strokes_of
 from huecli.core.scene.masks import MOST_STROKES, Things
+from huecli.core.stills.guess.odds import odds_of
+from huecli.core.stills.guess.variants import likeliest
 from huecli.paint.canvas import SparseLayer
 from huecli.paint.strokes import Stroke, covered
 

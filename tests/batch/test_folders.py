@@ -10,7 +10,7 @@ from huecli.batch.job import JobOptions
 from huecli.batch.plan import plan
 from huecli.cli import running
 from huecli.commands.hue import Hue
-from huecli.core.exemplar import colorize
+from huecli.core.stills.exemplar import colorize
 from tests.support import load, save
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from huecli.core import specify
+from huecli.core.stills import specify
 from tests.support import layer_of, load, save
 
 

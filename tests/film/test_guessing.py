@@ -7,8 +7,8 @@ import pytest
 
 import huecli
 from huecli.core.film.guessing import pooled_keys
-from huecli.core.guess import colorize
 from huecli.core.scene.scene import Scene
+from huecli.core.stills.guess import colorize
 from tests.clips import pan, worn
 from tests.oracles import LUMA
 from tests.support import (

@@ -13,17 +13,17 @@ import numpy as np
 from huecli.core.color.render import Colored, render
 from huecli.core.color.shading import shade
 from huecli.core.color.space import magnitude
-from huecli.core.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
 from huecli.core.film.key_colors import StillSettings, chroma_of
 from huecli.core.film.matching import match, match_shape
 from huecli.core.film.opencv import scaled
 from huecli.core.film.shot import Key
 from huecli.core.film.shots import Shot
 from huecli.core.film.sketch import shrunk
-from huecli.core.guess.colorize import prepare_guess
 from huecli.core.imaging.arrays import Pixels, Planes, Shape
 from huecli.core.imaging.resample import working_shape
 from huecli.core.model.seen import SEEN
+from huecli.core.stills.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
+from huecli.core.stills.guess.colorize import prepare_guess
 from huecli.errors import InputError
 
 MEMORY = 50  # frames after which a color counts a third; more is steadier, and blurs outlines

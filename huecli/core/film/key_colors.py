@@ -44,7 +44,7 @@ def laid_out(picture: Pixels, box: Box, shape: Shape) -> tuple[Planes, Planes]:
 
 
 def _spread(gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
-    from huecli.core.scribbles.colorize import prepare_scribbles
+    from huecli.core.stills.scribbles.colorize import prepare_scribbles
 
     layer = find_marks(marks, gray, way.seed).layer
     return chroma_of(prepare_scribbles(gray, way).marked(layer, silent))
@@ -62,7 +62,7 @@ def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings)
     """Lay a patch on the chroma just where it lies, or give strokes their objects."""
     from huecli.core.scene.masks import Things
     from huecli.core.scene.scene import Scene
-    from huecli.core.things.correction import correcting
+    from huecli.core.stills.correction import correcting
 
     chroma, levels, way = scaled(chroma, gray.shape), luminance_of(gray), ways.scribbles
     layer = find_marks(marks, gray, way.seed).layer
@@ -75,7 +75,7 @@ def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings)
 
 def _alike(small: Planes, picture: Pixels, way: ExemplarSettings) -> Planes:
     """Return the chroma of what each place resembles in the picture."""
-    from huecli.core.exemplar.colorize import Exemplar, prepare_exemplar
+    from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
 
     try:
         exemplar = Exemplar([picture])
@@ -86,9 +86,9 @@ def _alike(small: Planes, picture: Pixels, way: ExemplarSettings) -> Planes:
 
 def under_sources(colored: Colored, sources: Sequence[Pixels], way: Guess) -> Planes:
     """Return a frame's chroma after sources have taken over as far as they match."""
-    from huecli.core.exemplar.colorize import Exemplar
-    from huecli.core.guess.colorize import with_sources
     from huecli.core.scene.scene import Scene
+    from huecli.core.stills.exemplar.colorize import Exemplar
+    from huecli.core.stills.guess.colorize import with_sources
 
     scene = Scene.of(colored.gray, None, way.megapixels, way.backbone, way.shades)
     tint = scene.tint_of(colored)

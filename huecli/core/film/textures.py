@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from huecli.core.exemplar.descriptors import context
 from huecli.core.imaging.arrays import Planes
+from huecli.core.stills.exemplar.descriptors import context
 
 CELL = 3  # pixels along a cell's side
 

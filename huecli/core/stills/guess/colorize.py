@@ -3,11 +3,6 @@
 from huecli.core.color.render import Colored, Prepared
 from huecli.core.color.shading import shade
 from huecli.core.color.space import luminance_of
-from huecli.core.exemplar.auto import transfer
-from huecli.core.exemplar.colorize import Exemplar, match_notes
-from huecli.core.guess.closer import looked_closer
-from huecli.core.guess.odds import likely_tint, odds_of
-from huecli.core.guess.variants import varied
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, is_gray
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.prints.levels import levels_within
@@ -16,7 +11,12 @@ from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
 from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
-from huecli.core.things.correction import correcting, recoloring
+from huecli.core.stills.correction import correcting, recoloring
+from huecli.core.stills.exemplar.auto import transfer
+from huecli.core.stills.exemplar.colorize import Exemplar, match_notes
+from huecli.core.stills.guess.closer import looked_closer
+from huecli.core.stills.guess.odds import likely_tint, odds_of
+from huecli.core.stills.guess.variants import varied
 from huecli.runtime.progress import Progress, silent
 from huecli.settings import Guess
 

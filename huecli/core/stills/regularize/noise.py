@@ -13,7 +13,7 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes, Shape
 from huecli.core.imaging.resample import BOX, resize
-from huecli.core.regularize.steps import is_drawn, is_flat, jpeg_damage
+from huecli.core.stills.regularize.steps import is_drawn, is_flat, jpeg_damage
 from huecli.runtime.threads import parallel_map
 
 WINDOW = 1024  # the side of the pieces of a large image that are measured; more takes longer

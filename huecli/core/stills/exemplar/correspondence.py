@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.atlas import Level
 from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.imaging.filters import blur, shifts
 from huecli.core.imaging.resample import divided, resize
 from huecli.core.papers.patchmatch import search
+from huecli.core.stills.exemplar import descriptors
+from huecli.core.stills.exemplar.atlas import Level
 
 STRIDE = 2  # every second half-size pixel is matched, so a block is 4x4 working pixels
 RADIUS = 32  # of the search around a match, in half-size pixels

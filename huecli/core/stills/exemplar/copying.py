@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.color.shading import FLARE, Shading
-from huecli.core.exemplar import descriptors
-from huecli.core.exemplar.atlas import Level
-from huecli.core.exemplar.correspondence import STRIDE, Correspondence
 from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.imaging.filters import blur, deviation, smoothstep
 from huecli.core.imaging.resample import BILINEAR, BOX, divided, resize
 from huecli.core.imaging.spread import Spreader
 from huecli.core.papers.patchmatch import WORST, search
+from huecli.core.stills.exemplar import descriptors
+from huecli.core.stills.exemplar.atlas import Level
+from huecli.core.stills.exemplar.correspondence import STRIDE, Correspondence
 
 BLOCK = 2 * STRIDE  # working pixels along the side of a block
 PASSES, RADIUS = 2, 3  # of the search around each block's match

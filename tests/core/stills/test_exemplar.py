@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.exemplar.copying import Copies, copy_over
 from huecli.core.imaging.spread import Spreader
+from huecli.core.stills.exemplar.copying import Copies, copy_over
 from tests.support import (
     OUTSIDE_DATA,
     chroma_of,

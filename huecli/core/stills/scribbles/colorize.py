@@ -12,8 +12,8 @@ from huecli.core.model.seen import SEEN
 from huecli.core.papers.tv.solver import diffuse
 from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
-from huecli.core.scribbles.auto import color_scene
-from huecli.core.things.correction import recoloring
+from huecli.core.stills.correction import recoloring
+from huecli.core.stills.scribbles.auto import color_scene
 from huecli.runtime.progress import Progress
 from huecli.settings import ScribblesSettings, Solver
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.color.shading import Shading
-from huecli.core.exemplar import descriptors
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.resample import BOX, divided, resize
 from huecli.core.model.description import Description
 from huecli.core.model.source import SourceSamples, joined, samples_of
 from huecli.core.papers.sources import ScaledSource, scaled_sources, sheet_shape, stacked
+from huecli.core.stills.exemplar import descriptors
 
 
 class Level(NamedTuple):

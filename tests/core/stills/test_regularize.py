@@ -4,7 +4,7 @@ from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter
 
 import huecli
-from huecli.core.regularize import auto
+from huecli.core.stills.regularize import auto
 from tests.oracles import LUMA
 from tests.support import (
     as_jpeg,

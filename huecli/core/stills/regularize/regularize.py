@@ -8,11 +8,11 @@ from huecli.core.color.space import from_chroma, luminance_of, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, store_planes
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.papers.tv.solver import diffuse
-from huecli.core.regularize.auto import denoise
-from huecli.core.regularize.mask import trust_of
-from huecli.core.regularize.noise import Noise, Rows, color_noise
-from huecli.core.scribbles.auto import spread_marks
-from huecli.core.specify import colors_at_size
+from huecli.core.stills.regularize.auto import denoise
+from huecli.core.stills.regularize.mask import trust_of
+from huecli.core.stills.regularize.noise import Noise, Rows, color_noise
+from huecli.core.stills.scribbles.auto import spread_marks
+from huecli.core.stills.specify import colors_at_size
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import each_strip
 from huecli.settings import RegularizeAuto, RegularizeSettings, Solver

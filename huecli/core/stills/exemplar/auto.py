@@ -5,9 +5,6 @@ proves to show the very same thing, its color is copied to the pixel (`copying`)
 """
 
 from huecli.core.color.render import Colored
-from huecli.core.exemplar.atlas import Atlas, traits_of
-from huecli.core.exemplar.copying import copy_over, find_copies
-from huecli.core.exemplar.correspondence import correspond
 from huecli.core.imaging.arrays import Pixels, Planes, opacity
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.resample import BILINEAR, BOX, resize
@@ -15,6 +12,9 @@ from huecli.core.imaging.spread import Spreader
 from huecli.core.model.source import transferred
 from huecli.core.papers.sources import even_shape, evened, usable_pixels
 from huecli.core.scene.scene import Scene
+from huecli.core.stills.exemplar.atlas import Atlas, traits_of
+from huecli.core.stills.exemplar.copying import copy_over, find_copies
+from huecli.core.stills.exemplar.correspondence import correspond
 from huecli.runtime.progress import Progress
 from huecli.settings import ExemplarAuto, Guess
 

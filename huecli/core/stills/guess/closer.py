@@ -4,12 +4,12 @@ from itertools import product
 
 import numpy as np
 
-from huecli.core.guess.odds import likely_tint, odds_of
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur, smoothstep
 from huecli.core.imaging.resample import BILINEAR, resize, working_shape
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN
+from huecli.core.stills.guess.odds import likely_tint, odds_of
 
 SMALL = 0.06, 0.11  # the contrast of shapes within a token at which things start to be, and are
 WORTH = 0.4  # the mean smallness from which a tile is looked at; less is slower

@@ -7,7 +7,7 @@ from huecli.core.color.space import luminance_of
 from huecli.core.model import description
 from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
-from huecli.core.things.correction import correcting, recoloring
+from huecli.core.stills.correction import correcting, recoloring
 from huecli.runtime.progress import silent
 from tests.support import (
     gray_of,

@@ -17,7 +17,7 @@ from huecli.core.marks.strokes import Stroke, strokes_of
 from huecli.core.scene.blending import Coat, blended
 from huecli.core.scene.masks import MOST_STROKES, Things
 from huecli.core.scene.scene import Scene
-from huecli.core.scribbles.auto import tint_from
+from huecli.core.stills.scribbles.auto import tint_from
 from huecli.runtime.progress import Progress
 from huecli.runtime.threads import parallel_map
 

@@ -8,7 +8,7 @@ from huecli.core.imaging.filters import blur
 from huecli.core.imaging.spread import Spreader
 from huecli.core.marks.hints import MarkPlanes
 from huecli.core.scene.scene import Scene
-from huecli.core.scribbles import dense, sparse
+from huecli.core.stills.scribbles import dense, sparse
 from huecli.runtime.progress import Progress, silent
 
 DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and are only interpolated

@@ -6,8 +6,6 @@ from functools import lru_cache, partial
 from huecli.core.color.render import Prepared
 from huecli.core.color.shading import Shading
 from huecli.core.color.space import luminance_of
-from huecli.core.exemplar import auto
-from huecli.core.exemplar.atlas import Atlas, prepare
 from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.core.papers.candidates import draw_samples, find_candidates
 from huecli.core.papers.deviation import match_deviations
@@ -16,7 +14,9 @@ from huecli.core.papers.sources import require_color
 from huecli.core.prints.border import find_inside
 from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
-from huecli.core.things.correction import correcting
+from huecli.core.stills.correction import correcting
+from huecli.core.stills.exemplar import auto
+from huecli.core.stills.exemplar.atlas import Atlas, prepare
 from huecli.runtime.progress import Progress, silent
 from huecli.settings import ExemplarAuto, ExemplarSettings, PatchMatch
 

@@ -11,7 +11,7 @@ from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.resample import BICUBIC, BILINEAR, BOX, divided, enlarge, resize
 from huecli.core.imaging.spread import Spreader
-from huecli.core.regularize.noise import Noise, Rows
+from huecli.core.stills.regularize.noise import Noise, Rows
 from huecli.runtime.threads import each_strip
 
 LARGE = 2e6, 4e6  # above these pixel counts the fit is made at a half and at a third of the size

@@ -15,7 +15,7 @@ from huecli.core.marks.strokes import strokes_of
 from huecli.core.scene.blending import Coat, blended
 from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
-from huecli.core.things.correction import correcting, recoloring
+from huecli.core.stills.correction import correcting, recoloring
 from huecli.runtime.progress import silent
 from tests.support import as_jpeg, gap, layer_of, sample, scaled
 

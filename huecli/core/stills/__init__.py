@@ -1,0 +1,1 @@
+"""The methods for one picture: a file or a folder for each command."""
