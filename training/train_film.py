@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from huecli.core.color.shading import shade
-from huecli.core.film.textures import CELL, textures_of
+from huecli.core.film.carrying.textures import CELL, textures_of
 from huecli.core.imaging.resample import BOX, resize
 from huecli.hub.backbone import tensors
 from training.backbone import Backbone

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from huecli.core.color.space import stored_luminance
-from huecli.core.film.shots import shots_of, survey
+from huecli.core.film.shots.cuts import shots_of, survey
 from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import InputError
 from huecli.files.film.base import other_size

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from huecli.core.color.space import luminance_of
-from huecli.core.film.agreement import odd_keys
-from huecli.core.film.borrowing import SceneFinder
-from huecli.core.film.key_colors import WHOLE, laid_out
-from huecli.core.film.matching import match_shape
-from huecli.core.film.own_color import OwnColors
-from huecli.core.film.placing import KeyPosition, fit_to, place, place_near
-from huecli.core.film.shots import Shot, Survey
+from huecli.core.film.frames.matching import match_shape
+from huecli.core.film.keys.agreement import odd_keys
+from huecli.core.film.keys.colors import WHOLE, laid_out
+from huecli.core.film.keys.placing import KeyPosition, fit_to, place, place_near
+from huecli.core.film.shots.cuts import Shot, Survey
+from huecli.core.film.shots.own_color import OwnColors
+from huecli.core.film.shots.scenes import SceneFinder
 from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
 from huecli.core.marks.reading import find_marks
 from huecli.core.papers.sources import require_color

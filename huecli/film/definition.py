@@ -10,11 +10,11 @@ from huecli import settings
 from huecli.checks import require_depth
 from huecli.core.color.render import Colored, render
 from huecli.core.color.space import to_chroma
-from huecli.core.film.key_colors import StillSettings, chroma_of, make_key, under_sources
-from huecli.core.film.opencv import scaled
-from huecli.core.film.proxies import COMPARED_MEGAPIXELS
-from huecli.core.film.shot import Key, color_shot
-from huecli.core.film.sketch import ReadFrames
+from huecli.core.film.carrying.proxies import COMPARED_MEGAPIXELS
+from huecli.core.film.carrying.shot import Key, color_shot
+from huecli.core.film.frames.opencv import scaled
+from huecli.core.film.frames.sketch import ReadFrames
+from huecli.core.film.keys.colors import StillSettings, chroma_of, make_key, under_sources
 from huecli.core.imaging.arrays import Pixels, Planes, rgb_planes, to_levels
 from huecli.core.imaging.resample import working_shape
 from huecli.core.imaging.tone import Levels
@@ -130,7 +130,7 @@ class ColorizeFilm:
         self, read: ReadFrames, plan: ShotPlan, numbers: range, note: Note
     ) -> Iterator[tuple[int, Key]]:
         """Yield keys from the sources or the guess, for both ends and every `interval`th frame."""
-        from huecli.core.film.guessing import FrameColorizer, pooled_keys
+        from huecli.core.film.keys.guessing import FrameColorizer, pooled_keys
 
         sources, may_guess = plan.fallback
         stills = FrameColorizer([each.load() for each in sources], may_guess, self.stills)

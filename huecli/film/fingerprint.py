@@ -10,7 +10,7 @@ import av
 import cv2
 import numpy as np
 
-from huecli.core.film.sketch import ReadFrames
+from huecli.core.film.frames.sketch import ReadFrames
 from huecli.core.imaging.arrays import Pixels
 from huecli.files.film.target import VideoTarget
 from huecli.film.definition import ColorizeFilm

@@ -9,7 +9,7 @@ import cv2
 
 from huecli.batch.job import Report, Task
 from huecli.batch.work import reported
-from huecli.core.film.shots import Shot
+from huecli.core.film.shots.cuts import Shot
 from huecli.core.imaging.arrays import Pixels, as_integers
 from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, MutableMapping
 
-from huecli.core.film.shot import Key
+from huecli.core.film.carrying.shot import Key
 from huecli.core.imaging.arrays import Planes
 
 

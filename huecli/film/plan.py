@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from huecli.batch.plan import require_separate
-from huecli.core.film.shots import Shot, Survey, require_cuts_within, shots_of, survey
+from huecli.core.film.shots.cuts import Shot, Survey, require_cuts_within, shots_of, survey
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
 from huecli.files.film.folder import Folder

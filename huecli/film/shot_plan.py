@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
 
-from huecli.core.film.own_color import OwnColor
-from huecli.core.film.placing import Fit
-from huecli.core.film.shots import Shot
-from huecli.core.film.sketch import ReadFrames
-from huecli.core.film.transitions import Transition
+from huecli.core.film.frames.sketch import ReadFrames
+from huecli.core.film.keys.placing import Fit
+from huecli.core.film.shots.cuts import Shot
+from huecli.core.film.shots.own_color import OwnColor
+from huecli.core.film.shots.transitions import Transition
 from huecli.core.imaging.arrays import Pixels
 from huecli.settings import OldColor
 

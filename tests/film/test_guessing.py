@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.film.guessing import pooled_keys
+from huecli.core.film.keys.guessing import pooled_keys
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.guess import colorize
 from tests.clips import pan, worn

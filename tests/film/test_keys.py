@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.film.agreement import odd_keys
-from huecli.core.film.placing import place, place_near
-from huecli.core.film.shots import shots_of, survey
+from huecli.core.film.keys.agreement import odd_keys
+from huecli.core.film.keys.placing import place, place_near
+from huecli.core.film.shots.cuts import shots_of, survey
 from tests.clips import HEIGHT, WIDTH, pan, reader
 from tests.oracles import LUMA
 from tests.support import gap, gray_of, layer_of, psnr, rounded, save, scaled

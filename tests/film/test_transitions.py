@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.film.shots import shots_of, survey
+from huecli.core.film.shots.cuts import shots_of, survey
 from tests.clips import HEIGHT, WIDTH, pan, reader, worn
 from tests.files.film.reels import decoded, make
 from tests.oracles import LUMA

@@ -12,10 +12,10 @@ cv2 = pytest.importorskip("cv2")
 from huecli.core import threads  # noqa: E402
 from huecli.core.color.space import luminance, magnitude, to_chroma  # noqa: E402
 from huecli.core.film import anchors  # noqa: E402
-from huecli.core.film.likeness import key_cells, likeness_to  # noqa: E402
-from huecli.core.film.proxies import ProxyMaker  # noqa: E402
-from huecli.core.film.segments import measure  # noqa: E402
-from huecli.core.film.shot import Key, color_shot  # noqa: E402
+from huecli.core.film.carrying.likeness import key_cells, likeness_to  # noqa: E402
+from huecli.core.film.carrying.proxies import ProxyMaker  # noqa: E402
+from huecli.core.film.carrying.segments import measure  # noqa: E402
+from huecli.core.film.carrying.shot import Key, color_shot  # noqa: E402
 from huecli.core.imaging.arrays import rgb_planes  # noqa: E402
 from huecli.core.imaging.resample import working_shape  # noqa: E402
 from tests.support import OUTSIDE_DATA, sample, scaled  # noqa: E402

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.film import motion
-from huecli.core.film.exposure import shading_of
-from huecli.core.film.likeness import Likeness
-from huecli.core.film.motion import WINDOW
-from huecli.core.film.opencv import blur, box, moved, sample, scaled, scaled_flow
+from huecli.core.film.carrying.likeness import Likeness
+from huecli.core.film.frames import motion
+from huecli.core.film.frames.exposure import shading_of
+from huecli.core.film.frames.motion import WINDOW
+from huecli.core.film.frames.opencv import blur, box, moved, sample, scaled, scaled_flow
 from huecli.core.imaging.arrays import Planes
 
 LIKENESS_SCALE = 22.0  # the distance at which likeness has a variance of 1; more trusts it more

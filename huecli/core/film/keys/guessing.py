@@ -13,12 +13,12 @@ import numpy as np
 from huecli.core.color.render import Colored, render
 from huecli.core.color.shading import shade
 from huecli.core.color.space import magnitude
-from huecli.core.film.key_colors import StillSettings, chroma_of
-from huecli.core.film.matching import match, match_shape
-from huecli.core.film.opencv import scaled
-from huecli.core.film.shot import Key
-from huecli.core.film.shots import Shot
-from huecli.core.film.sketch import shrunk
+from huecli.core.film.carrying.shot import Key
+from huecli.core.film.frames.matching import match, match_shape
+from huecli.core.film.frames.opencv import scaled
+from huecli.core.film.frames.sketch import shrunk
+from huecli.core.film.keys.colors import StillSettings, chroma_of
+from huecli.core.film.shots.cuts import Shot
 from huecli.core.imaging.arrays import Pixels, Planes, Shape
 from huecli.core.imaging.resample import working_shape
 from huecli.core.model.seen import SEEN

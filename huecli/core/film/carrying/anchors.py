@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from huecli.core.film.likeness import likeness_to
-from huecli.core.film.propagation import Estimate, Propagator, carry, fuse
-from huecli.core.film.segments import Measured, Segment
-from huecli.core.film.shot_keys import ShotKeys
+from huecli.core.film.carrying.likeness import likeness_to
+from huecli.core.film.carrying.propagation import Estimate, Propagator, carry, fuse
+from huecli.core.film.carrying.segments import Measured, Segment
+from huecli.core.film.carrying.shot_keys import ShotKeys
 from huecli.core.imaging.arrays import Planes
 
 Store = MutableMapping[str, Planes]

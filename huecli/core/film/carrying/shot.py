@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.color.render import render
-from huecli.core.film.anchors import Anchor, Store, settle
-from huecli.core.film.exposure import fading
-from huecli.core.film.interpolation import between, enlarged, unshaded
-from huecli.core.film.opencv import single_threaded_opencv
-from huecli.core.film.propagation import Estimate
-from huecli.core.film.segments import flows_to_anchors, measure
-from huecli.core.film.shot_keys import Key, ShotKeys
+from huecli.core.film.carrying.anchors import Anchor, Store, settle
+from huecli.core.film.carrying.interpolation import between, enlarged, unshaded
+from huecli.core.film.carrying.propagation import Estimate
+from huecli.core.film.carrying.segments import flows_to_anchors, measure
+from huecli.core.film.carrying.shot_keys import Key, ShotKeys
+from huecli.core.film.frames.exposure import fading
+from huecli.core.film.frames.opencv import single_threaded_opencv
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.runtime.threads import lazy_map
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.film.motion import LEAST_SIDE
+from huecli.core.film.frames.motion import LEAST_SIDE
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.imaging.resample import shape_with
 from huecli.runtime.threads import single_threaded_blas

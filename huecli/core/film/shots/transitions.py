@@ -14,8 +14,8 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from huecli.core.film.motion import LEAST_SIDE
-from huecli.core.film.sketch import (
+from huecli.core.film.frames.motion import LEAST_SIDE
+from huecli.core.film.frames.sketch import (
     FAINT,
     LOOK,
     MARGIN,

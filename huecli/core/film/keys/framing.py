@@ -6,7 +6,7 @@ from itertools import product
 import cv2
 import numpy as np
 
-from huecli.core.film.sketch import LOOK, MARGIN
+from huecli.core.film.frames.sketch import LOOK, MARGIN
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.imaging.register import Box
 from huecli.runtime.threads import single_threaded_blas

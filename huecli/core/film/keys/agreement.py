@@ -9,7 +9,7 @@ import numpy as np
 
 from huecli.core.color.shading import shade
 from huecli.core.color.space import VISIBLE, luminance, to_chroma
-from huecli.core.film.matching import match
+from huecli.core.film.frames.matching import match
 from huecli.core.imaging.arrays import Planes
 
 TURN = 15.0  # degrees of hue between two keys that show as a pulse; less gives more notes

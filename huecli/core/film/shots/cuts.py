@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from huecli.core.film.sketch import (
+from huecli.core.film.frames.sketch import (
     LOOK,
     SPREAD,
     ReadFrames,
@@ -24,7 +24,7 @@ from huecli.core.film.sketch import (
     sketch_of,
     unlikeness,
 )
-from huecli.core.film.transitions import Transition, find_transitions
+from huecli.core.film.shots.transitions import Transition, find_transitions
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import quantile
 from huecli.errors import UsageError

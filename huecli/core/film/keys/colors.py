@@ -8,11 +8,11 @@ import numpy as np
 
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance, luminance_of, to_chroma
-from huecli.core.film.matching import match, match_shape
-from huecli.core.film.opencv import scaled
-from huecli.core.film.placing import LEAST_FIT, Fit
-from huecli.core.film.shot import Key
-from huecli.core.film.sketch import FAINT, detail
+from huecli.core.film.carrying.shot import Key
+from huecli.core.film.frames.matching import match, match_shape
+from huecli.core.film.frames.opencv import scaled
+from huecli.core.film.frames.sketch import FAINT, detail
+from huecli.core.film.keys.placing import LEAST_FIT, Fit
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.imaging.register import Box, covered, cut
 from huecli.core.marks.reading import find_marks

@@ -5,10 +5,10 @@ import numpy as np
 
 from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma
-from huecli.core.film.exposure import shading_of
-from huecli.core.film.motion import WINDOW
-from huecli.core.film.opencv import box, moved, outside, sample, scaled, scaled_flow
-from huecli.core.film.propagation import Estimate, mix
+from huecli.core.film.carrying.propagation import Estimate, mix
+from huecli.core.film.frames.exposure import shading_of
+from huecli.core.film.frames.motion import WINDOW
+from huecli.core.film.frames.opencv import box, moved, outside, sample, scaled, scaled_flow
 from huecli.core.imaging.arrays import Planes
 
 SHOWN_FLOOR = 5.0  # levels added to both anchors' errors; more blends by time alone, and steadily

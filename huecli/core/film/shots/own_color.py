@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from huecli.core.color.space import magnitude, to_chroma
-from huecli.core.film.shots import Shot, Survey
-from huecli.core.film.sketch import ReadFrames
+from huecli.core.film.frames.sketch import ReadFrames
+from huecli.core.film.shots.cuts import Shot, Survey
 from huecli.core.imaging.arrays import Pixels
 from huecli.core.imaging.resample import resize_colors
 from huecli.core.model.appraiser import Kinds

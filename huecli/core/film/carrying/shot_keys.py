@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.film.likeness import KeyCells, codebook, embed, key_cells
-from huecli.core.film.opencv import scaled
-from huecli.core.film.propagation import Estimate
-from huecli.core.film.proxies import Proxy, ProxyMaker
+from huecli.core.film.carrying.likeness import KeyCells, codebook, embed, key_cells
+from huecli.core.film.carrying.propagation import Estimate
+from huecli.core.film.carrying.proxies import Proxy, ProxyMaker
+from huecli.core.film.frames.opencv import scaled
 from huecli.core.imaging.arrays import Planes, Shape
 
 FURTHER_KEYS = 3  # keys beyond the followed one that lend colors; more is slower

@@ -6,7 +6,7 @@ A *flow* is two planes on the motion grid: how far right and down each place has
 import cv2
 import numpy as np
 
-from huecli.core.film.opencv import box, moved, outside, sample
+from huecli.core.film.frames.opencv import box, moved, outside, sample
 from huecli.core.imaging.arrays import Planes
 
 LEAST_SIDE = 32  # of a picture, as the flow needs room for its patches

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.film.motion import LEAST_SIDE
-from huecli.core.film.opencv import blur, moved, outside, sample, scaled_flow
-from huecli.core.film.sketch import FAINT, detail, evened
+from huecli.core.film.frames.motion import LEAST_SIDE
+from huecli.core.film.frames.opencv import blur, moved, outside, sample, scaled_flow
+from huecli.core.film.frames.sketch import FAINT, detail, evened
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.filters import smoothstep
 from huecli.core.imaging.resample import shape_with

@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.film.framing import CLOSE, WIDE, framings
-from huecli.core.film.matching import in_place, match, match_shape
-from huecli.core.film.shots import Shot, Survey
-from huecli.core.film.sketch import ReadFrames, detail, evened, inner, look_of, shrunk
+from huecli.core.film.frames.matching import in_place, match, match_shape
+from huecli.core.film.frames.sketch import ReadFrames, detail, evened, inner, look_of, shrunk
+from huecli.core.film.keys.framing import CLOSE, WIDE, framings
+from huecli.core.film.shots.cuts import Shot, Survey
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, to_levels
 from huecli.core.imaging.register import Box, covered, cut, register
 

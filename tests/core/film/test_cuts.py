@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from huecli.core.film.borrowing import SceneFinder
-from huecli.core.film.key_colors import make_key
-from huecli.core.film.placing import Fit, fit_to, place
-from huecli.core.film.shots import shots_of, survey
+from huecli.core.film.keys.colors import make_key
+from huecli.core.film.keys.placing import Fit, fit_to, place
+from huecli.core.film.shots.cuts import shots_of, survey
+from huecli.core.film.shots.scenes import SceneFinder
 from huecli.core.imaging.register import Box
 from huecli.errors import UsageError
 from huecli.files.film import open_film

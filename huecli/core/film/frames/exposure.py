@@ -7,7 +7,7 @@ since a key, only the least of those changes is put down to exposure.
 import numpy as np
 
 from huecli.core.color.shading import shade
-from huecli.core.film.opencv import box
+from huecli.core.film.frames.opencv import box
 from huecli.core.imaging.arrays import Planes
 
 SHARES = np.array([0.02, 0.25, 0.5, 0.9, 0.995])  # of a frame that is darker than each level

@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from huecli.core.color.space import VISIBLE, magnitude
-from huecli.core.film.exposure import shading_of
-from huecli.core.film.opencv import scaled
-from huecli.core.film.textures import CELL, textures_of
+from huecli.core.film.carrying.textures import CELL, textures_of
+from huecli.core.film.frames.exposure import shading_of
+from huecli.core.film.frames.opencv import scaled
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.resample import shape_with
 from huecli.core.model.attention import attend, distances_to

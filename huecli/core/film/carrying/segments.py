@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.film import motion
-from huecli.core.film.likeness import embed
-from huecli.core.film.opencv import moved, sample, scaled
-from huecli.core.film.proxies import Proxy, ProxyMaker
+from huecli.core.film.carrying.likeness import embed
+from huecli.core.film.carrying.proxies import Proxy, ProxyMaker
+from huecli.core.film.frames import motion
+from huecli.core.film.frames.opencv import moved, sample, scaled
 from huecli.core.imaging.arrays import Planes
 from huecli.runtime.threads import lazy_map
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from huecli.core.film.exposure import gain_for, levels_of
-from huecli.core.film.motion import LEAST_SIDE
-from huecli.core.film.opencv import scaled
+from huecli.core.film.frames.exposure import gain_for, levels_of
+from huecli.core.film.frames.motion import LEAST_SIDE
+from huecli.core.film.frames.opencv import scaled
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.resample import divided, working_shape
 

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.film.shots import Shot, Survey
-from huecli.core.film.sketch import (
+from huecli.core.film.frames.sketch import (
     ReadFrames,
     Sketch,
     evened,
@@ -23,6 +22,7 @@ from huecli.core.film.sketch import (
     sketch_of,
     unlikeness,
 )
+from huecli.core.film.shots.cuts import Shot, Survey
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.resample import shape_with
 

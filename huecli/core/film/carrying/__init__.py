@@ -1,0 +1,1 @@
+"""Carry the colors of keys through a shot, along the motion and by likeness."""

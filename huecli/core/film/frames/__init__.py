@@ -1,0 +1,1 @@
+"""Reduce and compare frames: their motion, their detail and their exposure."""

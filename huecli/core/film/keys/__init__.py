@@ -1,0 +1,1 @@
+"""Place a user's keys on their frames, or make keys from sources and the guess."""

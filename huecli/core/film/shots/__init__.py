@@ -1,0 +1,1 @@
+"""Find a film's shots, and tell what each one shows."""
