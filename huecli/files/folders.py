@@ -4,21 +4,16 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from huecli.errors import FileError, reason
 from huecli.files.formats import SIGNATURE_BYTES, ImageFormat, kind_of
-
-Note = Callable[[str], None]
+from huecli.runtime.progress import Note, unheard
 
 # As editors, exiftool, cp and people name them.
 _BACKUP = re.compile(r"(~|\.\w+_original|\.(bak|backup|old|orig|original))$", re.I)
 _RAW = kind_of(b"", ".dng")
-
-
-def unheard(note: str) -> None:
-    """Drop a note."""
 
 
 def identity(path: str | Path) -> object:

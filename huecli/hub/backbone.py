@@ -1,20 +1,15 @@
 """Find the backbone, decide whether a run has it, and map its weights."""
 
 import os
-from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from huecli.errors import FileError, reason
 from huecli.hub import pinned
-from huecli.runtime.progress import Progress, silent
+from huecli.runtime.progress import Note, Progress, silent
 from huecli.runtime.threads import once
-
-if TYPE_CHECKING:
-    from huecli.core.imaging.arrays import Planes
-
-Note = Callable[[str], None]
 
 # Seconds for which the hub may be silent: where a run can do without, and where it cannot.
 BRIEFLY, PATIENTLY = 8, 60
@@ -47,12 +42,11 @@ def _downloaded(patience: float, note: Note, progress: Progress) -> str | None:
     if os.environ.get("HF_HUB_OFFLINE", "").upper() in ("1", "ON", "YES", "TRUE"):
         state = "is damaged" if os.path.exists(path) else "is not in the cache"
         return f"it {state}, and HF_HUB_OFFLINE forbids a download"
-    said: list[str] = []
+    start = f"downloading {pinned.REPOSITORY} ({pinned.SIZE / 1e6:.0f} MB), once, from Hugging Face"
+    tell = cache(note)
 
     def arriving(stage: str, done: int, total: int) -> None:
-        if not said:
-            said.append(f"downloading {pinned.REPOSITORY} ({total / 1e6:.0f} MB), once")
-            note(f"{said[0]}, from Hugging Face to {pinned.hub_cache()}")
+        tell(f"{start} to {pinned.hub_cache()}")
         progress(stage, done, total)
 
     try:
@@ -86,7 +80,7 @@ def is_at_hand(note: Note, progress: Progress = silent) -> bool:
 
 
 @once
-def tensors() -> dict[str, "Planes"]:
+def tensors() -> dict[str, Any]:
     """Map the weights, by the safetensors format: a length, a JSON header, and the bare numbers.
 
     The format's own library would copy them, and so workers could not share their pages.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+Note = Callable[[str], None]
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps done, and the most steps it can take."""
 
@@ -10,7 +11,11 @@ def silent(stage: str, done: int, total: int) -> None:
     """Ignore progress."""
 
 
-listeners: list[Callable[[str], None]] = []
+def unheard(note: str) -> None:
+    """Drop a note."""
+
+
+listeners: list[Note] = []
 """Functions that receive notes on the process rather than on an image. A note may come often."""
 
 

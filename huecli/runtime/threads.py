@@ -133,6 +133,30 @@ def read_ahead(items: Generator[Item, None, None]) -> Generator[Item, None, None
             yield from found
 
 
+def twice(read: Callable[[int], Iterator[Any]], most_bytes: float = 1e8) -> list[Iterator[Any]]:
+    """Return two iterators over the arrays that `read` gives after skipping so many.
+
+    The second must stay behind the first. It reads for itself only once it is too far behind.
+    """
+    held, is_held = deque[Any](), True
+
+    def leading() -> Iterator[Any]:
+        nonlocal is_held
+        for array in read(0):
+            if is_held := is_held and len(held) * array.nbytes < most_bytes:
+                held.append(array)
+            yield array
+
+    def trailing() -> Iterator[Any]:
+        count = 0
+        while held:
+            count += 1
+            yield held.popleft()
+        yield from read(count)
+
+    return [leading(), trailing()]
+
+
 def in_background(work: Callable[[], object]) -> None:
     """Start work that will be needed soon, if a core is spare. An error will recur when it is."""
     if thread_count() > 1:

@@ -2,6 +2,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count, islice
 
+import numpy as np
 import pytest
 
 from huecli.runtime import threads
@@ -72,3 +73,15 @@ def test_any_thread_can_limit_blas():
     with ThreadPoolExecutor(1) as other:
         assert limited() == other.submit(limited).result() == [1] * len(before)
     assert counts() == before
+
+
+@pytest.mark.parametrize(("most_bytes", "starts"), [(1000, [0]), (24, [0, 3])])
+def test_what_is_wanted_twice_is_read_again_only_if_it_cannot_be_held(most_bytes, starts):
+    def read(skipped):
+        started.append(skipped)
+        return iter(np.arange(9)[skipped:, None])
+
+    started = []
+    leading, trailing = threads.twice(read, most_bytes)
+    assert [*map(int, np.ravel([*leading]))] == [int(next(trailing)[0]) for _ in range(9)]
+    assert started == starts

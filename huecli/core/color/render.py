@@ -2,19 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from huecli.core.color.projection import BY_NAME
-from huecli.core.color.space import REC601, Weights, from_chroma, luminance
+from huecli.core.color.projection import BY_NAME, oblique
+from huecli.core.color.space import (
+    REC601,
+    VISIBLE,
+    Weights,
+    from_chroma,
+    luminance,
+    magnitude,
+    to_chroma,
+)
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes, store_planes, to_levels
-from huecli.core.imaging.resample import BILINEAR, resize
-from huecli.runtime.progress import Progress
+from huecli.core.imaging.resample import BILINEAR, resize, scattered
 from huecli.runtime.threads import STRIP_PIXELS, each_strip
 
-if TYPE_CHECKING:
-    from huecli.core.scene.masks import Things
+FITTING = 0.7  # the share of all chroma that must fit the luminance; more gives more notes
 
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
@@ -48,6 +54,9 @@ class Colored:
         """Wrap an image's own colors."""
         return cls(lambda rows: rgb_planes(image[rows]), gray)
 
+    def chroma(self) -> Planes:
+        return to_chroma(self.colors(slice(0, len(self.gray))))
+
     def keep_alpha(self, *images: Pixels | None) -> "Colored":
         """Make the result transparent wherever one of these inputs is."""
         for image in images:
@@ -56,22 +65,18 @@ class Colored:
                 self.alpha = alpha if self.alpha is None else np.minimum(self.alpha, alpha)
         return self
 
-    def cap_notice(self) -> str | None:
-        """Return what to say if the solver was stopped before it settled."""
-        if self.converged:
-            return None
-        return (
-            f"stopped at the cap of {self.iterations} iterations before reaching the tolerance; "
-            "raise iterations to go on"
-        )
-
-
-class Prepared(NamedTuple):
-    """A method that has done its work on one picture, and can take any number of layers."""
-
-    unmarked: Colored  # what there is to see before the first stroke
-    marked: Callable[[Pixels, Progress], Colored]  # takes an RGBA layer that has some marks
-    things: "Things"  # they cost nothing until they are asked for
+    def unfit_notes(self) -> list[str]:
+        """Return a note if much of the chosen color cannot be had at the luminance."""
+        tops = scattered(len(self.gray), 64)  # evenly spaced rows could miss a halftone's lines
+        rgb = np.concatenate([self.colors(slice(top, top + 1)) for top in tops.tolist()], axis=1)
+        wanted = magnitude(to_chroma(rgb))
+        kept = magnitude(to_chroma(oblique(rgb, self.gray[tops], self.weights)))
+        if wanted.mean() < VISIBLE or kept.sum() > FITTING * wanted.sum():
+            return []
+        return [
+            f"only {kept.sum() / wanted.sum():.0%} of the color fits the luminance, as white and "
+            "black cannot hold color; descreen a halftone first, or make the tones less extreme"
+        ]
 
 
 def _moved_into_cube(rgb: Planes, gray: Planes, project: Project, weights: Weights) -> Planes:

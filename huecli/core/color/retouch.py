@@ -13,18 +13,10 @@ from huecli.core.imaging.arrays import (
     is_gray,
     to_levels,
 )
-from huecli.core.imaging.resample import require_same_frame
+from huecli.core.imaging.resample import require_same_frame, sampled
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip
 from huecli.settings import Projection
-
-
-def sampled(layer: Pixels, shape: Shape) -> Pixels:
-    """Return a layer at this size. Each pixel takes what lies at its center, so nothing spreads."""
-    if layer.shape[:2] == shape[:2]:
-        return layer
-    rows, columns = ((np.arange(shape[n]) + 0.5) * layer.shape[n] / shape[n] for n in (0, 1))
-    return layer[rows.astype(int)][:, columns.astype(int)]
 
 
 def retouching_for(layer: Pixels, shape: Shape) -> tuple[Pixels, list[str]]:

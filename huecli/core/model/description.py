@@ -1,5 +1,6 @@
 """Describe a picture once, so that every estimate of its color is one small solve."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,11 +11,11 @@ from huecli.core.imaging.resample import BILINEAR, BOX, divided, resize
 from huecli.core.imaging.spread import Spreader
 from huecli.core.model import head
 from huecli.core.model.backbone import Tokens, token_grid, tokens_of
-from huecli.core.model.layers import learned
+from huecli.core.model.layers import interpolated, learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled, seen_shape
 from huecli.hub.backbone import tensors
-from huecli.runtime.threads import parallel_map, single_threaded_blas
+from huecli.runtime.threads import each_strip, parallel_map, single_threaded_blas
 
 OUTLINE_REACH = 12.0  # pixels by which a mask's edge may move to a wall; more blurs small things
 
@@ -33,6 +34,11 @@ class Places(NamedTuple):
         """Return some of the places."""
         return Places(*(field[rows] for field in self))
 
+    def by_strips(self, work: Callable[["Places"], Planes], others: int) -> Planes:
+        """Return rows for all places, of work that compares each with so many others."""
+        pairs = len(self.mean), others
+        return np.concatenate(each_strip(lambda rows: work(self.take(rows)), pairs))
+
 
 def _softplus(values: Planes) -> Planes:
     return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
@@ -44,21 +50,9 @@ def _named(rows: Planes) -> dict[str, Planes]:
     return dict(zip(sizes, np.split(rows, np.cumsum([*sizes.values()]), axis=-1), strict=False))
 
 
-def _interpolated(cells: Planes, y: Planes, x: Planes) -> Planes:
-    """Return the rows of (height, width, depth) cells at these shares of the height and width."""
-    height, width = cells.shape[:2]
-    y, x = (y * height - 0.5).clip(0, height - 1.001), (x * width - 0.5).clip(0, width - 1.001)
-    top, left = y.astype(np.intp), x.astype(np.intp)
-    down, across = ((part % 1).astype(np.float32)[:, None] for part in (y, x))
-    above, below = (
-        cells[row, left] * (1 - across) + cells[row, left + 1] * across for row in (top, top + 1)
-    )
-    return above + down * (below - above)
-
-
 def warm_up() -> None:
     """Load what a description needs, which would otherwise happen when it is first used."""
-    tensors(), learned(), learned("guesser")
+    tensors(), learned()
     Spreader.along(np.zeros((2, 2), np.float32)).smooth(np.zeros((1, 2, 2), np.float32), 1)
 
 
@@ -116,7 +110,7 @@ class Description:
     def at(self, rows: Planes, columns: Planes, gray: Planes) -> Places:
         """Return working pixels, whose own luminances set them apart from their cells."""
         height, width = self.gray.shape
-        values = _interpolated(self._cells, (rows + 0.5) / height, (columns + 0.5) / width)
+        values = interpolated(self._cells, (rows + 0.5) / height, (columns + 0.5) / width)
         return self._places(values, (gray[:, None] - 127) / 128)
 
     def pixel_embedding(self, *more: Planes) -> Planes:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from huecli.core.imaging.arrays import Planes
-from huecli.core.model.layers import Layers, learned, resampled
+from huecli.core.model.layers import Layers, learned
 
 
 def tone_and_place(tone: Planes) -> Planes:
@@ -12,9 +12,13 @@ def tone_and_place(tone: Planes) -> Planes:
     return np.dstack([(tone - 127) / 128, *place]) * learned("film")["own"]
 
 
-def embeddings_for(textures: Planes, tokens: Planes) -> Planes:
-    """Return the rest of it, given the cells' textures and the backbone's coarser tokens."""
+def narrowed(tokens: Planes) -> Planes:
+    """Return the part of the backbone's tokens that the head uses."""
+    return Layers(learned("film")).layer("tokens", tokens)
+
+
+def embeddings_for(textures: Planes, things: Planes) -> Planes:
+    """Return the start of each cell's embedding, given its textures and its narrowed token."""
     net = Layers(learned("film"))
-    cells = resampled(net.layer("tokens", tokens), textures.shape[:2])
-    cells += net.layer("textures", textures)
+    cells = things + net.layer("textures", textures)
     return net.layer("out", net.residual("second", net.residual("first", cells)))

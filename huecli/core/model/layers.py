@@ -1,6 +1,7 @@
 """The parts that the trained networks are made of, on arrays of (height, width, channels)."""
 
 import zlib
+from collections.abc import Callable
 from importlib.resources import files
 from typing import NamedTuple
 from zipfile import BadZipFile
@@ -8,6 +9,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.model.layout import ROUNDING
 from huecli.errors import FileError
 from huecli.runtime.threads import each_strip, once
 
@@ -52,11 +54,30 @@ class Layers(NamedTuple):
         return cells + self.layer(f"{name}.mix", np.maximum(seen, 0))
 
 
-def softmax(logits: Planes) -> Planes:
+def softmax(logits: Planes, highest: Planes | None = None) -> Planes:
     """Turn logits into chances along their last axis, in place."""
-    logits -= logits.max(axis=-1, keepdims=True)
+    logits -= (logits.max(axis=-1) if highest is None else highest)[..., None]
     np.exp(np.maximum(logits, -30, out=logits), out=logits)  # denormal numbers are slow
     return np.divide(logits, logits.sum(axis=-1, keepdims=True), out=logits)
+
+
+def distances_to(others: Planes) -> Callable[[Planes], Planes]:
+    """Return a function that gives the distance of each row of an array from each of these."""
+    # One product gives the squares: |p - q|² = -2 p·q + |p|² + |q|².
+    lengths = np.einsum("nk,nk->n", others, others) + ROUNDING
+    table = np.vstack([-2 * others.T, np.ones_like(lengths), lengths])
+
+    def distances(rows: Planes) -> Planes:
+        own = np.einsum("nk,nk->n", rows, rows)
+        squares = np.column_stack([rows, own, np.ones_like(own)]) @ table
+        return np.sqrt(np.abs(squares, out=squares), out=squares)
+
+    return distances
+
+
+def distances(first: Planes, second: Planes) -> Planes:
+    """Return the distance of each row of one array from each of the other."""
+    return distances_to(second)(first)
 
 
 def patches(cells: Planes, side: int) -> Planes:
@@ -78,6 +99,18 @@ def resampled(cells: Planes, shape: Shape) -> Planes:
     return cells
 
 
+def interpolated(cells: Planes, y: Planes, x: Planes) -> Planes:
+    """Return the rows of (height, width, depth) cells at these shares of the height and width."""
+    height, width = cells.shape[:2]
+    y, x = (y * height - 0.5).clip(0, height - 1.001), (x * width - 0.5).clip(0, width - 1.001)
+    top, left = y.astype(np.intp), x.astype(np.intp)
+    down, across = ((part % 1).astype(np.float32)[:, None] for part in (y, x))
+    above, below = (
+        cells[row, left] * (1 - across) + cells[row, left + 1] * across for row in (top, top + 1)
+    )
+    return above + down * (below - above)
+
+
 def halved(cells: Planes) -> Planes:
     """Average each square of four cells."""
     rows = cells[::2] + cells[1::2]
@@ -85,11 +118,4 @@ def halved(cells: Planes) -> Planes:
 
 
 def doubled(cells: Planes) -> Planes:
-    """Enlarge bilinearly to twice the height and width."""
-    for _ in range(2):
-        most, result = 0.75 * cells, np.empty((2 * len(cells), *cells.shape[1:]), np.float32)
-        rest = 0.25 * np.concatenate([cells[:1], cells, cells[-1:]])
-        np.add(most, rest[:-2], out=result[::2])
-        np.add(most, rest[2:], out=result[1::2])
-        cells = result.swapaxes(0, 1)
-    return cells
+    return resampled(cells, (2 * len(cells), 2 * cells.shape[1]))

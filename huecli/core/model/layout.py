@@ -3,6 +3,9 @@
 import numpy as np
 
 CELL = 4  # pixels along the side of a described place
+FILM_CELL = 3  # the same for the film head
+TONES = 12  # luminances at which a key's cell keeps a color
+OTHER_TONES = 0.015  # the say of its colors at other luminances than the pixel's
 THUMBNAIL = 88  # pixels along each side of what the appraiser sees
 UNIT = 25.0  # levels of chroma that the model counts as 1
 SPAN = 256.0  # pixels that it counts as a distance of 1

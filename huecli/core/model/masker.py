@@ -12,10 +12,9 @@ from huecli.core.imaging.filters import blur
 from huecli.core.imaging.nearest import distance_to_marked
 from huecli.core.imaging.resample import scattered
 from huecli.core.imaging.spread import Spreader
-from huecli.core.model.attention import distances
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.description import Description
-from huecli.core.model.layers import Layers, doubled, halved, learned, patches, resampled
+from huecli.core.model.layers import Layers, distances, doubled, halved, learned, patches, resampled
 from huecli.core.model.layout import CELL, SPAN, UNIT
 from huecli.runtime.threads import single_threaded_blas
 

@@ -8,17 +8,13 @@ little support are lowered. They are never negative, so no hue arises that was n
 import numpy as np
 
 from huecli.core.imaging.arrays import Planes
-from huecli.core.model.layers import learned
+from huecli.core.model.layers import distances, learned
 from huecli.core.model.layout import UNIT
 
 MOST_COLORS = 16
 SAME_COLOR = 16.0  # tints nearer than this are one group
 LEAST_SHARE = 1e-4
 STRENGTHS = 0.1, 1.2  # the least and most of its colors' tint that a place may take
-
-
-def _distances(first: Planes, second: Planes) -> Planes:
-    return np.linalg.norm(first[:, None] - second, axis=2)
 
 
 class Palette:
@@ -29,9 +25,9 @@ class Palette:
     """
 
     def __init__(self, tints: Planes) -> None:
-        gaps = _distances(tints, tints[_distances(tints, tints.mean(axis=0)[None]).argmin()][None])
+        gaps = distances(tints, tints[distances(tints, tints.mean(axis=0)[None]).argmin()][None])
         while gaps.shape[1] < MOST_COLORS and (nearest := gaps.min(axis=1)).max() > SAME_COLOR:
-            gaps = np.hstack([gaps, _distances(tints, tints[nearest.argmax()][None])])
+            gaps = np.hstack([gaps, distances(tints, tints[nearest.argmax()][None])])
         self.groups = groups = gaps.argmin(axis=1)
         members = np.eye(gaps.shape[1], dtype=np.float32)[groups]
         self.colors = np.einsum("ng,nk->gk", members, tints) / members.sum(axis=0)[:, None]
@@ -40,7 +36,7 @@ class Palette:
     @property
     def kindred(self) -> Planes:
         """How far each two colors support one another, from 0 to 1."""
-        apart = _distances(self.colors, self.colors) / (UNIT * learned()["kindred"])
+        apart = distances(self.colors, self.colors) / (UNIT * learned()["kindred"])
         return np.exp(-0.5 * np.square(apart))
 
     def settle(self, estimates: Planes, use: str, favor: Planes | float = 1) -> Planes:

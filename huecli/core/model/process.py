@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.imaging.arrays import Planes
-from huecli.core.model.attention import distances_to
 from huecli.core.model.description import Places
-from huecli.core.model.layers import learned
-from huecli.runtime.threads import each_strip, single_threaded_blas
+from huecli.core.model.layers import distances_to, learned
+from huecli.runtime.threads import single_threaded_blas
 
 EMBEDDINGS = "near", "far", "source"  # in the order of the amplitudes
 
@@ -47,8 +46,7 @@ class GaussianProcess(NamedTuple):
         covariance = self._times(known, np.eye(len(values), dtype=np.float32))(known)
         covariance = covariance + np.diag(learned()[f"{self.name}_noise"] / trust.astype(float))
         times = self._times(known, np.linalg.solve(covariance, values).astype(np.float32))
-        pairs = len(places.mean), len(values)
-        return np.concatenate(each_strip(lambda rows: times(places.take(rows)), pairs))
+        return places.by_strips(times, len(values))
 
 
 MARKS = GaussianProcess("mark", ("near", "far"))

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from huecli.core.color.notes import is_halftone
 from huecli.core.imaging.arrays import Planes, Shape
-from huecli.core.imaging.filters import blur
+from huecli.core.imaging.filters import blur, quantile
 from huecli.core.imaging.resample import shape_with
 from huecli.core.imaging.tone import Levels
 
 SEEN = 220_000  # pixels that the head looks at; more sees finer texture and less of whole things
-SEEN_CLOSELY = 400_000  # the same where marks are so dense that only the finest shapes are open
 TOKEN_SIDE = 22  # of those pixels, along what the backbone makes one token of
 MOST_ZOOM = 4  # times as many pixels as a small picture has
 MOST_CONTRAST = 2.0  # by which a faded picture is stretched; more shows the model more grain
+HALFTONE = 26  # the typical step between neighbors from which a picture is taken for one
 STRIDE = 32  # of the head's coarsest cells
 
 
@@ -22,6 +21,11 @@ def seen_shape(shape: Shape, pixels: float) -> Shape:
     least = 3 * STRIDE
     sides = np.clip(shape_with(shape, pixels), least, max(least, pixels / least))
     return tuple(STRIDE * round(side / STRIDE) for side in sides.tolist())
+
+
+def is_halftone(gray: Planes) -> bool:
+    part = gray[::7]
+    return quantile(np.abs(np.diff(part, append=part[:, -1:]))) > HALFTONE
 
 
 def leveled(gray: Planes) -> Planes:

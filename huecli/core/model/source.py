@@ -4,7 +4,7 @@ Each place starts from the source's places of its own kind, which holds even bet
 Where it is described much like some of them, it takes on their departures from that as well.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,11 @@ from huecli.core.color.shading import shade
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import quantile, smoothstep
 from huecli.core.imaging.resample import BOX, resize, scattered
-from huecli.core.model.attention import attend, distances
 from huecli.core.model.description import Description, Places
-from huecli.core.model.layers import learned
+from huecli.core.model.layers import distances, distances_to, learned, softmax
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import SOURCE
-from huecli.runtime.threads import each_strip, single_threaded_blas
+from huecli.runtime.threads import single_threaded_blas
 
 PLACES, LEAST_PLACES = 900, 200  # taken from all sources together, and from each one
 UNRELATED = 0.65, 1.1  # the unlikeness at which a guess starts to replace the sources, and does
@@ -53,42 +52,28 @@ def joined(parts: Sequence[SourceSamples]) -> SourceSamples:
     )
 
 
-def _by_strips(work: Callable[[Places], Planes], places: Places, samples: SourceSamples) -> Planes:
-    pairs = len(places.mean), len(samples.tints)
-    return np.concatenate(each_strip(lambda rows: work(places.take(rows)), pairs))
-
-
-def _kind_costs(places: Places, samples: SourceSamples) -> Planes:
-    return learned()["kind_focus"] * distances(places.kind, samples.places.kind)
-
-
 @single_threaded_blas()
 def likely(places: Places, samples: SourceSamples) -> Planes:
     """Return the tint of each place by what the model has learned of sources."""
     palette, source = Palette(samples.tints), samples.places
 
     def by_kind(these: Places) -> Planes:
-        return attend(_kind_costs(these, samples), palette.values)
+        return (
+            softmax(-learned()["kind_focus"] * distances(these.kind, source.kind)) @ palette.values
+        )
 
     change = SOURCE.estimate(places, source, palette.values - by_kind(source), samples.trust)
-    return palette.settle(_by_strips(by_kind, places, samples) + change, "source")
-
-
-def _unlikeness(places: Places, samples: SourceSamples) -> Planes:
-    """Return how far each place is from the likest sample, and the picture's places at large."""
-    apart = _by_strips(
-        lambda these: distances(these.source, samples.places.source).min(axis=1), places, samples
-    )
-    return (apart + quantile(apart)) / 2
+    return palette.settle(places.by_strips(by_kind, len(samples.tints)) + change, "source")
 
 
 @single_threaded_blas()
 def transferred(places: Places, samples: SourceSamples, guess: Planes | None = None) -> Planes:
     """Return a tint for each place, made of the samples' own colors.
 
-    A `guess` is taken where they have nothing like the place.
+    A `guess` is taken where they have nothing like the place, or like the picture at large.
     """
-    tints = likely(places, samples)
+    tints, to_samples = likely(places, samples), distances_to(samples.places.source)
     if guess is not None:
-        tints += smoothstep(_unlikeness(places, samples), *UNRELATED)[:, None] * (guess - tints)
+        apart = places.by_strips(lambda some: to_samples(some.source).min(1), len(samples.tints))
+        tints += smoothstep((apart + quantile(apart)) / 2, *UNRELATED)[:, None] * (guess - tints)
     return tints

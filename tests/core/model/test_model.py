@@ -7,8 +7,9 @@ from huecli.core.model import layers
 from huecli.core.model.appraiser import Appraiser
 from huecli.core.model.backbone import Tokens
 from huecli.core.model.description import Description
-from huecli.core.model.film_head import embeddings_for, tone_and_place
+from huecli.core.model.film_head import embeddings_for, narrowed, tone_and_place
 from huecli.core.model.guesser import logits_for
+from huecli.core.model.layers import resampled
 from huecli.core.model.masker import POINTS, Ground, Masker
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import MARKS
@@ -56,7 +57,10 @@ def test_the_guesser_matches_pytorchs(stored):
 def test_the_film_head_matches_pytorchs(stored):
     tone = np.float32(stored["gray"]).reshape(24, 4, 32, 4).mean(axis=(1, 3))
     cells = np.dstack(
-        [embeddings_for(20 * made_up(24, 32, 80), TOKENS.cells), tone_and_place(tone)]
+        [
+            embeddings_for(20 * made_up(24, 32, 80), resampled(narrowed(TOKENS.cells), (24, 32))),
+            tone_and_place(tone),
+        ]
     )
     assert stored["film"].std() > 1
     assert gap(cells.reshape(24 * 32, -1)[::37], stored["film"]) < 0.02 * stored["film"].std()
