@@ -21,12 +21,10 @@ FINEST_PIXELS = 200_000  # the size of the last steps; more is more exact, and s
 SMALLEST_SIDE = 8  # pixels below which a plane has too little in it to be placed
 # The picture's size in the other, where 1 just fits inside it. Closer steps miss less.
 SIZES = np.geomspace(0.25, 1.5, 46).tolist()
-CANDIDATES = 3  # places from the search that are tried; more survives more look-alikes
 GOOD_FIT = 0.8  # a fit that the whole frame needs to spare the search; more searches more often
 GRAIN = 3.0  # levels of detail that count half; more listens to strong edges alone
 OUTLIER = 0.15  # squared difference in detail that quarters a place's weight; more heeds paint more
 MOST_STEPS, SETTLED = 8, 0.05  # steps at one size, which end at a move of so many pixels
-SNAP = 0.15  # an edge this near to a whole pixel is put on it; more blurs fewer exact crops
 
 
 class Box(NamedTuple):
@@ -94,13 +92,13 @@ def _detail(plane: Planes) -> Planes:
     return band / np.sqrt(blur(band * band, 2) + np.float32(GRAIN**2 / 4))
 
 
-def _search(picture: Planes, other: Planes) -> list[Box]:
-    """Return the likeliest places, in the picture's own proportions, by cross-correlation."""
+def _search(picture: Planes, other: Planes) -> Box:
+    """Return the likeliest place, in the picture's own proportions, by cross-correlation."""
     shape = shape_with(picture.shape, SEARCH_PIXELS)
     pattern = _detail(resize(picture, shape))
     fitting = min(other.shape[0] / picture.shape[0], other.shape[1] / picture.shape[1])
     small = resize(other, shape_with(other.shape, min(other.size, FINEST_PIXELS)))
-    found = []
+    found = [(-np.inf, Box.around(other.shape))]
     for size in SIZES:
         pixels = SEARCH_PIXELS * other.size / (picture.size * (size * fitting) ** 2)
         if pixels > FINEST_PIXELS:
@@ -113,7 +111,7 @@ def _search(picture: Planes, other: Planes) -> list[Box]:
         top, left = y - shape[0] // 2, x - shape[1] // 2
         box = Box(top, left, top + shape[0], left + shape[1])
         found.append((float(scores.max()), box.within(Box.around(field.shape), other.shape)))
-    return [box for _, box in sorted(found, reverse=True)[:CANDIDATES]]
+    return max(found)[1]
 
 
 def _step(wanted: Planes, seen: Planes, shown: Planes) -> Box:
@@ -169,7 +167,9 @@ def register(picture: Planes, other: Planes) -> Registration:
     coarse = SEARCH_PIXELS, 4 * SEARCH_PIXELS
     tried = [settle(Box.around(other.shape), *coarse)]
     if tried[0].fit < GOOD_FIT:
-        tried += [settle(box, *coarse) for box in _search(picture, other)]
+        tried.append(settle(_search(picture, other), *coarse))
     box, fit = settle(max(tried, key=lambda each: each.fit).box, FINEST_PIXELS / 4, FINEST_PIXELS)
     box = box.within(Box.around(other.shape), full)
-    return Registration(Box(*(round(e) if abs(e - round(e)) < SNAP else e for e in box)), fit)
+    return Registration(
+        Box(*(round(e) if abs(e - round(e)) < 3 * SETTLED else e for e in box)), fit
+    )

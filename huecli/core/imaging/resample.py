@@ -86,6 +86,23 @@ def resize(planes: Planes, shape: Shape, kernel: Image.Resampling = BICUBIC) -> 
     return np.array(image.resize((shape[1], shape[0]), kernel, reducing_gap=2))
 
 
+def sampled(layer: Pixels, shape: Shape) -> Pixels:
+    """Return a layer at this size. Each pixel takes what lies at its center, so nothing spreads."""
+    if layer.shape[:2] == shape[:2]:
+        return layer
+    rows, columns = ((np.arange(shape[n]) + 0.5) * layer.shape[n] / shape[n] for n in (0, 1))
+    return layer[rows.astype(int)][:, columns.astype(int)]
+
+
+def scaled_box(box: tuple[slice, slice], shape: Shape, other: Shape) -> tuple[slice, slice]:
+    """Return the rows and columns that cover a box in a plane of another size."""
+    y, x = (
+        slice(side.start * new // old, -(-side.stop * new // old))
+        for side, old, new in zip(box, shape, other, strict=False)
+    )
+    return y, x
+
+
 def resize_colors(pixels: Pixels, shape: Shape) -> tuple[Planes, Planes]:
     """Return a stored image's R, G, B planes and opacity at a new size; hidden colors stay out."""
     factor = max(1, min(pixels.shape[0] // shape[0], pixels.shape[1] // shape[1]) // 2)

@@ -9,7 +9,6 @@ from copy import copy
 
 import numpy as np
 
-from huecli.core.color.space import magnitude
 from huecli.core.imaging.arrays import Planes
 from huecli.runtime.jit import kernel
 from huecli.runtime.threads import parallel_map
@@ -99,7 +98,7 @@ class Spreader:
 
         def walls(axis: int) -> Planes:
             steps = np.diff(guide, axis=axis)
-            return (np.abs(steps) if guide.ndim == 2 else magnitude(steps)) / edge
+            return (np.abs(steps) if guide.ndim == 2 else np.sqrt(np.square(steps).sum(0))) / edge
 
         return cls(*parallel_map(walls, (-2, -1)))
 

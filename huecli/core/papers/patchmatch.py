@@ -80,7 +80,6 @@ def search(
     target: Indices,
     source: Indices,
     usable: Indices,
-    *,
     passes: int,
     seed: int,
     radius: int,

@@ -1,41 +1,15 @@
 """Color sources: checking them, matching their exposure, and laying several out as one."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color.space import luminance, to_chroma
+from huecli.core.color.space import luminance
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, opacity, rgb_planes
-from huecli.core.imaging.resample import resize_colors, shape_with
 from huecli.errors import InputError
 from huecli.runtime.threads import strips
 
 FAINTEST = 3  # channels must differ by more than this somewhere for a source to have color
-FARTHER = 0.5, 0.25  # each source is also searched at these shares of its pixels
-
-
-class Exposure(NamedTuple):
-    """The statistics of a luminance plane."""
-
-    mean: float
-    deviation: float
-
-
-EXPOSURE = Exposure(115, 55)  # method `auto` compares all pictures at this one
-
-
-class ScaledSource(NamedTuple):
-    """One source at one size."""
-
-    colors: Planes  # two chroma planes and the luminance
-    even: Planes  # the luminance at the common exposure
-    usable: Indices
-
-
-def source_role(index: int) -> str:
-    """Name the source at this position in errors."""
-    return f"source {index + 1}"
 
 
 def require_color(sources: Sequence[Pixels]) -> None:
@@ -44,7 +18,7 @@ def require_color(sources: Sequence[Pixels]) -> None:
         parts = (pixels[rows] for rows in strips(pixels.shape))
         if not any((np.ptp(rgb_planes(p), axis=0)[opacity(p) > 0] > FAINTEST).any() for p in parts):
             cause = "the source has no color (it is gray or transparent); use a color photograph"
-            raise InputError(source_role(index), cause)
+            raise InputError(f"source {index + 1}", cause)
 
 
 def usable_pixels(alpha: Planes) -> Indices:
@@ -70,30 +44,6 @@ def exposed_like(
     for source in sources:
         rgb, usable = rgb_planes(source), usable_pixels(opacity(source))
         yield rgb, remap(luminance(rgb), usable, *exposure), usable
-
-
-def evened(gray: Planes, usable: Indices) -> Planes:
-    """Bring a luminance plane to the common exposure."""
-    return remap(gray, usable, *EXPOSURE)
-
-
-def even_shape(shape: Shape, pixels: float) -> Shape:
-    """Return the (height, width) of these proportions and about this size that can be halved."""
-    height, width = shape_with(shape, pixels / 4)
-    return 2 * height, 2 * width
-
-
-def _view(rgb: Planes, alpha: Planes) -> ScaledSource:
-    usable, gray = usable_pixels(alpha), luminance(rgb)
-    return ScaledSource(np.stack([*to_chroma(rgb), gray]), evened(gray, usable), usable)
-
-
-def scaled_sources(source: Pixels, pixels: float) -> list[ScaledSource]:
-    """Return a source with this many pixels, and with fewer, since it may be a closer shot."""
-    rgb, alpha = resize_colors(source, even_shape(source.shape, pixels))
-    reduced = np.dstack([*rgb / 255, alpha])
-    farther = [resize_colors(reduced, even_shape(source.shape, s * pixels)) for s in FARTHER]
-    return [_view(*each) for each in [(rgb, alpha), *farther]]
 
 
 def sheet_shape(shapes: Sequence[Shape]) -> Shape:

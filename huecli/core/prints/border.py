@@ -16,16 +16,13 @@ from huecli.core.imaging.resample import BOX, resize, working_shape
 from huecli.runtime.threads import parallel_map
 
 MEGAPIXELS = 0.25  # of the reduced copy; more finds thinner borders, and takes longer
-LAYERS = 4  # the most borders that may lie within one another
 STEEPEST = 0.1  # the slope of the most crooked edge, about 6 degrees
 DEEPEST = 0.42  # the widest band, as a share of the image
 FAINTEST = 3.0  # the least step of tone that is an edge, above the grain; more misses pale skies
-GRAINIEST = 10.0  # the deviation of a band's grain; more takes fine textures for borders
 STAIN = 36.0  # a blank pixel is this near its band's tone; more forgives darker stains
 MARKED = 0.12  # the share of a band that may not be blank; more forgives longer captions
 SKEW = 0.025  # how far the slopes of a border's edges may differ; more allows perspective
 GLIMPSE = 0.08  # the share of an edge that must show, once other sides prove the border
-SAMPLED = 3  # a band is measured on one column in this many; more is quicker and rougher
 OUTER_STEPS = 10  # the steps of tone in a column that may be its edge; more sees past marks
 
 
@@ -35,14 +32,12 @@ class BorderRule(NamedTuple):
     shown: float  # the least mean share of their edges that shows
     extreme: float  # the least distance of their tone from middle gray
     uneven: float  # the most that their typical pixel strays from that tone
-    depth: float  # the widest, as a share of the image
 
 
-LONE_SIDE = BorderRule(shown=0.8, extreme=105, uneven=3, depth=0.16)
-THIRD_SIDE = BorderRule(shown=0.6, extreme=50, uneven=8, depth=0.26)
-FACING_SIDES = BorderRule(shown=0.55, extreme=85, uneven=6, depth=DEEPEST)
-ALL_SIDES = BorderRule(shown=0.5, extreme=45, uneven=12, depth=DEEPEST)
-GRAY_MOUNT = BorderRule(shown=0.8, extreme=0, uneven=6, depth=DEEPEST)
+# A border on two or three sides needs something between these.
+LONE_SIDE = BorderRule(shown=0.8, extreme=105, uneven=3)
+ALL_SIDES = BorderRule(shown=0.5, extreme=0, uneven=10)
+NARROW = 0.16  # the widest band on a lone side, as a share of the image
 
 
 class PictureArea(NamedTuple):
@@ -108,7 +103,7 @@ def _steps(view: Planes, left: Indices) -> Indices | None:
     height, width = view.shape
     rim = view[np.minimum(left.argmax(axis=0) + 1, height - 1), np.arange(width)][left.any(axis=0)]
     grain = quantile(np.abs(rim[2:] - rim[:-2]))
-    if grain > GRAINIEST:
+    if grain > ALL_SIDES.uneven:
         return None
     # Only the outer rows are searched, since this runs for every picture and side.
     searched = round((DEEPEST + STEEPEST) * height)
@@ -162,8 +157,8 @@ def _band(view: Planes, left: Indices, edge: Edge, steps: int) -> Band | None:
     height, width = view.shape
     if steps < max(GLIMPSE * width, 16):
         return None
-    depths = edge.depths(width)[::SAMPLED]
-    part = np.s_[: max(int(depths.max()), 1), ::SAMPLED]
+    depths = edge.depths(width)
+    part = np.s_[: max(int(depths.max()), 1)]
     view = view[part]
     above = depths - np.arange(len(view))[:, None]
     band = left[part] & (above > 1.5)
@@ -202,18 +197,14 @@ def _is_border(band: Band, bands: list[Band]) -> bool:
         if abs(other.tone - band.tone) < STAIN / 2
         and abs(other.edge.slope - band.edge.slope) < SKEW
     ]
-    facing = [other for other in kin if (other.edge.side - band.edge.side) % 2 == 0]
-    if len(kin) == 4:
-        rule, judged = ALL_SIDES if abs(band.tone - 127.5) > ALL_SIDES.extreme else GRAY_MOUNT, kin
-    elif len(facing) == 2:
-        rule, judged = FACING_SIDES, facing
-    else:
-        rule, judged = THIRD_SIDE if len(kin) == 3 else LONE_SIDE, [band]
-    return (
-        sum(_share_shown(other, kin) for other in judged) / len(judged) >= rule.shown
-        and sum(other.uneven for other in judged) / len(judged) <= rule.uneven
-        and min(abs(other.tone - 127.5) for other in judged) >= rule.extreme
-        and max(other.depth for other in judged) <= rule.depth
+    if len(kin) == 2 and (kin[0].edge.side - kin[1].edge.side) % 2:  # a corner proves nothing
+        kin = [band]
+    rule = BorderRule(*np.add(LONE_SIDE, np.subtract(ALL_SIDES, LONE_SIDE) * (len(kin) - 1) / 3))
+    return bool(
+        np.mean([_share_shown(other, kin) for other in kin]) >= rule.shown
+        and np.mean([other.uneven for other in kin]) <= rule.uneven
+        and abs(band.tone - 127.5) >= rule.extreme
+        and band.depth <= (DEEPEST if len(kin) > 1 else NARROW)
     )
 
 
@@ -253,7 +244,7 @@ def find_inside(gray: Planes, alpha: Pixels | None = None) -> PictureArea:
     gray = gray if alpha is None else gray * (alpha > 0)
     small = resize(gray, working_shape(gray.shape, MEGAPIXELS), BOX)
     left, edges = np.ones(small.shape, bool), []
-    for _ in range(LAYERS):
+    while left.any():  # borders may lie within one another
         found = parallel_map(partial(_outermost_band, small, left), range(4))
         bands = [band for band in found if band]
         borders = [band for band in bands if _is_border(band, bands)]

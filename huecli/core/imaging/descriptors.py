@@ -59,6 +59,11 @@ def context(gray: Planes, traits: Planes | None = None) -> Indices:
     return _interleave(planes)
 
 
+def textures_of(gray: Planes, cell: int) -> Planes:
+    """Return the context of the middle of each cell, in floats."""
+    return context(gray)[cell // 2 :: cell, cell // 2 :: cell].astype(np.float32)
+
+
 def detail(gray: Planes) -> Indices:
     """Describe the pixel's own 9x9 patch, sampled more thinly toward its rim."""
     mean, soft = 1.2 * blur(gray, 3), 1.2 * blur(gray, 0.8)
