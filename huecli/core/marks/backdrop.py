@@ -25,8 +25,6 @@ KNOTS = np.linspace(0, 255, 18)  # the tones at which the curve may bend
 STIFFNESS = 0.5  # more keeps the curve straighter through tones that few pixels have
 BANDS = (0.7, 1.5, 3.0)  # the blurs whose loss is the detail that sharpening scales
 REACH = 8  # pixels that the widest of them looks at
-LEAST_SHARPENING = 0.1  # the least that is undone; more leaves more strokes too vivid
-HALO_SHARE = 0.05  # of the paint's color must cancel on undoing it; more undoes it less often
 CLIPPED_SHARE = 0.15  # of a tone's pixels must go further in the copy for it to count as clipped
 
 
@@ -59,14 +57,12 @@ class PixelSample:
         """What each of the BANDS takes from the picture's luminance at each pixel."""
         point = np.pad(np.ones((1, 1), np.float32), REACH)
         kernels = np.stack([point - blur(point, sigma) for sigma in BANDS])
-        details: Planes = np.einsum("byx,nyx->bn", kernels, self._patches)
-        return details
+        return np.einsum("byx,nyx->bn", kernels, self._patches)
 
-    def span(self, radius: int) -> Planes:
-        """Return the range of the picture's luminance around each pixel."""
-        near = slice(REACH - radius, REACH + radius + 1)
-        span: Planes = np.ptp(self._patches[:, near, near], axis=(1, 2))
-        return span
+    @cached_property
+    def span(self) -> Planes:
+        """The range of the picture's luminance within two pixels of each."""
+        return np.ptp(self._patches[:, REACH - 2 : REACH + 3, REACH - 2 : REACH + 3], axis=(1, 2))
 
 
 @dataclass(frozen=True)
@@ -107,23 +103,6 @@ class Backdrop:
                 clipped = dilate(sense * luminance(picture), 1) >= sense * limit
                 result += clipped * sense * np.maximum(sense * luminance(copy - result), 0)
         return result
-
-    def unsharpened(self, copy: Planes, expected: Planes) -> Planes:
-        """Undo the sharpening of the paint, if halos of the opposite color show that it had any."""
-        if self.sharpening.sum() < LEAST_SHARPENING:
-            return copy
-        y, x = (REACH * (side > REACH) for side in copy.shape[1:])  # a sliver would be all padding
-        paint = np.pad(copy - expected, [(0, 0), (y, y), (x, x)], "symmetric")
-        height, width = paint.shape[1:]
-        frequency = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.rfftfreq(width))
-        losses = (1 - np.exp(-2 * np.square(np.pi * sigma * frequency)) for sigma in BANDS)
-        boost = 1 + sum(a * loss for a, loss in zip(self.sharpening, losses, strict=True))
-        spectrum = np.fft.rfft2(paint) / np.maximum(boost, 1, dtype=np.float32)
-        soft: Planes = np.fft.irfft2(spectrum, (height, width))
-        before, after = (magnitude(to_chroma(planes)).sum() for planes in (paint, soft))
-        if after >= (1 - HALO_SHARE) * before:
-            return copy
-        return np.clip(expected + soft[:, y : height - y, x : width - x], 0, 255)
 
 
 def _lines(sample: PixelSample, seed: int) -> list[Backdrop]:

@@ -17,7 +17,7 @@ from huecli.core.imaging.arrays import (
 from huecli.core.imaging.resample import require_same_frame
 from huecli.core.marks.backdrop import NEAR, PixelSample, fit_backdrop
 from huecli.core.marks.overlay import overlay
-from huecli.core.marks.paint import MARGIN, Misfit, find_strokes
+from huecli.core.marks.paint import RINGING_REACH, Misfit, find_strokes
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip
 
@@ -77,7 +77,7 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
     misfit, all_paint = Misfit.of(sample, error), _is_all_paint(sample, error)
     explained = all_paint or _is_explained(pair.fit, misfit, error)
     radius = max(3, round((shape[0] * shape[1]) ** 0.5 / BRUSHES_ACROSS))
-    margin = 2 * radius + MARGIN
+    margin = 2 * (radius + RINGING_REACH)
     layer = np.empty((*shape, 4), np.uint8 if copy.dtype == np.uint8 else np.uint16)
 
     def fill(rows: slice) -> None:
@@ -88,7 +88,6 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
             expected = backdrop.under(rgb, rgb_planes(picture[wide]))
             if alpha_of(copy) is not None:
                 rgb = np.where(trust > 0, rgb, expected)
-            rgb = backdrop.unsharpened(rgb, expected)
             rgb, trust, neutral = find_strokes(rgb, expected, misfit, radius)
             trust[neutral & explained] = 1
         inner = slice(rows.start - top, rows.stop - top)

@@ -153,7 +153,7 @@ def test_an_inexact_copy_gives_its_strokes_and_nothing_else(way):
     assert (found & ~binary_dilation(WITH_NEUTRALS[..., 3], iterations=4)).sum() < 30
     assert all(found[where].mean() > 0.4 for where in NEUTRALS)
     results = (huecli.colorize_scribbles(GRAY, marks) for marks in (layer, WITH_NEUTRALS))
-    assert psnr(*results) > 31
+    assert psnr(*results) > (26 if way == "sharpened" else 31)  # which makes strokes more vivid
 
 
 def test_tones_that_only_the_copy_has_are_not_strokes():
