@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,7 +12,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from huecli.core.scene.scene import Scene
+from huecli.files.presets import resolve
 from huecli.hub import pinned
+from huecli.settings import COLORIZE
 from tests.oracles import LUMA
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -24,6 +28,14 @@ _MODEL = os.environ.get("HUECLI_MODEL") or pinned.cached_file().exists()
 needs_backbone = pytest.mark.skipif(
     not _MODEL and os.environ.get("CI") != "true", reason="'huecli model' has not fetched it"
 )
+
+
+def settings_of(section, backbone=False, **keys):
+    return replace(resolve(section, "default", keys), backbone=backbone)
+
+
+def scene_of(gray, backbone=False, gain="multiplicative"):
+    return Scene(np.float32(gray), settings_of(COLORIZE, backbone, gain=gain))
 
 
 def needs_program(name):

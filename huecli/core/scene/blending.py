@@ -1,7 +1,8 @@
 """Lay colors on masks, so that each changes its own mask and never helps another to spread.
 
 A thing's weight at a pixel is its part of all claims there, but no more than its own mask. A
-further mask can only lower that, and only where it lies itself. No color has a say in a weight.
+further mask can only lower that, and only where it lies itself. A color has no say in a weight,
+except that white on a color photograph keeps its thing as it is.
 """
 
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import smoothstep
 from huecli.core.scene.masks import Mask
 
@@ -38,22 +39,16 @@ def _varied(new: Planes, usual: Planes, old: Planes) -> Planes:
     return np.stack([new.real, new.imag])
 
 
-def _claim(mask: Mask) -> Planes:
-    return np.exp(mask.claim, dtype=np.float32)
-
-
 def blended(coats: Sequence[Coat], old: Planes) -> Planes:
     """Return planes of the share that is repainted, and of the new tint times that share."""
-    shape: Shape = old.shape[1:]
-    claims, sums = np.full(shape, 1e-6, np.float32), np.zeros((6, *shape), np.float32)
-    kept = np.zeros(shape, np.float32) if any(tints is None for _, tints in coats) else None
+    (claims, kept), sums = np.zeros_like(old), np.zeros((6, *old.shape[1:]), np.float32)
     for mask, tints in coats:
-        (claims if tints is not None or kept is None else kept)[mask.box] += _claim(mask)
+        (kept if tints is None else claims)[mask.box] += mask.claim
     for mask, tints in coats:
         if tints is not None:
-            weight = np.minimum((own := _claim(mask)) / claims[mask.box], mask.share)
-            if kept is not None:  # what is to be kept stays exactly, as far as its claim leads
-                weight *= smoothstep(own / (own + kept[mask.box] + 1e-9), 0.5, 0.9)
+            weight = np.minimum(mask.claim / (claims[mask.box] + 1e-6), mask.share)
+            if kept[mask.box].any():  # what is to be kept stays exactly, as far as its claim leads
+                weight *= smoothstep(mask.claim / (mask.claim + kept[mask.box] + 1e-9), 0.5, 0.9)
             for plane, factor in zip(sums, (1, *tints, mask.leeway), strict=True):
                 plane[mask.box] += factor * weight
     painted = sums[0] > 0

@@ -3,44 +3,49 @@
 Drawings and plain backdrops are parted by thin lines and faint steps that the model does not heed.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from huecli.core.color.space import magnitude
-from huecli.core.imaging.arrays import Planes
-from huecli.core.imaging.filters import blur, close, dilate, quantile, smoothstep
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.filters import blur, close, dilate, quantile, smoothstep, span
 from huecli.core.imaging.resample import BOX, divided, resize
 from huecli.core.imaging.spread import Spreader
 from huecli.core.marks.hints import MarkPlanes
 
+LINE = 20  # a pixel no darker than this below its surroundings is grain, not a line
 CONTRAST = 40.0  # a picture with a smaller deviation is stretched to this, so faint edges count
 MOST_STRETCH = 12.0  # but by no more than this factor
-FINE_GRAIN = 2.0  # the deviation of grain, after stretching, that is left in; more gives speckle
-GRAIN_REACH, GRAIN_EDGE = 0.3, 0.15  # of the smoothing, per level of grain; more is smoother
+GRAIN_EDGE = 0.15  # the wall of its smoothing, per level of grain; more is smoother
+EDGE = 2.0  # the step in tone that weakens a link by a factor e, and the grain that is left in
 EVEN = 6, 12  # deviations of tone at which a region starts and stops being even; more fills more
-EDGE = 2.0  # the step in tone that weakens a link by a factor e; more lets color cross edges
 FILL_REACH = 2.5  # how far, in spacings of the marks, they fill an even region
 REACHED = 0.1  # the density of marks, of the picture's mean, that makes a region theirs
 SCATTER = 1.5, 3  # of a region's marks, per the change they ask for; more overrules sooner
-STRICT = 0.15, 2  # the share of that scatter that is then allowed, and the least radius of a region
 
 
-def _grain(gray: Planes) -> float:
-    """Estimate the deviation of grain from the diagonal detail in the picture's calmer parts."""
-    if min(gray.shape) < 2:
-        return 0
-    energy = np.square(np.diff(gray[:-1:2] - gray[1::2])) / 4
-    return quantile(resize(energy, divided(energy.shape, 8), BOX), 0.15) ** 0.5
+def thin_lines(gray: Planes, shape: Shape) -> Planes:
+    """Return, at the working size, how far dark lines lie below an otherwise even surround."""
+    if shape != gray.shape:
+        rows, columns = (np.arange(n + 1) * m // n for n, m in zip(shape, gray.shape, strict=True))
+        gray = np.stack([gray[top:bottom].min(axis=0) for top, bottom in pairwise(rows)])
+        gray = np.minimum.reduceat(gray, columns[:-1], axis=1)
+    darkest = gray.astype(np.int16)  # whole levels are enough, and much quicker
+    surround = close(darkest, 2)  # a step between two regions stays; a line goes
+    return np.maximum(surround - darkest - LINE - 4 * span(surround, 2), 0) * np.float32(3)
 
 
 def _plain_tone(gray: Planes) -> Planes:
-    """Return the luminance with its grain smoothed away and a faded contrast restored."""
-    spread = float(blur(gray[::2, ::2], 1).std())
-    stretch = float(np.clip(CONTRAST / (spread + 1e-3), 1, MOST_STRETCH))
-    tone, grain = stretch * (gray - 128), stretch * _grain(gray)
-    if grain <= FINE_GRAIN:
+    """Return the luminance with a faded contrast restored, and its grain smoothed away."""
+    spread = blur(gray[::2, ::2], 1).std() + 1e-3
+    tone = (gray - 128) * float(np.clip(CONTRAST / spread, 1, MOST_STRETCH))
+    energy = np.square(np.diff(np.diff(np.pad(tone, 1, "edge"), axis=0)[::2])) / 4
+    grain = quantile(resize(energy, divided(energy.shape, 8), BOX), 0.15) ** 0.5
+    if grain <= EDGE:
         return tone
-    reach = min(GRAIN_REACH * (grain - FINE_GRAIN), 12)
-    return Spreader.along(blur(tone, 1.2), GRAIN_EDGE * grain).smooth(tone[None], reach)[0]
+    wall = GRAIN_EDGE * grain
+    return Spreader.along(blur(tone, 1.2), wall).smooth(tone[None], 2 * wall)[0]
 
 
 class EvenRegions:
@@ -56,20 +61,15 @@ class EvenRegions:
         mean, square = self._spreader.smooth(np.stack([tone, tone * tone]), tone.size**0.5 / 2)
         self.evenness = 1 - smoothstep(np.sqrt(np.maximum(square - mean * mean, 0)), *EVEN)
 
-    def filled(self, estimate: Planes, values: Planes, marked: MarkPlanes, strict: bool) -> Planes:
-        """Give each even region the values of its own marks, unless those disagree.
-
-        If `strict`, they must agree closely, and narrow regions, as within a texture, are left out.
-        """
-        trust, spacing = marked.trust, marked.spacing
+    def filled(self, estimate: Planes, marked: MarkPlanes) -> Planes:
+        """Give each even region the tint of its own marks, unless those disagree."""
+        tint, _, trust, spacing = marked
         if self.evenness[trust > 0].max() < 0.5:
             return estimate
-        tolerance, narrowest = STRICT if strict else (1, 0)
-        moments = np.stack([*values, np.square(values).sum(axis=0), np.ones_like(trust)]) * trust
+        moments = np.stack([*tint, np.square(tint).sum(axis=0), np.ones_like(trust)]) * trust
         *sums, squares, arrived = self._spreader.smooth(moments, FILL_REACH * spacing)
         mean = np.stack(sums) / (arrived + 1e-20)
         scatter = np.sqrt(np.maximum(squares / (arrived + 1e-20) - np.square(mean).sum(axis=0), 0))
-        agreed = 1 - smoothstep(scatter / (tolerance * magnitude(estimate - mean) + 1e-6), *SCATTER)
+        agreed = 1 - smoothstep(scatter / (magnitude(estimate - mean) + 1e-6), *SCATTER)
         reached = smoothstep(arrived, 0, REACHED * float(trust.mean()))
-        filled = -close(-self.evenness * reached, narrowest)
-        return estimate + filled * agreed * (mean - estimate)
+        return estimate + self.evenness * reached * agreed * (mean - estimate)

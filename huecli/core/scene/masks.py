@@ -35,7 +35,7 @@ class Mask(NamedTuple):
 
     box: Box
     share: Planes
-    claim: Planes  # a logarithm: where masks overlap, a pixel is shared out by these
+    claim: Planes  # where masks overlap, a pixel is shared out by these
     leeway: Planes | float = 1  # how much of the variation that a place had may stay
 
 
@@ -103,8 +103,7 @@ def _outline(chances: Planes, description: Description) -> tuple[Box, Planes]:
 def _claiming(box: Box, share: Planes, nearness: Planes | float, pixels: int) -> Mask:
     claim = nearness + SMALLNESS * min(math.log(pixels / (share.sum() + 1e-6)), 8)
     # On its fringe a thing has no precedence, or the old color would show between two new ones.
-    claim = np.where(share > 0, claim * np.square(share * share) + np.log(share + 1e-9), -np.inf)
-    return Mask(box, share.astype(np.float16), claim.astype(np.float16))
+    return Mask(box, share.astype(np.float16), (share * np.exp(claim * share**4)).astype("f4"))
 
 
 def outlined(chances: Planes, description: Description) -> Mask:

@@ -4,23 +4,21 @@ from functools import cached_property
 
 import numpy as np
 
-from huecli.core.color.notes import halftone
 from huecli.core.color.render import Colored
-from huecli.core.color.retouch import sampled
 from huecli.core.color.shading import flat, shade
 from huecli.core.color.space import from_chroma, luminance, to_chroma
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
 from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate
-from huecli.core.imaging.resample import BOX, enlarge, resize, working_shape
+from huecli.core.imaging.resample import BOX, enlarge, resize, sampled, scaled_box, working_shape
 from huecli.core.marks.hints import MarkPlanes, mark_spacing
 from huecli.core.marks.layer import gather
 from huecli.core.model.description import Description
-from huecli.core.model.seen import SEEN, SEEN_CLOSELY
+from huecli.core.model.seen import SEEN, is_halftone
 from huecli.core.prints.border import PictureArea, borderless, find_inside
-from huecli.core.scene.even import EvenRegions
-from huecli.core.scene.lines import seal, thin_lines
+from huecli.core.scene.even import EvenRegions, thin_lines
 from huecli.runtime.threads import each_strip
+from huecli.settings import Settings
 
 
 class Scene:
@@ -29,37 +27,35 @@ class Scene:
     Methods find tints at the size of `small`, and `colored` makes the whole picture of them.
     """
 
-    def __init__(
-        self,
-        gray: Planes,
-        megapixels: float,
-        backbone: bool,
-        shaded: bool,
-        inside: PictureArea | None = None,
-    ) -> None:
-        self._options = megapixels, backbone, shaded
+    def __init__(self, gray: Planes, way: Settings, inside: PictureArea | None = None) -> None:
+        self.way, self.megapixels = way, way.as_keys().get("megapixels", SEEN / 1e6)
         self.whole, self.inside = gray, inside or borderless(gray.shape)
-        self.backbone, self.shading = backbone, shade if shaded else flat
-        self.gray = gray[self.inside.box]
-        self.small = np.ascontiguousarray(
-            resize(self.gray, working_shape(self.gray.shape, megapixels))
-        )
+        self.gray, self.shading = gray[self.inside.box], shade if way.shades else flat
+        self._has_border = self.gray.shape != gray.shape or self.inside.mask is not None
+        self.alpha: Pixels | None = None
 
     @classmethod
-    def of(
-        cls, gray: Planes, alpha: Pixels | None, megapixels: float, backbone: bool, shaded: bool
-    ) -> "Scene":
+    def of(cls, gray: Planes, alpha: Pixels | None, way: Settings) -> "Scene":
         """Return the scene of a luminance plane, without any border that it has."""
-        return cls(gray, megapixels, backbone, shaded, find_inside(gray, alpha))
+        scene = cls(gray, way, find_inside(gray, alpha))
+        scene.alpha = alpha
+        return scene
+
+    @cached_property
+    def small(self) -> Planes:
+        shape = working_shape(self.gray.shape, self.megapixels)
+        return np.ascontiguousarray(resize(self.gray, shape))
 
     @cached_property
     def description(self) -> Description:
-        return Description.of(self.small, self.backbone)
+        return Description.of(self.small, self.way.backbone)
 
     @cached_property
     def close_description(self) -> Description:
-        pixels = min(SEEN_CLOSELY, max(SEEN, self.small.size))
-        return Description.of(self.small, self.backbone, pixels)
+        """For marks so dense that only the finest shapes are open."""
+        return Description.of(
+            self.small, self.way.backbone, np.clip(self.small.size, SEEN, 2 * SEEN)
+        )
 
     @cached_property
     def lines(self) -> Planes:
@@ -71,26 +67,19 @@ class Scene:
 
     @cached_property
     def _bordered(self) -> "Scene":
-        return Scene(self.whole, *self._options)
+        return Scene(self.whole, self.way)
 
     @property
     def with_border(self) -> "Scene":
         """The scene that takes a border for a part of the picture."""
         return self._bordered if self._has_border else self
 
-    @property
-    def _has_border(self) -> bool:
-        return self.gray.shape != self.whole.shape or self.inside.mask is not None
-
     @cached_property
     def within(self) -> Indices:
         """Whether each working pixel of that scene is off the border."""
-        shape = working_shape(self.whole.shape, self._options[0])
-        if not self._has_border:
-            return np.ones(shape, bool)
         within = np.zeros(self.whole.shape, bool)
         within[self.inside.box] = True if self.inside.mask is None else self.inside.mask
-        return sampled(within, shape)
+        return sampled(within, working_shape(self.whole.shape, self.megapixels))
 
     def under(self, layer: Pixels) -> tuple["Scene", MarkPlanes]:
         """Return the scene that an RGBA layer's marks lie on, and those marks at its size.
@@ -103,13 +92,7 @@ class Scene:
             strokes = components(dilate(drawn, 1))[drawn]
             if (np.bincount(strokes, self.within[drawn] - 0.5) < 0).any():
                 return self.with_border.under(layer)
-            scales = np.divide(layer.shape[:2], self.whole.shape).tolist()
-            layer = layer[
-                *(
-                    slice(int(part.start * scale), int(np.ceil(part.stop * scale - 1e-6)))
-                    for part, scale in zip(self.inside.box, scales, strict=True)
-                )
-            ]
+            layer = layer[scaled_box(self.inside.box, self.whole.shape, layer.shape)]
         rgb, trust = gather(layer, self.small.shape)
         light = self.shading(luminance(rgb))
         return self, MarkPlanes(to_chroma(rgb) / light, light, trust, mark_spacing(trust))
@@ -124,18 +107,17 @@ class Scene:
             parts = [to_chroma(colored.colors(slice(top, top + 1))) for top in tops.tolist()]
         return resize(np.hstack(parts)[..., columns], (height, width), BOX) / shade(self.small)
 
-    def enlarged(self, planes: Planes, sealed: bool = False) -> Planes:
-        """Return planes at the picture's full size. If `sealed`, they part at thin lines."""
-        full = enlarge(planes, self.gray, resize(self.small, planes.shape[1:]))
-        if sealed and self.small.shape != self.gray.shape:
-            seal(full, self.gray, planes, self.lines)
-        return full
+    def enlarged(self, planes: Planes) -> Planes:
+        return enlarge(planes, self.gray, resize(self.small, planes.shape[1:]))
 
     def colored(self, tint: Planes) -> Colored:
-        """Return the whole image, given the picture's tint at full size. A border is neutral."""
+        """Return the whole image, given the picture's tint at any size. A border is neutral."""
+        tint = self.enlarged(tint)
 
         def colors(rows: slice) -> Planes:
             gray, own = self.whole[rows], self.inside.uncrop(tint, rows, self.whole.shape)
             return from_chroma(own * self.shading(gray), gray)
 
-        return Colored(colors, self.whole, notes=halftone(self.small))
+        why = "is paler for that, as white and black cannot hold color; descreen it first"
+        notes = [f"it looks like a halftone, and {why}"] * is_halftone(self.small)
+        return Colored(colors, self.whole, notes=notes)

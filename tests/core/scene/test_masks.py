@@ -7,6 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from huecli.commands.colorize import COLORIZE
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
 from huecli.core.imaging.filters import dilate
@@ -17,7 +18,7 @@ from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import correcting, recoloring
 from huecli.runtime.progress import silent
-from tests.support import as_jpeg, gap, layer_of, sample, scaled
+from tests.support import as_jpeg, gap, layer_of, sample, scaled, scene_of, settings_of
 
 SHAPE = 96, 96
 RED, BLUE, GRAY = (200, 50, 40), (60, 100, 220), (128, 128, 128)
@@ -35,10 +36,10 @@ places = st.builds(
 def prepared(kind):
     image = scaled(sample("astronaut"), *SHAPE)
     if kind == "photograph":
-        return recoloring(image, Scene(luminance_of(image), 0.4, False, True))
+        return recoloring(image, scene_of(luminance_of(image)))
     if kind == "bordered":
         image = np.pad(image[8:-8, 8:-8], [(8, 8), (8, 8), (0, 0)], constant_values=245)
-    scene = Scene.of(image, 0.4, False, True)
+    scene = Scene.of(luminance_of(image), None, settings_of(COLORIZE))
     assert (scene.with_border is not scene) == (kind == "bordered")
     planes = np.float32(np.moveaxis(image, 2, 0))
     return correcting(Colored(lambda rows: planes[:, rows], scene.whole), Things(scene))
@@ -115,7 +116,7 @@ def test_a_small_thing_wins_over_a_large_one_around_it():
     y, x = np.indices((160, 160))
     disk = np.hypot(y - 80, x - 80)
     gray = np.where(disk < 14, 90, 150).astype(np.float32)
-    things = Things(Scene(gray, 0.4, False, True))
+    things = Things(scene_of(gray))
     marks = layer_of(gray.shape, (np.s_[98:100, 20:140], RED), (np.s_[79:81, 79:81], BLUE))
     result = correcting(Colored.of_chroma(np.zeros((2, 160, 160), np.float32), gray), things)
     red, _, blue = result.marked(marks, silent).colors(slice(0, 160))
@@ -127,7 +128,7 @@ def test_a_corrected_thing_keeps_its_variation_but_not_a_wrong_patch():
     gray, old = np.full((64, 96), 140, np.float32), np.zeros((2, 64, 96), np.float32)
     old[0] = np.linspace(24, 36, 96)
     old[:, :8] = -30
-    result = correcting(Colored.of_chroma(old, gray), Things(Scene(gray, 0.4, False, True)))
+    result = correcting(Colored.of_chroma(old, gray), Things(scene_of(gray)))
     rgb = result.marked(layer_of(gray.shape, (np.s_[30:33, 10:86], BLUE)), silent).colors(
         slice(0, 64)
     )

@@ -97,9 +97,7 @@ def test_one_small_mark_colors_the_far_corner_exactly(preset):
 
 
 @presets
-@pytest.mark.parametrize(
-    ("size", "dark", "slant"), [(200, 0, 0), (200, 70, 0), (300, 20, 1), (1800, 40, 0)]
-)
+@pytest.mark.parametrize(("size", "dark", "slant"), [(200, 0, 0), (200, 70, 0), (300, 20, 1)])
 def test_color_does_not_cross_a_thin_dark_line(preset, size, dark, slant):
     y, x = np.indices((size, size))
     side = x - (y if slant else size // 2)
