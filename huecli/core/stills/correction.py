@@ -1,12 +1,14 @@
 """Put each stroke's color on its thing. Every other pixel keeps exactly what it had."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.color.render import Colored, Prepared
+from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma, luminance, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import smoothstep
@@ -15,9 +17,9 @@ from huecli.core.imaging.resample import BILINEAR, resize
 from huecli.core.marks.layer import gather
 from huecli.core.marks.strokes import Stroke, strokes_of
 from huecli.core.scene.blending import Coat, blended
+from huecli.core.scene.interpolation import tint_from
 from huecli.core.scene.masks import MOST_STROKES, Things
 from huecli.core.scene.scene import Scene
-from huecli.core.stills.scribbles.auto import tint_from
 from huecli.runtime.progress import Progress
 from huecli.runtime.threads import parallel_map
 
@@ -27,6 +29,14 @@ TOO_MANY = (
     f"its more than {MOST_STROKES} marks were taken for samples, which color what lies between "
     "them, and not for strokes on things"
 )
+
+
+class Prepared(NamedTuple):
+    """A method that has done its work on one picture, and can take any number of layers."""
+
+    unmarked: Colored  # what there is to see before the first stroke
+    marked: Callable[[Pixels, Progress], Colored]  # takes an RGBA layer that has some marks
+    things: Things  # they cost nothing until they are asked for
 
 
 def repainted(colored: Colored, scene: Scene, paint: Planes) -> Colored:
@@ -63,7 +73,7 @@ class _Corrector:
         y, x = np.nonzero(marked.trust)
         apart = ((np.ptp(y) + 1) * (np.ptp(x) + 1) / MOST_STROKES) ** 0.5
         share = 1 - smoothstep(distance_to_marked(marked.trust > 0), apart, 2 * apart)
-        tint = resize(tint_from(scene, marked, refine=True), share.shape)
+        tint = tint_from(scene, marked)
         result = repainted(self._colored, scene, np.stack([share, *share * tint]))
         return replace(result, notes=[*result.notes, TOO_MANY])
 

@@ -6,7 +6,6 @@ from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
 from huecli.core.model import description
 from huecli.core.scene.masks import Things
-from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import correcting, recoloring
 from huecli.runtime.progress import silent
 from tests.support import (
@@ -19,6 +18,7 @@ from tests.support import (
     rounded,
     sample,
     scaled,
+    scene_of,
 )
 
 BLUE, GREEN, WHITE = (60, 100, 220), (60, 180, 80), (255, 255, 255)
@@ -36,13 +36,15 @@ def uncolored(gray):
 
 
 def override(colored, layer, backbone):
-    return correcting(colored, Things(Scene(colored.gray, 0.4, backbone, False))).marked(
+    return correcting(colored, Things(scene_of(colored.gray, backbone, "additive"))).marked(
         layer, silent
     )
 
 
 def recolor(image, layer, backbone):
-    return recoloring(image, Scene(luminance_of(image), 0.4, backbone, False)).marked(layer, silent)
+    return recoloring(image, scene_of(luminance_of(image), backbone, "additive")).marked(
+        layer, silent
+    )
 
 
 def corrected(gray, layer, backbone):
@@ -128,7 +130,7 @@ def test_a_stroke_takes_a_coat_across_the_arm_and_not_a_neighbors_like_one():
 @features
 def test_a_picture_prepared_once_gives_the_same_bytes_for_each_layer(backbone):
     guess, saucer = uncolored(luminance_of(SMALL)), (np.s_[60:62, 25:40], BLUE)
-    scene = Scene(guess.gray, 0.4, backbone, False)
+    scene = scene_of(guess.gray, backbone, "additive")
     for strokes in [saucer], [(np.s_[10:30, 130:132], GREEN), (np.s_[50:60, 110], WHITE)], [saucer]:
         layer = layer_of(guess.gray.shape, *strokes)
         for again, once in (

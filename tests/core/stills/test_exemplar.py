@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.imaging.spread import Spreader
-from huecli.core.stills.exemplar.copying import Copies, copy_over
 from tests.support import (
     OUTSIDE_DATA,
     chroma_of,
@@ -122,15 +120,6 @@ def test_an_unrelated_source_beside_the_right_one_does_little_harm():
     sources = [sample("astronaut"), sample("chelsea_source")]
     alone, beside = (huecli.colorize_exemplar(gray_of(CAT), s) for s in (sources[1], sources))
     assert psnr(beside, CAT) > psnr(alone, CAT) - 1
-
-
-@pytest.mark.parametrize(("side", "copied"), [(8, False), (120, True)])
-def test_a_small_chance_match_leaves_no_spot(side, copied):
-    guess, sure = np.zeros((2, 200, 200), np.float32), np.zeros((200, 200), np.float32)
-    sure[40 : 40 + side, 40 : 40 + side] = 0.5
-    copies = Copies(guess + 60, sure, sure)
-    colors = copy_over(guess, copies, Spreader.along(guess[0], 6))
-    assert colors.max() > 50 if copied else colors.max() < 12
 
 
 @pytest.mark.parametrize("gamma", [1, 3])

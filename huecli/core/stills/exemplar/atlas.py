@@ -6,72 +6,60 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.color.shading import Shading
-from huecli.core.imaging.arrays import Indices, Pixels, Planes
-from huecli.core.imaging.resample import BOX, divided, resize
+from huecli.core.color.space import luminance, luminance_of, to_chroma
+from huecli.core.imaging import descriptors
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, alpha_of
+from huecli.core.imaging.resample import BOX, divided, resize, resize_colors, shape_with
 from huecli.core.model.description import Description
 from huecli.core.model.source import SourceSamples, joined, samples_of
-from huecli.core.papers.sources import ScaledSource, scaled_sources, sheet_shape, stacked
-from huecli.core.stills.exemplar import descriptors
+from huecli.core.papers.sources import remap, sheet_shape, stacked, usable_pixels
+from huecli.core.prints.border import find_inside
 
-
-class Level(NamedTuple):
-    """All views, laid below one another. Each array is (height, width, ...)."""
-
-    descriptors: Indices
-    usable: Indices
-    colors: Planes
-
-    def colors_at(self, places: Indices) -> Planes:
-        """Return the planes of chroma and luminance that lie at these places."""
-        return np.moveaxis(self.colors.reshape(-1, 3).take(places, axis=0), -1, 0).astype("f4", "C")
+SIZES = 1, 0.5, 0.25  # shares of its pixels at which a source is searched, as it may be closer
+EXPOSURE = 115, 55  # the mean and the deviation at which all pictures are compared
 
 
 class Atlas(NamedTuple):
-    """The sources, ready to be searched; `fine` is exactly twice the size of `coarse`."""
+    """All views, laid below one another. Each array is (height, width, ...)."""
 
     pixels: float  # the working size, which targets are brought to as well
-    coarse: Level
-    fine: Level
     samples: SourceSamples
+    context: Indices  # descriptors at half that size
+    has_context: Indices
+    detail: Indices
+    usable: Indices
+    colors: Planes  # two chromas and the luminance
 
 
-def _coarse(view: ScaledSource, traits: Planes) -> Level:
-    half = divided(view.even.shape, 2)
-    cover = resize(view.usable.astype(np.float32), half, BOX)
-    means = resize(view.colors * view.usable, half, BOX) / np.maximum(cover, 0.25)
-    context = descriptors.context(resize(view.even, half), traits)
-    return Level(context, cover > 0, means.transpose(1, 2, 0))
+def even_shape(shape: Shape, pixels: float) -> Shape:
+    """Return the (height, width) of these proportions and about this size that can be halved."""
+    return tuple(2 * side for side in shape_with(shape, pixels / 4))
 
 
-def _fine(view: ScaledSource) -> Level:
-    colors = view.colors.transpose(1, 2, 0).astype(np.float16)  # true to a sixteenth of a level
-    return Level(descriptors.detail(view.even), view.usable, colors)
+def context_of(even: Planes, description: Description) -> Indices:
+    """Return the descriptors by which blocks are matched: texture, and what the model sees."""
+    traits = description.planes(description.cells.source)
+    return descriptors.context(resize(even, divided(even.shape, 2)), traits)
 
 
-def traits_of(description: Description) -> Planes:
-    """Return the planes by which PatchMatch tells what a place shows."""
-    return description.planes(description.cells.source)
-
-
-def _described(
-    view: ScaledSource, backbone: bool, shading: Shading, sources: int
-) -> tuple[SourceSamples, Planes]:
-    gray = view.colors[2].clip(0, 255)
-    description = Description.of(np.where(view.usable, gray, gray[view.usable].mean()), backbone)
-    tint, usable = view.colors[:2] / shading(gray), view.usable.astype(np.float32)
-    return samples_of(description, tint, usable, sources), traits_of(description)
-
-
-def prepare(sources: Sequence[Pixels], pixels: float, backbone: bool, shading: Shading) -> Atlas:
-    """Describe the sources, each at up to about this many pixels."""
-    views, traits, samples = [], [], []
+def atlas_of(sources: Sequence[Pixels], pixels: float, backbone: bool, shading: Shading) -> Atlas:
+    """Describe the sources within their borders, each at up to about this many pixels."""
+    coarse, fine, samples = [], [], []
     for source in sources:
-        own = scaled_sources(source, pixels)
-        own_samples, own_traits = _described(own[0], backbone, shading, len(sources))
-        samples.append(own_samples)
-        views += own
-        traits += [own_traits] * len(own)
-    shape = sheet_shape([view.even.shape for view in views])
-    fine = Level(*stacked(map(_fine, views), shape))
-    coarse = Level(*stacked(map(_coarse, views, traits), divided(shape, 2)))
-    return Atlas(pixels, coarse, fine, joined(samples))
+        source = find_inside(luminance_of(source), alpha_of(source)).crop(source)
+        for size in SIZES:
+            rgb, alpha = resize_colors(source, even_shape(source.shape, size * pixels))
+            usable, gray, chroma = usable_pixels(alpha), luminance(rgb), to_chroma(rgb)
+            if size == 1:
+                source, seen = np.dstack([*rgb / 255, alpha]), gray.clip(0, 255)
+                description = Description.of(np.where(usable, seen, seen[usable].mean()), backbone)
+                shown = usable.astype(np.float32)
+                samples.append(samples_of(description, chroma / shading(seen), shown, len(sources)))
+            even = remap(gray, usable, *EXPOSURE)
+            cover = resize(usable.astype(np.float32), divided(gray.shape, 2), BOX)
+            coarse.append((context_of(even, description), cover > 0))
+            fine.append((descriptors.detail(even), usable, np.dstack([*chroma, gray]).astype("f2")))
+    shape = sheet_shape([view[1].shape for view in fine])
+    return Atlas(
+        pixels, joined(samples), *stacked(coarse, divided(shape, 2)), *stacked(fine, shape)
+    )

@@ -1,89 +1,77 @@
-"""Where both pictures show the same thing, find it to the pixel and copy its color."""
+"""Where both pictures show the very same thing, find it to the pixel and copy its color."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from huecli.core.color.shading import FLARE, Shading
-from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.imaging.filters import blur, deviation, smoothstep
-from huecli.core.imaging.resample import BILINEAR, BOX, divided, resize
+from huecli.core.color.shading import FLARE
+from huecli.core.imaging import descriptors
+from huecli.core.imaging.arrays import Indices, Planes, opacity
+from huecli.core.imaging.filters import blur, deviation, shifts, smoothstep
+from huecli.core.imaging.resample import BILINEAR, BOX, resize
 from huecli.core.imaging.spread import Spreader
 from huecli.core.papers.patchmatch import WORST, search
-from huecli.core.stills.exemplar import descriptors
-from huecli.core.stills.exemplar.atlas import Level
-from huecli.core.stills.exemplar.correspondence import STRIDE, Correspondence
+from huecli.core.papers.sources import remap, usable_pixels
+from huecli.core.scene.scene import Scene
+from huecli.core.stills.exemplar.atlas import EXPOSURE, Atlas, context_of, even_shape
 
-BLOCK = 2 * STRIDE  # working pixels along the side of a block
-PASSES, RADIUS = 2, 3  # of the search around each block's match
+STRIDE = 2  # every second half-size pixel is matched, so a block is 4x4 working pixels
+RADIUS = 32  # of the search around a block's match, in half-size pixels
+NEAR = 3  # blocks to the neighbors that a match should move with, and pixels by which it may not
+ONE_WAY = 0.1  # the sureness of a match that does not hold backward, or that is there by chance
 MISFIT = 9  # the cost, over the patch's variance, of a half-good fit; more copies looser matches
 GRAIN = 20  # variance that even a flat patch is allowed; more forgives noise
-REACH = 1.2  # pixels over which copied colors are averaged; more hides stray matches
-GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
-LEEWAY = 10  # squared chroma by which a doubtful copy may stray from the guess; more is patchier
-PROOF = 12  # more ends that doubt on less evidence
-WITNESS = 16  # the side of the cells that give such evidence; more doubts larger patches
+GUESS_TRUST = 0.04  # what a guess weighs against a sure copy; more copies less
 SAME_SCENE = 0.02, 0.05  # the mean sureness from which anything is copied, and fully
 MOST_EXPOSURE = 3  # by which a dark source is lightened; more amplifies its noise
+REACH = 1.2  # pixels over which copied colors are averaged; more hides stray matches
 EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
 
 
-class Copies(NamedTuple):
-    """Each pixel's best match."""
-
-    tint: Planes
-    fit: Planes  # 1 if the patches are equal, falling to 0
-    sure: Planes  # the fit, where the surroundings correspond too
-
-
-def _pixel_places(coarse_places: Indices, shape: tuple[int, ...], fine: Level) -> Indices:
-    """Give each pixel the place that its block's match implies."""
-    height, width = fine.usable.shape
-    y, x = np.indices(shape, np.int32, sparse=True)
-    rows, columns = (part[y // BLOCK, x // BLOCK] for part in np.divmod(coarse_places, width // 2))
-    places: Indices = np.minimum(2 * rows + y % BLOCK, height - 1) * width
-    places += np.minimum(2 * columns + x % BLOCK, width - 1)
-    return places
+def _blocks(mine: Indices, atlas: Atlas, passes: int, seed: int) -> tuple[Indices, Planes]:
+    """Return each block's match, and near 1 where that holds both ways and moves with others."""
+    find = partial(search, passes=passes, seed=seed, radius=RADIUS, stride=STRIDE)
+    places = find(mine, atlas.context, atlas.has_context).places
+    back = find(atlas.context, mine, np.ones(mine.shape[:2], bool)).places
+    found = np.stack(np.divmod(places, atlas.context.shape[1]))
+    flow = found - (own := STRIDE * np.indices(places.shape))
+    missed = np.square(np.divmod(back[*found // STRIDE], mine.shape[1]) - own).sum(axis=0)
+    around = shifts(flow, [(0, NEAR), (NEAR, 0), (0, -NEAR), (-NEAR, 0)])
+    coherence = blur(np.mean([np.hypot(*(other - flow)) < NEAR + 1 for other in around], 0), NEAR)
+    return found, coherence * (ONE_WAY + 1 / (1 + missed / STRIDE**2))
 
 
-def _exposure(gray: Planes, source_gray: Planes, sure: Planes) -> float:
-    """Return how many times lighter the picture shows the things that it shares with the source."""
-    mine, theirs = (float(np.mean((each + FLARE) * sure)) + 1e-3 for each in (gray, source_gray))
-    return min(mine / theirs, MOST_EXPOSURE)
-
-
-def find_copies(
-    gray: Planes, even: Planes, fine: Level, blocks: Correspondence, shading: Shading, seed: int
-) -> Copies:
-    """Refine the blocks' matches at the working size."""
-    places, costs = search(
-        descriptors.detail(even), fine.descriptors, fine.usable,
-        passes=PASSES, seed=seed, radius=RADIUS,
-        start=_pixel_places(blocks.places, even.shape, fine),
-    )  # fmt: skip
+def _pixels(even: Planes, blocks: Indices, atlas: Atlas, seed: int) -> tuple[Planes, Planes]:
+    """Refine the blocks' matches. Return their colors, and 1 where the patches are equal."""
+    (height, width), side = atlas.usable.shape, 2 * STRIDE
+    y, x = np.arange(len(even))[:, None], np.arange(even.shape[1])
+    rows, columns = (2 * part[y // side, x // side] for part in blocks)
+    start = np.minimum(rows + y % side, height - 1) * width
+    start += np.minimum(columns + x % side, width - 1)
+    mine = descriptors.detail(even)
+    places, costs = search(mine, atlas.detail, atlas.usable, 2, seed, radius=NEAR, start=start)
     misfit = costs.astype(np.float32) / (MISFIT * (np.square(deviation(even, 2)) + GRAIN))
-    fit = (costs < WORST) / (1 + misfit * misfit)
-    sure = np.minimum(blur(resize(blocks.sure, even.shape, BILINEAR), 2), 1) * fit
-    colors = fine.colors_at(places)
-    colors *= _exposure(gray, colors[2], sure)
-    return Copies(colors[:2] / shading(colors[2]), fit, sure)
+    colors = np.moveaxis(atlas.colors.reshape(-1, 3).take(places, axis=0), -1, 0).astype("f4", "C")
+    return colors, (costs < WORST) / (1 + misfit * misfit)
 
 
-def copy_over(guess: Planes, copies: Copies, spreader: Spreader) -> Planes:
-    """Lay the copies over a guessed tint: smoothed where they are sure, unsmoothed where exact."""
-    near = spreader.smooth(np.stack([*copies.tint * copies.sure, copies.sure]), REACH)
-    near_trust = near[-1] + np.float32(1e-9)
-    near_colors = np.divide(near[:-1], near_trust, out=near[:-1])
-    # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
-    around = blur(resize(near_trust, divided(near_trust.shape, WITNESS), BOX), 1.5)
-    doubt = resize(np.exp(-PROOF * (around + around.mean())), near_trust.shape, BILINEAR)
-    surprise = doubt * np.square(near_colors - guess).sum(axis=0) / LEEWAY
-    share = near_trust / (near_trust + GUESS_TRUST * (1 + surprise))
-    share *= smoothstep(around.mean(keepdims=True), *SAME_SCENE)
-    exact = copies.sure**2 * copies.fit**EXACTNESS
-    return np.stack(
-        [
-            (1 - exact) * (guessed + share * (smoothed - guessed)) + exact * own
-            for guessed, smoothed, own in zip(guess, near_colors, copies.tint, strict=True)
-        ]
-    )
+def with_copies(
+    guess: Planes, scene: Scene, atlas: Atlas, passes: int, seed: int
+) -> tuple[Planes, float]:
+    """Return a guessed tint under the copies, and the share of the scene that has a counterpart."""
+    shape, step = even_shape(scene.gray.shape, atlas.pixels), 1 + min(scene.gray.shape) // 500
+    gray, guess = resize(scene.gray, shape), resize(guess, shape, BILINEAR)
+    layer = scene.whole[..., None] if scene.alpha is None else np.dstack([scene.alpha] * 2)
+    visible = resize(opacity(scene.inside.crop(layer)[::step, ::step]), shape, BOX)
+    even = remap(gray, usable_pixels(visible), *EXPOSURE)
+    blocks, sureness = _blocks(context_of(even, scene.description), atlas, passes, seed)
+    colors, fit = _pixels(even, blocks, atlas, seed)
+    sure = np.minimum(blur(resize(sureness, shape, BILINEAR), 2), 1) * fit
+    mine, theirs = (float(np.mean((each + FLARE) * sure)) + 1e-3 for each in (gray, colors[2]))
+    colors *= min(mine / theirs, MOST_EXPOSURE)
+    copied = colors[:2] / scene.shading(colors[2])
+    *near, trust = Spreader.along(blur(gray, 0.7)).smooth(np.stack([*copied * sure, sure]), REACH)
+    weight = smoothstep(sure.mean(keepdims=True), *SAME_SCENE) / (trust + GUESS_TRUST)
+    guess = guess + weight * (near - trust * guess)
+    guess += sure**2 * fit**EXACTNESS * (copied - guess)
+    return guess, float(np.mean(blur(sureness, NEAR) > ONE_WAY))

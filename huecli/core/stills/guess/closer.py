@@ -6,7 +6,7 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import blur, smoothstep
-from huecli.core.imaging.resample import BILINEAR, resize, working_shape
+from huecli.core.imaging.resample import BILINEAR, resize, scaled_box, working_shape
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN
 from huecli.core.stills.guess.odds import likely_tint, odds_of
@@ -34,15 +34,12 @@ def looked_closer(tint: Planes, description: Description, gray: Planes) -> Plane
     zoom = int(1.3 * (gray.size / SEEN) ** 0.5)
     if zoom < 2 or description.tokens is None:
         return tint
-    wanted, scales = _smallness(description), np.divide(gray.shape, tint.shape[1:]).tolist()
+    wanted = _smallness(description)
     zoom = min(zoom, 2 + round((MOST_ZOOM - 2) * float(wanted.mean()) ** 4))
 
     def change(rows: slice, columns: slice) -> Planes:
-        y, x = (
-            slice(int(side.start * scale), int(np.ceil(side.stop * scale)))
-            for side, scale in zip((rows, columns), scales, strict=True)
-        )
-        part = resize(gray[y, x], working_shape(gray[y, x].shape, SEEN / 1e6))
+        part = gray[scaled_box((rows, columns), tint.shape[1:], gray.shape)]
+        part = resize(part, working_shape(part.shape, SEEN / 1e6))
         seen, before = Description.of(part, backbone=True), tint[:, rows, columns]
         closely = seen.sharpened(likely_tint(odds_of(seen), seen))
         return resize(closely, before.shape[1:], BILINEAR) - before

@@ -4,10 +4,9 @@ import numpy as np
 
 from huecli.core.color.space import magnitude
 from huecli.core.imaging.arrays import Planes
-from huecli.core.model.attention import distances
 from huecli.core.model.description import Description
 from huecli.core.model.guesser import logits_for
-from huecli.core.model.layers import Layers, learned
+from huecli.core.model.layers import Layers, distances, learned, softmax
 from huecli.core.model.layout import TINTS
 from huecli.runtime.threads import single_threaded_blas
 
@@ -25,9 +24,7 @@ def odds_of(description: Description) -> Planes:
     if description.tokens:
         logits *= HEAD
         logits += (1 - HEAD) * logits_for(description.tokens, description.tone)
-    logits -= logits.max(axis=2, keepdims=True)
-    odds = np.exp(np.maximum(logits, -30, out=logits), out=logits)
-    return np.divide(odds, odds.sum(axis=2, keepdims=True), out=odds)
+    return softmax(logits)
 
 
 @single_threaded_blas()

@@ -63,7 +63,7 @@ def _drawn(odds: Planes, turn: float) -> Planes:
     place = (np.cumsum(weights) - weights / 2) / weights.sum()
     near = weights * np.exp((np.cos(2 * np.pi * (place - turn)) - 1) / 0.04)
     hue = near @ _HUES[order]
-    strength = (odds * _VIVID)[order] * near
+    strength = weights * near
     return hue / np.linalg.norm(hue) * (strength @ _STRENGTHS[order] / strength.sum())
 
 

@@ -15,7 +15,6 @@ from huecli.core.stills.regularize.noise import Noise, Rows
 from huecli.runtime.threads import each_strip
 
 LARGE = 2e6, 4e6  # above these pixel counts the fit is made at a half and at a third of the size
-REDUCTION_CALMS = 0.75  # times that factor divides the noise; more smooths large images less
 # The next two are in pixels, for each root of the noise's deviation.
 COLOR_BLUR = 0.6  # before edges of color are sought; more loses small ones, less keeps noise
 REACH = 1.4  # how far white noise is averaged; more is smoother, and fades small details
@@ -61,7 +60,7 @@ def _smoothed(chroma: Rows, gray: Planes, noise: Noise) -> Planes:
     """Return the fitted color at full size. A large image is fitted at a smaller one."""
     factor = 1 + sum(gray.size > count for count in LARGE)
     small_gray = _reduced(lambda rows: gray[None, rows], gray.shape, factor)[0]
-    small_noise = Noise(noise.deviation / max(REDUCTION_CALMS * factor, 1), noise.size)
+    small_noise = Noise(noise.deviation / factor, noise.size)
     fitted = _fit(_reduced(chroma, gray.shape, factor), small_gray, small_noise)
     return enlarge(fitted, gray, small_gray)
 

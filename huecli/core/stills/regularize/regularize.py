@@ -8,16 +8,16 @@ from huecli.core.color.space import from_chroma, luminance_of, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, store_planes
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.papers.tv.solver import diffuse
+from huecli.core.scene.interpolation import tint_from
+from huecli.core.scene.scene import Scene
 from huecli.core.stills.regularize.auto import denoise
 from huecli.core.stills.regularize.mask import trust_of
 from huecli.core.stills.regularize.noise import Noise, Rows, color_noise
-from huecli.core.stills.scribbles.auto import spread_marks
 from huecli.core.stills.specify import colors_at_size
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import each_strip
 from huecli.settings import RegularizeAuto, RegularizeSettings, Solver
 
-NEGLIGIBLE = 0.1  # a deviation up to which nothing is smoothed
 NOTHING_FOUND = (
     "no color noise was found, so none was removed; to smooth the color anyway, "
     "give a strength such as --set noise=8"
@@ -35,7 +35,8 @@ def _filled(chroma: Rows, gray: Planes, trust: Planes, settings: RegularizeAuto)
     each_strip(draw, gray.shape)
     if not layer[..., 3].any():
         return chroma
-    filled = spread_marks(gray, layer, settings.megapixels, settings.backbone)
+    scene, marked = Scene(gray, settings).under(layer)
+    filled = scene.enlarged(tint_from(scene, marked))
 
     def blend(rows: slice) -> None:
         own = chroma(rows)
@@ -55,7 +56,7 @@ def _clean(
     noise = color_noise(given, gray, trust) if settings.noise == "auto" else Noise(settings.noise)
     whole = _filled(given, gray, trust, settings) if trust.min() < 1 else given
     progress("cleaning", 1, 2)
-    chroma = denoise(whole, gray, noise) if noise.deviation > NEGLIGIBLE else whole
+    chroma = denoise(whole, gray, noise) if noise.deviation > 1e-3 else whole
     colored = Colored(lambda rows: from_chroma(chroma(rows), gray[rows]), gray)
     colored.measured["noise"] = round(noise.deviation, 2)
     progress("cleaning", 2, 2)

@@ -1,1 +1,0 @@
-"""Colorizing from marks that a person drew."""
