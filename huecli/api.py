@@ -19,12 +19,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from huecli import settings
-from huecli.commands.colorize import Colorize
+from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbles
 from huecli.commands.definition import Command, Inputs
-from huecli.commands.exemplar import ColorizeExemplar
 from huecli.commands.regularize import Regularize
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, RETOUCH, SCRIBBLES, SOURCE, Role
-from huecli.commands.scribbles import ColorizeScribbles
 from huecli.commands.specify import Specify
 from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import UsageError

@@ -12,8 +12,7 @@ from huecli.core.imaging.arrays import Indices, Planes, rgb_planes
 from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import blur, close, dilate, span
 from huecli.core.imaging.spread import Spreader
-from huecli.core.model.attention import distances
-from huecli.core.model.layers import resampled
+from huecli.core.model.layers import distances, resampled
 from huecli.core.model.layout import companded
 from training.views import View
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from huecli.commands.roles import LAYER_ENDINGS, Role
 from huecli.errors import FileError, UsageError
-from huecli.files.folders import Note, composed, folded, identity, natural_order, stem_within
+from huecli.files.folders import composed, folded, identity, natural_order, stem_within
 from huecli.files.origin import Origin
+from huecli.runtime.progress import Note
 
 
 class Input(NamedTuple):

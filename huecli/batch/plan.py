@@ -8,7 +8,7 @@ from huecli.batch.job import Job, JobOptions
 from huecli.batch.pairing import CompanionFolder, Input, without_layers
 from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
-from huecli.files.folders import Note, identity, images_in, stem_within, unheard
+from huecli.files.folders import identity, images_in, stem_within
 from huecli.files.origin import Origin, origin_of
 from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
 from huecli.files.writing import (
@@ -18,6 +18,7 @@ from huecli.files.writing import (
     require_writable_kind,
     suffix_of,
 )
+from huecli.runtime.progress import Note, unheard
 
 
 def _is_folder(word: str) -> bool:

@@ -40,7 +40,7 @@ def command(
 ) -> int:
     """Color GRAY like one or more similar photographs, keeping its luminance."""
     from huecli.cli.running import run_images
-    from huecli.commands.exemplar import ColorizeExemplar
+    from huecli.commands.colorize import ColorizeExemplar
 
     colorize = ColorizeExemplar(settings=tuning.settings(EXEMPLAR, run.note), depth=depth)
     layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}

@@ -49,9 +49,7 @@ def _command_line(
 ) -> "CommandLine":
     """Return a command that the marks are for, with the options that it needs too."""
     from huecli.commands import roles
-    from huecli.commands.colorize import Colorize
-    from huecli.commands.exemplar import ColorizeExemplar
-    from huecli.commands.scribbles import ColorizeScribbles
+    from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbles
     from huecli.paint.result import CommandLine
 
     chosen = tuning.settings(section, note)

@@ -34,7 +34,7 @@ def command(
 ) -> int:
     """Color GRAY from a few strokes, keeping its luminance."""
     from huecli.cli.running import run_images
-    from huecli.commands.scribbles import ColorizeScribbles
+    from huecli.commands.colorize import ColorizeScribbles
 
     settings = tuning.settings(SCRIBBLES, run.note)
     colorize = ColorizeScribbles(settings=settings, depth=depth, recolor=recolor)

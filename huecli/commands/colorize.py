@@ -1,14 +1,58 @@
-"""The definition of `colorize`."""
+"""The definitions of the three commands that color a gray picture."""
 
+from abc import abstractmethod
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from huecli import settings
-from huecli.commands.definition import Colorizing, Inputs
+from huecli.commands.definition import Coloring, Inputs, Result
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
-from huecli.core.color.render import Prepared
+from huecli.core.color.render import Colored
+from huecli.core.color.retouch import retouch, retouching_for
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.marks.reading import find_marks
+from huecli.core.model.description import warm_up
+from huecli.core.prints.own_color import chosen_way, discarded_color, kinds_of
+from huecli.core.stills.correction import Prepared
+from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
+from huecli.core.stills.guess.colorize import prepare_guess
+from huecli.core.stills.scribbles import prepare_scribbles
+from huecli.errors import UsageError
 from huecli.runtime.progress import Progress
+from huecli.runtime.threads import in_background
+from huecli.settings import Chosen
+
+
+@dataclass(frozen=True, kw_only=True)
+class Colorizing(Coloring[Chosen]):
+    """A command that takes marks. Painting prepares it once, and gives it layer after layer."""
+
+    @abstractmethod
+    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        """Do the work that needs no marks."""
+
+    def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        if self.settings.backbone:
+            in_background(warm_up)
+        scribbles = inputs.optional(SCRIBBLES)
+        marks = (
+            None if scribbles is None else find_marks(scribbles, inputs.image, self.settings.seed)
+        )
+        colored, marked, _ = self.prepare(inputs, progress)
+        if marks is not None:
+            notes, colored = colored.notes, marked(marks.layer, progress)
+            colored.marks = marks.layer
+            colored.notes = list(dict.fromkeys([*colored.notes, *marks.notes, *notes]))
+        return colored.keep_alpha(inputs.image)
+
+    def run(self, inputs: Inputs, progress: Progress) -> Result:
+        if (given := inputs.optional(RETOUCH)) is None:
+            return super().run(inputs, progress)
+        layer, notes = retouching_for(given, inputs.image.shape)
+        colored = self.color(inputs, progress)
+        result = self.finish(colored, inputs)
+        retouch(result.pixels, colored.gray, layer, self.settings.projection)
+        return replace(result, notes=[*result.notes, *notes])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,16 +65,62 @@ class Colorize(Colorizing[settings.Guess]):
     levels: bool = False
 
     def keeps_colors(self, image: Pixels) -> bool:
-        from huecli.core.prints.own_color import chosen_way, kinds_of
-
         return chosen_way(self.settings.old_color, kinds_of(image)) != "replace"
 
     def wants_backbone(self, given: Collection[Role]) -> bool:
         return True
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
-        from huecli.core.stills.exemplar.colorize import Exemplar
-        from huecli.core.stills.guess.colorize import prepare_guess
-
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
         return prepare_guess(inputs.image, exemplar, self.settings, progress, self.levels)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
+    """Color the input's luminance from marks, or with `recolor` change the marked objects."""
+
+    name = settings.SCRIBBLES.name
+    roles = SCRIBBLES, RETOUCH
+
+    recolor: bool = False
+
+    def keeps_colors(self, image: Pixels) -> bool:
+        return self.recolor
+
+    def check(self, given: Collection[Role]) -> None:
+        super().check(given)
+        if SCRIBBLES not in given:
+            raise UsageError("give scribbles")
+        if self.recolor and not isinstance(self.settings, settings.ScribblesAuto):
+            raise UsageError(f"recoloring needs method auto, not {self.settings.method}")
+
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        chosen = self.settings
+        return isinstance(chosen, settings.ScribblesAuto) and (chosen.refine or self.recolor)
+
+    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        prepared = prepare_scribbles(inputs.image, self.settings, self.recolor)
+        prepared.unmarked.notes += [] if self.recolor else discarded_color(inputs.image)
+        return prepared
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
+    """Color the input's luminance like the sources, except for objects that are scribbled on."""
+
+    name = settings.EXEMPLAR.name
+    roles = SOURCE, SCRIBBLES, RETOUCH
+
+    def check(self, given: Collection[Role]) -> None:
+        super().check(given)
+        if SOURCE not in given:
+            raise UsageError("give at least one source")
+
+    def wants_backbone(self, given: Collection[Role]) -> bool:
+        return isinstance(self.settings, settings.ExemplarAuto) or SCRIBBLES in given
+
+    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
+        exemplar = inputs.made_from(SOURCE, Exemplar)
+        prepared = prepare_exemplar(inputs.image, exemplar, self.settings, progress)
+        prepared.unmarked.notes += discarded_color(inputs.image)
+        return prepared

@@ -6,14 +6,11 @@ from dataclasses import dataclass, field, fields, replace
 from typing import ClassVar, Generic, Self, TypeVar
 
 from huecli.checks import require_depth
-from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
-from huecli.core.color.notes import unfit_color
-from huecli.core.color.render import Colored, Prepared, render
-from huecli.core.color.retouch import retouch, retouching_for
+from huecli.commands.roles import Role
+from huecli.core.color.render import Colored, render
 from huecli.core.imaging.arrays import Pixels
 from huecli.hub import pinned
 from huecli.runtime.progress import Progress
-from huecli.runtime.threads import in_background
 from huecli.settings import Candidates, Chosen, Solver
 
 Made = TypeVar("Made")
@@ -50,7 +47,12 @@ class Result:
     measured: Mapping[str, object] = field(default_factory=dict)
     iterations: int = 0
     converged: bool | None = None
-    cap_notice: str | None = None  # what to say of a solver that was stopped early
+
+    @property
+    def cap_notice(self) -> str | None:
+        """What to say of a solver that was stopped before it settled."""
+        cap = f"stopped at the cap of {self.iterations} iterations before reaching the tolerance"
+        return f"{cap}; raise iterations to go on" if self.converged is False else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,44 +133,8 @@ class Coloring(Command, Generic[Chosen]):
         return Result(
             render(colored, self.settings.projection, saturation, int(self.depth)),
             colored.marks,
-            colored.notes + (unfit_color(colored) if saturation else []),
+            colored.notes + (colored.unfit_notes() if saturation else []),
             colored.measured,
             colored.iterations,
             colored.converged,
-            colored.cap_notice(),
         )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Colorizing(Coloring[Chosen]):
-    """A command that takes marks. Painting prepares it once, and gives it layer after layer."""
-
-    @abstractmethod
-    def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
-        """Do the work that needs no marks."""
-
-    def color(self, inputs: Inputs, progress: Progress) -> Colored:
-        from huecli.core.marks.reading import find_marks
-        from huecli.core.model.description import warm_up
-
-        if self.settings.backbone:
-            in_background(warm_up)
-        scribbles = inputs.optional(SCRIBBLES)
-        marks = (
-            None if scribbles is None else find_marks(scribbles, inputs.image, self.settings.seed)
-        )
-        colored, marked, _ = self.prepare(inputs, progress)
-        if marks is not None:
-            notes, colored = colored.notes, marked(marks.layer, progress)
-            colored.marks = marks.layer
-            colored.notes = list(dict.fromkeys([*colored.notes, *marks.notes, *notes]))
-        return colored.keep_alpha(inputs.image)
-
-    def run(self, inputs: Inputs, progress: Progress) -> Result:
-        if (given := inputs.optional(RETOUCH)) is None:
-            return super().run(inputs, progress)
-        layer, notes = retouching_for(given, inputs.image.shape)
-        colored = self.color(inputs, progress)
-        result = self.finish(colored, inputs)
-        retouch(result.pixels, colored.gray, layer, self.settings.projection)
-        return replace(result, notes=[*result.notes, *notes])

@@ -8,7 +8,6 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.color.projection import oblique
-from huecli.core.color.retouch import sampled
 from huecli.core.color.shading import shade
 from huecli.core.color.space import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import (
@@ -20,6 +19,7 @@ from huecli.core.imaging.arrays import (
     from_levels,
     to_levels,
 )
+from huecli.core.imaging.resample import sampled
 from huecli.files import profiles
 from huecli.files.formats.png import assembled, profile_chunk
 from huecli.paint.repaint import repainted
@@ -110,15 +110,14 @@ class Canvas:
 
     def _change(self, stroke: Stroke) -> tuple[Indices, Planes]:
         """Return the pixels that a stroke touches, and their new RGBA levels."""
-        where = covered(stroke, self.base.shape)
         if stroke.color is None:
-            return where, np.zeros(4, np.float32)
+            return covered(stroke, self.base.shape), np.zeros(4, np.float32)
         rgb = np.array([[stroke.color]], np.uint8)
         color = to_levels(profiles.convert(rgb, None, self.base.profile))[0, 0]
         if stroke.tool == "hard":
-            return where, np.append(color, 255)
+            return covered(stroke, self.base.shape), np.append(color, 255)
         if stroke.tool == "soft":
-            opacity = softness(stroke, self.base.shape, where)
+            opacity = softness(stroke, self.base.shape, where := covered(stroke, self.base.shape))
             return where, _over(self._lit(color, where), opacity, to_levels(self._flat[where]))
         found = [
             repainted(self._layer, dot, covered(dot, self.base.shape), color)

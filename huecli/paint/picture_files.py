@@ -10,9 +10,10 @@ from huecli.batch.pairing import CompanionFolder
 from huecli.batch.plan import plan, require_separate
 from huecli.commands.roles import LAYER_ENDINGS, RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.errors import FileError, UsageError
-from huecli.files.folders import Note, folded, identity, images_in, natural_order, unheard
+from huecli.files.folders import folded, identity, images_in, natural_order
 from huecli.files.streams import INPUT, descriptor_of
 from huecli.files.writing import is_stream
+from huecli.runtime.progress import Note, unheard
 
 NOUNS = {SCRIBBLES: "marks", RETOUCH: "retouching"}
 

@@ -10,12 +10,13 @@ import numpy as np
 from PIL import Image
 
 from huecli.batch.pictures import Pictures
-from huecli.commands.definition import Colorizing, Inputs
-from huecli.commands.scribbles import ColorizeScribbles
-from huecli.core.color.render import Colored, Prepared
+from huecli.commands.colorize import ColorizeScribbles, Colorizing
+from huecli.commands.definition import Inputs
+from huecli.core.color.render import Colored
 from huecli.core.color.shading import flat, shade
 from huecli.core.color.space import luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import rgb_planes
+from huecli.core.stills.correction import Prepared
 from huecli.files import profiles
 from huecli.paint import display
 from huecli.paint.canvas import SparseLayer

@@ -8,9 +8,8 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from huecli.commands.definition import Colorizing
+from huecli.commands.colorize import ColorizeScribbles, Colorizing
 from huecli.commands.roles import SCRIBBLES
-from huecli.commands.scribbles import ColorizeScribbles
 from huecli.errors import UsageError
 from huecli.paint.draft import Conflict, Draft
 from huecli.settings import Guess, Settings

@@ -10,7 +10,7 @@ from itertools import count
 from typing import Any
 
 from huecli.batch.pictures import Pictures
-from huecli.commands.definition import Colorizing
+from huecli.commands.colorize import Colorizing
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.papers.sources import require_color
 from huecli.errors import FileError, InputError

@@ -9,8 +9,8 @@ from huecli.batch import resources
 from huecli.batch.job import JobOptions
 from huecli.batch.plan import plan
 from huecli.cli import running
+from huecli.commands import colorize
 from huecli.commands.hue import Hue
-from huecli.core.stills.exemplar import colorize
 from tests.support import load, save
 
 
