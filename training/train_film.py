@@ -12,8 +12,9 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from huecli.core.color.shading import shade
-from huecli.core.film.carrying.textures import CELL, textures_of
+from huecli.core.imaging.descriptors import textures_of
 from huecli.core.imaging.resample import BOX, resize
+from huecli.core.model.layout import FILM_CELL, OTHER_TONES, TONES
 from huecli.hub.backbone import tensors
 from training.backbone import Backbone
 from training.fitting import Course, Pool
@@ -23,7 +24,6 @@ from training.views import Views
 
 GRID, TOKENS = 32, 9  # cells and tokens along the side of a frame
 SHOTS, REUSE = 4, 11  # in a batch, each with two of its frames; and how often each is drawn
-TONES, OTHER_TONES = 12, 0.015  # as in huecli/core/film/likeness.py, but fewer, for speed
 QUERIES = 192  # cells of a frame on which its error is measured
 LEAST_ERROR = 0.02  # added to a frame's, so that those that are nearly right do not dominate
 
@@ -78,7 +78,8 @@ def course(precision: torch.dtype) -> Course:
         layers = (views.draw(1, random, lambda view: float(view["pace"]) ** 2 + 0.05) for _ in "ab")
         frames = shot_of(*next(layers), *next(layers), random)
         seen = frames[:, 0]
-        textures = np.stack([textures_of(each) for each in resize(seen, (CELL * GRID,) * 2, BOX)])
+        small = resize(seen, (FILM_CELL * GRID,) * 2, BOX)
+        textures = np.stack([textures_of(each, FILM_CELL) for each in small])
         inputs = (
             torch.from_numpy(each).to(precision) for each in (textures, backbone(seen, TOKENS)[0])
         )

@@ -102,7 +102,7 @@ def test_what_a_cropped_key_lacks_is_filled_in():
     [color] = pan("chelsea", 1)
     box, way = Box(0, -30, HEIGHT, WIDTH - 30), still_settings("fast")
     whole, cropped = (
-        make_key(gray_of(color), (picture, Fit(where, "exact")), [], (48, 64), way).chroma
+        make_key(gray_of(color), (picture, Fit(where, "exact")), [], (48, 64), way)[1:]
         for picture, where in ((color, Box.around(color.shape)), (color[:, 30:], box))
     )
     assert np.abs(cropped - whole)[..., 16:].mean() < 1.5

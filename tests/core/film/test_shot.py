@@ -1,33 +1,23 @@
 """Shots made by moving sample photographs, whose true colors are therefore known."""
 
 import weakref
-from collections.abc import Mapping
 from itertools import pairwise
 
+import cv2
 import numpy as np
 import pytest
 
-cv2 = pytest.importorskip("cv2")
+from huecli.core.color.space import luminance, magnitude, to_chroma
+from huecli.core.film.carrying import anchors, segments
+from huecli.core.film.carrying.likeness import key_cells, likeness_to
+from huecli.core.film.carrying.shot import color_shot
+from huecli.core.imaging.arrays import rgb_planes
+from huecli.core.imaging.resample import working_shape
+from huecli.runtime import threads
+from huecli.settings import FILM
+from tests.clips import reader
+from tests.support import OUTSIDE_DATA, sample, scaled, settings_of
 
-from huecli.core import threads  # noqa: E402
-from huecli.core.color.space import luminance, magnitude, to_chroma  # noqa: E402
-from huecli.core.film import anchors  # noqa: E402
-from huecli.core.film.carrying.likeness import key_cells, likeness_to  # noqa: E402
-from huecli.core.film.carrying.proxies import ProxyMaker  # noqa: E402
-from huecli.core.film.carrying.segments import measure  # noqa: E402
-from huecli.core.film.carrying.shot import Key, color_shot  # noqa: E402
-from huecli.core.imaging.arrays import rgb_planes  # noqa: E402
-from huecli.core.imaging.resample import working_shape  # noqa: E402
-from tests.support import OUTSIDE_DATA, sample, scaled  # noqa: E402
-
-SETTINGS = {
-    "backbone": False,
-    "megapixels": 2,
-    "interval": 4,
-    "projection": "oblique",
-    "saturation": 1,
-    "depth": 8,
-}
 SCENE = scaled(sample("coffee"), 180, 120)
 
 
@@ -43,13 +33,18 @@ def chroma(pixels):
     return to_chroma(rgb_planes(pixels))
 
 
+def key_of(plane, colors):
+    return np.stack([plane, *colors], dtype=np.float32)
+
+
 def key(pixels):
-    return Key(gray(pixels), chroma(pixels))
+    return key_of(gray(pixels), chroma(pixels))
 
 
-def color(grays, keys, borrowed=(), **settings):
-    store = {}
-    result = list(color_shot(lambda: grays, keys, borrowed, store, **SETTINGS | settings))
+def color(grays, keys, backbone=False, depth=8, **settings):
+    store, way = {}, settings_of(FILM, backbone, **{"interval": 4} | settings)
+    frames = reader([np.float32(each) / 255 for each in grays])
+    result = list(color_shot(frames, range(len(grays)), keys, store, way, depth))
     assert not store
     assert len(result) == len(grays)
     return result
@@ -88,17 +83,16 @@ def test_a_shot_without_keys_stays_gray():
         assert not chroma(result).any()
 
 
-def test_a_shot_without_keys_borrows_and_one_with_keys_does_not():
+def test_a_shot_without_keys_borrows():
     truth = pan(9)
-    grays, lent = [*map(gray, truth[4:])], [key(truth[0]), key(truth[1])]
-    assert max(map(error, color(grays, {}, lent), truth[4:])) < 0.1
-    colorless = {0: Key(grays[0], 0 * lent[0].chroma)}
-    assert not chroma(color(grays, colorless, lent)[-1]).any()
+    assert max(map(error, color([*map(gray, truth[4:])], {-1: key(truth[0])}), truth[4:])) < 0.1
 
 
 def test_two_keys_blend_evenly():
     plane = gray(pan(1)[0]) / 2 + 64
-    tints = {at: Key(plane, np.full((2, *plane.shape), tint)) for at, tint in ((0, -10), (20, 10))}
+    tints = {
+        at: key_of(plane, np.full((2, *plane.shape), tint)) for at, tint in ((0, -10), (20, 10))
+    }
     means = [chroma(result).mean() for result in color([plane] * 21, tints)]
     assert np.allclose(means, np.linspace(-10, 10, 21), atol=0.5)
 
@@ -107,7 +101,7 @@ def test_a_still_scene_keeps_color_that_the_luminance_does_not_show():
     plane = gray(pan(1)[0]) / 2 + 64
     stripes = np.zeros((2, *plane.shape), np.float32)
     stripes[0, :, np.arange(128) % 8 < 4] = 30
-    last = color([plane] * 61, {0: Key(plane, stripes)})[-1]
+    last = color([plane] * 61, {0: key_of(plane, stripes)})[-1]
     assert magnitude(chroma(last) - stripes).mean() < 1.5
 
 
@@ -150,15 +144,12 @@ def test_a_long_real_shot_keeps_its_color():
     assert min(map(strength, result[::7], truth[::7])) > 0.85
 
 
-@pytest.mark.parametrize(
-    ("is_calm", "anchors"), [(True, [0, 8, 10, 16]), (False, [0, 4, 8, 10, 14, 16])]
-)
-def test_a_calm_shot_needs_half_the_anchors(is_calm, anchors):
-    random = np.random.default_rng(0)
-    grays = [gray(each if is_calm else random.permutation(each)) for each in pan(17, 1)]
-    measured = list(measure(grays, {10}, ProxyMaker((96, 128), 2, grays[0]), False, 4))
-    assert [at for at, _, _ in measured] == anchors
-    assert [len(segment.steps) for _, segment, _ in measured] == np.diff([-1, *anchors]).tolist()
+def test_the_backbone_looks_at_every_third_anchor(monkeypatch):
+    looks, look = [], segments.things_in
+    monkeypatch.setattr(segments, "things_in", lambda proxy: looks.append(1) or look(proxy))
+    truth = pan(25, 1)
+    result = color([*map(gray, truth)], {0: key(truth[0])}, backbone=True)
+    assert (len(looks), max(map(error, result, truth)) < 0.1) == (2, True)
 
 
 def test_what_was_hidden_gets_its_color_back():
@@ -167,12 +158,6 @@ def test_what_was_hidden_gets_its_color_back():
     for plane in grays[5:15]:
         plane[:, 20:100] = gray(scaled(sample("chelsea"), 80, 96))
     assert error(color(grays, {0: key(truth[0])})[-1], truth[-1]) < 0.1
-
-
-def test_what_only_an_earlier_key_shows_gets_its_color():
-    first, other = pan(1)[0], scaled(sample("chelsea"), 128, 96)[..., ::-1]
-    result = color([*map(gray, [first, other, first])], {0: key(first), 1: key(other)})
-    assert error(result[-1], first) < 0.5
 
 
 def test_grain_dust_and_flicker_do_not_disturb_it():
@@ -211,7 +196,7 @@ def test_a_lamp_that_goes_out_is_no_fade():
 def test_frames_of_any_size(shape, backbone):
     plane = np.random.default_rng(0).uniform(90, 160, shape)
     tint = np.full((2, *shape), 12.0)
-    result = color([plane] * 3, {0: Key(plane, tint)}, backbone=backbone)
+    result = color([plane] * 3, {0: key_of(plane, tint)}, backbone=backbone)
     assert abs(chroma(result[-1]) - tint).max() < 1
 
 
@@ -223,11 +208,6 @@ def test_large_frames_with_keys_of_the_working_shape(megapixels):
     assert max(error(frame, truth) for frame in result) < 0.06
 
 
-def test_a_key_beyond_the_shot_is_refused():
-    with pytest.raises(ValueError, match="frame 5, but the shot ends at 1"):
-        color([gray(SCENE)] * 2, {5: key(SCENE)})
-
-
 def test_threads_do_not_change_the_bytes(monkeypatch):
     truth, results = pan(10), []
     for count in 1, 3:
@@ -237,40 +217,18 @@ def test_threads_do_not_change_the_bytes(monkeypatch):
     assert np.array_equal(*results)
 
 
-class Made(Mapping):
-    """Makes frames and keys on demand, and counts the most that were alive at once."""
-
-    def __init__(self, count, indices):
-        self.count, self.indices, self.alive, self.most = count, indices, [], 0
-
-    def plane(self):
-        plane = gray(SCENE[:32, :32])
-        self.alive = [ref for ref in self.alive if ref() is not None] + [weakref.ref(plane)]
-        self.most = max(self.most, len(self.alive))
-        return plane
-
-    def frames(self):
-        return (self.plane() for _ in range(self.count))
-
-    def __getitem__(self, index):
-        return Key(self.plane(), chroma(SCENE[:32, :32]))
-
-    def __iter__(self):
-        return iter(self.indices)
-
-    def __len__(self):
-        return len(self.indices)
-
-
 @pytest.mark.parametrize("indices", [[0], [99], range(0, 100, 5)])
-def test_few_frames_and_keys_are_held(monkeypatch, indices):
+def test_few_frames_are_held_and_few_wait_after_the_last_key(monkeypatch, indices):
+    def read(first, last):
+        for _ in range(first, last + 1):
+            alive.append(weakref.ref(plane := gray(SCENE[:32, :32]) / 255))
+            counts.append(sum(each() is not None for each in alive))
+            yield plane
+
     monkeypatch.setattr(threads, "thread_count", lambda: 1)  # a starved thread holds on to frames
-    made = Made(100, indices)
-    assert sum(1 for _ in color_shot(made.frames, made, [], {}, **SETTINGS)) == 100
-    assert made.most < 20
-
-
-def test_frames_do_not_wait_for_the_end_after_the_last_key():
-    made, store = Made(120, [0]), {}
-    sizes = [len(store) for _ in color_shot(made.frames, made, [], store, **SETTINGS)]
-    assert max(sizes) <= 7 * anchors.LOOKAHEAD
+    monkeypatch.setattr(threads.twice, "__defaults__", (10 * 32 * 32 * 4,))
+    alive, counts, store, keys = [], [], {}, dict.fromkeys(indices, key(SCENE[:32, :32]))
+    way = settings_of(FILM, interval=4)
+    sizes = [len(store) for _ in color_shot(read, range(100), keys, store, way, 8)]
+    assert (len(sizes), max(counts) < 20) == (100, True)
+    assert 99 in keys or max(sizes) <= 7 * anchors.LOOKAHEAD

@@ -5,7 +5,7 @@ the two are blended. Whatever has to wait for this waits in the caller's store.
 """
 
 from collections.abc import Iterable, Iterator, MutableMapping
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from huecli.core.film.carrying.segments import Measured, Segment
 from huecli.core.film.carrying.shot_keys import ShotKeys
 from huecli.core.imaging.arrays import Planes
 
-Store = MutableMapping[str, Planes]
+Store = MutableMapping[Any, Planes]
 Record = TypeVar("Record", Segment, Estimate)
 
 LOOKAHEAD = 12  # anchors that are steadied together once no key is left; more holds frames longer
@@ -26,18 +26,18 @@ class Anchor(NamedTuple):
 
     at: int
     estimate: Estimate
-    steps: Planes  # of the segment that ends here
+    segment: Segment  # that ends here
     keyed: Planes  # the levels of the keys that the color is from
 
 
 def _put(store: Store, index: int, record: Record) -> None:
     for field, array in zip(record._fields, record, strict=True):
-        store[f"{type(record).__name__}-{index}-{field}"] = array
+        store[type(record), index, field] = array
 
 
 def _get(store: Store, index: int, kind: type[Record], keep: bool = True) -> Record:
     read = store.__getitem__ if keep else store.pop
-    return kind(*(read(f"{kind.__name__}-{index}-{field}") for field in kind._fields))
+    return kind(*(read((kind, index, field)) for field in kind._fields))
 
 
 def _blend(before: Estimate, after: Estimate, progress: float) -> Estimate:
@@ -52,11 +52,9 @@ def _go_back(waiting: list[int], behind: int | None, keys: ShotKeys, store: Stor
     later, later_segment = _get(store, end, Estimate), _get(store, end, Segment)
     propagator = Propagator(later) if end in keys else None
     for index in waiting[-2::-1]:
-        segment, flow = _get(store, index, Segment), later_segment.ahead
+        segment, flow = _get(store, index, Segment), later_segment.ahead[0]
         if propagator:
-            likeness = likeness_to(
-                keys.codebook(end, False), store.pop(f"cells-{index}"), segment.gray
-            )
+            likeness = likeness_to(keys.cells(end), store.pop(index), segment.gray)
             later = propagator.advance(segment.gray, flow, likeness)
             if behind is not None:
                 progress = (index - behind) / (end - behind)
@@ -73,11 +71,11 @@ def _release(
     """Settle the waiting anchors, and take them out of the store."""
     _go_back(waiting, behind, keys, store)
     ends = [index for index in (behind, waiting[-1]) if index is not None and index in keys]
-    levels = np.transpose([keys.proxy(index).levels for index in ends])
+    levels = np.transpose([keys.proxy(keys.key(index)[0])[1] for index in ends])
     for index in waiting:
         estimate, segment = _get(store, index, Estimate, False), _get(store, index, Segment, False)
         keyed = np.array([np.interp(index, ends, level) for level in levels])
-        yield Anchor(index, estimate, segment.steps, keyed)
+        yield Anchor(index, estimate, segment, keyed)
 
 
 def settle(segments: Iterable[Measured], keys: ShotKeys, store: Store) -> Iterator[Anchor]:
@@ -95,14 +93,12 @@ def settle(segments: Iterable[Measured], keys: ShotKeys, store: Store) -> Iterat
             waiting, behind, propagator = [], index, Propagator(key)
             continue
         if propagator:
-            likeness = likeness_to(keys.codebook(behind, True), embeddings, segment.gray)
-            _put(store, index, propagator.advance(segment.gray, segment.back, likeness))
-        if keys.next_from(index) is not None:
-            store[f"cells-{index}"] = embeddings
+            likeness = likeness_to(keys.cells(behind), embeddings, segment.gray)
+            _put(store, index, propagator.advance(segment.gray, segment.back[-1], likeness))
+        if index < keys.last:
+            store[index] = embeddings
         elif len(waiting) == LOOKAHEAD:
             yield from _release(waiting, behind, keys, store)
             waiting = []
-    if keys.indices[-1] > index:
-        raise ValueError(f"a key belongs to frame {keys.indices[-1]}, but the shot ends at {index}")
     if waiting:
         yield from _release(waiting, behind, keys, store)

@@ -1,30 +1,27 @@
-"""Estimate a frame's colors from what its places resemble in the keys, wherever that lies."""
+"""Estimate a frame's colors from what its places resemble in a key, wherever that lies."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from huecli.core.color.space import VISIBLE, magnitude
-from huecli.core.film.carrying.textures import CELL, textures_of
 from huecli.core.film.frames.exposure import shading_of
-from huecli.core.film.frames.opencv import scaled
-from huecli.core.imaging.arrays import Planes
+from huecli.core.film.frames.opencv import moved, scaled, scaled_flow
+from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.descriptors import textures_of
 from huecli.core.imaging.resample import shape_with
-from huecli.core.model.attention import attend, distances_to
 from huecli.core.model.backbone import token_grid, tokens_of
-from huecli.core.model.film_head import embeddings_for, tone_and_place
+from huecli.core.model.film_head import embeddings_for, narrowed, tone_and_place
+from huecli.core.model.layers import distances_to, interpolated, softmax
+from huecli.core.model.layout import FILM_CELL, OTHER_TONES, TONES
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import each_strip, single_threaded_blas
 
 CELLS = 3100  # that a frame is cut into; more is finer, and slower by the square
 CELLS_PER_TOKEN = 12.4  # fewer tells smaller things apart, and is slower
 PLAIN_WEIGHT = 0.4  # how much bare textures count; more is less steady, and less pale
-TONES = 20  # luminances at which a cell keeps a color; more separates closer tones
-OTHER_TONES = 0.008  # the say of a cell's colors at other luminances than the pixel's
-NOVELTY = 13.0  # the distance from which a further key's cell is of use; less is slower
-SHARPNESS = 2.1  # of all but the place, as a film has more cells and longer pans than training
+SHARPNESS = 1.5  # of all but the place, as a film has more cells and longer pans than training
 
 
 class KeyCells(NamedTuple):
@@ -39,21 +36,34 @@ class Likeness(NamedTuple):
 
     chroma: Planes
     distance: Planes  # from each pixel's embedding to the most similar one
-    flow: Planes  # from each cell to the most similar one of the first key, in cells
+    flow: Planes  # from each cell to the most similar one, in cells
+
+
+def _grid(gray: Planes) -> Shape:
+    return tuple(
+        2 * side for side in shape_with(gray.shape, min(CELLS, gray.size / FILM_CELL**2) / 4)
+    )
 
 
 @single_threaded_blas()
-def embed(gray: Planes, gain: float, backbone: bool) -> Planes:
-    """Return embeddings (rows, columns, depth) of the cells of a frame brightened by `gain`."""
-    half = shape_with(gray.shape, min(CELLS, gray.size / CELL**2) / 4)
-    grid = 2 * half[0], 2 * half[1]
-    seen = gain * scaled(gray, (CELL * grid[0], CELL * grid[1]))
-    cells = textures_of(seen)
-    if backbone:
-        coarse = token_grid(grid, grid[0] * grid[1] / CELLS_PER_TOKEN)
-        cells = embeddings_for(cells, tokens_of(tensors(), gain * gray, coarse).cells)
-    else:
+def things_in(gray: Planes) -> Planes:
+    """Return what the backbone sees in a proxy: (rows, columns, depth) on a grid of its own."""
+    grid = token_grid(gray.shape, np.prod(_grid(gray)) / CELLS_PER_TOKEN)
+    return narrowed(tokens_of(tensors(), gray, grid).cells)
+
+
+@single_threaded_blas()
+def embed(gray: Planes, things: Planes | None, flow: Planes | None) -> Planes:
+    """Return (rows, columns, depth) for a proxy's cells. The flow leads to where `things` are."""
+    grid = _grid(gray)
+    seen = scaled(gray, (FILM_CELL * grid[0], FILM_CELL * grid[1]))
+    cells = textures_of(seen, FILM_CELL)
+    if things is None:
         cells *= PLAIN_WEIGHT
+    else:
+        x, y = moved(np.zeros((2, *grid), "f") if flow is None else scaled_flow(flow, grid)) + 0.5
+        found = interpolated(things, y.ravel() / grid[0], x.ravel() / grid[1])
+        cells = embeddings_for(cells, found.reshape(*grid, -1))
     cells = np.dstack([cells, tone_and_place(scaled(seen, grid))])
     cells[..., :-2] *= SHARPNESS
     return cells
@@ -95,37 +105,22 @@ def _tints_at_tones(colors: Planes, gray: Planes) -> Planes:
 
 
 @single_threaded_blas()
-def _compared(points: Planes, cells: KeyCells, among: int) -> list[Planes]:
-    """Return for each point the mean of the cells' colors, weighed by exp(-distance).
-
-    With it come the least distance, and the nearest cell `among` the first so many.
-    """
-    distances = distances_to(cells.embeddings)
+def likeness_to(cells: KeyCells, embeddings: Planes, gray: Planes) -> Likeness:
+    """Average the cells by exp(-distance), and give each pixel the color of its own tone."""
+    shape, points, distances = (
+        embeddings.shape[:2],
+        _rows(embeddings),
+        distances_to(cells.embeddings),
+    )
 
     def compare(rows: slice) -> tuple[Planes, ...]:
         apart = distances(points[rows])
-        least, nearest = apart.min(axis=1), apart[:, :among].argmin(axis=1)
-        return attend(apart, cells.colors), least, nearest
+        nearest = apart.argmin(axis=1)
+        least = apart[np.arange(len(apart)), nearest]
+        return softmax(np.negative(apart, out=apart), -least) @ cells.colors, least, nearest
 
     parts = each_strip(compare, (len(points), len(cells.colors) // 4))
-    return [np.concatenate(each) for each in zip(*parts, strict=True)]
-
-
-def codebook(own: KeyCells, further: Sequence[KeyCells]) -> KeyCells:
-    """Return all cells of one key, and up to as many of further keys that are least like them."""
-    most = 2 * len(own.colors)
-    for key in further:
-        apart = _compared(key.embeddings, own, 1)[1]
-        count = min(np.count_nonzero(apart > NOVELTY), most - len(own.colors))
-        novel = np.argsort(-apart, kind="stable")[:count]
-        own = KeyCells(*(np.vstack([old, new[novel]]) for old, new in zip(own, key, strict=True)))
-    return own
-
-
-def likeness_to(cells: KeyCells, embeddings: Planes, gray: Planes) -> Likeness:
-    """Average the cells by their likeness, and give each pixel the color of its own tone."""
-    shape = embeddings.shape[:2]
-    colors, apart, nearest = _compared(_rows(embeddings), cells, shape[0] * shape[1])
+    colors, apart, nearest = map(np.concatenate, zip(*parts, strict=True))
     flow = np.stack(np.divmod(nearest.reshape(shape), shape[1])) - np.indices(shape)
     return Likeness(
         shading_of(gray) * _tints_at_tones(colors.reshape(*shape, TONES, 4), gray),

@@ -1,113 +1,78 @@
 """Cut a shot into *segments* of a few frames, and measure them. Each ends at an *anchor*."""
 
 from collections.abc import Container, Iterable, Iterator
-from functools import reduce
 from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.film.carrying.likeness import embed
-from huecli.core.film.carrying.proxies import Proxy, ProxyMaker
+from huecli.core.film.carrying.likeness import embed, things_in
+from huecli.core.film.carrying.shot_keys import ShotKeys
 from huecli.core.film.frames import motion
-from huecli.core.film.frames.opencv import moved, sample, scaled
-from huecli.core.imaging.arrays import Planes
+from huecli.core.film.frames.opencv import scaled
+from huecli.core.imaging.arrays import Pixels, Planes, to_levels
 from huecli.runtime.threads import lazy_map
-
-CALM = 0.3  # the mean misfit below which an anchor is spared; more is quicker, and less exact
 
 
 class Segment(NamedTuple):
     """The frames after one anchor, up to and with the next."""
 
-    steps: Planes  # the flow from each of them to the frame before
     gray: Planes  # the proxy of the last
-    back: Planes  # the flow from the last to the anchor before
-    ahead: Planes  # and that from there to the last
+    back: Planes  # the flow from each of them to the anchor before
+    ahead: Planes  # the flow to the last, from that anchor and from each of the others
 
 
-class _Reduced(NamedTuple):
-    """A frame on its way to being measured."""
-
+class _Frame(NamedTuple):
     at: int
     tiny: Planes  # on the motion grid
-    proxy: Proxy
-    gray: Planes
-
-
-class _Run(NamedTuple):
-    """The frames after an anchor, of which at most two more can become anchors."""
-
-    tiny: list[Planes]  # of that anchor, and of each of them
-    middle: _Reduced | None
-    end: _Reduced
+    proxy: Planes
 
 
 Measured = tuple[int, Segment, Planes | None]
 
 
-def _runs(frames: Iterable[_Reduced], keys: Container[int], interval: int) -> Iterator[_Run]:
-    """Group up to two intervals, so that the first frame, the last and every key end a group."""
-    tiny, middle = list[Planes](), None
+def _runs(frames: Iterable[_Frame], keys: Container[int], interval: int) -> Iterator[list[_Frame]]:
+    """Yield up to three intervals, after the frame before. The first frame and each key end one."""
+    run: list[_Frame] = []
     for frame in frames:
-        tiny = [*(tiny or [frame.tiny]), frame.tiny]
-        if len(tiny) > 2 * interval or not frame.at or frame.at in keys:
-            yield _Run(tiny, middle, frame)
-            tiny, middle = [frame.tiny], None
-        elif len(tiny) == interval + 1:
-            middle = frame
-    if len(tiny) > 1:
-        yield _Run(tiny, None if middle is frame else middle, frame)
+        if run and (len(run) - 1) % interval:  # it has turned out to be no anchor
+            run[-1] = run[-1]._replace(proxy=run[-1].tiny)
+        run = [*(run or [frame]), frame]
+        if len(run) > 3 * interval or not frame.at or frame.at in keys:
+            yield run
+            run = [frame]
+    if len(run) > 1:
+        yield run
 
 
-def _flow_back(steps: Planes) -> Planes:
-    return reduce(motion.chain, steps[::-1])
+def _segment(frames: list[_Frame]) -> Segment:
+    def followed(steps: Iterable[Planes]) -> Planes:
+        return np.stack([*accumulate(steps, lambda rest, step: motion.chain(step, rest))])
+
+    steps = [motion.find_flow(new.tiny, old.tiny) for old, new in pairwise(frames)]
+    ahead = followed(map(motion.reverse, reversed(steps)))[::-1]
+    return Segment(frames[-1].proxy, followed(steps), ahead)
 
 
-def _is_calm(run: _Run, steps: Planes) -> bool:
-    """Tell whether motion explains most of a run's last frame from the anchor before."""
-    places = moved(_flow_back(steps))
-    return motion.misfit(run.end.tiny, sample(run.tiny[0], places), places).clip(0, 1).mean() < CALM
-
-
-def measure(
-    frames: Iterable[Planes],
-    keys: Container[int],
-    proxies: ProxyMaker,
-    backbone: bool,
-    interval: int,
-) -> Iterator[Measured]:
+def measure(frames: Iterable[Pixels], keys: ShotKeys, interval: int) -> Iterator[Measured]:
     """Yield each anchor's index, the segment to it and, unless it is a key, its embeddings.
 
-    Anchors are `interval` frames apart, or twice that where the shot is calm.
+    The backbone looks at every third anchor, and its tokens follow the flow to the neighbors.
     """
 
-    def reduced(numbered: tuple[int, Planes]) -> _Reduced:
-        at, gray = numbered
-        proxy = proxies.make(gray)
-        return _Reduced(at, scaled(proxy.gray, proxies.motion), proxy, gray)
+    def reduced(numbered: tuple[int, Pixels]) -> _Frame:
+        proxy = keys.proxy(to_levels(numbered[1]))[0]
+        return _Frame(numbered[0], scaled(proxy, keys.motion), proxy)
 
-    def anchored(end: _Reduced, steps: Planes) -> Measured:
-        embeddings = None if end.at in keys else embed(end.gray, end.proxy.gain, backbone)
-        ahead = reduce(motion.chain, map(motion.reverse, steps))
-        return end.at, Segment(steps, end.proxy.gray, _flow_back(steps), ahead), embeddings
-
-    def measured(run: _Run) -> list[Measured]:
-        steps = np.stack([motion.find_flow(new, old) for old, new in pairwise(run.tiny)])
-        if run.middle is None or _is_calm(run, steps):
-            return [anchored(run.end, steps)]
-        return [anchored(run.middle, steps[:interval]), anchored(run.end, steps[interval:])]
+    def measured(run: list[_Frame]) -> list[Measured]:
+        parts = [run[start : start + interval + 1] for start in range(0, len(run) - 1, interval)]
+        segments, embeddings = [*map(_segment, parts)], list[Planes | None]()
+        if count := len(parts) - (run[-1].at in keys):
+            middle = segments[count // 2]
+            things = things_in(middle.gray) if keys.backbone else None
+            flows = [middle.ahead[0]] * (count > 1) + [0 * middle.back[0], segments[-1].back[-1]]
+            embeddings += [embed(segments[n].gray, things, flows[n]) for n in range(count)]
+        return [*zip((part[-1].at for part in parts), segments, [*embeddings, None], strict=False)]
 
     runs = _runs(lazy_map(reduced, enumerate(frames)), keys, interval)
     return chain.from_iterable(lazy_map(measured, runs))
-
-
-def flows_to_anchors(steps: Planes) -> list[tuple[Planes, Planes]]:
-    """Return, for each frame inside a segment, its flows to the anchor before and the one after."""
-
-    def extend(rest: Planes, step: Planes) -> Planes:
-        return motion.chain(step, rest)
-
-    back = accumulate(steps[:-1], extend)
-    ahead = list(accumulate(map(motion.reverse, steps[:0:-1]), extend))
-    return list(zip(back, ahead[::-1], strict=True))

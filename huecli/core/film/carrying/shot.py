@@ -1,93 +1,83 @@
 """Color one shot from its keys."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
+import cv2
 import numpy as np
 
-from huecli.core.color.render import render
-from huecli.core.film.carrying.anchors import Anchor, Store, settle
-from huecli.core.film.carrying.interpolation import between, enlarged, unshaded
-from huecli.core.film.carrying.propagation import Estimate
-from huecli.core.film.carrying.segments import flows_to_anchors, measure
-from huecli.core.film.carrying.shot_keys import Key, ShotKeys
+from huecli.core.color.render import Colored, render
+from huecli.core.color.space import from_chroma
+from huecli.core.film.carrying.anchors import Store, settle
+from huecli.core.film.carrying.propagation import between, unshaded
+from huecli.core.film.carrying.segments import measure
+from huecli.core.film.carrying.shot_keys import ShotKeys
 from huecli.core.film.frames.exposure import fading
 from huecli.core.film.frames.opencv import single_threaded_opencv
-from huecli.core.imaging.arrays import Pixels, Planes
-from huecli.runtime.threads import lazy_map
+from huecli.core.film.frames.sketch import ReadFrames
+from huecli.core.imaging.arrays import Pixels, Planes, to_levels
+from huecli.runtime.threads import lazy_map, twice
+from huecli.settings import FilmAuto
 
-__all__ = ["Key", "Store", "color_shot"]
+_Frame = tuple[Pixels, Planes, Planes | Callable[[Planes], Planes]]
+"""Its luminance, its keys' levels, and its chroma or what gives that for its proxy."""
 
 
-class _Frame(NamedTuple):
-    """A frame that is ready to be finished on any thread."""
+def _enlarged(chroma: Planes, gray: Planes) -> Colored:
+    size, to_rgb = gray.shape[::-1], from_chroma(np.eye(3)[1:], np.eye(3)[0])
+    planes = [gray, *(cv2.resize(plane, size, interpolation=cv2.INTER_CUBIC) for plane in chroma)]
 
-    gray: Planes
-    keyed: Planes  # as in an Anchor
-    chroma_for: Callable[[Planes], Planes]  # given its proxy
+    def colors(rows: slice) -> Planes:
+        pixels = cv2.transform(cv2.merge([plane[rows] for plane in planes]), to_rgb)
+        rgb = np.empty((3, *pixels.shape[:2]), np.float32)
+        cv2.split(pixels, [*rgb])
+        return rgb
+
+    return Colored(colors, gray, has_luminance=True)
 
 
 def color_shot(
-    frames: Callable[[], Iterable[Planes]],
-    keys: Mapping[int, Key],
-    borrowed: Sequence[Key],
+    read: ReadFrames,
+    numbers: range,
+    keys: Mapping[int, Planes],
     store: Store,
-    *,
-    backbone: bool,
-    megapixels: float,
-    interval: int,
-    projection: str,
-    saturation: float,
+    settings: FilmAuto,
     depth: int,
 ) -> Iterator[Pixels]:
-    """Yield each frame of a shot as RGB of `depth` bits, with its exact luminance.
+    """Yield these frames as RGB of `depth` bits, with their exact luminance.
 
-    `frames()` gives the shot's luminance planes in order. It is called up to twice, and the two
-    iterators are read side by side. `keys` is looked up by index within the shot, a few at a time;
-    `borrowed`, best first, serves a shot that has none. With neither, the shot stays gray.
-
-    `store` holds working arrays, by names that are fit for files, until the next key is reached.
-    If it keeps them on disk, memory does not grow with the shot. It is empty at the end.
-
-    Every `interval`th frame is compared with the keys, and motion bridges the rest: more is
-    quicker and steadier, and later to color what comes into view.
+    `keys` has, by frame, the luminance and the chroma as three planes; one that is borrowed from
+    another shot is at -1. With none, the frames stay gray. `store` holds working arrays until the
+    next key is reached. If both are on disk, memory does not grow with the shot.
     """
 
-    def read() -> Iterator[Planes]:
-        return (np.asarray(frame, np.float32) for frame in frames())
-
     def rendered(chroma: Planes, gray: Planes) -> Pixels:
-        return render(enlarged(chroma, gray), projection, 1, depth)
+        return render(_enlarged(chroma, gray), settings.projection, 1, depth)
 
-    trailing = read()
-    if not keys and not borrowed:
-        for gray in trailing:
-            yield rendered(np.zeros((2, 1, 1), np.float32), gray)
+    if not keys:
+        for pixels in read(numbers[0], numbers[-1]):
+            yield rendered(np.zeros((2, 1, 1), np.float32), to_levels(pixels))
         return
-    if (first := next(trailing, None)) is None:
-        return
-    trailing = chain([first], trailing)
-    known = ShotKeys(keys, borrowed, first.shape, megapixels, backbone)
-
-    def prepared(anchor: Anchor) -> tuple[Anchor, Estimate, list[tuple[Planes, Planes]]]:
-        return anchor, unshaded(anchor.estimate), flows_to_anchors(anchor.steps)
+    leading, trailing = twice(lambda skipped: read(numbers[skipped], numbers[-1]))
+    first = next(leading)
+    known = ShotKeys(keys, numbers, first.shape, settings)
 
     def jobs() -> Iterator[_Frame]:
-        before, segments = None, measure(read(), known, known.proxies, backbone, interval)
-        for after, tint, flows in lazy_map(prepared, settle(segments, known, store)):
-            for number, pair in enumerate(flows, 1):
-                ends, progress = (before or tint, tint), number / len(after.steps)
-                yield _Frame(next(trailing), after.keyed, partial(between, ends, pair, progress))
-            chroma = (known.key(after.at) if after.at in known else after.estimate).chroma
-            yield _Frame(next(trailing), after.keyed, partial(lambda own, _: own, chroma))
-            before = tint
+        before, segments = None, measure(chain([first], leading), known, settings.interval)
+        for at, estimate, (_, back, ahead), keyed in settle(segments, known, store):
+            after = unshaded(estimate)
+            for number in range(1, len(back)):
+                way = (before or after, after), (back[number - 1], ahead[number])
+                yield next(trailing), keyed, partial(between, *way, number / len(back))
+            yield next(trailing), keyed, known.key(at)[1:] if at in known else estimate.chroma
+            before = after
 
     def finished(frame: _Frame) -> Pixels:
-        proxy = known.proxies.make(frame.gray)
-        strength = fading(proxy.levels, frame.keyed) * saturation
-        return rendered(frame.chroma_for(proxy.gray) * strength, frame.gray)
+        gray, (_, keyed, chroma) = to_levels(frame[0]), frame
+        proxy, levels = known.proxy(gray)
+        strength = fading(levels, keyed) * settings.saturation
+        return rendered((chroma(proxy) if callable(chroma) else chroma) * strength, gray)
 
     with single_threaded_opencv():
         yield from lazy_map(finished, jobs())

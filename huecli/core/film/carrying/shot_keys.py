@@ -1,75 +1,57 @@
-"""A shot's keys, each reduced and embedded when it is needed. Only a few are held at once."""
+"""A shot's keys, and the *proxies* of its frames: reduced, and brought to the keys' exposure."""
 
-from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.film.carrying.likeness import KeyCells, codebook, embed, key_cells
+from huecli.core.film.carrying.likeness import KeyCells, embed, key_cells, things_in
 from huecli.core.film.carrying.propagation import Estimate
-from huecli.core.film.carrying.proxies import Proxy, ProxyMaker
+from huecli.core.film.frames.exposure import gain_for, levels_of
+from huecli.core.film.frames.motion import LEAST_SIDE
 from huecli.core.film.frames.opencv import scaled
 from huecli.core.imaging.arrays import Planes, Shape
+from huecli.core.imaging.resample import divided, working_shape
+from huecli.settings import FilmAuto
 
-FURTHER_KEYS = 3  # keys beyond the followed one that lend colors; more is slower
-KEY_VARIANCE = 1e-6
-
-
-class Key(NamedTuple):
-    """A colored frame, registered to the film's and at its `working_shape`."""
-
-    gray: Planes  # the luminance of the film's own frame
-    chroma: Planes  # two planes, as `to_chroma` gives them
+COMPARED_MEGAPIXELS = 0.1  # more tells finer detail apart, and minds grain and blur more
 
 
 class ShotKeys:
-    """Keys by their frames' indices. Borrowed ones come before the shot: the best is at -1."""
+    """Keys by their indices within some frames, each reduced and embedded when it is needed.
 
-    def __init__(
-        self,
-        keys: Mapping[int, Key],
-        borrowed: Sequence[Key],
-        shape: Shape,
-        megapixels: float,
-        backbone: bool,
-    ) -> None:
-        self._keys, self._borrowed, self._backbone = keys, borrowed, backbone
-        self.indices = sorted(keys) or list(range(-len(borrowed), 0))
-        self.key = lru_cache(2)(self._key)
-        self.codebook = lru_cache(2)(self._codebook)
-        self._cells = lru_cache(2 + 2 * FURTHER_KEYS)(self._embed)
-        self.proxies = ProxyMaker(shape, megapixels, self.key(max(self.indices[0], -1)).gray)
+    Color is carried at half the keys' size, as video stores it, but not below the compared size.
+    Motion is measured at half of that.
+    """
+
+    def __init__(self, keys: Mapping[int, Planes], numbers: range, shape: Shape, way: FilmAuto):
+        self._frames = {n - numbers.start: n for n in keys if n in numbers} or {-1: -1}
+        self.last, self.backbone = max(self._frames), way.backbone
+        self.key = lru_cache(2)(lambda index: keys[self._frames[index]])
+        self.cells = lru_cache(2)(self._cells)
+        half = divided(working_shape(shape, way.megapixels), 2)
+        is_ample = half[0] * half[1] > 0.7e6 * COMPARED_MEGAPIXELS
+        self._color = half if is_ample else working_shape(shape, COMPARED_MEGAPIXELS)
+        self._compared = working_shape(self._color, COMPARED_MEGAPIXELS)
+        self.motion = tuple(
+            max(LEAST_SIDE, n) for n in working_shape(shape, COMPARED_MEGAPIXELS / 4)
+        )
+        self._keyed = levels_of(scaled(self.key(min(self._frames))[0], self._compared))
 
     def __contains__(self, index: object) -> bool:
-        return isinstance(index, int) and index == self.next_from(index)
+        return index in self._frames
 
-    def next_from(self, index: int) -> int | None:
-        """Return the first key at this frame or after it."""
-        place = bisect_left(self.indices, index)
-        return self.indices[place] if place < len(self.indices) else None
-
-    def _key(self, index: int) -> Key:
-        key = self._keys[index] if index >= 0 else self._borrowed[-1 - index]
-        return Key(*(np.asarray(planes, np.float32) for planes in key))
-
-    def proxy(self, index: int) -> Proxy:
-        """Return a key's luminance as the frames are seen."""
-        return self.proxies.make(self.key(index).gray)
+    def proxy(self, gray: Planes) -> tuple[Planes, Planes]:
+        """Return a frame on the compared grid without its flicker or fade, and its own levels."""
+        small = scaled(gray, self._compared)
+        return small * gain_for(levels := levels_of(small), self._keyed), levels
 
     def estimate(self, index: int) -> Estimate:
         """Return a key as an anchor whose color is certain."""
-        gray, chroma = self.proxy(index).gray, scaled(self.key(index).chroma, self.proxies.color)
-        return Estimate(gray, chroma, np.full_like(gray, KEY_VARIANCE))
+        gray, chroma = self.proxy(self.key(index)[0])[0], self.key(index)[1:]
+        return Estimate(gray, scaled(chroma, self._color), np.full_like(gray, 1e-6))
 
-    def _embed(self, index: int) -> KeyCells:
-        key, proxy = self.key(index), self.proxy(index)
-        embeddings = embed(key.gray, proxy.gain, self._backbone)
-        return key_cells(embeddings, proxy.gray, scaled(key.chroma, proxy.gray.shape))
-
-    def _codebook(self, index: int, forward: bool) -> KeyCells:
-        """Gather the colors for following a key: its own, and those of the keys behind it."""
-        place = bisect_left(self.indices, index)
-        behind = self.indices[:place][::-1] if forward else self.indices[place + 1 :]
-        return codebook(self._cells(index), [*map(self._cells, behind[:FURTHER_KEYS])])
+    def _cells(self, index: int) -> KeyCells:
+        gray, chroma, _ = self.estimate(index)
+        embeddings = embed(gray, things_in(gray) if self.backbone else None, None)
+        return key_cells(embeddings, gray, scaled(chroma, gray.shape))

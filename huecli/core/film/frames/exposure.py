@@ -7,6 +7,7 @@ since a key, only the least of those changes is put down to exposure.
 import numpy as np
 
 from huecli.core.color.shading import shade
+from huecli.core.film.frames.motion import WINDOW
 from huecli.core.film.frames.opencv import box
 from huecli.core.imaging.arrays import Planes
 
@@ -15,7 +16,6 @@ MOST_GAIN = 8.0  # more follows motion deeper into a fade, and into its grain
 BLANK = 24.0  # levels this near to black or white are the grain of an empty frame
 DARK_START = 0.7  # the share of the key's light below which color fades; more lets flicker show
 WHITE_START = 0.25  # the same for the distance from white; more pales a turn to the sky
-GRAIN = 5  # side of the area over which light is averaged; less lets grain into the color
 
 
 def levels_of(gray: Planes) -> Planes:
@@ -48,4 +48,4 @@ def fading(levels: Planes, keyed: Planes) -> float:
 
 def shading_of(gray: Planes) -> Planes:
     """Return the share of its tint that each place of a proxy shows."""
-    return shade(box(gray, GRAIN))
+    return shade(box(gray, WINDOW))

@@ -6,12 +6,11 @@ Both are reduced to their detail first, so they may be lit and toned differently
 from math import prod
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from huecli.core.film.frames.motion import LEAST_SIDE
+from huecli.core.film.frames.motion import LEAST_SIDE, find_flow
 from huecli.core.film.frames.opencv import blur, moved, outside, sample, scaled_flow
-from huecli.core.film.frames.sketch import FAINT, detail, evened
+from huecli.core.film.frames.sketch import detail, evened
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.filters import smoothstep
 from huecli.core.imaging.resample import shape_with
@@ -43,7 +42,7 @@ def match_shape(shape: Shape, pixels: int = MATCH_PIXELS) -> Shape:
 
 def _unlit(levels: Planes) -> Planes:
     band = levels - blur(levels, 8)
-    return (128 + 40 * band / np.sqrt(blur(band * band, 8) + 50)).clip(0, 255).astype(np.uint8)
+    return (128 + 40 * band / np.sqrt(blur(band * band, 8) + 50)).clip(0, 255)
 
 
 def _judged(one: Planes, other: Planes, flow: Planes, shown: Planes | None) -> Alignment:
@@ -51,7 +50,7 @@ def _judged(one: Planes, other: Planes, flow: Planes, shown: Planes | None) -> A
     inside = ~outside(places)
     if shown is not None:
         inside &= sample(shown.astype(np.float32), places) > 0.5
-    ours, theirs = (detail(each, FAINT) * inside for each in (one, sample(other, places)))
+    ours, theirs = (detail(each) * inside for each in (one, sample(other, places)))
     products = np.stack([ours * ours, theirs * theirs, ours * theirs])
     own, others, both = blur(products, WINDOW)
     trust = 1 - smoothstep((own + others - 2 * both) / (own + others + FLAT), *MISFIT)
@@ -70,7 +69,4 @@ def in_place(one: Planes, other: Planes, shown: Planes | None = None) -> Alignme
 def match(one: Planes, other: Planes, shown: Planes | None = None) -> Alignment:
     """Compare them after bending the other onto the one."""
     one, other = (evened(each).astype(np.float32) for each in (one, other))
-    search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    search.setFinestScale(0)
-    flow = search.calc(_unlit(one), _unlit(other), None)  # type: ignore[call-overload]
-    return _judged(one, other, blur(np.stack(cv2.split(flow)), STIFFNESS), shown)
+    return _judged(one, other, blur(find_flow(_unlit(one), _unlit(other)), STIFFNESS), shown)

@@ -10,24 +10,22 @@ from huecli.core.film.frames.opencv import box, moved, outside, sample
 from huecli.core.imaging.arrays import Planes
 
 LEAST_SIDE = 32  # of a picture, as the flow needs room for its patches
-DESCENTS = 8  # steps that each patch takes at each scale; more is slower and more exact
-REFINEMENTS = 1  # variational steps at each scale; more is slower and follows outlines better
 WINDOW = 5  # side of the patches that are compared; more is surer, and less exact at outlines
 CONTRAST_FLOOR = 12.0  # variance that any patch is granted; more forgives grain and flat mismatches
 TONE_SHARE = 0.3  # how much a patch's mean counts beside its pattern; more minds changing light
-LOST = 1.5  # the greatest misfit, which is also that of a place beyond the picture
 
 
 def _exposed_like(gray: Planes, other: Planes) -> Planes:
     return other * ((cv2.mean(gray)[0] + 1) / (cv2.mean(other)[0] + 1))
 
 
-def find_flow(gray: Planes, other: Planes) -> Planes:
-    """Return the flow from `gray` to `other` by dense inverse search (Kroeger et al., 2016)."""
-    search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    search.setFinestScale(0)
-    search.setGradientDescentIterations(DESCENTS)
-    search.setVariationalRefinementIterations(REFINEMENTS)
+def find_flow(gray: Planes, other: Planes, finest: int = 0) -> Planes:
+    """Return the flow from `gray` to `other` by dense inverse search (Kroeger et al., 2016).
+
+    It is sought down to a size that is halved `finest` times.
+    """
+    search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
+    search.setFinestScale(finest)
     first, second = (cv2.convertScaleAbs(plane) for plane in (gray, _exposed_like(gray, other)))
     return np.stack(cv2.split(search.calc(first, second, None)))  # type: ignore[call-overload]
 
@@ -53,7 +51,7 @@ def refine(flow: Planes, gray: Planes, other: Planes) -> Planes:
 def misfit(gray: Planes, found: Planes, places: Planes) -> Planes:
     """Compare each pixel's patch with what was `found` at `places` in another frame.
 
-    The result is 0 where they are equal but for exposure, and about 1 where they are unrelated.
+    The result is 0 where they are equal but for exposure, and 1 where they are unrelated.
     """
     found = _exposed_like(gray, found)
     gap, total = gray - found, gray + found
@@ -61,5 +59,5 @@ def misfit(gray: Planes, found: Planes, places: Planes) -> Planes:
     pattern = box(gap * gap, WINDOW) - gap_squared
     contrast = (pattern + box(total * total, WINDOW) - np.square(box(total, WINDOW))) / 2
     result = (pattern + TONE_SHARE * gap_squared) / (contrast + CONTRAST_FLOOR)
-    result[outside(places)] = LOST
-    return result.clip(0, LOST)
+    result[outside(places)] = 1
+    return result.clip(0, 1)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from huecli.core.film.frames.motion import LEAST_SIDE
+from huecli.core.film.frames.motion import LEAST_SIDE, find_flow
+from huecli.core.film.frames.opencv import blur, moved, sample
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale
 from huecli.core.imaging.resample import shape_with
 from huecli.runtime.threads import single_threaded_blas
@@ -83,20 +84,16 @@ def likeness(looks: Planes, others: Planes) -> Planes:
         return np.concatenate([(standardized(part) @ wanted).max(axis=1) for part in parts])
 
 
-def detail(plane: Planes, faint: float) -> Planes:
+def detail(plane: Planes, faint: float = FAINT) -> Planes:
     """Return a plane's fine structure, at about the same strength wherever it exceeds `faint`."""
     plane = plane.astype(np.float32)
-    band = cv2.GaussianBlur(plane, (0, 0), 0.7) - cv2.GaussianBlur(plane, (0, 0), 2)
-    return band / np.sqrt(cv2.GaussianBlur(band * band, (0, 0), 2) + np.float32(faint**2))
+    band = blur(plane, 0.7) - blur(plane, 2)
+    return band / np.sqrt(blur(band * band, 2) + np.float32(faint**2))
 
 
 def unlikeness(old: Sketch, new: Sketch) -> float:
     """Return the share of detail that motion leaves unexplained: about 0.9 for unrelated frames."""
-    flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    flow.setFinestScale(1)
-    places = flow.calc(new.tones, old.tones, None)  # type: ignore[call-overload]
-    places += np.indices(new.tones.shape, np.float32)[::-1].transpose(1, 2, 0)
-    moved = cv2.remap(old.tones, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
-    before, after = detail(moved, FAINT), detail(new.tones, FAINT)
+    found = sample(old.tones, moved(find_flow(new.tones, old.tones, finest=1)))
+    before, after = detail(found), detail(new.tones)
     energy = np.square(before).sum() + np.square(after).sum()
     return float(np.square(before - after).sum() / (energy + 0.01 * after.size))
