@@ -8,14 +8,18 @@ import numpy as np
 
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance, luminance_of, to_chroma
-from huecli.core.film.carrying.shot import Key
 from huecli.core.film.frames.matching import match, match_shape
 from huecli.core.film.frames.opencv import scaled
-from huecli.core.film.frames.sketch import FAINT, detail
+from huecli.core.film.frames.sketch import detail
 from huecli.core.film.keys.placing import LEAST_FIT, Fit
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.imaging.register import Box, covered, cut
 from huecli.core.marks.reading import find_marks
+from huecli.core.scene.masks import Things
+from huecli.core.scene.scene import Scene
+from huecli.core.stills.correction import correcting
+from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
+from huecli.core.stills.scribbles import prepare_scribbles
 from huecli.errors import InputError
 from huecli.runtime.progress import silent
 from huecli.settings import ExemplarSettings, Guess, ScribblesSettings
@@ -31,11 +35,6 @@ class StillSettings(NamedTuple):
     guess: Guess
 
 
-def chroma_of(colored: Colored) -> Planes:
-    """Return the chroma that a method chose."""
-    return to_chroma(colored.colors(slice(0, len(colored.gray))))
-
-
 def laid_out(picture: Pixels, box: Box, shape: Shape) -> tuple[Planes, Planes]:
     """Return the RGB planes and the opacity of what lies in a box."""
     rgb, alpha = rgb_planes(picture), opacity(picture)
@@ -44,55 +43,36 @@ def laid_out(picture: Pixels, box: Box, shape: Shape) -> tuple[Planes, Planes]:
 
 
 def _spread(gray: Pixels, marks: Pixels, way: ScribblesSettings) -> Planes:
-    from huecli.core.stills.scribbles.colorize import prepare_scribbles
-
     layer = find_marks(marks, gray, way.seed).layer
-    return chroma_of(prepare_scribbles(gray, way).marked(layer, silent))
+    return prepare_scribbles(gray, way).marked(layer, silent).chroma()
 
 
 def _is_patch(rgb: Planes, seen: Planes, gray: Planes) -> bool:
     """Tell a colored piece of the frame from strokes, which have none of its detail."""
     shape = match_shape(gray.shape)
     solid = cv2.erode(scaled(seen, shape), np.ones((7, 7), np.uint8)) > 0.5
-    ours, theirs = (detail(scaled(each, shape), FAINT)[solid] for each in (gray, luminance(rgb)))
+    ours, theirs = (detail(scaled(each, shape))[solid] for each in (gray, luminance(rgb)))
     return bool(2 * (ours * theirs).sum() > LEAST_FIT * ((ours**2 + theirs**2).sum() + 1))
 
 
 def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings) -> Planes:
     """Lay a patch on the chroma just where it lies, or give strokes their objects."""
-    from huecli.core.scene.masks import Things
-    from huecli.core.scene.scene import Scene
-    from huecli.core.stills.correction import correcting
-
     chroma, levels, way = scaled(chroma, gray.shape), luminance_of(gray), ways.scribbles
     layer = find_marks(marks, gray, way.seed).layer
     rgb, seen = laid_out(layer, Box.around(layer.shape), gray.shape)
     if _is_patch(rgb, seen, levels):
         return chroma + seen * (to_chroma(rgb) - chroma)
-    things = Things(Scene(levels, ways.guess.megapixels, way.backbone, way.shades))
-    return chroma_of(correcting(Colored.of_chroma(chroma, levels), things).marked(layer, silent))
+    prepared = correcting(Colored.of_chroma(chroma, levels), Things(Scene(levels, way)))
+    return prepared.marked(layer, silent).chroma()
 
 
 def _alike(small: Planes, picture: Pixels, way: ExemplarSettings) -> Planes:
     """Return the chroma of what each place resembles in the picture."""
-    from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
-
     try:
         exemplar = Exemplar([picture])
     except InputError:  # it has no color to give
         return np.zeros((2, *small.shape), np.float32)
-    return chroma_of(prepare_exemplar(small / np.float32(255), exemplar, way).unmarked)
-
-
-def under_sources(colored: Colored, sources: Sequence[Pixels], way: Guess) -> Planes:
-    """Return a frame's chroma after sources have taken over as far as they match."""
-    from huecli.core.scene.scene import Scene
-    from huecli.core.stills.exemplar.colorize import Exemplar
-    from huecli.core.stills.guess.colorize import with_sources
-
-    scene = Scene.of(colored.gray, None, way.megapixels, way.backbone, way.shades)
-    tint = scene.tint_of(colored)
-    return chroma_of(with_sources(colored.gray / 255, scene, tint, Exemplar(sources), way))
+    return prepare_exemplar(small / np.float32(255), exemplar, way).unmarked.chroma()
 
 
 def _fitted(
@@ -124,8 +104,8 @@ def make_key(
     shape: Shape,
     ways: StillSettings,
     ground: Planes | None = None,
-) -> Key:
-    """Return the key of the working `shape` for a frame.
+) -> Planes:
+    """Return a frame's luminance and chroma, as three planes of the working `shape`.
 
     `ground` is the chroma that the frame has from other keys, which shows wherever the picture
     does not. Marks change the objects under them, or with nothing to change color the whole frame.
@@ -140,4 +120,4 @@ def make_key(
             _spread(gray, layer, way) if chroma is None else _corrected(chroma, gray, layer, ways)
         )
     assert chroma is not None
-    return Key(small, scaled(chroma.astype(np.float32), shape))
+    return np.stack([small, *scaled(chroma.astype(np.float32), shape)])

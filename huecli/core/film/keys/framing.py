@@ -1,6 +1,6 @@
 """Guess roughly how a key is framed, by comparing its layout with the looks of frames."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 
 import cv2
@@ -11,7 +11,7 @@ from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.imaging.register import Box
 from huecli.runtime.threads import single_threaded_blas
 
-WIDE, CLOSE = (1, 1.06, 1.12), (1.2, 1.3, 1.4, 1.5)  # zooms of a key, tried in this order
+ZOOMS = 1, 1.06, 1.12, 1.2, 1.3, 1.4, 1.5  # of a key
 STEP, ASIDE = 0.03, 0.06  # shares of the frame: between two shifts, and beyond the key's edge
 LEAST_SHOWN = 0.4  # of the frame in a key; less lets a corner pass for any picture
 ROUGH = 64, 64  # the size from which a key's look is taken
@@ -24,13 +24,13 @@ def _shifts(key: float, frame: float) -> list[float]:
     return ((key - frame) / 2 + frame * steps).tolist()
 
 
-def _boxes(key: Shape, frame: Shape, zooms: Sequence[float]) -> Iterator[Box]:
+def _boxes(key: Shape, frame: Shape) -> Iterator[Box]:
     """Yield where a frame may lie in a key that is stretched, padded, cropped or shifted."""
     down, across = key[0] / frame[0], key[1] / frame[1]
     fitted = [(down, across)]
     if abs(down / across - 1) > STEP:
         fitted += [(down, down), (across, across)]
-    for scales, zoom in product(fitted, zooms):
+    for scales, zoom in product(fitted, ZOOMS):
         height, width = (zoom * scale * side for scale, side in zip(scales, frame, strict=True))
         shown = min(key[0] / height, 1) * min(key[1] / width, 1)
         if shown >= (LEAST_SHOWN if zoom > 1 else MARGIN):
@@ -45,11 +45,9 @@ def _cells(starts: Planes, ends: Planes, side: int) -> Planes:
 
 
 @single_threaded_blas()
-def framings(
-    key: Planes, frame: Shape, looks: Pixels, zooms: Sequence[float]
-) -> tuple[Planes, Indices, list[Box]]:
+def framings(key: Planes, frame: Shape, looks: Pixels) -> tuple[Planes, Indices, list[Box]]:
     """Return each look's best correlation with the key, the index of its box, and the boxes."""
-    boxes = list(_boxes(key.shape, frame, zooms)) or [Box.around(key.shape)]
+    boxes = list(_boxes(key.shape, frame)) or [Box.around(key.shape)]
     top, left, bottom, right = np.transpose(boxes)
     rows, columns = _cells(top, bottom, key.shape[0]), _cells(left, right, key.shape[1])
     y, x = np.repeat(rows, LOOK[1], axis=1), np.tile(columns, LOOK[0])

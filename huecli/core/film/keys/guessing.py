@@ -6,22 +6,21 @@ given before and after, as far as the motion can be followed.
 
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from huecli.core.color.render import Colored, render
 from huecli.core.color.shading import shade
 from huecli.core.color.space import magnitude
-from huecli.core.film.carrying.shot import Key
 from huecli.core.film.frames.matching import match, match_shape
 from huecli.core.film.frames.opencv import scaled
 from huecli.core.film.frames.sketch import shrunk
-from huecli.core.film.keys.colors import StillSettings, chroma_of
-from huecli.core.film.shots.cuts import Shot
-from huecli.core.imaging.arrays import Pixels, Planes, Shape
+from huecli.core.film.keys.colors import StillSettings
+from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.resample import working_shape
 from huecli.core.model.seen import SEEN
+from huecli.core.scene.scene import Scene
 from huecli.core.stills.exemplar.colorize import POOR_MATCH, Exemplar, prepare_exemplar
 from huecli.core.stills.guess.colorize import prepare_guess
 from huecli.errors import InputError
@@ -35,37 +34,33 @@ class FrameColorizer:
 
     def __init__(self, sources: Sequence[Pixels], may_guess: bool, ways: StillSettings) -> None:
         self._sources, self._exemplar = sources, Exemplar(sources) if sources else None
-        self._may_guess, self._ways, self._matched = may_guess, ways, 0.0
+        self._may_guess, self._ways, self.match_poorly = may_guess, ways, not may_guess
 
-    @property
-    def match_poorly(self) -> bool:
-        """Whether sources had to color frames that they have next to nothing in common with."""
-        return not self._may_guess and self._matched < POOR_MATCH
-
-    def follow(self, kindred: Mapping[int, Pixels], shot: Shot) -> None:
+    def follow(self, kindred: Mapping[int, Pixels], own: int) -> None:
         """Take the most colorful guess among the frames of a scene's shots as a further source.
 
         It is the one that the model is surest of, and every shot of the scene picks the same.
         """
-        guesses = {}
-        for number, gray in kindred.items():
-            levels = shrunk(gray, working_shape(gray.shape, SEEN / 1e6))
-            guesses[number] = self.tint(gray, levels.shape) * shade(levels), levels
-        lead = max(guesses, key=lambda n: magnitude(guesses[n][0]).mean(), default=shot.key)
-        if lead != shot.key:
-            picture = render(Colored.of_chroma(*guesses[lead]), "oblique", 1, 8)
-            with suppress(InputError):  # even that guess is gray
-                self._exemplar = Exemplar([*self._sources, picture])
+        guesses = {number: self.colored(gray) for number, gray in kindred.items()}
+        lead = max(guesses, key=lambda n: magnitude(guesses[n].chroma()).mean(), default=own)
+        with suppress(InputError):  # even that guess is gray
+            if lead != own:
+                self._exemplar = Exemplar([*self._sources, render(guesses[lead], "oblique", 1, 8)])
 
-    def tint(self, gray: Pixels, shape: Shape) -> Planes:
-        """Return the chroma that a frame's things would have in full light."""
-        levels = shrunk(gray, working_shape(gray.shape, SEEN / 1e6))
+    def colored(self, gray: Pixels) -> Colored:
+        """Return a frame's colors, at the size that the model sees."""
+        small = shrunk(gray, working_shape(gray.shape, SEEN / 1e6)) / 255
         if self._exemplar and not self._may_guess:
-            prepared = prepare_exemplar(levels / 255, self._exemplar, self._ways.exemplar)
-        else:
-            prepared = prepare_guess(levels / 255, self._exemplar, self._ways.guess)
-        self._matched = max(self._matched, prepared.unmarked.measured.get("matched", 1))
-        return scaled((chroma_of(prepared.unmarked) / shade(levels)).astype(np.float32), shape)
+            colored = prepare_exemplar(small, self._exemplar, self._ways.exemplar).unmarked
+            self.match_poorly &= colored.measured.get("matched", 1) < POOR_MATCH
+            return colored
+        return prepare_guess(small, self._exemplar, self._ways.guess).unmarked
+
+    def over(self, own: Colored) -> Planes:
+        """Return a frame's chroma after the sources have taken over as far as they match."""
+        assert self._exemplar
+        scene = Scene.of(own.gray, None, self._ways.guess)
+        return self._exemplar.transfer(scene, self._ways.guess, guess=scene.tint_of(own)).chroma()
 
 
 class _Sums(NamedTuple):
@@ -86,20 +81,22 @@ def pooled_keys(
     frames: Iterator[tuple[int, Pixels]],
     stills: FrameColorizer,
     megapixels: float,
-    store: MutableMapping[str, Planes],
-) -> Iterator[tuple[int, Key]]:
+    store: MutableMapping[Any, Planes],
+) -> Iterator[tuple[int, Planes]]:
     """Yield a key for each of these numbered frames, the last first. They wait in `store`."""
-    numbers, sums = [], None
-    for number, pixels in frames:
-        gray = shrunk(pixels, working_shape(pixels.shape, megapixels))
-        own = np.stack([*stills.tint(pixels, gray.shape), np.ones_like(gray)])
-        earlier = sums.carried(number, gray) if sums else 0 * own
-        store[f"pooled-{number}"] = np.stack([gray, *own, *earlier])
-        sums = _Sums(number, gray, own + earlier)
-        numbers.append(number)
     sums = None
-    for number in reversed(numbers):
-        [gray], own, earlier = np.split(store.pop(f"pooled-{number}"), [1, 4])
+    for number, pixels in frames:
+        gray, colored = (
+            shrunk(pixels, working_shape(pixels.shape, megapixels)),
+            stills.colored(pixels),
+        )
+        tint = scaled((colored.chroma() / shade(colored.gray)).astype(np.float32), gray.shape)
+        own = np.stack([*tint, np.ones_like(gray)])
+        earlier = sums.carried(number, gray) if sums else 0 * own
+        store[number], sums = np.stack([gray, *own, *earlier]), _Sums(number, gray, own + earlier)
+    sums = None
+    for number in sorted(store, reverse=True):
+        [gray], own, earlier = np.split(store.pop(number), [1, 4])
         sums = _Sums(number, gray, own + sums.carried(number, gray) if sums else own)
         total = earlier + sums.planes
-        yield number, Key(gray, total[:2] / total[2] * shade(gray))
+        yield number, np.stack([gray, *total[:2] / total[2] * shade(gray)])

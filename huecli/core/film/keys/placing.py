@@ -4,7 +4,7 @@ The frames' remembered looks give a few candidates. Registration tells which of 
 picture and at what scale, and the frames around it are then compared in fine detail.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import cv2
@@ -12,12 +12,11 @@ import numpy as np
 
 from huecli.core.film.frames.matching import in_place, match, match_shape
 from huecli.core.film.frames.sketch import ReadFrames, detail, evened, inner, look_of, shrunk
-from huecli.core.film.keys.framing import CLOSE, WIDE, framings
+from huecli.core.film.keys.framing import framings
 from huecli.core.film.shots.cuts import Shot, Survey
-from huecli.core.imaging.arrays import Indices, Pixels, Planes, to_levels
-from huecli.core.imaging.register import Box, covered, cut, register
+from huecli.core.imaging.arrays import Pixels, Planes, to_levels
+from huecli.core.imaging.register import GOOD_FIT, Box, covered, cut, register
 
-SURE_FIT = 0.8  # a fit that ends a search; more tells like shots apart, slowly
 LEAST_FIT = 0.5  # the fit, after bending, that places a key; more refuses keys that are redrawn
 GRAINY_FIT = 0.3  # the same without bending, for a key that is given its frame
 LEAST_LOOK = 0.75  # the likeness of layout that bears out a name; more refuses more keys
@@ -26,7 +25,6 @@ CLEAR, NOISE = 0.75, 0.03  # a misfit is clearly less at this ratio, once both h
 NEIGHBORS = 2  # frames on each side that a name is checked against
 SHOTS_TRIED = 4  # more survives more look-alikes, and is slower to refuse a key
 FRAMES_TRIED = 48  # frames of the shot that are compared in detail; more is surer, and slower
-LONGEST_SKIP = 60  # frames that are read through, where a new start would cost more
 
 
 class Fit(NamedTuple):
@@ -53,7 +51,7 @@ def _layout(key: Planes, gray: Pixels) -> tuple[float, Box]:
     look = look_of(inner(shrunk(gray, (50, 50))))
     if look.std() < 2:  # nothing in it could contradict the key
         return np.inf, Box.around(key.shape)
-    [score], [best], boxes = framings(key, gray.shape, look[None], WIDE + CLOSE)
+    [score], [best], boxes = framings(key, gray.shape, look[None])
     return score, boxes[best]
 
 
@@ -69,7 +67,7 @@ def fit_to(key: Planes, gray: Pixels) -> Fit:
     """Return how a key's luminance lies on a given frame."""
     levels, small = to_levels(gray), shrunk(gray, match_shape(gray.shape))
     box, rigid = register(levels, key)
-    if rigid >= SURE_FIT:
+    if rigid >= GOOD_FIT:
         return _fit_in(key, box, small)
     alike, framed = _layout(key, gray)
     if alike == np.inf and rigid < GRAINY_FIT:
@@ -84,17 +82,12 @@ def fit_to(key: Planes, gray: Pixels) -> Fit:
     )
 
 
-def _frames_among(read: ReadFrames, numbers: Indices) -> Iterator[tuple[int, Pixels]]:
-    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > LONGEST_SKIP) + 1):
-        for number, gray in enumerate(read(int(run[0]), int(run[-1])), int(run[0])):
-            if number in run:
-                yield number, gray
-
-
 def _scores(key: Planes, fit: Fit, read: ReadFrames, numbers: Sequence[int]) -> dict[int, float]:
     """Return how well a key fits each of these frames, when framed about so."""
     aligned, moved = dict[int, float](), dict[int, float]()
-    for number, gray in _frames_among(read, np.unique(numbers)):
+    for number, gray in enumerate(read(min(numbers), max(numbers)), min(numbers)):
+        if number not in numbers:
+            continue
         small = shrunk(gray, match_shape(gray.shape))
         if not moved:
             seen, shown = cut(key, fit.box, small.shape), covered(key.shape, fit.box, small.shape)
@@ -116,32 +109,18 @@ def _at(key: Planes, read: ReadFrames, number: int) -> KeyPosition:
     return KeyPosition(number, fit_to(key, next(read(number, number))))
 
 
-def _search(
-    key: Planes, read: ReadFrames, film: Survey, shots: Sequence[Shot]
-) -> Iterator[KeyPosition]:
-    """Yield the likeliest frame of each of the likeliest shots."""
-    shape, tried = next(read(film.first, film.first)).shape, set()
-    for zooms in WIDE, CLOSE:
-        alike = framings(key, shape, film.looks, zooms)[0]
-        spans = [(shot, alike[film.rows(shot.first, shot.last)]) for shot in shots]
-        for shot, span in sorted(spans, key=lambda each: -each[1].max())[:SHOTS_TRIED]:
-            likely = (shot.first + np.argsort(-span, kind="stable")[:FRAMES_TRIED]).tolist()
-            if likely[0] in tried:
-                continue
-            tried.add(likely[0])
-            if (found := _at(key, read, likely[0])).fit.score >= GRAINY_FIT:
-                scores = _scores(key, found.fit, read, likely)
-                best = max(scores, key=scores.__getitem__)
-                yield found if best == found.frame else _at(key, read, best)
-
-
 def place(key: Planes, read: ReadFrames, film: Survey, shots: Sequence[Shot]) -> KeyPosition | None:
     """Find the frame that a key's luminance shows, or return None if there is none."""
-    best = None
-    for found in _search(key, read, film, shots):
+    alike, best = framings(key, next(read(film.first, film.first)).shape, film.looks)[0], None
+    spans = [(shot, alike[film.rows(shot.first, shot.last)]) for shot in shots]
+    for shot, span in sorted(spans, key=lambda each: -each[1].max())[:SHOTS_TRIED]:
+        likely = (shot.first + np.argsort(-span, kind="stable")[:FRAMES_TRIED]).tolist()
+        if (found := _at(key, read, likely[0])).fit.score >= GRAINY_FIT:
+            scores = _scores(key, found.fit, read, likely)
+            found = _at(key, read, max(scores, key=scores.__getitem__))
         if found.fit.score >= (best.fit.score if best else LEAST_FIT):
             best = found
-        if found.fit.score >= SURE_FIT:
+        if found.fit.score >= GOOD_FIT:
             break
     return best
 
@@ -163,7 +142,7 @@ def place_near(
         if _beats(scores[best], scores[named]):
             here = _at(key, read, best)
         ends = [scores[n] for n in near if abs(n - named) == NEIGHBORS]
-        is_peak = all(_beats(scores[best], end) for end in ends) and scores[best] >= SURE_FIT
+        is_peak = all(_beats(scores[best], end) for end in ends) and scores[best] >= GOOD_FIT
         if not here.fit.score or (
             _is_flush(key, here) and (is_peak or not _beats(1, scores[best]))
         ):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from huecli.core.film.frames.matching import MATCH_PIXELS
 from huecli.core.film.frames.sketch import (
     ReadFrames,
     Sketch,
@@ -26,7 +27,6 @@ from huecli.core.film.shots.cuts import Shot, Survey
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.resample import shape_with
 
-VIEW_PIXELS = 70_000  # the size at which spots are found; more finds smaller ones, and is slower
 SPOTS = 400  # in a frame at most; more finds smaller overlaps, and is slower
 GRID = 8  # cells along each side, in which matches are counted
 LEAST_CELLS = 8  # with a match; unrelated frames reach 5, and more borrows less often
@@ -43,7 +43,7 @@ class _Keypoints(NamedTuple):
 
 def _keypoints_of(read: ReadFrames, number: int) -> _Keypoints:
     [gray] = read(number, number)
-    tones = evened(shrunk(inner(gray), shape_with(gray.shape, VIEW_PIXELS)))
+    tones = evened(shrunk(inner(gray), shape_with(gray.shape, 2 * MATCH_PIXELS)))
     spots, descriptions = cv2.SIFT.create(SPOTS, 3, 0.02).detectAndCompute(tones, None)
     places = np.array([spot.pt for spot in spots]).reshape(-1, 2) / tones.shape[::-1]
     return _Keypoints(sketch_of(gray), places, descriptions)

@@ -16,7 +16,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from huecli.core.film.frames.motion import LEAST_SIDE
 from huecli.core.film.frames.sketch import (
-    FAINT,
     LOOK,
     MARGIN,
     ReadFrames,
@@ -148,7 +147,7 @@ def _is_related(old: Sketch, new: Sketch) -> bool:
     """Tell whether two frames show one scene, after a pan too."""
     if unlikeness(old, new) < UNRELATED:
         return True
-    shift = cv2.phaseCorrelate(*(detail(each.tones, FAINT) for each in (old, new)))[0]
+    shift = cv2.phaseCorrelate(*(detail(each.tones) for each in (old, new)))[0]
     across, down = map(round, shift)
     if min(np.subtract(old.tones.shape, (abs(down), abs(across)))) < LEAST_SIDE:
         return False
