@@ -16,6 +16,7 @@ from huecli.errors import InputError
 from huecli.files.film.base import other_size
 from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.film.assignment import KeyAssigner
+from huecli.film.coloring import ShotColorer
 from huecli.film.definition import ColorizeFilm
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile
 from huecli.runtime.progress import Progress
@@ -39,11 +40,11 @@ def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[FrameRea
     """Return ways to read the frames again and again, and their number."""
 
     def fetch(number: int) -> Pixels:
-        return arrays[str(number)] if held is None else as_pixels(f"frame {number}", held[number])
+        return arrays[number] if held is None else as_pixels(f"frame {number}", held[number])
 
     held = frames if isinstance(frames, Sequence | np.ndarray) else None
     if held is None:
-        arrays.update((str(n), as_pixels(f"frame {n}", frame)) for n, frame in enumerate(frames))
+        arrays.update((n, as_pixels(f"frame {n}", frame)) for n, frame in enumerate(frames))
     count = len(arrays if held is None else held)
     if not count:
         raise InputError("frames", "there are none")
@@ -79,6 +80,7 @@ def colored_frames(
                     warnings.warn(text, RuntimeWarning, stacklevel=2)
                 else:
                     note(text)
-            for done, rgb in enumerate(command.color(read, plan, note), plan.shot.first + 1):
+            colored = ShotColorer(command, read, plan, note).frames()
+            for done, rgb in enumerate(colored, plan.shot.first + 1):
                 progress("frames", done, count)
                 yield rgb

@@ -17,7 +17,6 @@ from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
 from huecli.core.marks.reading import find_marks
 from huecli.core.papers.sources import require_color
 from huecli.errors import InputError
-from huecli.files.folders import Note
 from huecli.film.shot_plan import (
     Fallback,
     FrameEvidence,
@@ -27,7 +26,7 @@ from huecli.film.shot_plan import (
     ShotPlan,
     Source,
 )
-from huecli.runtime.progress import Progress
+from huecli.runtime.progress import Note, Progress
 from huecli.settings import OldColor
 
 SAMPLES = 3  # frames from which a shot's levels and restored color are found

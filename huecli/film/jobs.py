@@ -13,6 +13,7 @@ from huecli.core.film.shots.cuts import Shot
 from huecli.core.imaging.arrays import Pixels, as_integers
 from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image
+from huecli.film.coloring import ShotColorer
 from huecli.film.definition import ColorizeFilm
 from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
 from huecli.film.shot_plan import FrameReaders, ShotPlan
@@ -34,9 +35,8 @@ class ShotJob:
 
     def _frames(self, note: Callable[[str], None], progress: Progress) -> Iterator[Pixels]:
         first, numbers = self.plan.shot.first, self.numbers
-        colored = self.command.color(
-            FrameReaders(self.film.frames, self.film.colors), self.plan, note
-        )
+        read = FrameReaders(self.film.frames, self.film.colors)
+        colored = ShotColorer(self.command, read, self.plan, note).frames()
         for done, rgb in enumerate(islice(colored, numbers.start - first, numbers.stop - first), 1):
             yield rgb
             progress(str(numbers.start), done, len(numbers))

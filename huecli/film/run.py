@@ -11,7 +11,6 @@ from huecli.batch.workers import Call, Result, WorkerCrash, run_calls
 from huecli.errors import FileError, UsageError, unforeseen
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import other_frames
-from huecli.files.folders import Note
 from huecli.files.replacing import is_outdated, mark_outdated, unmark
 from huecli.files.writing import is_finished, is_written
 from huecli.film.definition import ColorizeFilm
@@ -22,6 +21,7 @@ from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
 from huecli.film.plan import FilmPlan
 from huecli.film.shot_store import ShotStore
 from huecli.runtime import progress
+from huecli.runtime.progress import Note
 
 Output = FolderOutput | VideoOutput
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import huecli
+from huecli.core.color.render import Colored
 from huecli.core.film.keys.guessing import pooled_keys
-from huecli.core.scene.scene import Scene
 from huecli.core.stills.guess import colorize
 from tests.clips import pan, worn
 from tests.oracles import LUMA
@@ -23,6 +23,7 @@ from tests.support import (
     sample,
     save,
     scaled,
+    scene_of,
 )
 
 CAT, COFFEE = pan("chelsea", 6), pan("coffee", 6)
@@ -55,16 +56,16 @@ def test_pooling_steadies_color_and_moves_it_with_the_picture():
 
         sign = 1
 
-        def tint(self, gray, shape):
-            self.sign *= -1
-            return np.stack([gray / 4, 0 * gray]).astype(np.float32) + 10 * self.sign
+        def colored(self, pixels):
+            self.sign, gray = -self.sign, np.float32(pixels)
+            return Colored.of_chroma(np.stack([gray / 4, 0 * gray]) + 10 * self.sign, gray)
 
     grays, store = gray_of(pan("coffee", 8, step=4)), {}
     keys = dict(pooled_keys(zip(range(0, 40, 5), grays, strict=True), Unsteady(), 0.1, store))
     assert (sorted(keys), store) == ([*range(0, 40, 5)], {})
-    for gray, chroma in keys.values():
+    for gray, *chroma in keys.values():
         lit = gray > 128
-        assert np.abs(chroma - [gray / 4, 0 * gray])[:, lit].mean() < 3
+        assert np.abs(np.array(chroma) - [gray / 4, 0 * gray])[:, lit].mean() < 3
 
 
 def test_a_guess_is_steadier_than_one_for_each_frame():
@@ -153,7 +154,7 @@ def test_guessed_shots_of_one_scene_share_their_colors(monkeypatch):
 
     cat = gray_of(sample("chelsea"))
     wide, close = scaled(cat, 240, 160), scaled(cat[30:250, 60:390], 240, 160)
-    wide_tone = Scene.of(np.float32(wide), None, 0.15, False, True).description.tone.mean()
+    wide_tone = scene_of(wide).description.tone.mean()
     monkeypatch.setattr(colorize, "likely_tint", moody)
     frames = [wide, wide, scaled(gray_of(sample("coffee")), 240, 160), close, close]
     result = colored(frames, guess=True, cuts=[2, 3]).astype(float)

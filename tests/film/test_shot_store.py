@@ -156,7 +156,7 @@ def test_other_code_or_weights_reuse_nothing(run, monkeypatch):
     assert run(line) == "o"
     monkeypatch.setattr(plan, "of_program", partial(fingerprint.of_program, copy))
     assert run(line) == "s"
-    for path in max(copy.rglob("*"), key=os.path.getsize), copy / "core" / "render.py":
+    for path in max(copy.rglob("*"), key=os.path.getsize), copy / "core" / "color" / "render.py":
         path.write_bytes(path.read_bytes()[::-1])
         assert run(line) == "o"
 

@@ -19,20 +19,20 @@ class _Slot(NamedTuple):
     kind: "np.dtype[Any]"
 
 
-class DiskArrays(MutableMapping[str, Planes]):
+class DiskArrays(MutableMapping[Any, Planes]):
     """Arrays by name. The room of one that is removed goes to the next of its size."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._end = file, 0
-        self._slots: dict[str, _Slot] = {}
+        self._slots: dict[Any, _Slot] = {}
         self._free: dict[int, list[int]] = defaultdict(list)
 
-    def __getitem__(self, name: str) -> Planes:
+    def __getitem__(self, name: Any) -> Planes:
         slot = self._slots[name]
         self._file.seek(slot.start)
         return np.fromfile(self._file, slot.kind, prod(slot.shape)).reshape(slot.shape)
 
-    def __setitem__(self, name: str, array: Planes) -> None:
+    def __setitem__(self, name: Any, array: Planes) -> None:
         if name in self._slots:
             del self[name]
         if not (free := self._free[array.nbytes]):
@@ -47,14 +47,14 @@ class DiskArrays(MutableMapping[str, Planes]):
             cause = f"cannot hold a shot's working arrays: {reason(error)}; set TMPDIR to more room"
             raise FileError(tempfile.gettempdir(), cause) from None
 
-    def __delitem__(self, name: str) -> None:
+    def __delitem__(self, name: Any) -> None:
         slot = self._slots.pop(name)
         self._free[prod(slot.shape) * slot.kind.itemsize].append(slot.start)
 
     def __contains__(self, name: object) -> bool:
         return name in self._slots
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[Any]:
         return iter(self._slots)
 
     def __len__(self) -> int:
