@@ -79,10 +79,18 @@ class Photo(NamedTuple):
 
 
 def _photo(views: Views, random: np.random.Generator) -> Photo:
-    [view] = views.draw(1, random, lambda view: variety(view["small"][::4, ::4]) > LEAST_COLOR)
+    """Draw from all views alike, but more often those of few hues, which are the hard ones."""
+    while True:
+        view = np.load(views.files[random.integers(len(views.files))])
+        if (
+            LEAST_COLOR
+            < (varied := variety(view["small"][::2, ::2]))
+            < 7 / (random.random() + 0.01)
+        ):
+            break
     small = view["small"].astype(np.float32)
     tokens = Tokens(*(view[name] / np.float32(STEPS) for name in ("tokens", "scene")))
-    return Photo(small[..., :3], hints_of(tokens, small[..., 3]), variety(view["small"][::2, ::2]))
+    return Photo(small[..., :3], hints_of(tokens, small[..., 3]), varied)
 
 
 def _print(photo: Photo, kind: int, random: np.random.Generator) -> Print:
@@ -93,7 +101,8 @@ def _print(photo: Photo, kind: int, random: np.random.Generator) -> Print:
     if kind == FADED:
         return Print(aging.faded(photo.rgb, random), untouched + 1)
     kept = max(random.uniform(0.1, 0.7), PALEST / photo.variety) if random.random() < 0.45 else 1
-    rgb = aging.pale(photo.rgb, kept)
+    light = 1 + random.normal(0, 0.07, 3) * (random.random() < 0.3)  # which need not be white
+    rgb = aging.pale(photo.rgb * light, kept)
     return Print(aging.exposed(rgb, random) if random.random() < 0.3 else rgb, untouched + 1)
 
 
@@ -141,7 +150,7 @@ def course(precision: torch.dtype) -> Course:
         mapped, whole = _projected(chroma, traits), whole[faded].flatten()
         # A mean of what may have been is pale, so a want of strength counts twice.
         lost = (truth.norm(dim=2) - mapped.norm(dim=2)).square().mean(1)
-        error = (mapped - truth).square().sum(2).mean(1) + 0.5 * lost
+        error = (mapped - truth).square().sum(2).mean(1) + lost
         error = error + 0.2 * (chroma - truth).square().sum(2).mean(1)
         return {
             "kinds": F.cross_entropy(logits, kinds, STAKES, label_smoothing=0.005),
@@ -153,4 +162,4 @@ def course(precision: torch.dtype) -> Course:
             "restored": 1.5 * ((error + 0.03).log() * whole).sum() / whole.sum().clamp(1),
         }
 
-    return Course(appraiser, errors, steps=4800, rate=4e-3)
+    return Course(appraiser, errors, steps=10_400, rate=4e-3)
