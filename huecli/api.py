@@ -22,7 +22,7 @@ from huecli import settings
 from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbles
 from huecli.commands.definition import Command, Inputs
 from huecli.commands.regularize import Regularize
-from huecli.commands.roles import HISTOGRAM, LUMINANCE, MASK, RETOUCH, SCRIBBLES, SOURCE, Role
+from huecli.commands.roles import SOURCE, Role
 from huecli.commands.specify import Specify
 from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import UsageError
@@ -38,13 +38,6 @@ def _settings(section: Section[Chosen], preset: PresetName, keys: Mapping[str, o
     return resolve(section, preset, {key.rstrip("_"): value for key, value in keys.items()})
 
 
-def _split_luminance(luminance: ArrayLike | None) -> tuple[ArrayLike | None, float | None]:
-    """Return it as an image or else as a level."""
-    if luminance is not None and np.ndim(luminance) == 0:
-        return None, float(np.asarray(luminance))
-    return luminance, None
-
-
 def _arrays(role: Role, given: Any) -> list[Pixels]:
     if role.repeatable and given is not None:
         several = given if isinstance(given, list | tuple) else [given]
@@ -57,11 +50,19 @@ def _has_backbone(progress: Progress) -> bool:
 
 
 def _run(
-    command: Command, image: Pixels, companions: Mapping[Role, object], progress: Progress = silent
+    kind: type[Command],
+    image: Pixels,
+    preset: PresetName,
+    keys: Mapping[str, object],
+    progress: Progress,
+    **flags: Any,
 ) -> Pixels:
-    by_role = {
-        role: arrays for role in command.roles if (arrays := _arrays(role, companions[role]))
-    }
+    """Run a command. The flags that are named like its roles are arrays."""
+    flags["settings"] = _settings(settings.SECTIONS[kind.name], preset, keys)
+    if (given := flags.get("luminance")) is not None and np.ndim(given) == 0:
+        flags |= {"luminance": None, "level": float(np.asarray(given))}
+    by_role = {role: found for role in kind.roles if (found := _arrays(role, flags.pop(role.name)))}
+    command = kind(**flags)
     command.check(by_role)
     command = command.decided(by_role, partial(_has_backbone, progress))
     result = command.run(Inputs(image, by_role), progress)
@@ -93,18 +94,11 @@ def specify(
     another aspect ratio. `invert` turns a negative and `levels` brings back black and white; they
     come first, and need none of those.
     """
-    gray, level = _split_luminance(luminance)
-    command = Specify(
-        settings=_settings(settings.SPECIFY, preset, keys),
-        depth=depth,
-        level=level,
-        equalize=bool(equalize),
-        curve=None if curve is None else float(curve),
-        stretch=stretch,
-        invert=bool(invert),
-        levels=bool(levels),
-    )
-    return _run(command, as_pixels("image", image), {LUMINANCE: gray, HISTOGRAM: match_histogram})
+    return _run(
+        Specify, as_pixels("image", image), preset, keys, silent, depth=depth, luminance=luminance,
+        equalize=bool(equalize), histogram=match_histogram, stretch=stretch, invert=bool(invert),
+        curve=None if curve is None else float(curve), levels=bool(levels),
+    )  # fmt: skip
 
 
 def colorize(
@@ -125,11 +119,8 @@ def colorize(
     their objects. The key `old_color` says what becomes of its own color, and `levels` brings back
     its black and white.
     """
-    command = Colorize(
-        settings=_settings(settings.COLORIZE, preset, keys), depth=depth, levels=bool(levels)
-    )
-    companions = {SOURCE: source, SCRIBBLES: scribbles, RETOUCH: retouch}
-    return _run(command, as_pixels("gray", gray), companions, progress)
+    flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "levels": bool(levels)}
+    return _run(Colorize, as_pixels("gray", gray), preset, keys, progress, depth=depth, **flags)
 
 
 def colorize_scribbles(
@@ -148,11 +139,8 @@ def colorize_scribbles(
     With `recolor`, only the objects under the strokes change. `progress` is called with a stage's
     name, the steps done and the most steps it can take.
     """
-    chosen = _settings(settings.SCRIBBLES, preset, keys)
-    command = ColorizeScribbles(settings=chosen, depth=depth, recolor=recolor)
-    return _run(
-        command, as_pixels("gray", gray), {SCRIBBLES: scribbles, RETOUCH: retouch}, progress
-    )
+    flags = {"scribbles": scribbles, "retouch": retouch, "recolor": recolor, "depth": depth}
+    return _run(ColorizeScribbles, as_pixels("gray", gray), preset, keys, progress, **flags)
 
 
 def colorize_exemplar(
@@ -167,9 +155,8 @@ def colorize_exemplar(
     **keys: Any,
 ) -> Pixels:
     """Return `gray` colored like `source`, an image or a list of them; `scribbles` override it."""
-    command = ColorizeExemplar(settings=_settings(settings.EXEMPLAR, preset, keys), depth=depth)
-    companions = {SOURCE: source, SCRIBBLES: scribbles, RETOUCH: retouch}
-    return _run(command, as_pixels("gray", gray), companions, progress)
+    flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "depth": depth}
+    return _run(ColorizeExemplar, as_pixels("gray", gray), preset, keys, progress, **flags)
 
 
 def regularize(
@@ -183,10 +170,8 @@ def regularize(
     **keys: Any,
 ) -> Pixels:
     """Return the image with its color noise removed, and color filled in where `mask` is black."""
-    gray, level = _split_luminance(luminance)
-    chosen = _settings(settings.REGULARIZE, preset, keys)
-    command = Regularize(settings=chosen, depth=depth, level=level)
-    return _run(command, as_pixels("image", image), {LUMINANCE: gray, MASK: mask}, progress)
+    flags = {"luminance": luminance, "mask": mask, "depth": depth}
+    return _run(Regularize, as_pixels("image", image), preset, keys, progress, **flags)
 
 
 def colorize_film(
@@ -219,19 +204,12 @@ def colorize_film(
     from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.shot_plan import Fallback, Source
 
-    command = ColorizeFilm(
-        settings=_settings(settings.FILM, preset, preset_keys),
-        stills=still_settings(preset, variant),
-        depth=depth,
-        levels=bool(levels),
-    )
+    chosen, stills = _settings(settings.FILM, preset, preset_keys), still_settings(preset, variant)
+    command = ColorizeFilm(settings=chosen, stills=stills, depth=depth, levels=bool(levels))
     files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]
-    sources = [
-        Source(f"source {n}", each.view) for n, each in enumerate(_arrays(SOURCE, source), 1)
-    ]
+    arrays = enumerate(_arrays(SOURCE, source), 1)
+    sources = tuple(Source(f"source {number}", each.view) for number, each in arrays)
     if not (files or sources or guess or command.needs_no_hints):
         raise UsageError("give at least one key, or scribbles, a source or guess=True")
     command = command.decided(bool(guess), partial(_has_backbone, progress))
-    return colored_frames(
-        command, frames, files, Fallback(tuple(sources), bool(guess)), cuts, progress
-    )
+    return colored_frames(command, frames, files, Fallback(sources, bool(guess)), cuts, progress)

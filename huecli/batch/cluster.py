@@ -17,6 +17,7 @@ from huecli.files.origin import Origin
 from huecli.runtime.progress import silent
 from huecli.runtime.threads import limit_threads
 
+CLUSTER_WINDOW = 1000  # jobs under way on a cluster; more of them burden its scheduler
 PATIENCE = 15  # seconds to wait for the scheduler's answer, and for a first worker
 WORKER_SILENCE = 30  # seconds without a live worker that end a run; more lets slow ones restart
 POLL = 1  # seconds without a result after which the scheduler is asked about its workers

@@ -1,29 +1,29 @@
-"""Hand jobs to local workers or a cluster, and carry on when a worker dies."""
+"""Hand tasks to local workers or a cluster, and carry on when a worker dies."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 
 from huecli.batch import cluster
-from huecli.batch.job import Job, Report, Task
-from huecli.batch.resources import default_workers
-from huecli.batch.work import run_job
+from huecli.batch.job import Report, Task
 from huecli.batch.workers import WorkerCrash, run_calls
-from huecli.files.replacing import remove_partial_files
 from huecli.runtime.progress import Progress
 
-CLUSTER_WINDOW = 1000  # jobs under way on a cluster; more of them burden its scheduler
 
-Deliver = Callable[[int, Report], None]
-"""Receives a job's position in the list and its report, in the order that jobs end."""
+def run_tasks(
+    tasks: Sequence[Task],
+    queue: deque[int],
+    count: int,
+    scheduler: str | None,
+    deliver: Callable[[int, Report], None],
+    progress: Progress,
+) -> None:
+    """Run the tasks whose positions are queued, so many at once, and deliver each as it ends.
 
-Runner = Callable[[deque[int], int], Generator[tuple[int, Report | WorkerCrash], None, None]]
-"""Takes positions from a queue, runs so many jobs at once, and yields how each ended."""
-
-
-def _run_all(run: Runner, tasks: Sequence[Task], count: int, deliver: Deliver) -> None:
-    """A job whose worker died gets one more try, alone, since another job may be to blame."""
+    One whose worker died gets one more try, alone, since another may be to blame.
+    """
+    run: Callable[[deque[int], int], Generator[tuple[int, Report | WorkerCrash], None, None]]
 
     def attempt(queue: deque[int], count: int, last: bool) -> None:
         suspects = []
@@ -38,44 +38,11 @@ def _run_all(run: Runner, tasks: Sequence[Task], count: int, deliver: Deliver) -
         for index in suspects:
             attempt(deque([index]), 1, last=True)
 
-    queue = deque(range(len(tasks)))
-    while queue:
-        attempt(queue, count, last=len(tasks) == 1)
-
-
-def run_tasks(
-    tasks: Sequence[Task],
-    workers: int | None,
-    scheduler: str | None,
-    deliver: Deliver,
-    progress: Progress,
-) -> None:
-    """Run the tasks on a cluster or in local workers, so many at once."""
-    if not tasks:
-        return
-    if scheduler:
-        with cluster.connect(scheduler) as connected:
-            _run_all(partial(connected.run_tasks, tasks), tasks, workers or CLUSTER_WINDOW, deliver)
-    else:
-        calls = [task.call for task in tasks]
-        _run_all(partial(run_calls, calls, report=progress), tasks, workers or 1, deliver)
-
-
-def dispatch(
-    jobs: Sequence[Job],
-    workers: int | None,
-    scheduler: str | None,
-    deliver: Deliver,
-    progress: Progress,
-) -> None:
-    """Run the jobs, and leave no partial files of theirs."""
-    if not jobs:
-        return
-    sent = map(cluster.with_absolute_paths, jobs) if scheduler else jobs
-    tasks = [Task(str(job.input), partial(run_job, s)) for job, s in zip(jobs, sent, strict=True)]
-    try:
-        count = workers if scheduler else workers or default_workers(jobs)
-        run_tasks(tasks, count, scheduler, deliver, progress)
-    finally:
-        outputs = (path for job in jobs for path in job.outputs)
-        remove_partial_files(outputs, jobs[0].options.run)
+    with ExitStack() as stack:
+        if scheduler:
+            run = partial(stack.enter_context(cluster.connect(scheduler)).run_tasks, tasks)
+        else:
+            run = partial(run_calls, [task.call for task in tasks], report=progress)
+        is_alone = len(queue) == 1
+        while queue:
+            attempt(queue, count, is_alone)

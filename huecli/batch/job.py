@@ -1,6 +1,6 @@
 """One input's work and its outcome, as plain data that can travel to a worker and back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -56,3 +56,4 @@ class Task(NamedTuple):
 
     name: str  # what an error blames
     call: Callable[[Progress], Report]
+    notes: Sequence[str] = ()  # that are known beforehand

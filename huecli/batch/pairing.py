@@ -56,9 +56,8 @@ class CompanionFolder:
             but = " but the input itself" if folded(entry.stem) in self._by_stem else ""
             return FileError(self._folder, f"has no image named {names}{but}; add one")
         if len(found) > 1:
-            return FileError(
-                self._folder, f"has both {found[0].name} and {found[1].name}; keep one"
-            )
+            both = f"{found[0].name} and {found[1].name}"
+            return FileError(self._folder, f"has both {both}; keep one")
         if layers and plain:
             self._note(f"{plain[0]}: passed over as a companion for {layers[0].name}")
         return found[0]
@@ -92,10 +91,8 @@ class CompanionFolder:
         layers = [path for path in paths if folded(path.stem).endswith(self.ending)]
         paths = layers if len(layers) == len(inputs) else paths
         if len(paths) != len(inputs):
-            counts = f"has {len(paths)} for {len(inputs)}"
-            raise UsageError(
-                f"{self._folder}: --pair order needs one image per input, but it {counts}"
-            )
+            cause = f"needs one image per input, but it has {len(paths)} for {len(inputs)}"
+            raise UsageError(f"{self._folder}: --pair order {cause}")
         places = sorted(range(len(inputs)), key=lambda n: natural_order(inputs[n].origin.path))
         paired = dict(zip(places, sorted(paths, key=natural_order), strict=True))
         return [paired[place] for place in range(len(inputs))]
@@ -123,7 +120,6 @@ def without_layers(
     if not pictures:
         return list(inputs)  # each will be told that it has no companion
     for entry in strays:
-        note(
-            f"{entry.origin}: not an input, as it is named like a layer, but no input has its name"
-        )
+        why = "it is named like a layer, but no input has its name"
+        note(f"{entry.origin}: not an input, as {why}")
     return pictures

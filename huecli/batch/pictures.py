@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,10 +39,8 @@ class _SharingInputs(Inputs):
     profile: bytes | None = field(kw_only=True)
 
     def made_from(self, role: Role, make: Callable[[Sequence[Pixels]], Made]) -> Made:
-        purpose = make, self.profile
-        return _once(
-            self.job, self.job.companions[role], purpose, lambda: make(self.companions[role])
-        )
+        made = partial(make, self.companions[role])
+        return _once(self.job, self.job.companions[role], (make, self.profile), made)
 
 
 def _read_all(job: Job) -> dict[Origin, Picture]:

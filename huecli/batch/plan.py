@@ -8,16 +8,11 @@ from huecli.batch.job import Job, JobOptions
 from huecli.batch.pairing import CompanionFolder, Input, without_layers
 from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
+from huecli.files import writing
 from huecli.files.folders import identity, images_in, stem_within
 from huecli.files.origin import Origin, origin_of
 from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
-from huecli.files.writing import (
-    DEEP_SUFFIXES,
-    IMAGE_SUFFIXES,
-    is_stream,
-    require_writable_kind,
-    suffix_of,
-)
+from huecli.files.writing import DEEP_SUFFIXES, IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.runtime.progress import Note, unheard
 
 
@@ -55,7 +50,7 @@ def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:
         return True
     if many:
         raise UsageError(f"{word}: a folder or several inputs need a folder for their results")
-    require_writable_kind(word, suffixes)
+    writing.require_writable_kind(word, suffixes)
     return False
 
 

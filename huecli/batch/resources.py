@@ -47,9 +47,8 @@ def default_workers(jobs: Sequence[Job]) -> int:
         return 1
     options = jobs[0].options
     frames = {job.input for job in jobs}
-    frames |= {
-        given[0] for job in jobs for role, given in job.companions.items() if role.gives_frame
-    }
+    for job in jobs:
+        frames |= {given[0] for role, given in job.companions.items() if role.gives_frame}
     counts = run_in_turn([partial(_pixel_count, frame) for frame in frames])  # a header can crash
     largest = max((n for n in counts if isinstance(n, int) and n <= options.max_pixels), default=0)
     return workers_that_fit(largest * options.command.bytes_per_pixel)

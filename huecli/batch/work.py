@@ -31,23 +31,18 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     write_image(job.output, pixels, metadata, run)
 
 
-def _explain(name: str, error: Exception) -> str:
-    """Word an error so that it begins with the name of the work."""
-    message = str(error) if isinstance(error, FileError | InputError) else unforeseen(error)
-    return message if message.startswith(f"{name}: ") else f"{name}: {message}"
-
-
-def reported(name: str, work: Callable[[Report], None]) -> Report:
+def reported(name: str, work: Callable[[Progress, Report], None], progress: Progress) -> Report:
     """Do work that fills in its report. A failure ends up there too, so that other work goes on."""
     report, start = Report("ok"), time.perf_counter()
     try:
-        work(report)
+        work(progress, report)
     except BrokenPipeError:
         raise
     except Exception as error:
         if os.environ.get("HUECLI_DEBUG"):
             raise
-        report = Report("failed", _explain(name, error), report.notes)
+        cause = str(error) if isinstance(error, FileError | InputError) else unforeseen(error)
+        report = Report("failed", f"{name}: {cause.removeprefix(f'{name}: ')}", report.notes)
     report.seconds = time.perf_counter() - start
     return report
 
@@ -59,13 +54,12 @@ def _produce_or_blame(job: Job, progress: Progress, report: Report) -> None:
     except InputError as error:
         name, _, number = error.role.partition(" ")
         by_name = {role.name: given for role, given in job.companions.items()}
-        raise FileError(
-            by_name.get(name, (job.input,))[int(number or 1) - 1], error.cause
-        ) from error
+        culprit = by_name.get(name, (job.input,))[int(number or 1) - 1]
+        raise FileError(culprit, error.cause) from error
 
 
 def run_job(job: Job, progress: Progress = silent) -> Report:
     """Do the job, and report how it went."""
     if job.problem:
         return Report("failed", job.problem)
-    return reported(str(job.input), partial(_produce_or_blame, job, progress))
+    return reported(str(job.input), partial(_produce_or_blame, job), progress)

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import wait
 from typing import Any, TypeVar, cast
 
-from huecli.errors import OUT_OF_MEMORY, FileError, is_out_of_memory, reason
+from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, is_out_of_memory, reason, unforeseen
 from huecli.runtime import progress
 from huecli.runtime.threads import available_cores, limit_threads
 
@@ -37,16 +37,14 @@ class WorkerCrash:
 
 def _crash_of(exit_code: int) -> WorkerCrash:
     if sys.platform != "win32" and -exit_code in (signal.SIGKILL, signal.SIGTERM):
-        return WorkerCrash(
-            "its worker was killed, perhaps for lack of memory; free some or reduce it"
-        )
-    if sys.platform != "win32" and exit_code > 0:  # as OpenBLAS and the loader of libraries do
-        return WorkerCrash(f"its worker gave up (status {exit_code}), most likely {OUT_OF_MEMORY}")
-    how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
-    return WorkerCrash(
-        f"its worker crashed ({how}), most likely in a decoder; "
-        "save it and its companions again as PNG or TIFF"
-    )
+        cause = "was killed, perhaps for lack of memory; free some or reduce it"
+    elif sys.platform != "win32" and exit_code > 0:  # as OpenBLAS and the loader of libraries do
+        cause = f"gave up (status {exit_code}), most likely {OUT_OF_MEMORY}"
+    else:
+        how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
+        advice = "save it and its companions again as PNG or TIFF"
+        cause = f"crashed ({how}), most likely in a decoder; {advice}"
+    return WorkerCrash(f"its worker {cause}")
 
 
 @contextmanager
@@ -184,6 +182,23 @@ def run_calls(
         for pipe, worker in workers.items():
             worker.join()
             pipe.close()
+
+
+def in_worker(
+    name: str, call: Call[Result], note: progress.Note, report: progress.Progress = progress.silent
+) -> Result:
+    """Return what a call makes of the named file. It runs apart, since a decoder may crash."""
+    progress.listeners[:] = [note]
+    try:
+        with closing(run_calls([call], deque([0]), 1, report)) as outcomes:
+            _, outcome = next(outcomes)
+    except (FileError, UsageError):
+        raise
+    except Exception as error:
+        raise FileError(name, unforeseen(error)) from None
+    if isinstance(outcome, WorkerCrash):
+        raise FileError(name, outcome.cause)
+    return outcome
 
 
 def run_in_turn(calls: Sequence[Call[Result]]) -> list[Result | WorkerCrash]:

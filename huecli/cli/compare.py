@@ -1,20 +1,20 @@
 """`huecli compare`."""
 
+import json
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from huecli.cli import options, usage
-from huecli.cli.terminal import as_text, printable, say
+from huecli.cli.terminal import Notes, as_text, printable, say
 from huecli.errors import FileError, InputError
 
 if TYPE_CHECKING:
     from huecli.core.color.metrics import Comparison
     from huecli.files.origin import Origin
-    from huecli.runtime.progress import Progress
 
 ROWS = {
     "psnr": ("PSNR", "{:.2f} dB"),
@@ -32,11 +32,7 @@ def _limit(word: str) -> float:
 
 
 def _measure(
-    origins: list["Origin"],
-    sheet: str | None,
-    max_pixels: int,
-    white_level: int | None,
-    progress: "Progress",
+    origins: list["Origin"], sheet: str | None, limits: tuple[int, int | None], progress: object
 ) -> "Comparison":
     from huecli.core.color.metrics import compare
     from huecli.core.color.sheet import comparison_sheet
@@ -44,7 +40,7 @@ def _measure(
     from huecli.files.metadata import Metadata
     from huecli.files.reading import read_picture
 
-    mine, theirs = (read_picture(origin, max_pixels, white_level) for origin in origins)
+    mine, theirs = (read_picture(origin, *limits) for origin in origins)
     for note in mine.notes + theirs.notes:
         say(f"note: {note}")
     try:
@@ -53,31 +49,25 @@ def _measure(
         raise FileError(f"{mine.name} against {theirs.name}", error.cause) from None
     if sheet is not None:
         names = [printable(Path(picture.name).name) for picture in (mine, theirs)]
-        writing.write_image(
-            sheet, comparison_sheet(mine.pixels, theirs.pixels, names, result), Metadata()
-        )
+        pixels = comparison_sheet(mine.pixels, theirs.pixels, names, result)
+        writing.write_image(sheet, pixels, Metadata())
     return result
 
 
-def _compare(
-    image: str, reference: str, sheet: str | None, max_pixels: int, white_level: int | None
-) -> "Comparison":
-    """Check the paths, and measure in a worker, since a decoder may crash."""
+def _compare(words: list[str], sheet: str | None, limits: tuple[int, int | None]) -> "Comparison":
     from huecli.batch.plan import require_separate
-    from huecli.batch.workers import WorkerCrash, run_in_turn
+    from huecli.batch.workers import in_worker
     from huecli.files import writing
     from huecli.files.origin import origin_of
     from huecli.files.replacing import remove_partial_files
 
     if sheet is not None:
         writing.require_writable_kind(sheet, writing.IMAGE_SUFFIXES)
-        require_separate([(sheet, image)], [image, reference])
+        require_separate([(sheet, words[0])], words)
         remove_partial_files([sheet])
-    origins = [origin_of(word, max_pixels) for word in (image, reference)]
-    [result] = run_in_turn([partial(_measure, origins, sheet, max_pixels, white_level)])
-    if isinstance(result, WorkerCrash):
-        raise FileError(f"{origins[0]} against {origins[1]}", result.cause)
-    return result
+    origins = [origin_of(word, limits[0]) for word in words]
+    both = " against ".join(map(str, origins))
+    return in_worker(both, partial(_measure, origins, sheet, limits), Notes(quiet=False))
 
 
 @click.command(
@@ -101,42 +91,23 @@ def _compare(
 @click.option("--min-psnr", type=_limit, metavar="DB", help="Fail if the PSNR is lower.")
 @options.max_pixels
 @options.white_level
-def command(
-    image: str,
-    reference: str,
-    output: str | None,
-    as_json: bool,
-    max_pixels: int,
-    white_level: int | None,
-    **limits: float | None,
-) -> int:
+def command(image: str, reference: str, output: str | None, as_json: bool, **given: Any) -> int:
     """Measure IMAGE against REFERENCE, on their stored values. Exit with 1 if a limit is broken."""
-    import json
-
     from huecli.files.streams import STREAM, is_standard_output
 
     if image == reference == STREAM or (as_json and is_standard_output(output)):
         raise click.UsageError("Standard input and output can each carry one thing only.")
-    figures = _compare(image, reference, output, max_pixels, white_level)._asdict()
-    broken = []
-    for flag, key, sign in (
-        ("max_luminance_error", "max_luminance_error", 1),
-        ("max_hue_error", "hue_error", 1),
-        ("min_psnr", "psnr", -1),
-    ):
-        if (limit := limits[flag]) is not None and sign * figures[key] > sign * limit + 1e-9:
-            label, form = ROWS[key]
-            broken.append(
-                f"{label} {form.format(figures[key])} breaks --{flag.replace('_', '-')} {limit:g}"
-            )
+    reading = given["max_pixels"], given["white_level"]
+    figures, broken = _compare([image, reference], output, reading)._asdict(), []
+    for flag in "max_luminance_error", "max_hue_error", "min_psnr":
+        key, sign = flag if flag in ROWS else flag[4:], 1 if flag.startswith("max") else -1
+        if (limit := given[flag]) is not None and sign * figures[key] > sign * limit + 1e-9:
+            found = " ".join(ROWS[key]).format(figures[key])
+            broken.append(f"{found} breaks {options.flag_of(flag)} {limit:g}")
     if as_json:
-        finite = {key: value if math.isfinite(value) else None for key, value in figures.items()}
-        paths = {"image": as_text(image), "reference": as_text(reference)}
-        click.echo(
-            json.dumps(
-                {**paths, **finite, "identical": finite["psnr"] is None, "passed": not broken}
-            )
-        )
+        record: dict[str, object] = {"image": as_text(image), "reference": as_text(reference)}
+        record |= {key: value if math.isfinite(value) else None for key, value in figures.items()}
+        click.echo(json.dumps(record | {"identical": record["psnr"] is None, "passed": not broken}))
     else:
         for key, (label, form) in ROWS.items():
             click.echo(f"{label:25}{form.format(figures[key])}", err=is_standard_output(output))

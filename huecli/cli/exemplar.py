@@ -1,10 +1,10 @@
 """`huecli colorize-exemplar`."""
 
+from typing import Any
+
 import click
 
 from huecli.cli import options, usage
-from huecli.cli.options import Run, Tuning
-from huecli.commands import roles
 from huecli.settings import EXEMPLAR
 
 
@@ -18,30 +18,14 @@ from huecli.settings import EXEMPLAR
     ),
 )
 @options.inputs("GRAY")
-@usage.first(
-    "--source",
-    type=options.PATH,
-    required=True,
-    multiple=True,
-    metavar="COLOR",
-    help="A color photograph of a like scene; may be repeated.",
-)
+@options.sources("A color photograph of a like scene", required=True)
 @usage.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
 @options.retouch
 @options.save_marks
 @options.image_options(EXEMPLAR)
-def command(
-    source: tuple[str, ...],
-    scribbles: str | None,
-    retouch: str | None,
-    depth: int,
-    tuning: Tuning,
-    run: Run,
-) -> int:
+def command(**given: Any) -> int:
     """Color GRAY like one or more similar photographs, keeping its luminance."""
     from huecli.cli.running import run_images
     from huecli.commands.colorize import ColorizeExemplar
 
-    colorize = ColorizeExemplar(settings=tuning.settings(EXEMPLAR, run.note), depth=depth)
-    layers = {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch}
-    return run_images(colorize, run, {roles.SOURCE: source, **layers})
+    return run_images(ColorizeExemplar, **given)

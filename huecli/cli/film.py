@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
@@ -13,9 +13,6 @@ from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, say
 from huecli.runtime.progress import silent
 from huecli.settings import FILM
-
-if TYPE_CHECKING:
-    from huecli.files.film.span import Span
 
 
 def _rate(word: str) -> Fraction:
@@ -39,22 +36,16 @@ def _rate(word: str) -> Fraction:
     ),
 )
 @click.argument("words", type=options.PATH, metavar="FILM", callback=lambda _, __, word: (word,))
-@usage.first(
-    "--key", "keys", type=options.PATH, multiple=True, metavar="[N=]COLOR",
-    help="A colored frame, or a folder of them; may be repeated.",
-)  # fmt: skip
-@usage.first(
-    "--scribbles", type=options.PATH, multiple=True, metavar="[N=]MARKS",
-    help="Marks on a frame, or a folder of them; may be repeated.",
-)  # fmt: skip
-@usage.first(
-    "--source", "sources", type=options.PATH, multiple=True, metavar="COLOR",
-    help="A color photograph for shots that have no key; may be repeated.",
-)  # fmt: skip
-@usage.first("--guess", is_flag=True, help="Guess the colors that no key or source gives.")
-@usage.first(
-    "-o", "--output", type=options.PATH, required=True, help="A folder, or a .mp4, .mov or .mkv."
+@options.path(
+    "--key", "[N=]COLOR", "A colored frame, or a folder of them; may be repeated.", multiple=True
 )
+@options.path(
+    "--scribbles", "[N=]MARKS", "Marks on a frame, or a folder of them; may be repeated.",
+    multiple=True,
+)  # fmt: skip
+@options.sources("A color photograph for shots that have no key")
+@usage.first("--guess", is_flag=True, help="Guess the colors that no key or source gives.")
+@options.path("-o", "PATH", "A folder, or a .mp4, .mov or .mkv.", required=True)
 @usage.result(
     "--variant", "look", metavar="N", help="Other likely colors for what is guessed; 0 is none."
 )
@@ -67,26 +58,14 @@ def _rate(word: str) -> Fraction:
 @options.tuning_options(FILM)
 @options.depth
 @usage.batches(
-    "--keep-shots",
-    is_flag=True,
-    help="Keep a video's shots, so that --skip-existing can reuse them.",
+    "--keep-shots", is_flag=True, help="Keep a video's shots, for --skip-existing to reuse."
 )
 @options.run_options("shot")
 def command(
-    keys: tuple[str, ...],
-    scribbles: tuple[str, ...],
-    sources: tuple[str, ...],
-    guess: bool,
-    look: str | None,
-    levels: bool,
-    span: "Span",
-    cuts: tuple[int, ...] | None,
-    fps: Fraction | None,
-    depth: int,
-    keep_shots: bool,
-    tuning: Tuning,
-    run: Run,
-) -> int:
+    key: tuple[str, ...], scribbles: tuple[str, ...], source: tuple[str, ...], guess: bool,
+    look: str | None, span: Any, cuts: tuple[int, ...] | None, fps: Fraction | None,
+    keep_shots: bool, tuning: Tuning, run: Run, **flags: Any,
+) -> int:  # fmt: skip
     """Color FILM, a video or a folder of frames, shot by shot, keeping every frame's luminance.
 
     A key or marks belong to frame N, counted from 0, or else to the frame with the same stem. A key
@@ -95,19 +74,16 @@ def command(
     from huecli.files.film import require_extra
 
     require_extra()
+    from huecli.batch.workers import in_worker
     from huecli.cli.film_report import run_shots
-    from huecli.cli.running import has_backbone
+    from huecli.cli.running import has_backbone, summed_up
     from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.plan import ColorOptions, FilmOptions, names_video, plan_film
-    from huecli.film.run import FilmRun, in_worker, outdating
+    from huecli.film.run import FilmRun, outdating
 
-    colorize = ColorizeFilm(
-        settings=tuning.settings(FILM, run.note),
-        stills=still_settings(tuning.preset, look),
-        depth=depth,
-        levels=levels,
-    )
-    if not (keys or scribbles or sources or guess or colorize.needs_no_hints):
+    settings, stills = tuning.settings(FILM, run.note), still_settings(tuning.preset, look)
+    colorize = ColorizeFilm(settings=settings, stills=stills, **flags)
+    if not (key or scribbles or source or guess or colorize.needs_no_hints):
         raise click.UsageError("Give --key or --scribbles, or else --source or --guess.")
     if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):
         run.note(f"{run.output}: quality is used only for .mp4")
@@ -117,11 +93,9 @@ def command(
     if is_video and run.output.lower().endswith(".mov"):
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
     film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
-    hints = ColorOptions(keys, scribbles, sources, guess, colorize.settings.old_color)
-    with (
-        outdating(run.output, run.skip_existing),
-        Bars(run.progress, run.quiet, passing=True) as bars,
-    ):
+    hints = ColorOptions(key, scribbles, source, guess, settings.old_color)
+    bars = Bars(run.progress, run.quiet, passing=True)
+    with outdating(run.output, run.skip_existing), bars:
         call = partial(plan_film, film, hints, run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
     colorize = colorize.decided(guess, partial(has_backbone, run.note, run.progress, run.quiet))
@@ -134,6 +108,4 @@ def command(
         if keep_shots:
             run.note(f"{run.output}: --keep-shots is used only for a video")
         counts = work.into_folder(os.path.abspath(run.output) if run.scheduler else run.output)
-    if len(plan.shots) > 1 and (counts["failed"] or not run.quiet):
-        say(f"{counts['ok']} shots done, {counts['skipped']} skipped, {counts['failed']} failed")
-    return 1 if counts["failed"] else 0
+    return summed_up(counts, "shots done", run)

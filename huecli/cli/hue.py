@@ -29,4 +29,4 @@ def command(model: str, run: options.Run) -> int:
     from huecli.cli.running import run_images
     from huecli.commands.hue import Hue
 
-    return run_images(Hue(model=model), run, {})
+    return run_images(Hue, run, model=model)

@@ -5,42 +5,18 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
-from huecli.cli import (
-    colorize,
-    compare,
-    exemplar,
-    film,
-    hue,
-    model,
-    paint,
-    presets,
-    regularize,
-    scribbles,
-    sensors,
-    shots,
-    specify,
-)
 from huecli.cli.terminal import guard_standard_streams, say
 from huecli.errors import FileError, UsageError, is_out_of_memory, reason, unforeseen
 
-COMMANDS = (
-    colorize.command,
-    scribbles.command,
-    exemplar.command,
-    paint.command,
-    specify.command,
-    regularize.command,
-    shots.command,
-    film.command,
-    presets.command,
-    model.command,
-    compare.command,
-    hue.command,
-    sensors.command,
+# The modules that each have a `command`, in the order of the help.
+MODULES = (
+    "colorize scribbles exemplar paint specify regularize shots film presets model compare hue "
+    "sensors"
 )
 
 
@@ -58,7 +34,7 @@ class _Program(click.Group):
 @click.group(
     "huecli",
     _Program,
-    commands=list(COMMANDS),
+    commands=[import_module(f"huecli.cli.{name}").command for name in MODULES.split()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Run 'huecli COMMAND --help' for a command's options and an example.",
 )

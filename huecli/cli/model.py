@@ -28,12 +28,6 @@ def command(as_json: bool, quiet: bool, progress: bool | None) -> None:
 
     with Bars(progress, quiet) as bars:
         path = as_text(str(fetch(Notes(quiet), bars)))
-    record = {
-        "command": "model",
-        "backbone": pinned.NAME,
-        "repository": pinned.REPOSITORY,
-        "revision": pinned.REVISION,
-        "sha256": pinned.SHA256,
-        "path": path,
-    }
+    record = {"command": "model", "backbone": pinned.NAME, "repository": pinned.REPOSITORY}
+    record |= {"revision": pinned.REVISION, "sha256": pinned.SHA256, "path": path}
     click.echo(json.dumps(record) if as_json else path)

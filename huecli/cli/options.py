@@ -1,7 +1,6 @@
 """The options that commands share, and the typed objects in which a command receives them."""
 
 import functools
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
@@ -128,26 +127,29 @@ def _pixels(word: str) -> int:
     raise click.BadParameter(f"{word} is no pixel count such as 400000000, 4e8 or 400MP.")
 
 
+def path(flag: str, metavar: str, text: str, **more: Any) -> Callable[[Command], Command]:
+    """Add a main option that names a file or a folder."""
+    flags = ("-o", "--output") if flag == "-o" else (flag,)
+    return usage.first(*flags, type=PATH, metavar=metavar, help=text, **more)
+
+
+def sources(text: str, required: bool = False) -> Callable[[Command], Command]:
+    return path("--source", "COLOR", f"{text}; may be repeated.", multiple=True, required=required)
+
+
 max_pixels = usage.reading(
-    "--max-pixels",
-    type=_pixels,
-    default="250MP",
-    metavar="N",
+    "--max-pixels", type=_pixels, default="250MP", metavar="N",
     help="Refuse larger images: a count, or such as 400MP.  [default: 250MP]",
-)
+)  # fmt: skip
 white_level = usage.reading(
-    "--white-level",
-    type=click.IntRange(1, 65535),
-    metavar="N",
+    "--white-level", type=click.IntRange(1, 65535), metavar="N",
     help="The stored value of white, such as 4095 for 12 bits in 16.",
-)
+)  # fmt: skip
 quiet = usage.messages("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
 progress = usage.messages(
     "--progress/--no-progress", default=None, help="Show bars.  [default: on a terminal]"
 )
-output = usage.first(
-    "-o", "--output", type=PATH, required=True, help="A file, a folder, or - for standard output."
-)
+output = path("-o", "PATH", "A file, a folder, or - for standard output.", required=True)
 save_marks = usage.result(
     "--save-marks", type=PATH, help="Also write the marks as understood, as a layer to edit."
 )
@@ -239,22 +241,11 @@ def _span(word: str) -> object:
     try:
         return Span.parse(word)
     except ValueError:
-        raise click.BadParameter(
-            f"{word} is no span such as 100-349, 100- or 1:02.5-1:12."
-        ) from None
+        examples = "100-349, 100- or 1:02.5-1:12"
+        raise click.BadParameter(f"{word} is no span such as {examples}.") from None
 
 
 frames = usage.result(
     "--frames", "span", type=_span, default="-", metavar="A-B",
     help="Only these frames, or times such as 1:02.5; either end may be left out.",
 )  # fmt: skip
-
-
-def split_luminance(word: str | None) -> tuple[str | None, float | None]:
-    """Return --luminance as a path or else as a level. A path that exists wins."""
-    if word is None or os.path.exists(word):
-        return word, None
-    try:
-        return None, float(word)
-    except ValueError:
-        return word, None

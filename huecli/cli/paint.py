@@ -22,14 +22,8 @@ if TYPE_CHECKING:
     from huecli.paint.result import CommandLine
 
 # For the help alone: --guess and --source decide which command's methods and keys count.
-_EITHER = settings.Section[settings.Settings](
-    "paint",
-    settings.Guess,
-    settings.ScribblesAuto,
-    settings.Solver,
-    settings.PatchMatch,
-    settings.Candidates,
-)
+_METHODS = settings.ScribblesAuto, settings.Solver, settings.PatchMatch, settings.Candidates
+_EITHER = settings.Section[settings.Settings]("paint", settings.Guess, *_METHODS)
 
 
 def _section(guess: bool, has_source: bool) -> settings.Section[Any]:
@@ -86,31 +80,12 @@ def _open_browser(address: str, note: Notes) -> None:
 )
 @click.argument("word", type=options.PATH, metavar="GRAY|FOLDER")
 @usage.first("--guess", is_flag=True, help="Start from the colors that 'colorize' guesses.")
-@usage.first(
-    "--scribbles",
-    type=options.PATH,
-    metavar="MARKS|FOLDER",
-    help="Where the marks are kept.  [default: STEM_marks.png]",
+@options.path("--scribbles", "MARKS|FOLDER", "Where the marks are kept.  [default: STEM_marks.png]")
+@options.path(
+    "--retouch", "LAYER|FOLDER", "Where the retouching is kept.  [default: STEM_retouch.png]"
 )
-@usage.first(
-    "--retouch",
-    type=options.PATH,
-    metavar="LAYER|FOLDER",
-    help="Where the retouching is kept.  [default: STEM_retouch.png]",
-)
-@usage.first(
-    "--source",
-    type=options.PATH,
-    multiple=True,
-    metavar="COLOR",
-    help="Start from the colors of a like photograph; may be repeated.",
-)
-@usage.first(
-    "-o",
-    "--output",
-    type=options.PATH,
-    help="Where Save writes.  [default: STEM_color.png, or FOLDER/color]",
-)
+@options.sources("Start from the colors of a like photograph")
+@options.path("-o", "PATH", "Where Save writes.  [default: STEM_color.png, or FOLDER/color]")
 @usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.tuning_options(_EITHER)
 @options.depth
@@ -124,22 +99,10 @@ def _open_browser(address: str, note: Notes) -> None:
 @usage.messages("--json", "as_json", is_flag=True, help="Print the address and each Save as JSON.")
 @options.quiet
 def command(
-    word: str,
-    guess: bool,
-    scribbles: str | None,
-    retouch: str | None,
-    source: tuple[str, ...],
-    output: str | None,
-    recolor: bool,
-    tuning: Tuning,
-    depth: int,
-    max_pixels: int,
-    white_level: int | None,
-    port: int,
-    no_browser: bool,
-    as_json: bool,
-    quiet: bool,
-) -> int:
+    word: str, guess: bool, source: tuple[str, ...], output: str | None, recolor: bool,
+    tuning: Tuning, depth: int, max_pixels: int, white_level: int | None, port: int,
+    no_browser: bool, as_json: bool, quiet: bool, **named: str | None,
+) -> int:  # fmt: skip
     """Draw marks on GRAY in a browser, and see the color at once. Ctrl-C stops it."""
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise UsageError(needs_extra("painting", "paint"))
@@ -163,7 +126,7 @@ def command(
         section = _section(not guess, bool(source))
         commands[not guess] = _command_line(section, False, depth, _within(tuning, section), note)
     options = JobOptions(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
-    layers = {SCRIBBLES: scribbles, RETOUCH: retouch}
+    layers = {role: named[role.name] for role in (SCRIBBLES, RETOUCH)}
     subjects = find_picture_files(options, word, layers, source, output, note)
     tell = click.echo if as_json else lambda text: None
     saver, decide = ResultSaver(bool(output), tell), partial(has_backbone, note, None, quiet)

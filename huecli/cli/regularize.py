@@ -1,10 +1,10 @@
 """`huecli regularize`."""
 
+from typing import Any
+
 import click
 
 from huecli.cli import options, usage
-from huecli.cli.options import Run, Tuning
-from huecli.commands import roles
 from huecli.settings import REGULARIZE
 
 
@@ -18,12 +18,9 @@ from huecli.settings import REGULARIZE
 @usage.result("--luminance", type=options.PATH, metavar="GRAY", help="Use this image's luminance.")
 @usage.first("--mask", type=options.PATH, help="White where color is trusted, black to fill in.")
 @options.image_options(REGULARIZE)
-def command(luminance: str | None, mask: str | None, depth: int, tuning: Tuning, run: Run) -> int:
+def command(**given: Any) -> int:
     """Remove color noise and blotches from IMAGE, or fill in color, keeping its luminance."""
     from huecli.cli.running import run_images
     from huecli.commands.regularize import Regularize
 
-    path, level = options.split_luminance(luminance)
-    settings = tuning.settings(REGULARIZE, run.note)
-    regularize = Regularize(settings=settings, depth=depth, level=level)
-    return run_images(regularize, run, {roles.LUMINANCE: path, roles.MASK: mask})
+    return run_images(Regularize, **given)

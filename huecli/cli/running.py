@@ -2,119 +2,120 @@
 
 import json
 import os
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import count
+from typing import Any
 
 import click
 
-from huecli.batch.cluster import ClusterLost
-from huecli.batch.dispatch import dispatch
-from huecli.batch.job import Job, JobOptions, Report
+from huecli.batch.cluster import CLUSTER_WINDOW, ClusterLost, with_absolute_paths
+from huecli.batch.dispatch import run_tasks
+from huecli.batch.job import Job, JobOptions, Report, Task
 from huecli.batch.plan import plan
-from huecli.cli.options import Run
+from huecli.batch.resources import default_workers
+from huecli.batch.work import run_job
+from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, Notes, as_text, say
 from huecli.commands.definition import Command
-from huecli.commands.roles import SCRIBBLES, Role
+from huecli.commands.roles import SCRIBBLES
 from huecli.errors import UsageError
 from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_finished, is_stream, is_written
 from huecli.hub.backbone import is_at_hand
 from huecli.runtime import progress
+from huecli.runtime.progress import Progress
+from huecli.settings import SECTIONS
 
 
-def _json_line(job: Job, report: Report) -> str:
+def outcome(report: Report, output: str) -> dict[str, object]:
+    """Return the fields that every JSON line has."""
+    error, notes = report.error and as_text(report.error), [*map(as_text, report.notes)]
+    return {"output": as_text(output), "status": report.status, "error": error, "notes": notes}
+
+
+def _record(job: Job, report: Report) -> dict[str, object]:
     command = job.options.command
-    paths: dict[str, object] = {}
+    record: dict[str, object] = {"command": command.name, "input": as_text(job.input.path)}
     for role, origins in job.companions.items():
         names = [as_text(origin.path) for origin in origins]
-        paths[role.name] = names if role.repeatable else names[0]
-    record = {
-        "command": command.name,
-        "input": as_text(job.input.path),
-        **paths,
-        "output": as_text(job.output),
-        "status": report.status,
-        "error": report.error and as_text(report.error),
-        "notes": [as_text(note) for note in report.notes],
-        "parameters": {**command.parameters(), **report.measured},
-        "iterations": report.iterations,
-        "converged": report.converged,
-        "seconds": round(report.seconds, 3),
-    }
-    return json.dumps(record)
+        record[role.name] = names if role.repeatable else names[0]
+    record |= outcome(report, job.output)
+    record["parameters"] = {**command.parameters(), **report.measured}
+    return record | {"iterations": report.iterations, "converged": report.converged}
 
 
-class Reporter:
-    """Tells of jobs in the order of their names, whichever ends first."""
+def carry_out(
+    tasks: Sequence[Task],
+    skipped: Collection[int],
+    record: Callable[[int, Report], dict[str, object]],
+    run: Run,
+    fitting: Callable[[], int],
+    ended: Callable[[int], None],
+    advance: Progress,
+) -> Counter[str]:
+    """Do the tasks that are not skipped, and tell of each in their order, whichever ends first."""
+    counts, waiting, untold = Counter[str](), dict[int, Report](), deque(range(len(tasks)))
 
-    def __init__(
-        self,
-        names: Sequence[str],
-        json_lines: Sequence[Callable[[Report], str]] | None,
-        note: Notes,
-    ) -> None:
-        self.counts: Counter[str] = Counter()
-        self._names, self._json_lines, self._note = names, json_lines, note
-        self._waiting: dict[int, Report] = {}
-        self._told = 0
-
-    def receive(self, index: int, report: Report) -> None:
-        """Take one job's report."""
-        self.counts[report.status] += 1
-        self._waiting[index] = report
-        while self._told in self._waiting:
-            self._tell(self._told, self._waiting.pop(self._told))
-            self._told += 1
-
-    def give_up(self, cause: str) -> None:
-        """Tell of the jobs that ended out of turn. The others fail with no message of their own."""
-        for index, name in enumerate(self._names[self._told :], self._told):
-            if index in self._waiting:
-                self._tell(index, self._waiting[index])
-            elif self._json_lines:
-                click.echo(self._json_lines[index](Report("failed", f"{name}: {cause}")))
-
-    def _tell(self, index: int, report: Report) -> None:
-        for note in report.notes:
-            self._note(note)
-        if report.error:
+    def tell(index: int, report: Report, aloud: bool = True) -> None:
+        report.notes[:0] = tasks[index].notes
+        for note in report.notes * aloud:
+            run.note(note)
+        if report.error and aloud:
             say(f"error: {report.error}")
-        if self._json_lines:
-            click.echo(self._json_lines[index](report))
-
-
-def _carry_out(jobs: Sequence[Job], run: Run) -> Counter[str]:
-    progress.listeners[:] = [run.note]
-    lines = [partial(_json_line, job) for job in jobs] if run.as_json else None
-    reporter, open_indices = Reporter([str(job.input) for job in jobs], lines, run.note), []
+        if run.as_json:
+            click.echo(json.dumps(record(index, report) | {"seconds": round(report.seconds, 3)}))
 
     def receive(index: int, report: Report) -> None:
-        reporter.receive(index, report)
+        counts[report.status] += 1
+        waiting[index] = report
+        while untold and untold[0] in waiting:
+            tell(untold[0], waiting.pop(untold.popleft()))
+        ended(index)
+
+    for index in sorted(skipped):
+        receive(index, Report("skipped"))
+    if queue := deque(index for index in untold if index not in skipped):
+        workers = run.jobs or (CLUSTER_WINDOW if run.scheduler else fitting())
+        try:
+            run_tasks(tasks, queue, workers, run.scheduler, receive, advance)
+        except ClusterLost as error:  # its one message stands for all that did not end
+            for index in untold:
+                lost = Report("failed", f"{tasks[index].name}: {error}")
+                tell(index, waiting.get(index, lost), index in waiting)
+            raise
+    return counts
+
+
+def summed_up(counts: Counter[str], done: str, run: Run) -> int:
+    """Say how several jobs went, and return the exit status."""
+    if counts.total() > 1 and (counts["failed"] or not run.quiet):
+        say(f"{counts['ok']} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
+    return 1 if counts["failed"] else 0
+
+
+def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
+    progress.listeners[:] = [run.note]
+    sent = map(with_absolute_paths, jobs) if run.scheduler else jobs
+    tasks = [Task(str(job.input), partial(run_job, s)) for job, s in zip(jobs, sent, strict=True)]
+    finished = (n for n, job in enumerate(jobs) if all(map(is_finished, job.outputs)))
+    skipped = set(finished if run.skip_existing else ())
+    left, done = [job for n, job in enumerate(jobs) if n not in skipped], count()
+
+    def ended(index: int) -> None:
         if len(jobs) > 1:
-            bars("images", reporter.counts.total(), len(jobs))
+            bars("images", next(done), len(jobs))
 
     with Bars(run.progress, run.quiet) as bars:
-        if len(jobs) > 1:
-            bars("images", 0, len(jobs))
-        for index, job in enumerate(jobs):
-            if run.skip_existing and all(map(is_finished, job.outputs)):
-                receive(index, Report("skipped"))
-            else:
-                open_indices.append(index)
-        try:
-            dispatch(
-                [jobs[index] for index in open_indices],
-                run.jobs,
-                run.scheduler,
-                lambda position, report: receive(open_indices[position], report),
-                bars if bars.shown and len(jobs) == 1 else progress.silent,
-            )
-        except ClusterLost as error:
-            reporter.give_up(str(error))
-            raise
-    return reporter.counts
+        ended(-1)
+        return carry_out(
+            tasks, skipped, lambda n, report: _record(jobs[n], report), run,
+            partial(default_workers, left), ended,
+            bars if bars.shown and len(jobs) == 1 else progress.silent,
+        )  # fmt: skip
 
 
 def has_backbone(note: Notes, bar: bool | None, quiet: bool) -> bool:
@@ -123,15 +124,19 @@ def has_backbone(note: Notes, bar: bool | None, quiet: bool) -> bool:
         return is_at_hand(note, bars)
 
 
-def run_images(
-    command: Command, run: Run, companions: Mapping[Role, str | Sequence[str] | None]
-) -> int:
-    """Run a command over its inputs, with the paths given for its roles. Return the exit status."""
+def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **flags: Any) -> int:
+    """Run a command over its inputs, and return the exit status. Its roles' flags are paths."""
+    if tuning:
+        flags["settings"] = tuning.settings(SECTIONS[kind.name], run.note)
+    if (word := flags.get("luminance")) and not os.path.exists(word):
+        with suppress(ValueError):
+            flags |= {"luminance": None, "level": float(word)}
     paths = {
         role: [words] if isinstance(words, str) else words
-        for role in command.roles
-        if (words := companions[role]) is not None
+        for role in kind.roles
+        if (words := flags.pop(role.name)) is not None
     }
+    command = kind(**flags)
     command.check(paths)
     if run.save_marks and SCRIBBLES not in paths:
         raise click.UsageError("--save-marks needs --scribbles.")
@@ -146,10 +151,10 @@ def run_images(
     jobs = plan(
         options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
     )
-    remove_partial_files(path for job in jobs for path in job.outputs)
+    remove_partial_files(written := [path for job in jobs for path in job.outputs])
     if len(jobs) > 1 and not run.skip_existing:
-        mark_outdated(path for job in jobs for path in job.outputs if is_written(path))
-    counts = _carry_out(jobs, run)
-    if len(jobs) > 1 and (counts["failed"] or not run.quiet):
-        say(f"{counts['ok']} done, {counts['skipped']} skipped, {counts['failed']} failed")
-    return 1 if counts["failed"] else 0
+        mark_outdated(filter(is_written, written))
+    try:
+        return summed_up(_run_jobs(jobs, run), "done", run)
+    finally:
+        remove_partial_files(written, options.run)

@@ -1,10 +1,10 @@
 """`huecli colorize-scribbles`."""
 
+from typing import Any
+
 import click
 
 from huecli.cli import options, usage
-from huecli.cli.options import Run, Tuning
-from huecli.commands import roles
 from huecli.settings import SCRIBBLES
 
 
@@ -18,24 +18,16 @@ from huecli.settings import SCRIBBLES
     ),
 )
 @options.inputs("GRAY")
-@usage.first(
-    "--scribbles",
-    type=options.PATH,
-    required=True,
-    metavar="MARKS",
-    help="A transparent layer, or a painted copy of the image.",
+@options.path(
+    "--scribbles", "MARKS", "A transparent layer, or a painted copy of the image.", required=True
 )
 @usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.retouch
 @options.save_marks
 @options.image_options(SCRIBBLES)
-def command(
-    scribbles: str, recolor: bool, retouch: str | None, depth: int, tuning: Tuning, run: Run
-) -> int:
+def command(**given: Any) -> int:
     """Color GRAY from a few strokes, keeping its luminance."""
     from huecli.cli.running import run_images
     from huecli.commands.colorize import ColorizeScribbles
 
-    settings = tuning.settings(SCRIBBLES, run.note)
-    colorize = ColorizeScribbles(settings=settings, depth=depth, recolor=recolor)
-    return run_images(colorize, run, {roles.SCRIBBLES: scribbles, roles.RETOUCH: retouch})
+    return run_images(ColorizeScribbles, **given)

@@ -1,7 +1,9 @@
 """`huecli sensors`."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -57,8 +59,6 @@ def _loaded(
     data: str, white: str, plot: str | None, matrix: str | None = None
 ) -> Iterator["HueLines"]:
     """Check the options, yield the table adapted to D65, and name the culprit of any error."""
-    from importlib.util import find_spec
-
     from huecli.batch.plan import require_separate
     from huecli.core.papers.sensors.evaluate import adapt_to_d65
     from huecli.files.hue_tables import read_hue_lines
@@ -114,8 +114,6 @@ def evaluate(
     data: str, white: str, offset: float, as_json: bool, plot: str | None, matrix: str | None
 ) -> None:
     """Rate known sensor sets; a lower error means straighter lines of constant hue."""
-    import json
-
     from huecli.core.papers.sensors.evaluate import KNOWN, residual
     from huecli.files.hue_tables import read_matrix
 
@@ -140,8 +138,6 @@ def optimize(
     sets: int, quiet: bool, progress: bool | None,
 ) -> None:  # fmt: skip
     """Search within 30 degrees of the BT.709 and ROMM sensors for the best set."""
-    import json
-
     from huecli.core.papers.sensors import search
     from huecli.core.papers.sensors.evaluate import residual
     from huecli.runtime.progress import listeners

@@ -2,16 +2,13 @@
 
 import json
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
 from huecli.cli import options, usage
 from huecli.cli.terminal import Bars, Notes, as_text, printable
 from huecli.runtime.progress import silent
-
-if TYPE_CHECKING:
-    from huecli.files.film.span import Span
 
 
 @click.command(
@@ -21,9 +18,7 @@ if TYPE_CHECKING:
     epilog=usage.example("huecli shots sample_images/chelsea_pan.mp4 -o out/keys"),
 )
 @click.argument("word", type=options.PATH, metavar="FILM")
-@usage.first(
-    "-o", "--output", type=options.PATH, metavar="FOLDER", help="Write those frames to this folder."
-)
+@options.path("-o", "FOLDER", "Write those frames to this folder.")
 @options.frames
 @options.cuts
 @options.max_pixels
@@ -32,15 +27,7 @@ if TYPE_CHECKING:
 @options.quiet
 @options.progress
 def command(
-    word: str,
-    output: str | None,
-    span: "Span",
-    cuts: tuple[int, ...] | None,
-    max_pixels: int,
-    white_level: int | None,
-    as_json: bool,
-    quiet: bool,
-    progress: bool | None,
+    word: str, output: str | None, as_json: bool, quiet: bool, progress: bool | None, **reading: Any
 ) -> None:
     """List the shots of FILM, a video or a folder of frames, each with a frame to color.
 
@@ -49,14 +36,14 @@ def command(
     from huecli.files.film import require_extra
 
     require_extra()
+    from huecli.batch.workers import in_worker
     from huecli.film.jobs import write_key_frames
     from huecli.film.outputs import frame_path
     from huecli.film.plan import FilmOptions, plan_shots
-    from huecli.film.run import in_worker
 
     if output in ("", "-"):
         raise click.UsageError("-o takes the name of a folder.")
-    note, given = Notes(quiet), FilmOptions(word, max_pixels, white_level, cuts, span)
+    note, given = Notes(quiet), FilmOptions(word, **reading)
     with Bars(progress, quiet, passing=True) as bars:
         report = bars if bars.shown else silent
         film, shots = in_worker(word, partial(plan_shots, given, output), note, report)

@@ -34,11 +34,8 @@ def guard_standard_streams() -> None:
 
 def as_text(text: str) -> str:
     """Spell out the bytes of a file name that are not valid UTF-8."""
-    return os.fsencode(text).decode("utf-8", "backslashreplace") if _has_raw_bytes(text) else text
-
-
-def _has_raw_bytes(text: str) -> bool:
-    return any("\udc80" <= letter <= "\udcff" for letter in text)
+    has_raw_bytes = any("\udc80" <= letter <= "\udcff" for letter in text)
+    return os.fsencode(text).decode("utf-8", "backslashreplace") if has_raw_bytes else text
 
 
 def printable(text: str) -> str:
@@ -86,28 +83,17 @@ class Bars:
         if stage != self._stage:
             from tqdm import tqdm
 
-            self._close()
+            self.__exit__()
             tqdm.monitor_interval = 0  # no thread, which forking workers would not survive
-            self._stage, self._bar = (
-                stage,
-                tqdm(
-                    desc=stage,
-                    total=total,
-                    unit="",
-                    unit_scale=total > 9999,
-                    leave=not self._passing,
-                ),
-            )
+            style: dict[str, Any] = {"unit_scale": total > 9999, "leave": not self._passing}
+            self._stage, self._bar = stage, tqdm(desc=stage, total=total, unit="", **style)
             _bars.append(self._bar)
         self._bar.update(done - self._bar.n)
-
-    def _close(self) -> None:
-        if self._bar is not None:
-            _bars.remove(self._bar)
-            self._bar.close()
 
     def __enter__(self) -> "Bars":
         return self
 
     def __exit__(self, *details: object) -> None:
-        self._close()
+        if self._bar is not None:
+            _bars.remove(self._bar)
+            self._bar.close()

@@ -35,9 +35,8 @@ class Colorizing(Coloring[Chosen]):
         if self.settings.backbone:
             in_background(warm_up)
         scribbles = inputs.optional(SCRIBBLES)
-        marks = (
-            None if scribbles is None else find_marks(scribbles, inputs.image, self.settings.seed)
-        )
+        seed = self.settings.seed
+        marks = None if scribbles is None else find_marks(scribbles, inputs.image, seed)
         colored, marked, _ = self.prepare(inputs, progress)
         if marks is not None:
             notes, colored = colored.notes, marked(marks.layer, progress)

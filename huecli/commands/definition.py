@@ -130,11 +130,7 @@ class Coloring(Command, Generic[Chosen]):
     def finish(self, colored: Colored, inputs: Inputs) -> Result:
         """Turn the method's colors into pixels."""
         saturation = 1 if colored.keeps_saturation else self.settings.saturation
-        return Result(
-            render(colored, self.settings.projection, saturation, int(self.depth)),
-            colored.marks,
-            colored.notes + (colored.unfit_notes() if saturation else []),
-            colored.measured,
-            colored.iterations,
-            colored.converged,
-        )
+        pixels = render(colored, self.settings.projection, saturation, int(self.depth))
+        notes = colored.notes + (colored.unfit_notes() if saturation else [])
+        told = colored.measured, colored.iterations, colored.converged
+        return Result(pixels, colored.marks, notes, *told)

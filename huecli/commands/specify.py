@@ -40,17 +40,11 @@ class Specify(Coloring[settings.Specification]):
         require_curve(self.curve)
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        target = inputs.optional(LUMINANCE) if self.level is None else self.level
         colored = specify(
-            inputs.image,
-            self.settings,
-            target=inputs.optional(LUMINANCE) if self.level is None else self.level,
-            equalize=self.equalize,
-            histogram=inputs.optional(HISTOGRAM),
-            curve=self.curve,
-            stretch=self.stretch,
-            invert=self.invert,
-            levels=self.levels,
-        )
+            inputs.image, self.settings, target, self.equalize, inputs.optional(HISTOGRAM),
+            curve=self.curve, stretch=self.stretch, invert=self.invert, levels=self.levels,
+        )  # fmt: skip
         if self.invert and LUMINANCE not in inputs.companions:
             from huecli.core.prints.own_color import has_color
 

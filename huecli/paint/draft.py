@@ -12,7 +12,7 @@ from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.color.retouch import retouching_for
 from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.core.marks.reading import find_marks, is_layer
-from huecli.errors import FileError, InputError, reason
+from huecli.errors import FileError, InputError, unreadable
 from huecli.files.formats.png import SIGNATURE
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture
@@ -41,7 +41,7 @@ def _contents(path: str) -> bytes | None:
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
-        raise FileError(path, f"cannot be read: {reason(error)}; check the path") from None
+        raise unreadable(path, error) from None
 
 
 def _has_paint(picture: Picture) -> bool:

@@ -122,14 +122,15 @@ def test_default_workers_fit_the_cores_and_the_memory(cli, monkeypatch, memory, 
 
 
 def test_a_resumed_batch_replaces_what_the_stopped_one_did_not_reach(cli, photo, monkeypatch):
-    def stop_after_one(jobs, *more, real=running.dispatch):
-        real(jobs[:1], *more)
+    def stop_after_one(tasks, queue, *more, real=running.run_tasks):
+        queue.pop()
+        real(tasks, queue, *more)
         raise KeyboardInterrupt
 
     line = "specify color.png gray.png -o out --json --luminance"
     cli(f"{line} 50")
     with monkeypatch.context() as patched:
-        patched.setattr(running, "dispatch", stop_after_one)
+        patched.setattr(running, "run_tasks", stop_after_one)
         assert cli(f"{line} 90").status == 130
     records = map(json.loads, cli(f"{line} 90 --skip-existing").out.splitlines())
     assert [record["status"] for record in records] == ["skipped", "ok"]
