@@ -59,6 +59,14 @@ def unforeseen(error: Exception) -> str:
 
 def needs_extra(what: str, extra: str) -> str:
     """Say how to install an optional part."""
-    return (
-        f"{what} needs the optional extra '{extra}': run pip install '.[{extra}]' in the checkout"
-    )
+    advice = f"run pip install '.[{extra}]' in the checkout"
+    return f"{what} needs the optional extra '{extra}': {advice}"
+
+
+def unreadable(name: object, error: OSError) -> FileError:
+    return FileError(name, f"cannot be read: {reason(error)}; check the path")
+
+
+def unwritable(name: object, error: OSError) -> FileError:
+    advice = "check the path, permissions and free space"
+    return FileError(name, f"cannot be written: {reason(error)}; {advice}")

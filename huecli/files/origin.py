@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass, field
 from typing import BinaryIO, Literal
 
-from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, reason
+from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, unreadable
 from huecli.files.formats import SIGNATURE_BYTES, kind_of
 from huecli.files.streams import INPUT, STREAM, descriptor_of, open_input
 
@@ -64,6 +64,6 @@ def origin_of(word: str, max_pixels: int) -> Origin:
     try:
         return Origin(word, _drain(origin, limit))
     except OSError as error:
-        raise FileError(origin, f"cannot be read: {reason(error)}; check the path") from None
+        raise unreadable(origin, error) from None
     except MemoryError:
         raise FileError(origin, OUT_OF_MEMORY) from None

@@ -14,7 +14,7 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Pixels, alpha_of, as_pixels, is_gray, size_text
 from huecli.core.imaging.resample import is_same_frame, is_same_size
-from huecli.errors import FileError, InputError, is_out_of_memory, reason
+from huecli.errors import FileError, InputError, is_out_of_memory, reason, unreadable
 from huecli.files import levels, profiles
 from huecli.files.formats import Placement, Unsupported, open_stored, stated_shape
 from huecli.files.metadata import Metadata
@@ -79,7 +79,7 @@ def _opened(origin: Origin) -> Iterator[BinaryIO]:
     try:
         file = open(origin.path, "rb") if origin.data is None else io.BytesIO(origin.data)  # noqa: SIM115
     except OSError as error:
-        raise FileError(origin, f"cannot be read: {reason(error)}; check the path") from None
+        raise unreadable(origin, error) from None
     try:
         with file:
             yield file

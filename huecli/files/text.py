@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from huecli.errors import FileError, reason
+from huecli.errors import FileError, unreadable
 
 if TYPE_CHECKING:
     from huecli.files.origin import Origin
@@ -36,7 +36,7 @@ def read_text(path: "Path | Origin", most_megabytes: int) -> str:
         with path.open("rb") as file:
             data = file.read(most_megabytes * 10**6 + 1)
     except OSError as error:
-        raise FileError(path, f"cannot be read: {reason(error)}; check the path") from None
+        raise unreadable(path, error) from None
     if len(data) > most_megabytes * 10**6:
         raise FileError(
             path, f"larger than the limit of {most_megabytes} MB; is it the right file?"

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from huecli.core.imaging.arrays import Pixels
-from huecli.errors import FileError, UsageError, reason
+from huecli.errors import FileError, UsageError, reason, unwritable
 from huecli.files.metadata import Metadata
 from huecli.files.replacing import is_outdated, replace_file
 from huecli.files.streams import OUTPUT, STREAM, descriptor_of, is_standard_output, open_output
@@ -81,9 +81,7 @@ def write_bytes(path: str, data: bytes, run: str = "") -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        name = "standard output" if path == STREAM else path
-        cause = f"cannot be written: {reason(error)}; check the path, permissions and free space"
-        raise FileError(name, cause) from None
+        raise unwritable("standard output" if path == STREAM else path, error) from None
 
 
 def write_image(path: str, pixels: Pixels, metadata: Metadata, run: str = "") -> None:

@@ -1,7 +1,7 @@
 """Give every key and layer of marks its frame, and every shot its keys."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -17,15 +17,7 @@ from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
 from huecli.core.marks.reading import find_marks
 from huecli.core.papers.sources import require_color
 from huecli.errors import InputError
-from huecli.film.shot_plan import (
-    Fallback,
-    FrameEvidence,
-    FrameReaders,
-    KeyFile,
-    Overlap,
-    ShotPlan,
-    Source,
-)
+from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, Overlap, ShotPlan
 from huecli.runtime.progress import Note, Progress
 from huecli.settings import OldColor
 
@@ -35,15 +27,6 @@ FIT_NOTES = {
     "redrawn": "it differs from frame {}, so it is fitted locally, and used by likeness elsewhere",
     "unlike": "it does not show frame {}, so it is used by likeness only",
 }
-
-
-def unfit_sources(sources: Iterable[Source]) -> Iterator[InputError]:
-    """Yield an error for each source that has no color."""
-    for source in sources:
-        try:
-            require_color([source.load()])
-        except InputError as error:
-            yield InputError(source.name, error.cause)
 
 
 def no_such_frame(file: KeyFile, total: int | None) -> InputError:
@@ -185,7 +168,12 @@ class KeyAssigner:
         self, files: Sequence[KeyFile], progress: Progress, problems: Sequence[InputError] = ()
     ) -> list[ShotPlan]:
         """Return what colors each shot, or raise one InputError for these problems and any more."""
-        known = [*problems, *unfit_sources(self.fallback.sources)]
+        known = [*problems]
+        for source in self.fallback.sources:
+            try:
+                require_color([source.load()])
+            except InputError as error:
+                known.append(InputError(source.name, error.cause))
         by_frame = self._by_frame(self._placed(files, known, progress))
         reach = {shot: self._reach(shot) for shot in self.shots}
         own = {shot: [n for n in by_frame if n in reach[shot]] for shot in self.shots}

@@ -64,9 +64,8 @@ class ShotColorer:
     def _stills(self) -> FrameColorizer:
         sources, may_guess = self.plan.fallback
         stills = FrameColorizer([each.load() for each in sources], may_guess, self.command.stills)
-        stills.follow(
-            {n: next(self.read.gray(n, n)) for n in self.plan.kindred}, self.plan.shot.key
-        )
+        kindred = {n: next(self.read.gray(n, n)) for n in self.plan.kindred}
+        stills.follow(kindred, self.plan.shot.key)
         return stills
 
     def _pooled(self, numbers: range) -> Iterator[tuple[int, Planes]]:

@@ -9,7 +9,6 @@ from huecli import settings
 from huecli.checks import require_depth
 from huecli.core.film.keys.colors import StillSettings
 from huecli.files.presets import resolve
-from huecli.film.shot_plan import ShotPlan
 from huecli.hub import pinned
 
 
@@ -58,11 +57,3 @@ class ColorizeFilm:
 
         stills = StillSettings(*map(told, self.stills))
         return replace(self, settings=told(self.settings), stills=stills)
-
-    def as_used_by(self, plan: ShotPlan) -> Self:
-        """Leave out what only a guess depends on, unless a shot or its transitions are guessed."""
-        plans = plan, *(overlap.other for overlap in plan.overlaps)
-        if any(each.fallback.may_guess or each.old_color == "restore" for each in plans):
-            return self
-        unused = replace(self.stills.guess, backbone=False, variant=0)
-        return replace(self, stills=self.stills._replace(guess=unused))

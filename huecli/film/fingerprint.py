@@ -63,17 +63,19 @@ class FrameChecksums:
         grays = self._checksums[first - self._first : last + 1 - self._first]
         colors = [*map(_digest, read_colors(first, last))] if plan.keeps_own else []
         colors += [plan.old_color] * plan.keeps_own
-        others = [
-            (each.transition, self.of_shot(each.other, read_colors)) for each in plan.overlaps
-        ]
+        others = [(way, self.of_shot(other, read_colors)) for way, other, _ in plan.overlaps]
         kindred = self._checksums[np.array(plan.kindred + plan.samples, int) - self._first]
         return _digest(first, grays, kindred, plan.colored_by, keys, fallback, colors, others)
 
 
-def of_encoding(shot: str, numbers: range, command: ColorizeFilm, target: VideoTarget) -> str:
-    """Return the fingerprint of these frames of a shot, as colored and encoded."""
-    timing = target.film.timing.of(numbers)
-    coloring = replace(command.settings, quality=0), command.stills, command.depth, command.levels
+def of_encoding(
+    shot: str, plan: ShotPlan, numbers: range, command: ColorizeFilm, target: VideoTarget
+) -> str:
+    """Return the fingerprint of these frames of a shot, by only what colors and encodes them."""
+    timing, (*stills, guess) = target.film.timing.of(numbers), command.stills
+    plans = plan, *(overlap.other for overlap in plan.overlaps)
+    is_guessed = any(each.fallback.may_guess or each.old_color == "restore" for each in plans)
+    coloring = replace(command.settings, quality=0), stills, is_guessed and guess
     encoding = target.format.codec, target.options, target.shape, target.display
     times = np.diff(timing.ticks), timing.unit, timing.rate
-    return _digest(shot, *coloring, *encoding, *times)
+    return _digest(shot, *coloring, command.depth, command.levels, *encoding, *times)

@@ -1,6 +1,6 @@
 """Make a film's shots into tasks, each of which writes its frames or its part of a video."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -15,7 +15,7 @@ from huecli.files.film import Film
 from huecli.files.writing import is_written, write_image
 from huecli.film.coloring import ShotColorer
 from huecli.film.definition import ColorizeFilm
-from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
+from huecli.film.outputs import Output, frame_path
 from huecli.film.shot_plan import FrameReaders, ShotPlan
 from huecli.runtime.progress import Progress, announce
 
@@ -33,27 +33,27 @@ class ShotJob:
     numbers: range  # those of its frames that are wanted
     fingerprint: str
 
-    def _frames(self, note: Callable[[str], None], progress: Progress) -> Iterator[Pixels]:
-        first, numbers = self.plan.shot.first, self.numbers
-        read = FrameReaders(self.film.frames, self.film.colors)
-        colored = ShotColorer(self.command, read, self.plan, note).frames()
-        for done, rgb in enumerate(islice(colored, numbers.start - first, numbers.stop - first), 1):
-            yield rgb
-            progress(str(numbers.start), done, len(numbers))
+    def _write(self, output: Output, progress: Progress, report: Report) -> None:
+        film, first, numbers = self.film, self.plan.shot.first, self.numbers
 
-    def _report(self, name: str, output: FolderOutput | VideoOutput, progress: Progress) -> Report:
-        def work(report: Report) -> None:
-            frames = self._frames(
-                lambda note: report.notes.append(f"{self.film.name}: {note}"), progress
-            )
-            output.write(frames, self.numbers, self.fingerprint)
+        def note(text: str) -> None:
+            report.notes.append(f"{film.name}: {text}")
 
-        return reported(name, work)
+        def counted(frames: Iterator[Pixels]) -> Iterator[Pixels]:
+            for done, rgb in enumerate(frames, 1):
+                yield rgb
+                progress(str(numbers.start), done, len(numbers))
 
-    def task(self, output: FolderOutput | VideoOutput) -> Task:
+        read = FrameReaders(film.frames, film.colors)
+        frames = ShotColorer(self.command, read, self.plan, note).frames()
+        wanted = islice(frames, numbers.start - first, numbers.stop - first)
+        output.write(counted(wanted), numbers, self.fingerprint)
+
+    def task(self, output: Output) -> Task:
         """Return the work as a task. The stage that it reports is named by its first frame."""
         name = f"{self.film.name}, frames {self.numbers[0]}-{self.numbers[-1]}"
-        return Task(name, partial(self._report, name, output))
+        notes = [f"{self.film.name}: {note}" for note in self.plan.notes]
+        return Task(name, partial(reported, name, partial(self._write, output)), notes)
 
 
 def write_key_frames(film: Film, shots: Sequence[Shot], folder: str, progress: Progress) -> None:

@@ -67,9 +67,12 @@ class KeyReader:
         anywhere = origin if origin.data else Origin(os.path.abspath(word))
         return picture.pixels, partial(_load, anywhere, self._film, self._white_level, is_key)
 
-    def _read(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | None:
+    def _file(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | InputError | None:
         """Return what a file gives, or None for a gray picture."""
-        pixels, load = self._opened(word, is_key=True)
+        try:
+            pixels, load = self._opened(word, is_key=True)
+        except FileError as error:
+            return InputError(*error.args)
         if is_gray(pixels) and alpha_of(pixels) is None:
             return None
         stem, ending, evidence = Path(word).stem, SCRIBBLES.layer_ending, FrameEvidence.ORDER
@@ -78,12 +81,6 @@ class KeyReader:
                 stem, is_marks = stem[: -len(ending)], True
             frame, evidence = self._frame_of(stem)
         return KeyFile(word, load, is_marks, frame, evidence)
-
-    def _file(self, word: str, frame: int | None, is_marks: bool) -> KeyFile | InputError | None:
-        try:
-            return self._read(word, frame, is_marks)
-        except FileError as error:
-            return InputError(*error.args)
 
     def _folder(self, folder: str, is_marks: bool) -> Iterator[KeyFile | InputError]:
         found, passed = [], []

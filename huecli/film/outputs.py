@@ -8,10 +8,11 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 from huecli.core.imaging.arrays import Pixels
+from huecli.errors import unwritable
 from huecli.files.film import Film
 from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import is_whole_part, write_part
-from huecli.files.film.target import VideoTarget, unwritable
+from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import Contents, write_video
 from huecli.files.replacing import remove_partial_files
 from huecli.files.writing import is_finished, write_image
@@ -105,3 +106,6 @@ class VideoOutput:
         parts = [self.store.path(*shot) for shot in shots]
         write_video(self.target.name, parts, self.target, contents, self.run)
         self.store.release(self.target.numbers, set(parts))
+
+
+Output = FolderOutput | VideoOutput

@@ -140,16 +140,12 @@ def _with_near_keys(
         if file.frame in film.numbers:
             near.append(file)
         elif not exists and file.evidence == FrameEvidence.ORDER:
-            raise _of_files(no_such_frame(file, total))
+            raise FileError(file.name, no_such_frame(file, total).cause)
         elif not exists or is_vague:  # a number that may mean nothing does not rule a key out
             near.append(replace(file, frame=None, evidence=FrameEvidence.CONTENT))
     if far := len(files) - len(near):
         announce(f"{film.name}: keys farther outside --frames are passed over, {far} in all")
     return film, near
-
-
-def _of_files(error: InputError) -> FileError:
-    return FileError(error.role, error.cause)
 
 
 def plan_film(
@@ -163,7 +159,7 @@ def plan_film(
     files = list({(identity(each.name), each.frame): each for each in found}.values())
     fallback = Fallback(reader.sources(hints.sources), hints.may_guess)
     if reader.problems and not files:
-        raise _of_files(refusal(reader.problems))
+        raise FileError((error := refusal(reader.problems)).role, error.cause)
     _require_room(film, output, [*(file.name for file in files), *hints.sources])
     wanted = film.numbers
     if is_excerpt := len(wanted) != film.total:
@@ -175,11 +171,9 @@ def plan_film(
     assigner = KeyAssigner(frames, seen, shots, fallback, hints.old_color, announce, is_excerpt)
     try:
         plans = assigner.plans(files, progress, reader.problems)
-    except InputError as error:
-        raise _of_files(error) from None
+    except InputError as problem:
+        raise FileError(problem.role, problem.cause) from None
     plans = excerpt.trimmed(plans, wanted)
-    fingerprints = [
-        program + checksums.of_shot(plan, film.colors) if names_video(output) else ""
-        for plan in plans
-    ]
+    is_stored = names_video(output)
+    fingerprints = [program + checksums.of_shot(p, film.colors) if is_stored else "" for p in plans]
     return FilmPlan(film, wanted, plans, fingerprints)

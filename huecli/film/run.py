@@ -1,14 +1,14 @@
 """Take a planned film through its shots to a folder or a video."""
 
 import os
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
-from huecli.batch.workers import Call, Result, WorkerCrash, run_calls
-from huecli.errors import FileError, UsageError, unforeseen
+from huecli.batch.workers import in_worker
+from huecli.errors import FileError, UsageError
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import other_frames
 from huecli.files.replacing import is_outdated, mark_outdated, unmark
@@ -17,28 +17,10 @@ from huecli.film.definition import ColorizeFilm
 from huecli.film.excerpt import wanted_frames
 from huecli.film.fingerprint import of_encoding
 from huecli.film.jobs import ShotJob
-from huecli.film.outputs import FolderOutput, VideoOutput, frame_path
+from huecli.film.outputs import FolderOutput, Output, VideoOutput, frame_path
 from huecli.film.plan import FilmPlan
 from huecli.film.shot_store import ShotStore
-from huecli.runtime import progress
 from huecli.runtime.progress import Note
-
-Output = FolderOutput | VideoOutput
-
-
-def in_worker(name: str, call: Call[Result], note: Note, report: progress.Progress) -> Result:
-    """Return what a call makes of the named film. It runs apart, since a decoder may crash."""
-    progress.listeners[:] = [note]
-    try:
-        with closing(run_calls([call], deque([0]), 1, report)) as outcomes:
-            _, outcome = next(outcomes)
-    except (FileError, UsageError):
-        raise
-    except Exception as error:
-        raise FileError(name, unforeseen(error)) from None
-    if isinstance(outcome, WorkerCrash):
-        raise FileError(name, outcome.cause)
-    return outcome
 
 
 @contextmanager
@@ -68,8 +50,9 @@ class FilmRun:
         jobs = []
         for shot, made_of in zip(self.plan.shots, self.plan.fingerprints, strict=True):
             numbers = wanted_frames(shot, self.plan.numbers)
-            used = self.command.as_used_by(shot)
-            fingerprint = of_encoding(made_of, numbers, used, target) if target else made_of
+            fingerprint = (
+                of_encoding(made_of, shot, numbers, self.command, target) if target else ""
+            )
             jobs.append(ShotJob(self.command, self.plan.film, shot, numbers, fingerprint))
         return jobs
 
@@ -91,7 +74,7 @@ class FilmRun:
         name = target.name
         if not self.skip_existing or not is_finished(name) or store.folder.exists():
             return False
-        held = in_worker(name, lambda _: other_frames(target), self.note, progress.silent)
+        held = in_worker(name, lambda _: other_frames(target), self.note)
         if held and target.is_excerpt:
             raise FileError(name, f"it has {held}; choose another name, or drop --skip-existing")
         left = "left as it is; only shots kept by --keep-shots can show what has changed"
@@ -110,14 +93,14 @@ class FilmRun:
             return self.run_shots(jobs, range(len(jobs)), output)
         with output.claimed():
             try:
-                contents = in_worker(name, output.prepare, self.note, progress.silent)
+                contents = in_worker(name, output.prepare, self.note)
                 counts = self.run_shots(jobs, _done(jobs, output), output)
                 if counts["failed"]:
                     error(f"{name}: not written, since a shot failed")
                 else:
                     shots = [(job.numbers, job.fingerprint) for job in jobs]
                     join = partial(output.join, shots, contents)
-                    in_worker(name, join, self.note, progress.silent)
+                    in_worker(name, join, self.note)
             finally:
                 if note := store.note():
                     self.note(note)

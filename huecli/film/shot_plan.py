@@ -52,9 +52,6 @@ class Fallback(NamedTuple):
     may_guess: bool = False
 
 
-NO_FALLBACK = Fallback()
-
-
 class FrameReaders(NamedTuple):
     """The two ways to read a film."""
 
@@ -77,7 +74,7 @@ class ShotPlan:
     shot: Shot
     keys: dict[int, list[KeyFile]] = field(default_factory=dict)
     borrowed: dict[int, list[KeyFile]] = field(default_factory=dict)  # another shot's, best first
-    fallback: Fallback = NO_FALLBACK  # used if it has no whole key; marks correct the result
+    fallback: Fallback = field(default_factory=Fallback)  # used if it has no whole key
     own_color: OwnColor = "gray"
     old_color: OldColor = "auto"  # what becomes of that; `auto` has come to mean `replace`
     samples: tuple[int, ...] = ()  # frames that stand for the whole shot
@@ -114,16 +111,12 @@ class ShotPlan:
         keyed, (first, last, key) = self.whole_keys or [*self.keys], self.shot
         if is_later:
             bound = max(min(transition.last + RUN_UP, last), transition.last)
-            first, last = (
-                transition.first,
-                min((n for n in keyed if n >= transition.last), default=bound),
-            )
+            first = transition.first
+            last = min((n for n in keyed if n >= transition.last), default=bound)
         else:
             bound = min(max(transition.first - RUN_UP, first), transition.first)
-            first, last = (
-                max((n for n in keyed if n <= transition.first), default=bound),
-                transition.last,
-            )
+            first = max((n for n in keyed if n <= transition.first), default=bound)
+            last = transition.last
         keys = {n: files for n, files in self.keys.items() if first <= n <= last}
         return replace(self, shot=Shot(first, last, key), keys=keys)
 
@@ -135,9 +128,8 @@ class ShotPlan:
         if self.colored_by == "borrowed":
             ends.append(f"have no key, and borrow from the same scene at frame {lender}")
         elif self.colored_by == "nothing":
-            ends.append(
-                f"have no key and stay gray; color frame {key}, or give --source or --guess"
-            )
+            advice = f"color frame {key}, or give --source or --guess"
+            ends.append(f"have no key and stay gray; {advice}")
         if way == "keep" and not self.keys and own != "gray":
             kept = "have no key, and pass unchanged since they have color or a tint of their own"
             ends.append(f"{kept}; --old-color replace colors them anew")

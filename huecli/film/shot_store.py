@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from huecli.errors import FileError
-from huecli.files.film.target import unwritable
+from huecli.errors import FileError, unwritable
 from huecli.files.replacing import remove_partial_files
 
 _SHOT = re.compile(r"(\d+)-(\d+)-[0-9a-f]+")
@@ -93,16 +92,12 @@ class ShotStore:
                 shutil.rmtree(self.folder, ignore_errors=True)
             held.close()
 
-    @property
-    def is_kept(self) -> bool:
-        """Whether this run or an earlier one was asked to keep the shots."""
-        return (self.folder / _KEPT).exists()
-
     def release(self, numbers: range, joined: Collection[str]) -> None:
         """Remove the shots of frames that are now in the video, but those that are to be kept."""
+        is_kept = (self.folder / _KEPT).exists()  # as this run or an earlier one has asked
         for path, frames in self.shots().items():
             is_covered = frames[0] in numbers and frames[-1] in numbers
-            if is_covered and not (self.is_kept and path in joined):
+            if is_covered and not (is_kept and path in joined):
                 os.remove(path)
 
     def note(self) -> str | None:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from huecli.batch import workers
 from huecli.errors import FileError
 from huecli.film import fingerprint, outputs, plan
 from huecli.film import run as film_run
@@ -27,7 +28,9 @@ STORE = Path(".out.mp4.shots")
 # The program, with a third shot that waits until it is told to go on.
 STALLING = """
 import os, time
+from huecli.batch import workers
 from huecli.cli.main import main
+from huecli.batch import workers
 from huecli.film import outputs
 
 def write_part(path, target, frames, numbers, run, real=outputs.write_part):
@@ -177,7 +180,7 @@ def interrupt(*_):
 
 
 @pytest.mark.parametrize("out", ["out.mkv", "out"])
-@pytest.mark.parametrize("step", [(film_run, "in_worker"), (film_run, "_done")])
+@pytest.mark.parametrize("step", [(workers, "in_worker"), (film_run, "_done")])
 def test_what_a_stopped_run_was_to_replace_is_not_finished(run, monkeypatch, step, out):
     def result(name):
         return Path(name, "3.png" if Path(name).is_dir() else "").read_bytes()

@@ -19,7 +19,7 @@ from av import Packet
 from av.container import InputContainer
 from av.stream import Discard, Stream
 
-from huecli.errors import FileError, reason
+from huecli.errors import FileError, reason, unreadable
 from huecli.files.film import truncation
 from huecli.files.formats import SIGNATURE_BYTES, kind_of
 
@@ -87,7 +87,7 @@ def _open_file(name: str, path: str) -> BinaryIO:
             raise FileError(name, _READ_TWICE)
         file = _File(path)
     except OSError as error:
-        raise FileError(name, f"cannot be read: {reason(error)}; check the path") from None
+        raise unreadable(name, error) from None
     file.name = ""  # or PyAV would pass it on
     return file
 

@@ -14,10 +14,10 @@ from av.container import OutputContainer
 from av.video.frame import PictureType
 
 from huecli.core.imaging.arrays import Pixels, size_text
-from huecli.errors import FileError, reason
+from huecli.errors import FileError, reason, unwritable
 from huecli.files.film import yuv
 from huecli.files.film.display import PROGRESSIVE, TOP_FIRST, FrameFilter
-from huecli.files.film.target import VideoTarget, unwritable
+from huecli.files.film.target import VideoTarget
 from huecli.files.replacing import replace_file
 from huecli.runtime.threads import lazy_map
 

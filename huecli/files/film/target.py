@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from huecli.core.imaging.arrays import Shape
-from huecli.errors import FileError, reason
 from huecli.files.film.base import Film
 from huecli.files.film.display import BOTTOM_FIRST, PROGRESSIVE, Display
 from huecli.files.film.timing import Timing
@@ -131,9 +130,3 @@ class VideoTarget:
     def is_excerpt(self) -> bool:
         """Whether it leaves some of the film out."""
         return len(self.numbers) != self.film.total
-
-
-def unwritable(name: str, error: OSError) -> FileError:
-    """Return the error for a file that the system does not take."""
-    advice = "check the path, permissions and free space"
-    return FileError(name, f"cannot be written: {reason(error)}; {advice}")

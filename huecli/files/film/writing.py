@@ -11,14 +11,14 @@ import av
 from av import Packet, VideoStream
 from av.container import InputContainer, OutputContainer
 
-from huecli.errors import FileError, reason
+from huecli.errors import FileError, reason, unwritable
 from huecli.files.film import matroska, quicktime, tags
 from huecli.files.film.audio import AudioTrack
 from huecli.files.film.container import opened, packets_of, ratio
 from huecli.files.film.encoding import add_picture, read_part
 from huecli.files.film.packets import picture_stream
 from huecli.files.film.subtitles import Subtitles
-from huecli.files.film.target import VideoTarget, unwritable
+from huecli.files.film.target import VideoTarget
 from huecli.files.film.timeline import Timeline
 from huecli.files.film.timing import Timing
 from huecli.files.film.video import Video
