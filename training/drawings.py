@@ -4,8 +4,8 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
-from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import blur, span
+from huecli.core.imaging.masks import components
 from training.photos import SIDE
 
 

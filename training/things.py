@@ -9,8 +9,8 @@ import numpy as np
 from huecli.core.color.shading import shade
 from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Indices, Planes, rgb_planes
-from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import blur, close, dilate, span
+from huecli.core.imaging.masks import components
 from huecli.core.imaging.spread import Spreader
 from huecli.core.model.layers import distances, resampled
 from huecli.core.model.layout import companded

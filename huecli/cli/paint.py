@@ -133,8 +133,7 @@ def command(
     state = PaintState(commands, guess, subjects, saver, decide)
     line = state.line(guess)
     if len(subjects) == 1:  # in a folder, the page tells of a bad picture, and the others go on
-        _, draft = state.drafts[state.new_draft(0, line)]
-        for text in draft.notes:
+        for text in state.drafts[state.new_draft(0, line)].notes:
             note(text)
     with serving(state, port) as address:
         click.echo(json.dumps({"address": address}) if as_json else address)

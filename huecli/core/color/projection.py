@@ -44,8 +44,5 @@ def clip(rgb: Planes, target: Planes, weights: Weights = REC601) -> Planes:
     return np.clip(rgb - luminance(rgb, weights) + target, 0, 255)
 
 
-BY_NAME: dict[str, Callable[[Planes, Planes, Weights], Planes]] = {
-    "oblique": oblique,
-    "orthogonal": orthogonal,
-    "clip": clip,
-}
+Project = Callable[[Planes, Planes, Weights], Planes]
+BY_NAME: dict[str, Project] = {"oblique": oblique, "orthogonal": orthogonal, "clip": clip}

@@ -6,16 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from huecli.core.color.projection import BY_NAME, oblique
-from huecli.core.color.space import (
-    REC601,
-    VISIBLE,
-    Weights,
-    from_chroma,
-    luminance,
-    magnitude,
-    to_chroma,
-)
+from huecli.core.color import space
+from huecli.core.color.projection import BY_NAME, Project, oblique
+from huecli.core.color.space import Weights, from_chroma, luminance, magnitude, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes, store_planes, to_levels
 from huecli.core.imaging.resample import BILINEAR, resize, scattered
 from huecli.runtime.threads import STRIP_PIXELS, each_strip
@@ -25,8 +18,6 @@ FITTING = 0.7  # the share of all chroma that must fit the luminance; more gives
 Colors = Callable[[slice], Planes]
 """Gives the R, G, B planes of a run of rows. They may have any luminance and range."""
 
-Project = Callable[[Planes, Planes, Weights], Planes]
-
 
 @dataclass
 class Colored:
@@ -35,7 +26,7 @@ class Colored:
     colors: Colors
     gray: Planes  # the luminance that the result must have
     alpha: Planes | None = None
-    weights: Weights = REC601
+    weights: Weights = space.REC601
     iterations: int = 0
     converged: bool = True
     marks: Pixels | None = None  # the scribbles as understood, in RGBA
@@ -71,7 +62,7 @@ class Colored:
         rgb = np.concatenate([self.colors(slice(top, top + 1)) for top in tops.tolist()], axis=1)
         wanted = magnitude(to_chroma(rgb))
         kept = magnitude(to_chroma(oblique(rgb, self.gray[tops], self.weights)))
-        if wanted.mean() < VISIBLE or kept.sum() > FITTING * wanted.sum():
+        if wanted.mean() < space.VISIBLE or kept.sum() > FITTING * wanted.sum():
             return []
         return [
             f"only {kept.sum() / wanted.sum():.0%} of the color fits the luminance, as white and "

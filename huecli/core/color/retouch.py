@@ -4,22 +4,14 @@ import numpy as np
 
 from huecli.core.color import projection
 from huecli.core.color.space import REC601, luminance
-from huecli.core.imaging.arrays import (
-    Pixels,
-    Planes,
-    Shape,
-    alpha_of,
-    from_levels,
-    is_gray,
-    to_levels,
-)
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, from_levels, is_gray, to_levels
 from huecli.core.imaging.resample import require_same_frame, sampled
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip
 from huecli.settings import Projection
 
 
-def retouching_for(layer: Pixels, shape: Shape) -> tuple[Pixels, list[str]]:
+def retouching_for(layer: Pixels, shape: tuple[int, ...]) -> tuple[Pixels, list[str]]:
     """Return a layer in RGBA at the picture's size, and notes on it, or say why it cannot serve."""
     if (alpha := alpha_of(layer)) is None:
         cause = "it has no transparency; export the retouching layer alone, as a transparent PNG"

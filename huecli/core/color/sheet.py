@@ -50,9 +50,8 @@ def comparison_sheet(
         errors = pixel_errors(image[rows], reference[rows])
         hue = errors.hue * np.minimum(errors.hue_weight / 20, 1)  # faded where color is faint
         chroma = np.abs(errors.chroma - errors.reference_chroma)
-        return _heat(
-            np.stack([np.sqrt(errors.square) / 50, errors.luminance / 20, hue / 30, chroma / 50])
-        )
+        shares = np.sqrt(errors.square) / 50, errors.luminance / 20, hue / 30, chroma / 50
+        return _heat(np.stack(shares))
 
     color, shade, hue, chroma = np.concatenate(each_strip(maps, image.shape), axis=1)
     panels = [

@@ -27,8 +27,7 @@ _TO_CHROMA: list[list[float]] = (_AXES @ (np.eye(3) - np.array(REC601))).tolist(
 
 def luminance(rgb: Planes, weights: Weights = REC601) -> Planes:
     """Return Y (2015 paper, eq. 5), written so that a gray keeps its exact value."""
-    result: Planes = rgb[1] + weights[0] * (rgb[0] - rgb[1]) + weights[2] * (rgb[2] - rgb[1])
-    return result
+    return rgb[1] + weights[0] * (rgb[0] - rgb[1]) + weights[2] * (rgb[2] - rgb[1])
 
 
 def luminance_of(pixels: Pixels, weights: Weights = REC601) -> Planes:
@@ -59,15 +58,12 @@ def to_chroma(rgb: Planes) -> Planes:
 
 def from_chroma(chroma: Planes, gray: Planes) -> Planes:
     """Return the color of this chroma and luminance, which may lie outside the cube."""
-    return np.stack(
-        [gray + first * chroma[0] + second * chroma[1] for first, second in _FROM_CHROMA]
-    )
+    return np.stack([gray + red * chroma[0] + blue * chroma[1] for red, blue in _FROM_CHROMA])
 
 
 def magnitude(planes: Planes) -> Planes:
     """Return the length of each pixel's vector."""
-    length: Planes = np.sqrt(np.square(planes).sum(axis=0))
-    return length
+    return np.sqrt(np.square(planes).sum(axis=0))
 
 
 def _degrees(sine: Planes, cosine: Planes) -> Planes:

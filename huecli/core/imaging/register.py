@@ -170,6 +170,5 @@ def register(picture: Planes, other: Planes) -> Registration:
         tried.append(settle(_search(picture, other), *coarse))
     box, fit = settle(max(tried, key=lambda each: each.fit).box, FINEST_PIXELS / 4, FINEST_PIXELS)
     box = box.within(Box.around(other.shape), full)
-    return Registration(
-        Box(*(round(e) if abs(e - round(e)) < 3 * SETTLED else e for e in box)), fit
-    )
+    whole = (round(edge) if abs(edge - round(edge)) < 3 * SETTLED else edge for edge in box)
+    return Registration(Box(*whole), fit)

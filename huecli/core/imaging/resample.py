@@ -3,16 +3,8 @@
 import numpy as np
 from PIL import Image
 
-from huecli.core.imaging.arrays import (
-    Indices,
-    Pixels,
-    Planes,
-    Shape,
-    alpha_of,
-    opacity,
-    rgb_planes,
-    size_text,
-)
+from huecli.core.imaging import arrays
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, alpha_of, opacity
 from huecli.core.imaging.filters import blur
 from huecli.errors import InputError
 from huecli.runtime.threads import each_strip, parallel_map
@@ -69,11 +61,9 @@ def is_same_frame(shape: Shape, other: Shape) -> bool:
 def require_same_frame(role: str, shape: Shape, other: Shape, alternative: str = "") -> None:
     """Refuse two sizes that cannot be one picture. `alternative` continues the advice."""
     if not is_same_frame(shape, other):
-        raise InputError(
-            role,
-            f"its size, {size_text(shape)}, has another aspect ratio than the image's "
-            f"{size_text(other)}; crop them to the same frame{alternative}",
-        )
+        mine, theirs = arrays.size_text(shape), arrays.size_text(other)
+        cause = f"its size, {mine}, has another aspect ratio than the image's {theirs}"
+        raise InputError(role, f"{cause}; crop them to the same frame{alternative}")
 
 
 def resize(planes: Planes, shape: Shape, kernel: Image.Resampling = BICUBIC) -> Planes:
@@ -110,7 +100,7 @@ def resize_colors(pixels: Pixels, shape: Shape) -> tuple[Planes, Planes]:
 
     def reduced(rows: slice) -> Planes:
         part = pixels[rows.start * factor : rows.stop * factor]
-        planes = rgb_planes(part)
+        planes = arrays.rgb_planes(part)
         if has_alpha:
             alpha = opacity(part)[None]
             planes = np.concatenate([planes * alpha, alpha])

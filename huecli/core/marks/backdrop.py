@@ -137,9 +137,8 @@ def _bent(backdrop: Backdrop, sample: PixelSample, tolerance: float) -> Backdrop
     pull -= np.einsum("ij,kj->ik", stiffness[:, : len(KNOTS)], backdrop.curves)
     change = np.linalg.solve(normal + stiffness, pull)
     curves, sharpening = np.split(change.T, [len(KNOTS)], axis=1)
-    return Backdrop(
-        backdrop.gain, backdrop.curves + curves, backdrop.sharpening + luminance(sharpening)
-    )
+    sharpening = backdrop.sharpening + luminance(sharpening)
+    return Backdrop(backdrop.gain, backdrop.curves + curves, sharpening)
 
 
 def _with_clipping(backdrop: Backdrop, sample: PixelSample) -> Backdrop:

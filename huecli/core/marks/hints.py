@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.masks import distance_to_marked
 
 COLOR_STEP = 24  # marks in one cell stay separate hints if their tints differ by about this
 MOST_HINTS = 700  # in one solve; more is finer, and slower

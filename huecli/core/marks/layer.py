@@ -3,6 +3,7 @@
 import numpy as np
 
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, as_integers, to_levels
+from huecli.core.imaging.resample import sampled
 from huecli.runtime.threads import each_strip
 
 
@@ -12,11 +13,7 @@ def gather(layer: Pixels, shape: Shape) -> tuple[Planes, Planes]:
     A mark thinner than a pixel of the result keeps its full color and trust.
     """
     if layer.shape[0] < shape[0] or layer.shape[1] < shape[1]:
-        rows, columns = (
-            (2 * np.arange(n) + 1) * m // (2 * n)
-            for n, m in zip(shape, layer.shape[:2], strict=True)
-        )
-        layer = layer[rows][:, columns]
+        layer = sampled(layer, shape)
     height, width = layer.shape[:2]
     planes = np.zeros((4, *shape), np.float32)
 

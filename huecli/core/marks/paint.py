@@ -66,9 +66,8 @@ def find_strokes(
     if is_lossy:
         strongest, edges = dilate(color, RINGING_REACH), span(luminance(backdrop), 2)
         smeared = np.max([span(plane, 2) for plane in to_chroma(backdrop)], axis=0)
-        is_core = (color >= CORE * peak) & (
-            color > np.maximum(floor + smeared, RINGING * strongest)
-        )
+        least = np.maximum(floor + smeared, RINGING * strongest)
+        is_core = (color >= CORE * peak) & (color > least)
         trust = is_core * np.square(color / (strongest + 2 * floor))
         shade = np.abs(blur(luminance(error), 0.8))
         shade_floor = shade_floor + max(RINGING, SAFETY * misfit.edge) * edges + RINGING * strongest

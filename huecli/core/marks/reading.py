@@ -5,15 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.color.space import luminance, magnitude, to_chroma
-from huecli.core.imaging.arrays import (
-    Pixels,
-    Planes,
-    alpha_of,
-    is_gray,
-    opacity,
-    rgb_planes,
-    store_planes,
-)
+from huecli.core.imaging import arrays
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, rgb_planes
 from huecli.core.imaging.resample import require_same_frame
 from huecli.core.marks.backdrop import NEAR, PixelSample, fit_backdrop
 from huecli.core.marks.overlay import overlay
@@ -91,7 +84,7 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
             rgb, trust, neutral = find_strokes(rgb, expected, misfit, radius)
             trust[neutral & explained] = 1
         inner = slice(rows.start - top, rows.stop - top)
-        store_planes([*rgb[:, inner], 255 * trust[inner]], layer[rows])
+        arrays.store_planes([*rgb[:, inner], 255 * trust[inner]], layer[rows])
 
     each_strip(fill, shape, 10 * margin * shape[1])
     return Marks(pair.framed(layer, image.shape), [] if explained else [UNEXPLAINED])
@@ -101,7 +94,7 @@ def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Marks:
     """Return the marks that a scribble image puts on the picture."""
     if is_layer(scribbles, picture):
         require_same_frame("scribbles", scribbles.shape, picture.shape)
-        marks = Marks(scribbles[..., [0, 0, 0, 1]] if is_gray(scribbles) else scribbles, [])
+        marks = Marks(scribbles[..., [0, 0, 0, 1]] if arrays.is_gray(scribbles) else scribbles, [])
         problem = "the layer is wholly transparent"
     else:
         marks = _lift_paint(scribbles, picture, seed)

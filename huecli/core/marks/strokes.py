@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate
+from huecli.core.imaging.masks import components, drawn
 
 OTHER_COLOR = 30.0  # levels by which a channel must differ for two touching marks to be two
 
@@ -24,24 +24,16 @@ def _by_number(numbers: Indices, pixels: Indices) -> list[Indices]:
     return np.split(pixels[:, order], np.flatnonzero(np.diff(numbers[order])) + 1, axis=1)
 
 
-def _drawn(pixels: Indices) -> tuple[Indices, Indices]:
-    """Return a plane just large enough to show these pixels with a rim, and their places on it."""
-    places = pixels - pixels.min(axis=1, keepdims=True) + 1
-    plane = np.zeros(places.max(axis=1) + 2, bool)
-    plane[*places] = True
-    return plane, places
-
-
 def pieces(pixels: Indices) -> list[Indices]:
     """Split pixels into the parts that hang together, or nearly."""
-    plane, places = _drawn(pixels)
+    plane, places = drawn(pixels)
     return _by_number(components(dilate(plane, 1))[*places], pixels)
 
 
 def _is_meant(pixels: Indices, rgb: Planes) -> bool:
     """Tell a stroke from the fringe that JPEG or smoothing gave another: it is broad or flat."""
     is_flat = np.abs(rgb[:, *pixels] - rgb[:, *pixels[:, [pixels.shape[1] // 2]]]).max(axis=0) < 1
-    return bool(is_flat.sum() > 3 + len(is_flat) / 2 or not dilate(~_drawn(pixels)[0], 1).all())
+    return bool(is_flat.sum() > 3 + len(is_flat) / 2 or not dilate(~drawn(pixels)[0], 1).all())
 
 
 def _colors_apart(pixels: Indices, rgb: Planes) -> Iterator[Indices]:

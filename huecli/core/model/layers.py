@@ -22,9 +22,8 @@ def learned(network: str = "head") -> dict[str, Planes]:
         with path.open("rb") as file:
             return {name: array.astype(np.float32) for name, array in np.load(file).items()}
     except (OSError, ValueError, EOFError, BadZipFile, zlib.error):
-        raise FileError(
-            path, "these weights are missing or damaged; install huecli again"
-        ) from None
+        cause = "these weights are missing or damaged; install huecli again"
+        raise FileError(path, cause) from None
 
 
 class Layers(NamedTuple):

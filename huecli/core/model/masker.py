@@ -9,7 +9,7 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes
 from huecli.core.imaging.filters import blur
-from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.masks import distance_to_marked
 from huecli.core.imaging.resample import scattered
 from huecli.core.imaging.spread import Spreader
 from huecli.core.model.backbone import Tokens
@@ -52,11 +52,7 @@ class Ground(NamedTuple):
         away = step * distance_to_marked(stroke).ravel()
         span = step * float(np.hypot(*np.ptp(places, axis=0)) + 4)
         [arrived] = self.regions.smooth(stroke[None], 1 / step)
-        planes += [
-            np.log(away + step),
-            np.minimum(away / span, 3),
-            np.full_like(away, np.log(span)),
-        ]
+        planes += [np.log(away + step), np.minimum(away / span, 3), 0 * away + np.log(span)]
         planes += [np.log(arrived.ravel() / arrived[stroke].mean() + 1e-4) / 3]
         cues = np.stack(planes, axis=1, dtype=np.float32).reshape(*stroke.shape, -1)
         return cues, points[np.arange(POINTS) % len(points)].T

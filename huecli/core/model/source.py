@@ -47,9 +47,8 @@ def samples_of(
 def joined(parts: Sequence[SourceSamples]) -> SourceSamples:
     """Return the samples of several sources as one."""
     places, tints, trust = zip(*parts, strict=True)
-    return SourceSamples(
-        Places(*map(np.vstack, zip(*places, strict=True))), np.vstack(tints), np.hstack(trust)
-    )
+    whole = Places(*map(np.vstack, zip(*places, strict=True)))
+    return SourceSamples(whole, np.vstack(tints), np.hstack(trust))
 
 
 @single_threaded_blas()
@@ -58,9 +57,8 @@ def likely(places: Places, samples: SourceSamples) -> Planes:
     palette, source = Palette(samples.tints), samples.places
 
     def by_kind(these: Places) -> Planes:
-        return (
-            softmax(-learned()["kind_focus"] * distances(these.kind, source.kind)) @ palette.values
-        )
+        apart = distances(these.kind, source.kind)
+        return softmax(-learned()["kind_focus"] * apart) @ palette.values
 
     change = SOURCE.estimate(places, source, palette.values - by_kind(source), samples.trust)
     return palette.settle(places.by_strips(by_kind, len(samples.tints)) + change, "source")

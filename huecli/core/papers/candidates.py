@@ -57,12 +57,8 @@ def _spectra(plane: Planes, cosines: Planes, sines: Planes, work: Planes, out: P
                 for x in range(width):
                     first[x], second[x] = 0, 0
                 for step in range(size):
-                    a, b, c, s = (
-                        real[step:],
-                        imaginary[step:],
-                        cosines[across, step],
-                        sines[across, step],
-                    )
+                    a, b = real[step:], imaginary[step:]
+                    c, s = cosines[across, step], sines[across, step]
                     for x in range(out.shape[1]):
                         first[x] += c * a[x] - s * b[x]
                         second[x] += s * a[x] + c * b[x]

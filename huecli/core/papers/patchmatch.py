@@ -1,13 +1,18 @@
-"""PatchMatch (Barnes et al., 2009) for the nearest descriptor."""
+"""PatchMatch (Barnes et al., 2009), and the 2015 paper's use of it on patch deviations (2.4)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.imaging.arrays import Indices
+from huecli.core.color.render import Colored
+from huecli.core.imaging.arrays import Indices, Pixels, Planes
+from huecli.core.imaging.filters import box
+from huecli.core.papers.sources import exposed_like, sheet_shape, stacked
 from huecli.runtime.jit import helper, kernel
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import parallel_map
+from huecli.settings import PatchMatch
 
 WORST = 2**31 - 1
 BAND_PIXELS = 100_000  # few enough that one call of the kernel does not hold up Ctrl-C
@@ -84,8 +89,8 @@ def search(
     seed: int,
     radius: int,
     stride: int = 1,
-    start: Indices | None = None,
     progress: Progress = silent,
+    start: Indices | None = None,
 ) -> Matches:
     """Match every `stride`th descriptor of `target` to the `usable` ones of `source`.
 
@@ -111,8 +116,30 @@ def search(
         bands = least_bands + 2 * (done % 2)  # the seams move, so that good matches cross them
         cuts = [len(target) * band // bands for band in range(bands + 1)]
         seeds = random.integers(2**62, size=bands).tolist()
-        parallel_map(
-            improve, [(slice(*cuts[n : n + 2]), (-1) ** done, seeds[n]) for n in range(bands)]
-        )
+        jobs = [(slice(*cuts[n : n + 2]), (-1) ** done, seeds[n]) for n in range(bands)]
+        parallel_map(improve, jobs)
         progress("matching", done + 1, passes)
     return matches
+
+
+def _deviations(gray: Planes, patch: int) -> Indices:
+    """Return patch deviations in 64ths of a level, as descriptors of depth 1."""
+    centered = gray - float(gray.mean())
+    mean, square = box(np.stack([centered, centered * centered]), patch // 2)
+    deviation = np.sqrt(np.maximum(square - mean * mean, 0))
+    return np.rint(64 * np.minimum(deviation, 500)).astype(np.int16)[..., None]
+
+
+def match_deviations(
+    gray: Planes, sources: Sequence[Pixels], settings: PatchMatch, progress: Progress
+) -> Colored:
+    """Find each pixel's color by PatchMatch; rendering then applies Algorithm 1."""
+    parts = (
+        (_deviations(even, settings.patch), usable, rgb.transpose(1, 2, 0))
+        for rgb, even, usable in exposed_like(gray, sources)
+    )
+    theirs, usable, colors = stacked(parts, sheet_shape([each.shape for each in sources]))
+    mine, passes = _deviations(gray, settings.patch), settings.passes
+    places, _ = search(mine, theirs, usable, passes, settings.seed, max(usable.shape), 1, progress)
+    flat = colors.reshape(-1, 3).T
+    return Colored(lambda rows: flat[:, places[rows]], gray, iterations=passes)

@@ -20,12 +20,8 @@ def reweigh(
     `weights` is (height, count, width) and `candidates` is (height, count, 3, width).
     """
     count, width = weights.shape[1:]
-    fit, push, zero, one = (
-        np.float32(fit_step),
-        np.float32(nonconvex_step),
-        np.float32(0),
-        np.float32(1),
-    )
+    fit, push = np.float32(fit_step), np.float32(nonconvex_step)
+    zero, one = np.float32(0), np.float32(1)
     cost, cut, total, active = work[0], work[1], work[2], work[3]
     for y in range(top, bottom):
         for channel in range(3):
@@ -83,16 +79,11 @@ def select(
     Candidate c_i of a pixel is `colors[:, chosen[i]]`, w lies on the simplex, and α is the key
     `nonconvex`, which the paper sets to zero (its eq. 6 and Algorithm 1).
     """
-    candidates = np.ascontiguousarray(
-        to_unknowns(colors, settings)[:, chosen].transpose(2, 1, 0, 3)
-    )
+    candidates = to_unknowns(colors, settings)[:, chosen].transpose(2, 1, 0, 3).copy()
     weights = np.full((len(gray), len(chosen), gray.shape[1]), 1 / len(chosen), np.float32)
     start = np.ascontiguousarray(candidates.mean(axis=1).transpose(1, 0, 2))
     data = np.empty_like(start)
-    steps = (
-        float(settings.rho * settings.lambda_),
-        float(settings.rho * settings.nonconvex),
-    )
+    steps = float(settings.rho * settings.lambda_), float(settings.rho * settings.nonconvex)
 
     def refresh(bar: Planes, rows: slice) -> None:
         work = np.empty((4, gray.shape[1]), np.float32)

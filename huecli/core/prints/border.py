@@ -109,9 +109,8 @@ def _steps(view: Planes, left: Indices) -> Indices | None:
     searched = round((DEEPEST + STEEPEST) * height)
     outer = np.ascontiguousarray(view[: searched + 8])
     smooth = reduce(np.add, shifts(outer, [(0, across) for across in range(-2, 3)])) / 5
-    rows = dict(
-        zip(range(-4, 8), shifts(smooth, [(down, 0) for down in range(-4, 8)]), strict=True)
-    )
+    downs = range(-4, 8)
+    rows = dict(zip(downs, shifts(smooth, [(down, 0) for down in downs]), strict=True))
     step = np.abs(rows[0] + rows[1] - rows[-1] - rows[-2]) / 2 * left[: len(outer)]
     previous, following = shifts(step, [(-1, 0), (1, 0)])
     least = FAINTEST + 1.5 * grain
@@ -191,12 +190,8 @@ def _share_shown(band: Band, kin: list[Band]) -> float:
 
 def _is_border(band: Band, bands: list[Band]) -> bool:
     """Judge a band with those of its tone and slope; the more there are, the less is asked."""
-    kin = [
-        other
-        for other in bands
-        if abs(other.tone - band.tone) < STAIN / 2
-        and abs(other.edge.slope - band.edge.slope) < SKEW
-    ]
+    kin = [other for other in bands if abs(other.tone - band.tone) < STAIN / 2]
+    kin = [other for other in kin if abs(other.edge.slope - band.edge.slope) < SKEW]
     if len(kin) == 2 and (kin[0].edge.side - kin[1].edge.side) % 2:  # a corner proves nothing
         kin = [band]
     rule = BorderRule(*np.add(LONE_SIDE, np.subtract(ALL_SIDES, LONE_SIDE) * (len(kin) - 1) / 3))

@@ -53,9 +53,8 @@ def beyond_toning(image: Pixels, rgb: Planes) -> Planes:
     terms, chroma = _tones(seen).reshape(-1, bare.size), to_chroma(seen).reshape(2, -1)
     weights = bare
     for _ in range(4):
-        curve = np.linalg.solve(
-            terms * weights @ terms.T + np.eye(len(terms)), terms * weights @ chroma.T
-        ).T
+        weighed = terms * weights
+        curve = np.linalg.solve(weighed @ terms.T + np.eye(len(terms)), weighed @ chroma.T).T
         weights = bare / (1 + np.square(magnitude(chroma - curve @ terms) / VISIBLE)) ** 2
     return magnitude(blur(to_chroma(rgb) - np.tensordot(curve, _tones(rgb), 1), 1))
 

@@ -16,9 +16,7 @@ def with_tints(guess: Colored, image: Pixels, inside: PictureArea, working: Shap
     picture = inside.crop(image)
     strength = beyond_toning(picture, resize_colors(picture, working)[0])
     share = blur(smoothstep(close(strength, 3), VISIBLE, 2 * VISIBLE), 0.7)
-    notes = ["no hand coloring was found, so all of its colors are guessed"] * int(
-        share.max() < 0.5
-    )
+    notes = [] if share.max() > 0.5 else ["no hand coloring was found, so all colors are guessed"]
     share = resize(share[None], picture.shape[:2], BILINEAR)
 
     def colors(rows: slice) -> Planes:

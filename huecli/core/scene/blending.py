@@ -53,7 +53,6 @@ def blended(coats: Sequence[Coat], old: Planes) -> Planes:
                 plane[mask.box] += factor * weight
     painted = sums[0] > 0
     share, new, usual, leeway = np.split(sums[:, painted], [1, 3, 5])
-    sums[1:3, painted] = new + leeway * (
-        _varied(new / share, usual / share, old[:, painted]) - new / share
-    )
+    varied = _varied(new / share, usual / share, old[:, painted])
+    sums[1:3, painted] = new + leeway * (varied - new / share)
     return sums[:3]

@@ -11,9 +11,8 @@ import numpy as np
 
 from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate, smoothstep
-from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.masks import components, distance_to_marked
 from huecli.core.imaging.resample import resize
 from huecli.core.model.description import Description
 from huecli.core.model.masker import Masker
@@ -44,9 +43,8 @@ def _box_around(wanted: Indices, shape: tuple[int, ...]) -> Box:
     sides = []
     for axis, size in enumerate(shape):
         used, scale = np.flatnonzero(wanted.any(axis=1 - axis)), size / wanted.shape[axis]
-        sides.append(
-            slice(max(0, int((used[0] - 3) * scale)), min(size, int((used[-1] + 4) * scale) + 1))
-        )
+        first, last = int((used[0] - 3) * scale), int((used[-1] + 4) * scale)
+        sides.append(slice(max(0, first), min(size, last + 1)))
     return sides[0], sides[1]
 
 

@@ -8,8 +8,8 @@ from huecli.core.color.render import Colored
 from huecli.core.color.shading import flat, shade
 from huecli.core.color.space import from_chroma, luminance, to_chroma
 from huecli.core.imaging.arrays import Indices, Pixels, Planes
-from huecli.core.imaging.components import components
 from huecli.core.imaging.filters import dilate
+from huecli.core.imaging.masks import components
 from huecli.core.imaging.resample import BOX, enlarge, resize, sampled, scaled_box, working_shape
 from huecli.core.marks.hints import MarkPlanes, mark_spacing
 from huecli.core.marks.layer import gather
@@ -53,9 +53,8 @@ class Scene:
     @cached_property
     def close_description(self) -> Description:
         """For marks so dense that only the finest shapes are open."""
-        return Description.of(
-            self.small, self.way.backbone, np.clip(self.small.size, SEEN, 2 * SEEN)
-        )
+        pixels = np.clip(self.small.size, SEEN, 2 * SEEN)
+        return Description.of(self.small, self.way.backbone, pixels)
 
     @cached_property
     def lines(self) -> Planes:

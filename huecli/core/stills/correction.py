@@ -12,7 +12,7 @@ from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma, luminance, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import smoothstep
-from huecli.core.imaging.nearest import distance_to_marked
+from huecli.core.imaging.masks import distance_to_marked
 from huecli.core.imaging.resample import BILINEAR, resize
 from huecli.core.marks.layer import gather
 from huecli.core.marks.strokes import Stroke, strokes_of

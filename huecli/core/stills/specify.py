@@ -2,15 +2,9 @@
 
 import numpy as np
 
+from huecli.core.color import space
 from huecli.core.color.render import Colored, Colors
-from huecli.core.color.space import (
-    NAMED_WEIGHTS,
-    Weights,
-    from_chroma,
-    luminance,
-    luminance_of,
-    to_chroma,
-)
+from huecli.core.color.space import Weights, from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.imaging import tone
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, rgb_planes
 from huecli.core.imaging.resample import enlarge, require_same_frame, resize, resize_colors
@@ -21,7 +15,7 @@ from huecli.settings import Specification
 
 def _weights(setting: str | Weights) -> Weights:
     if isinstance(setting, str):
-        return NAMED_WEIGHTS[setting]
+        return space.NAMED_WEIGHTS[setting]
     total = sum(setting)
     return setting[0] / total, setting[1] / total, setting[2] / total
 
@@ -54,18 +48,17 @@ def specify(
     given, or else the image's own, is first inverted and then gets its levels, if that is asked.
     """
     weights = _weights(settings.weights)
-    if isinstance(target, np.ndarray):
-        if not stretch:
-            require_same_frame("luminance", target.shape, image.shape, ", or give --stretch")
-        gray = luminance_of(target, weights)
-    elif target is not None:
+    given = target if isinstance(target, np.ndarray) else None
+    if given is not None and not stretch:
+        require_same_frame("luminance", given.shape, image.shape, ", or give --stretch")
+    if given is None and target is not None:
         gray = np.broadcast_to(np.float32(target), image.shape[:2])
     else:
-        gray = luminance_of(image, weights)
+        gray = luminance_of(image if given is None else given, weights)
     if invert:
         gray = 255 - gray
     if levels:
-        shown = alpha_of(target if isinstance(target, np.ndarray) else image)
+        shown = alpha_of(image if given is None else given)
         gray = levels_within([gray], shown).applied(gray).clip(0, 255)
     if curve is not None:
         gray = tone.curve(gray, curve)
@@ -83,5 +76,4 @@ def specify(
         return rgb * (gray[rows] / np.maximum(luminance(rgb, weights), 1e-4))
 
     colors = scaled_colors if settings.gain == "multiplicative" else own_colors
-    colored = Colored(colors, gray, weights=weights)
-    return colored.keep_alpha(image, target if isinstance(target, np.ndarray) else None)
+    return Colored(colors, gray, weights=weights).keep_alpha(image, given)

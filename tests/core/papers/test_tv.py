@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.imaging.nearest import nearest_marked
+from huecli.core.imaging.masks import nearest_marked
 from huecli.core.papers.tv.solver import diffuse
 from huecli.files.presets import resolve
 from huecli.settings import REGULARIZE

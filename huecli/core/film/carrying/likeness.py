@@ -40,9 +40,8 @@ class Likeness(NamedTuple):
 
 
 def _grid(gray: Planes) -> Shape:
-    return tuple(
-        2 * side for side in shape_with(gray.shape, min(CELLS, gray.size / FILM_CELL**2) / 4)
-    )
+    cells = min(CELLS, gray.size / FILM_CELL**2)
+    return tuple(2 * side for side in shape_with(gray.shape, cells / 4))
 
 
 @single_threaded_blas()
@@ -107,11 +106,8 @@ def _tints_at_tones(colors: Planes, gray: Planes) -> Planes:
 @single_threaded_blas()
 def likeness_to(cells: KeyCells, embeddings: Planes, gray: Planes) -> Likeness:
     """Average the cells by exp(-distance), and give each pixel the color of its own tone."""
-    shape, points, distances = (
-        embeddings.shape[:2],
-        _rows(embeddings),
-        distances_to(cells.embeddings),
-    )
+    shape, points = embeddings.shape[:2], _rows(embeddings)
+    distances = distances_to(cells.embeddings)
 
     def compare(rows: slice) -> tuple[Planes, ...]:
         apart = distances(points[rows])
@@ -122,8 +118,5 @@ def likeness_to(cells: KeyCells, embeddings: Planes, gray: Planes) -> Likeness:
     parts = each_strip(compare, (len(points), len(cells.colors) // 4))
     colors, apart, nearest = map(np.concatenate, zip(*parts, strict=True))
     flow = np.stack(np.divmod(nearest.reshape(shape), shape[1])) - np.indices(shape)
-    return Likeness(
-        shading_of(gray) * _tints_at_tones(colors.reshape(*shape, TONES, 4), gray),
-        scaled(apart.reshape(shape), gray.shape),
-        flow[::-1].astype(np.float32),
-    )
+    chroma = shading_of(gray) * _tints_at_tones(colors.reshape(*shape, TONES, 4), gray)
+    return Likeness(chroma, scaled(apart.reshape(shape), gray.shape), flow[::-1].astype(np.float32))

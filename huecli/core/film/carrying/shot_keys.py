@@ -33,9 +33,8 @@ class ShotKeys:
         is_ample = half[0] * half[1] > 0.7e6 * COMPARED_MEGAPIXELS
         self._color = half if is_ample else working_shape(shape, COMPARED_MEGAPIXELS)
         self._compared = working_shape(self._color, COMPARED_MEGAPIXELS)
-        self.motion = tuple(
-            max(LEAST_SIDE, n) for n in working_shape(shape, COMPARED_MEGAPIXELS / 4)
-        )
+        quarter = working_shape(shape, COMPARED_MEGAPIXELS / 4)
+        self.motion = tuple(max(LEAST_SIDE, side) for side in quarter)
         self._keyed = levels_of(scaled(self.key(min(self._frames))[0], self._compared))
 
     def __contains__(self, index: object) -> bool:

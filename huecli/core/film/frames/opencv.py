@@ -43,11 +43,8 @@ def box(planes: Planes, side: int) -> Planes:
 
 def sample(planes: Planes, places: Planes) -> Planes:
     """Read planes at `places` (x, then y), bilinearly."""
-    x, y = places
-    return _each(
-        lambda plane: cv2.remap(plane, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE),
-        planes,
-    )
+    (x, y), way = places, (cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+    return _each(lambda plane: cv2.remap(plane, x, y, *way), planes)
 
 
 def moved(flow: Planes) -> Planes:

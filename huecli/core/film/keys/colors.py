@@ -115,9 +115,9 @@ def make_key(
     if picture is not None:
         chroma = _fitted(small, *picture, chroma, ways)
     for layer in marks:
-        way = ways.scribbles
-        chroma = (
-            _spread(gray, layer, way) if chroma is None else _corrected(chroma, gray, layer, ways)
-        )
+        if chroma is None:
+            chroma = _spread(gray, layer, ways.scribbles)
+        else:
+            chroma = _corrected(chroma, gray, layer, ways)
     assert chroma is not None
     return np.stack([small, *scaled(chroma.astype(np.float32), shape)])

@@ -86,10 +86,8 @@ def pooled_keys(
     """Yield a key for each of these numbered frames, the last first. They wait in `store`."""
     sums = None
     for number, pixels in frames:
-        gray, colored = (
-            shrunk(pixels, working_shape(pixels.shape, megapixels)),
-            stills.colored(pixels),
-        )
+        gray = shrunk(pixels, working_shape(pixels.shape, megapixels))
+        colored = stills.colored(pixels)
         tint = scaled((colored.chroma() / shade(colored.gray)).astype(np.float32), gray.shape)
         own = np.stack([*tint, np.ones_like(gray)])
         earlier = sums.carried(number, gray) if sums else 0 * own

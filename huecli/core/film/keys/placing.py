@@ -73,13 +73,9 @@ def fit_to(key: Planes, gray: Pixels) -> Fit:
     if alike == np.inf and rigid < GRAINY_FIT:
         return Fit(framed, "exact", 0)
     within = Box.around(gray.shape).within(register(key, levels).box, key.shape)  # for a close crop
-    boxes = (
-        each for each in (box, within, framed) if covered(key.shape, each, (9, 9)).mean() > 0.2
-    )
+    boxes = (b for b in (box, within, framed) if covered(key.shape, b, (9, 9)).mean() > 0.2)
     fits = [_fit_in(key, each, small) for each in boxes] or [Fit(framed, "unlike", 0)]
-    return max(
-        fits, key=lambda fit: (fit.kind != "unlike", fit.score + NOISE * (fit.kind == "exact"))
-    )
+    return max(fits, key=lambda f: (f.kind != "unlike", f.score + NOISE * (f.kind == "exact")))
 
 
 def _scores(key: Planes, fit: Fit, read: ReadFrames, numbers: Sequence[int]) -> dict[int, float]:
@@ -143,9 +139,8 @@ def place_near(
             here = _at(key, read, best)
         ends = [scores[n] for n in near if abs(n - named) == NEIGHBORS]
         is_peak = all(_beats(scores[best], end) for end in ends) and scores[best] >= GOOD_FIT
-        if not here.fit.score or (
-            _is_flush(key, here) and (is_peak or not _beats(1, scores[best]))
-        ):
+        is_sure = is_peak or not _beats(1, scores[best])
+        if not here.fit.score or (is_sure and _is_flush(key, here)):
             return here
     found = place(key, read, film, shots)
     if here.fit.kind == "unlike":

@@ -14,16 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from huecli.core.film.frames.sketch import (
-    LOOK,
-    SPREAD,
-    ReadFrames,
-    Sketch,
-    look_of,
-    shrunk,
-    sketch_of,
-    unlikeness,
-)
+from huecli.core.film.frames import sketch as sketches
+from huecli.core.film.frames.sketch import LOOK, ReadFrames, Sketch, sketch_of, unlikeness
 from huecli.core.film.shots.transitions import Transition, find_transitions
 from huecli.core.imaging.arrays import Pixels, Planes
 from huecli.core.imaging.filters import quantile
@@ -73,9 +65,8 @@ class Survey:
 
     def transition_at(self, start: int) -> Transition | None:
         """Return the transition that a shot starts in, if it starts at this frame."""
-        return next(
-            (each for each in self.transitions if each.first <= start <= each.last + 1), None
-        )
+        within = (each for each in self.transitions if each.first <= start <= each.last + 1)
+        return next(within, None)
 
     def clear_frames(self, shot: Shot, count: int) -> list[int]:
         """Return up to so many frames of a shot, from the first to the last outside its fades."""
@@ -97,8 +88,8 @@ def _clarity(sketch: Sketch) -> float:
 
 def _energies(sketch: Sketch) -> list[float]:
     """Return the mean squared step between pixels, in levels, and that at a third the size."""
-    levels = sketch.tones * np.float32(sketch.deviation / SPREAD)
-    planes = levels, shrunk(levels / 255, (len(levels) // 3, levels.shape[1] // 3))
+    levels = sketch.tones * np.float32(sketch.deviation / sketches.SPREAD)
+    planes = levels, sketches.shrunk(levels / 255, (len(levels) // 3, levels.shape[1] // 3))
     return [sum(np.square(np.diff(each, axis=axis)).mean() for axis in (0, 1)) for each in planes]
 
 
@@ -114,10 +105,10 @@ def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Sur
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
     frames = read(numbers[0], numbers[-1])
     shape = (first_frame := next(frames)).shape
-    sketches = lazy_map(sketch_of, chain([first_frame], frames))
-    for number, (sketch, step) in enumerate(lazy_map(_step, pairwise(chain([None], sketches)))):
+    made = lazy_map(sketch_of, chain([first_frame], frames))
+    for number, (sketch, step) in enumerate(lazy_map(_step, pairwise(chain([None], made)))):
         progress("finding shots", number + 1, len(numbers))
-        looks += look_of(sketch.tones).tobytes()
+        looks += sketches.look_of(sketch.tones).tobytes()
         clarity.append(0 if sketch.is_blank else _clarity(sketch))
         energies.extend(_energies(sketch))
         changes.append(1 if recent and not sketch.is_blank else 0)
@@ -191,7 +182,6 @@ def shots_of(film: Survey, cuts: Sequence[int] | None = None) -> list[Shot]:
         clear = range(opening.last + 1 if opening else first, closing.first if closing else end)
         clear = clear or range(first, end)
         rows = film.rows(clear[0], clear[-1])
-        shots.append(
-            Shot(first, end - 1, clear[_best_frame(film.changes[rows], film.clarity[rows])])
-        )
+        key = clear[_best_frame(film.changes[rows], film.clarity[rows])]
+        shots.append(Shot(first, end - 1, key))
     return shots

@@ -12,17 +12,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from huecli.core.film.frames import sketch as sketches
 from huecli.core.film.frames.matching import MATCH_PIXELS
-from huecli.core.film.frames.sketch import (
-    ReadFrames,
-    Sketch,
-    evened,
-    inner,
-    likeness,
-    shrunk,
-    sketch_of,
-    unlikeness,
-)
+from huecli.core.film.frames.sketch import ReadFrames, Sketch, likeness, sketch_of, unlikeness
 from huecli.core.film.shots.cuts import Shot, Survey
 from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.resample import shape_with
@@ -43,7 +35,9 @@ class _Keypoints(NamedTuple):
 
 def _keypoints_of(read: ReadFrames, number: int) -> _Keypoints:
     [gray] = read(number, number)
-    tones = evened(shrunk(inner(gray), shape_with(gray.shape, 2 * MATCH_PIXELS)))
+    tones = sketches.evened(
+        sketches.shrunk(sketches.inner(gray), shape_with(gray.shape, 2 * MATCH_PIXELS))
+    )
     spots, descriptions = cv2.SIFT.create(SPOTS, 3, 0.02).detectAndCompute(tones, None)
     places = np.array([spot.pt for spot in spots]).reshape(-1, 2) / tones.shape[::-1]
     return _Keypoints(sketch_of(gray), places, descriptions)

@@ -14,16 +14,9 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from huecli.core.film.frames import sketch as sketches
 from huecli.core.film.frames.motion import LEAST_SIDE
-from huecli.core.film.frames.sketch import (
-    LOOK,
-    MARGIN,
-    ReadFrames,
-    Sketch,
-    detail,
-    sketch_of,
-    unlikeness,
-)
+from huecli.core.film.frames.sketch import LOOK, ReadFrames, Sketch, sketch_of, unlikeness
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape
 
 LENGTHS = range(5, 76)  # steps from the last frame of one scene alone to the first of the other
@@ -75,18 +68,13 @@ class Transition(NamedTuple):
     wipe: Wipe | None = None  # or else it is a dissolve
 
     @property
-    def numbers(self) -> range:
-        """Its frames."""
-        return range(self.first, self.last + 1)
-
-    @property
     def middle(self) -> int:
         """The frame at which the later scene takes the lead."""
         return (self.first + self.last + 1) // 2
 
     def share(self, number: int, shape: Shape) -> Planes:
         """Return how much of each pixel of a frame belongs to the later scene."""
-        steps, done = len(self.numbers) + 1, number - self.first + 1
+        steps, done = self.last - self.first + 2, number - self.first + 1
         if self.wipe is None:
             return np.full(shape, done / steps, np.float32)
         times = self.wipe.times(shape, *((np.arange(side) + 0.5) / side for side in shape))
@@ -124,7 +112,10 @@ def _wipes(looks: Pixels, shape: Shape) -> Found:
         beside = np.maximum(changes[:, : -2 * span], changes[:, 2 * span :])
         return changes[:, span:-span] > JUMP * beside + LEAST_JUMP
 
-    cells = [MARGIN + (1 - 2 * MARGIN) * (np.arange(side) + 0.5) / side for side in LOOK]
+    cells = [
+        sketches.MARGIN + (1 - 2 * sketches.MARGIN) * (np.arange(side) + 0.5) / side
+        for side in LOOK
+    ]
     wipes = [Wipe(order, is_reversed) for order in _ORDERS for is_reversed in (False, True)]
     times = [wipe.times(shape, *cells).ravel() for wipe in wipes]
     for length in range(LENGTHS.start, min(LENGTHS.stop, len(looks))):
@@ -147,7 +138,7 @@ def _is_related(old: Sketch, new: Sketch) -> bool:
     """Tell whether two frames show one scene, after a pan too."""
     if unlikeness(old, new) < UNRELATED:
         return True
-    shift = cv2.phaseCorrelate(*(detail(each.tones) for each in (old, new)))[0]
+    shift = cv2.phaseCorrelate(*(sketches.detail(each.tones) for each in (old, new)))[0]
     across, down = map(round, shift)
     if min(np.subtract(old.tones.shape, (abs(down), abs(across)))) < LEAST_SIDE:
         return False

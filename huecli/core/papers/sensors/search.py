@@ -3,15 +3,8 @@
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes
-from huecli.core.papers.sensors.evaluate import (
-    FLAT,
-    KNOWN,
-    SINGULAR,
-    WHITES,
-    HueLines,
-    balanced,
-    residual,
-)
+from huecli.core.papers.sensors import evaluate
+from huecli.core.papers.sensors.evaluate import KNOWN, WHITES, HueLines, balanced
 from huecli.runtime.jit import kernel
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import parallel_map
@@ -36,9 +29,8 @@ def _spiral(center: Planes, radius: float, count: int) -> Planes:
     height = 1 - (1 - np.cos(radius)) * np.arange(count) / count
     turn, ring = np.pi * (3 - 5**0.5) * np.arange(count), np.sqrt(1 - height**2)
     across = np.linalg.svd(center[None])[2][1:]
-    return (
-        height[:, None] * center + np.stack([ring * np.cos(turn), ring * np.sin(turn)], 1) @ across
-    )
+    around = np.stack([ring * np.cos(turn), ring * np.sin(turn)], 1) @ across
+    return height[:, None] * center + around
 
 
 def sample_sensors(channel: int, count: int) -> Planes:
@@ -94,22 +86,18 @@ def best_of(
 
     def best_with(red: int) -> tuple[float, int, int, int]:
         errors, scatter = np.empty(normals.shape[:2]), np.empty((len(lines.names), 3))
-        _residuals(reds[red], greens, blues, lines.hue, float(offset), FLAT, scatter, errors)
-        errors[np.abs(normals @ choices[0][red]) <= 2 * SINGULAR] = np.inf
+        _residuals(
+            reds[red], greens, blues, lines.hue, float(offset), evaluate.FLAT, scatter, errors
+        )
+        errors[np.abs(normals @ choices[0][red]) <= 2 * evaluate.SINGULAR] = np.inf
         green, blue = divmod(int(errors.argmin()), len(blues))
         return errors[green, blue], red, green, blue
 
     found = []
     for first in range(0, len(reds), 8):
         found += parallel_map(best_with, range(first, min(first + 8, len(reds))))
-        progress(
-            "sensor sets",
-            len(found) * len(greens) * len(blues),
-            len(reds) * len(greens) * len(blues),
-        )
-    return np.stack(
-        [sensors[index] for sensors, index in zip(choices, min(found)[1:], strict=True)]
-    )
+        progress("sensor sets", *(len(each) * len(greens) * len(blues) for each in (found, reds)))
+    return np.stack([sensors[n] for sensors, n in zip(choices, min(found)[1:], strict=True)])
 
 
 def optimize(
@@ -119,7 +107,7 @@ def optimize(
 
     The grid's best set is then polished by sampling ever more closely around it.
     """
-    residual(lines, KNOWN["bt709"], offset)  # refuses data that no sensors can whiten
+    evaluate.residual(lines, KNOWN["bt709"], offset)  # refuses data that no sensors can whiten
     grid = [sample_sensors(channel, per_channel) for channel in range(3)]
     best, radius = best_of(lines, grid, offset, progress), 2 * CAP / per_channel**0.5
     for _ in range(POLISH_ROUNDS):

@@ -70,7 +70,7 @@ def _cut(value: np.float32) -> np.float32:
 
 @helper
 def _project_row(work: Planes, gray: Planes, projection: int) -> None:
-    """Apply one of core.projection's maps to the colors in work[:3]."""
+    """Apply one of color.projection's maps to the colors in work[:3]."""
     red, green, blue = work[0], work[1], work[2]
     if projection == ORTHOGONAL:
         low, low_level, high, high_level = work[3], work[4], work[5], work[6]
@@ -121,11 +121,8 @@ def sweep(
         has_above = ONE if y else ZERO
         share = pull[y]
         for channel in range(3):
-            px, py, above = (
-                p[2 * channel, y],
-                p[2 * channel + 1, y],
-                p[2 * channel + 1, max(y - 1, 0)],
-            )
+            px, py = p[2 * channel, y], p[2 * channel + 1, y]
+            above = p[2 * channel + 1, max(y - 1, 0)]
             new, old, wanted = work[channel], u[channel, y], data[channel, y]
             new[0] = px[0]
             for x in range(width - 1):

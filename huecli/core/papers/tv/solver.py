@@ -7,7 +7,7 @@ import numpy as np
 from huecli.core.color.render import Colored
 from huecli.core.color.space import REC601, luminance
 from huecli.core.imaging.arrays import Planes
-from huecli.core.imaging.nearest import nearest_marked
+from huecli.core.imaging.masks import nearest_marked
 from huecli.core.papers.tv import kernels
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import parallel_map, strips

@@ -60,6 +60,5 @@ def atlas_of(sources: Sequence[Pixels], pixels: float, backbone: bool, shading: 
             coarse.append((context_of(even, description), cover > 0))
             fine.append((descriptors.detail(even), usable, np.dstack([*chroma, gray]).astype("f2")))
     shape = sheet_shape([view[1].shape for view in fine])
-    return Atlas(
-        pixels, joined(samples), *stacked(coarse, divided(shape, 2)), *stacked(fine, shape)
-    )
+    sheets = *stacked(coarse, divided(shape, 2)), *stacked(fine, shape)
+    return Atlas(pixels, joined(samples), *sheets)

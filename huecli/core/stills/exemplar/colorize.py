@@ -13,7 +13,7 @@ from huecli.core.imaging.arrays import Pixels, Planes, alpha_of
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.model.source import transferred
 from huecli.core.papers.candidates import draw_samples, find_candidates
-from huecli.core.papers.deviation import match_deviations
+from huecli.core.papers.patchmatch import match_deviations
 from huecli.core.papers.selection import select
 from huecli.core.papers.sources import require_color
 from huecli.core.scene.masks import Things

@@ -57,9 +57,8 @@ def prepare_guess(
             notes.append("its faded tones are kept; --levels brings back its black and white")
     else:
         tint, own = _guess(scene, settings), None
-        colored = (
-            exemplar.transfer(scene, settings, progress, tint) if exemplar else scene.colored(tint)
-        )
+        told = scene, settings, progress, tint
+        colored = exemplar.transfer(*told) if exemplar else scene.colored(tint)
         if way == "tints":
             colored = with_tints(colored, image, scene.inside, scene.small.shape)
         colored.measured["guessed"] = True

@@ -56,21 +56,11 @@ def _reduced(planes: Rows, shape: Shape, factor: int, kernel: Image.Resampling =
     return np.stack([resize(plane, small, kernel) for plane in narrow])
 
 
-def _smoothed(chroma: Rows, gray: Planes, noise: Noise) -> Planes:
-    """Return the fitted color at full size. A large image is fitted at a smaller one."""
-    factor = 1 + sum(gray.size > count for count in LARGE)
-    small_gray = _reduced(lambda rows: gray[None, rows], gray.shape, factor)[0]
-    small_noise = Noise(noise.deviation / factor, noise.size)
-    fitted = _fit(_reduced(chroma, gray.shape, factor), small_gray, small_noise)
-    return enlarge(fitted, gray, small_gray)
-
-
 def _with_detail(chroma: Rows, smooth: Planes, deviation: float) -> Rows:
     """Return the smooth color, with the original's detail wherever that is too strong for noise."""
 
     def lost_energy(rows: slice) -> Planes:
-        energy: Planes = np.square(chroma(rows) - smooth[:, rows]).mean(axis=0, keepdims=True)
-        return energy
+        return np.square(chroma(rows) - smooth[:, rows]).mean(axis=0, keepdims=True)
 
     height, width = shape = smooth.shape[1:]
     energy = blur(_reduced(lost_energy, shape, DETAIL_CELL, BOX)[0], 1)
@@ -89,4 +79,8 @@ def _with_detail(chroma: Rows, smooth: Planes, deviation: float) -> Rows:
 
 def denoise(chroma: Rows, gray: Planes, noise: Noise) -> Rows:
     """Return the chroma without this noise, whose deviation must be positive."""
-    return _with_detail(chroma, _smoothed(chroma, gray, noise), noise.deviation)
+    factor = 1 + sum(gray.size > count for count in LARGE)
+    small_gray = _reduced(lambda rows: gray[None, rows], gray.shape, factor)[0]
+    small_noise = Noise(noise.deviation / factor, noise.size)
+    fitted = _fit(_reduced(chroma, gray.shape, factor), small_gray, small_noise)
+    return _with_detail(chroma, enlarge(fitted, gray, small_gray), noise.deviation)

@@ -7,6 +7,7 @@ streaks. JPEG's damage and graphics are told apart in steps.py. Values are in le
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -79,13 +80,11 @@ def _blocks(plane: Planes, block: Shape) -> Planes:
 def _laplacian(plane: Planes) -> Planes:
     """Return the Laplacian of the inner pixels, scaled so that white noise keeps its deviation."""
     around = plane[1:-1, :-2] + plane[1:-1, 2:] + plane[:-2, 1:-1] + plane[2:, 1:-1]
-    detail: Planes = (around - 4 * plane[1:-1, 1:-1]) / 20**0.5
-    return detail
+    return (around - 4 * plane[1:-1, 1:-1]) / 20**0.5
 
 
 def _covariance(first: Planes, second: Planes) -> Planes:
-    covariance: Planes = np.einsum("ij,ij->i", first, second) / first.shape[1]
-    return covariance
+    return np.einsum("ij,ij->i", first, second) / first.shape[1]
 
 
 def _level(kind: NoiseKind, chroma: Planes, gray: Planes, usable: Indices) -> float:
@@ -111,9 +110,8 @@ def _level(kind: NoiseKind, chroma: Planes, gray: Planes, usable: Indices) -> fl
 def _random_noises(chroma: Planes, gray: Planes, usable: Indices) -> list[Noise]:
     """Return the grain, and the streaks and coarse noises that the grain does not account for."""
     kinds = GRAIN, STREAKS, STREAKS._replace(cell=STREAKS.cell[::-1]), *COARSE
-    grain, rows, columns, *levels = parallel_map(
-        lambda kind: _level(kind, chroma, gray, usable), kinds
-    )
+    measure = partial(_level, chroma=chroma, gray=gray, usable=usable)
+    grain, rows, columns, *levels = parallel_map(measure, kinds)
 
     def coarse(kind: NoiseKind, level: float, explained: float) -> Noise:
         return Noise(kind.gain * _excess(level, kind.clean, explained) ** COARSE_POWER, COARSE_SIZE)

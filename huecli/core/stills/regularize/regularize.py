@@ -5,15 +5,23 @@ import numpy as np
 from huecli.core.color.projection import oblique
 from huecli.core.color.render import Colored, Colors
 from huecli.core.color.space import from_chroma, luminance_of, to_chroma
-from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, opacity, store_planes
-from huecli.core.imaging.resample import BOX, resize
+from huecli.core.imaging.arrays import (
+    Pixels,
+    Planes,
+    Shape,
+    alpha_of,
+    full_scale,
+    opacity,
+    store_planes,
+)
+from huecli.core.imaging.resample import BOX, require_same_frame, resize
 from huecli.core.papers.tv.solver import diffuse
 from huecli.core.scene.interpolation import tint_from
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.regularize.auto import denoise
-from huecli.core.stills.regularize.mask import trust_of
 from huecli.core.stills.regularize.noise import Noise, Rows, color_noise
 from huecli.core.stills.specify import colors_at_size
+from huecli.errors import InputError
 from huecli.runtime.progress import Progress, silent
 from huecli.runtime.threads import each_strip
 from huecli.settings import RegularizeAuto, RegularizeSettings, Solver
@@ -22,6 +30,25 @@ NOTHING_FOUND = (
     "no color noise was found, so none was removed; to smooth the color anyway, "
     "give a strength such as --set noise=8"
 )
+
+
+def _trust_of(mask: Pixels, shape: Shape) -> Planes:
+    """Return 1 where the mask is white and 0 where it is black, at this size.
+
+    A mask of zeros and ones counts as black and white. Transparency takes the opposite of what is
+    painted on it: black strokes on an empty layer mark holes, white ones mark what to trust.
+    """
+    require_same_frame("mask", mask.shape, shape)
+    trust, alpha = luminance_of(mask) / 255, opacity(mask)
+    peak = float((trust * (alpha > 0)).max())
+    stored_peak = round(peak * full_scale(mask))
+    if mask.dtype.kind == "u" and stored_peak in (1, 255):  # also 0 and 255 widened to 16 bits
+        trust, peak = np.minimum(trust / peak, 1), 1
+    trust = trust * alpha + (1 - alpha) * (peak < 0.5)
+    trust = resize(np.where(trust < 0.04, np.float32(0), trust), shape, BOX)  # JPEG's near-black
+    if not trust.any():
+        raise InputError("mask", "it is all black, so no color is trusted; paint good areas white")
+    return trust
 
 
 def _filled(chroma: Rows, gray: Planes, trust: Planes, settings: RegularizeAuto) -> Rows:
@@ -72,14 +99,12 @@ def regularize(
 ) -> Colored:
     """Smooth the image's color under its own or another luminance, and fill the mask's holes."""
     given = luminance if isinstance(luminance, np.ndarray) else None
+    gray = luminance_of(image if given is None else given)
     if given is None and luminance is not None:
-        gray = np.full(image.shape[:2], luminance, np.float32)
-    else:
-        gray = luminance_of(image if given is None else given)
+        gray[:] = luminance
     colors = colors_at_size(image, gray)
-    trust = (
-        np.broadcast_to(np.float32(1), gray.shape) if mask is None else trust_of(mask, gray.shape)
-    )
+    whole = np.broadcast_to(np.float32(1), gray.shape)
+    trust = whole if mask is None else _trust_of(mask, gray.shape)
     if alpha_of(image) is not None:  # colors hidden by transparency must not bleed out
         shown = trust * (resize(opacity(image), gray.shape, BOX) > 0)
         trust = shown if shown.any() else trust

@@ -1,4 +1,4 @@
-"""Find each pixel's nearest marked pixel."""
+"""The geometry of a mask: its connected parts, and each pixel's nearest one in it."""
 
 import numpy as np
 
@@ -6,6 +6,39 @@ from huecli.core.imaging.arrays import Indices, Planes
 from huecli.runtime.jit import kernel
 
 _FAR = 1 << 29
+
+
+@kernel
+def _number(labels: Indices, width: int, waiting: Indices) -> None:
+    """Replace each -1 by its part's number. The mask has a rim of zeros, and is flattened."""
+    count = 0
+    for start in range(len(labels)):
+        if labels[start] < 0:
+            count += 1
+            labels[start], waiting[0], size = count, start, 1
+            while size:
+                size -= 1
+                place = waiting[size]
+                for step in range(9):
+                    beside = place + (step // 3 - 1) * width + step % 3 - 1
+                    if labels[beside] < 0:
+                        labels[beside], waiting[size] = count, beside
+                        size += 1
+
+
+def drawn(pixels: Indices) -> tuple[Indices, Indices]:
+    """Return a plane just large enough to show these pixels with a rim, and their places on it."""
+    places = pixels - pixels.min(axis=1, keepdims=True) + 1
+    plane = np.zeros(places.max(axis=1) + 2, bool)
+    plane[*places] = True
+    return plane, places
+
+
+def components(mask: Indices) -> Indices:
+    """Return 0 outside the mask, and on it a number from 1 for each part. Corners connect."""
+    labels = np.ascontiguousarray(np.pad(-mask.astype(np.int32), 1))
+    _number(labels.ravel(), labels.shape[1], np.empty(labels.size, np.int32))
+    return labels[1:-1, 1:-1]
 
 
 @kernel
