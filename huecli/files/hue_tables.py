@@ -52,9 +52,8 @@ def _columns(path: Origin, line: int, header: list[str]) -> list[int]:
     hues = [n for n in others if header[n].lower() == "hue"]
     hues = hues or [n for n in others if "hue" in header[n].lower()] or others
     if len(hues) != 1:
-        raise FileError(
-            path, f"line {line}: cannot tell which column names the hue; head one 'hue'"
-        )
+        cause = "cannot tell which column names the hue; head one 'hue'"
+        raise FileError(path, f"line {line}: {cause}")
     if any(len(axis) > 1 for axis in axes):
         raise FileError(path, f"line {line}: X, Y or Z heads two columns; keep one of each")
     return hues + [axis[0] for axis in axes]
@@ -81,9 +80,8 @@ def read_hue_lines(path: Origin) -> tuple[HueLines, list[str]]:
             continue  # two tables were joined
         if len(cells) <= max(columns) or any(cells[len(header) :]):
             counts = f"{len(cells)} cells under {len(header)} headings"
-            advice = (
-                "with decimal commas use ';'" if len(cells) > len(header) else "complete the row"
-            )
+            is_long = len(cells) > len(header)
+            advice = "with decimal commas use ';'" if is_long else "complete the row"
             raise FileError(path, f"line {line}: {counts}; {advice}")
         if not cells[columns[0]]:
             raise FileError(path, f"line {line}: the hue is not named; name it on every row")
@@ -98,11 +96,9 @@ def read_hue_lines(path: Origin) -> tuple[HueLines, list[str]]:
     hue = np.array([numbers[label] for label in labels], np.int64)
     if "hue" not in (heading := header[columns[0]]).lower():
         notes.append(f"{path}: no column is headed 'hue', so '{heading}' is taken to name it")
-    for name, count in zip(names.values(), np.bincount(hue), strict=True):
-        if count == 1:
-            notes.append(
-                f"{path}: the hue '{name}' has one color, which fits any line; misspelled?"
-            )
+    lone = (name for name, n in zip(names.values(), np.bincount(hue), strict=True) if n == 1)
+    why = "has one color, which fits any line; misspelled?"
+    notes += [f"{path}: the hue '{name}' {why}" for name in lone]
     return HueLines(np.array(xyz) / (1 if unit_scale else 100), hue, list(names.values())), notes
 
 

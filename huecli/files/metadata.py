@@ -51,10 +51,8 @@ def sensible_dpi(across: Any, down: Any, unit: Any = 2) -> tuple[float, float] |
 
 def kept_texts(tags: dict[int, Any], encoding: str) -> dict[int, bytes]:
     """Pick the texts that are kept, given the encoding by which a library made strings of them."""
-    texts = {tag: tags[tag] for tag in KEPT if isinstance(tags.get(tag), str | bytes)}
-    stored = {
-        t: v.encode(encoding, "replace") if isinstance(v, str) else v for t, v in texts.items()
-    }
+    texts = ((tag, tags[tag]) for tag in KEPT if isinstance(tags.get(tag), str | bytes))
+    stored = {t: v if isinstance(v, bytes) else v.encode(encoding, "replace") for t, v in texts}
     if not stored.get(SOFTWARE, b"").startswith(GUESSED):
         stored.pop(SOFTWARE, None)
     return {tag: text.rstrip(b"\0")[:8000] for tag, text in stored.items() if text.strip(b"\0 ")}
@@ -81,9 +79,8 @@ def from_pillow(image: Image.Image) -> tuple[Metadata, int]:
     info = image.info
     names = {ARTIST: "Author", COPYRIGHT: "Copyright", DESCRIPTION: "Description"}
     plain = {tag: info.get(name) for tag, name in names.items()}
-    if when := re.match(
-        r"(\d{4})\D(\d\d)\D(\d\d)\D?(\d\d:\d\d:\d\d)?", str(info.get("Creation Time"))
-    ):
+    created = str(info.get("Creation Time"))
+    if when := re.match(r"(\d{4})\D(\d\d)\D(\d\d)\D?(\d\d:\d\d:\d\d)?", created):
         plain[DATE_TAKEN] = f"{':'.join(when.groups()[:3])} {when[4] or '00:00:00'}"
     dpi = sensible_dpi(tags.get(X_RESOLUTION), tags.get(Y_RESOLUTION), tags.get(RESOLUTION_UNIT, 2))
     if "dpi" in info and (image.format not in ("JPEG", "MPO") or info.get("jfif_unit") in (1, 2)):

@@ -41,9 +41,8 @@ def locate(name: str | os.PathLike[str]) -> Path:
 class _Reader:
     """Walks YAML's nodes itself, to know each value's line and to read `1e-5` as a number."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._visits = 0
+    def __init__(self, path: Path, loader: Any = yaml.BaseLoader) -> None:
+        self._path, self._loader, self._visits = path, loader, 0
 
     def _fail(self, line: int, cause: str) -> UsageError:
         return UsageError(f"{self._path}, line {line + 1}: {cause}")
@@ -51,7 +50,7 @@ class _Reader:
     def _compose(self, text: str) -> Any:
         depth = aliases = line = 0
         try:
-            for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
+            for count, event in enumerate(yaml.parse(text, self._loader)):
                 depth += isinstance(event, yaml.CollectionStartEvent)
                 depth -= isinstance(event, yaml.CollectionEndEvent)
                 aliases += isinstance(event, yaml.AliasEvent)
@@ -59,7 +58,7 @@ class _Reader:
                 if depth > MOST_DEPTH or aliases > MOST_ALIASES or count > MOST_EVENTS:
                     break
             else:
-                return yaml.compose(text, yaml.BaseLoader)
+                return yaml.compose(text, self._loader)
         except yaml.MarkedYAMLError as error:
             line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
             if "\t" in text.split("\n")[line]:
@@ -88,10 +87,8 @@ class _Reader:
             if not isinstance(key, yaml.ScalarNode):
                 raise self._fail(line, "a key must be a plain word")
             if key.value in own:
-                first = own[key.value][0] + 1
-                raise self._fail(
-                    line, f"duplicate key '{key.value}', also on line {first}; keep one"
-                )
+                first = f"also on line {own[key.value][0] + 1}"
+                raise self._fail(line, f"duplicate key '{key.value}', {first}; keep one")
             if key.value == "<<":
                 for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:
                     merged = self._entries(part, example) | merged
@@ -130,12 +127,7 @@ class _Reader:
 @cache
 def _built_in_preset(name: str) -> Preset:
     """These are sound, so the quicker parser's poorer errors do not matter."""
-    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-    sections = yaml.load(built_in()[name].read_text("utf-8"), loader)
-    return {
-        command: {key: checked(SECTIONS[command], key, value) for key, value in keys.items()}
-        for command, keys in sections.items()
-    }
+    return _Reader(built_in()[name], getattr(yaml, "CBaseLoader", yaml.BaseLoader)).read()
 
 
 def _require_stable(keys: Mapping[str, Any], origin: object) -> None:
@@ -148,10 +140,7 @@ def _require_stable(keys: Mapping[str, Any], origin: object) -> None:
 def load(name: str | os.PathLike[str]) -> Preset:
     """Return a preset in full: its own keys over those of `default`."""
     own = _built_in_preset(str(name)) if name in built_in() else _Reader(locate(name)).read()
-    full = {
-        command: keys | own.get(command, {})
-        for command, keys in _built_in_preset("default").items()
-    }
+    full = {each: keys | own.get(each, {}) for each, keys in _built_in_preset("default").items()}
     for command, keys in full.items():
         _require_stable(keys, f"{os.fspath(name)}, {command}")
     return full

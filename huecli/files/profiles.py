@@ -9,15 +9,8 @@ import numpy as np
 from PIL import Image, ImageCms, ImageFilter
 
 from huecli.core.color.space import NAMED_WEIGHTS
-from huecli.core.imaging.arrays import (
-    Pixels,
-    Planes,
-    as_integers,
-    from_levels,
-    full_scale,
-    is_gray,
-    to_levels,
-)
+from huecli.core.imaging import arrays
+from huecli.core.imaging.arrays import Pixels, Planes, as_integers, full_scale, is_gray
 from huecli.runtime.threads import each_strip
 
 RELATIVE_COLORIMETRIC, BLACK_POINT_COMPENSATION, NO_OPTIMIZATION = 1, 0x2000, 0x100
@@ -44,27 +37,18 @@ def rgb_profile(
 ) -> bytes:
     """Make a profile from the light, from 0 to 1, that each value of RAMP stands for."""
     table = np.rint(np.maximum.accumulate(curve).clip(0, 1) * 65535).astype(np.uint16)
-    return undated(
-        imagecodecs.cms_profile(
-            "rgb", whitepoint=white, primaries=primaries, transferfunction=table
-        )
-    )
+    made = imagecodecs.cms_profile
+    return undated(made("rgb", whitepoint=white, primaries=primaries, transferfunction=table))
 
 
 def _to_rgb(colors: Pixels, space: str, source: bytes, target: bytes) -> Pixels:
     # The tables by which Little CMS speeds up deep RGB are too coarse for the shadows.
     exact = space != "CMYK" and colors.dtype != np.uint8
     return imagecodecs.cms_transform(
-        np.ascontiguousarray(colors[..., 0] if space == "GRAY" else colors),
-        source,
-        target,
-        colorspace=space.lower(),
-        outcolorspace="rgb",
-        planar=False,
-        outplanar=False,
-        intent=RELATIVE_COLORIMETRIC,
-        flags=BLACK_POINT_COMPENSATION | NO_OPTIMIZATION * exact,
-    )
+        np.ascontiguousarray(colors[..., 0] if space == "GRAY" else colors), source, target,
+        colorspace=space.lower(), outcolorspace="rgb", planar=False, outplanar=False,
+        intent=RELATIVE_COLORIMETRIC, flags=BLACK_POINT_COMPENSATION | NO_OPTIMIZATION * exact,
+    )  # fmt: skip
 
 
 @lru_cache(16)
@@ -142,7 +126,7 @@ def _into_input_profile(pixels: Pixels, source: bytes, target: bytes) -> Pixels:
     stored = wanted = _to_rgb(grid.astype(np.float32), "RGB", source, similar).clip(0, 1)
     for _ in range(steps):
         stored = (stored + damping * (wanted - _to_rgb(stored, "RGB", target, similar))).clip(0, 1)
-    image = Image.fromarray(from_levels(to_levels(pixels).clip(0, 255), 8))
+    image = Image.fromarray(arrays.from_levels(arrays.to_levels(pixels).clip(0, 255), 8))
     return np.array(image.filter(ImageFilter.Color3DLUT(side, stored.ravel().tolist())))
 
 

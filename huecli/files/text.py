@@ -9,18 +9,12 @@ from huecli.errors import FileError, unreadable
 if TYPE_CHECKING:
     from huecli.files.origin import Origin
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
 
 def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
     if data.count(0) > len(data) / 4:
         return data.decode("utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le")
     try:
@@ -38,9 +32,8 @@ def read_text(path: "Path | Origin", most_megabytes: int) -> str:
     except OSError as error:
         raise unreadable(path, error) from None
     if len(data) > most_megabytes * 10**6:
-        raise FileError(
-            path, f"larger than the limit of {most_megabytes} MB; is it the right file?"
-        )
+        cause = f"larger than the limit of {most_megabytes} MB; is it the right file?"
+        raise FileError(path, cause)
     try:
         text = _decode(data)
     except UnicodeDecodeError:

@@ -46,9 +46,8 @@ def require_writable_kind(path: str, suffixes: tuple[str, ...]) -> None:
     if is_standard_output(path) and sys.stdout is None:
         raise UsageError("standard output is closed; redirect it or name a file")
     descriptor = descriptor_of(path, OUTPUT)
-    if path.startswith(("/dev/tty", "/dev/pts/")) or (
-        descriptor is not None and os.isatty(descriptor)
-    ):
+    is_terminal = descriptor is not None and os.isatty(descriptor)
+    if is_terminal or path.startswith(("/dev/tty", "/dev/pts/")):
         raise UsageError("will not write image bytes to a terminal; redirect them or name a file")
 
 

@@ -10,15 +10,8 @@ import numpy as np
 from huecli.core.color.projection import oblique
 from huecli.core.color.shading import shade
 from huecli.core.color.space import from_chroma, luminance, luminance_of, to_chroma
-from huecli.core.imaging.arrays import (
-    Indices,
-    Pixels,
-    Planes,
-    Shape,
-    as_integers,
-    from_levels,
-    to_levels,
-)
+from huecli.core.imaging import arrays
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape, to_levels
 from huecli.core.imaging.resample import sampled
 from huecli.files import profiles
 from huecli.files.formats.png import assembled, profile_chunk
@@ -47,7 +40,7 @@ class SparseLayer:
             layer = sampled(layer, shape)
         where = np.flatnonzero(layer[..., 3] > 0)
         values = layer.reshape(-1, 4)[where]
-        values = as_integers(values) if len(where) else np.empty((0, 4), np.uint8)
+        values = arrays.as_integers(values) if len(where) else np.empty((0, 4), np.uint8)
         return cls(layer.shape[:2], where, values, profile).reduced(shape)
 
     def reduced(self, shape: Shape) -> "SparseLayer":
@@ -128,7 +121,7 @@ class Canvas:
 
     def _paint(self, stroke: Stroke) -> None:
         where, levels = self._change(stroke)
-        old, new = self._flat[where], from_levels(levels, 8 * self._layer.itemsize)
+        old, new = self._flat[where], arrays.from_levels(levels, 8 * self._layer.itemsize)
         new *= new[..., 3:] > 0
         self._flat[where] = new
         changed = (old != new).any(axis=1)

@@ -6,15 +6,8 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from huecli.core.imaging.arrays import (
-    Pixels,
-    Planes,
-    Shape,
-    alpha_of,
-    from_levels,
-    is_gray,
-    to_levels,
-)
+from huecli.core.imaging import arrays
+from huecli.core.imaging.arrays import Pixels, Planes, Shape, alpha_of, is_gray
 from huecli.core.imaging.filters import span
 from huecli.core.imaging.resample import resize_colors, working_shape
 from huecli.files import profiles
@@ -47,7 +40,7 @@ def in_srgb(pixels: Pixels, profile: bytes | None) -> Image.Image:
         pixels = pixels[..., [0, 0, 0, 1][: pixels.shape[2] + 2]]
     pixels = profiles.convert(pixels, profile, None)
     if pixels.dtype != np.uint8:
-        pixels = from_levels(to_levels(pixels).clip(0, 255), 8)
+        pixels = arrays.from_levels(arrays.to_levels(pixels).clip(0, 255), 8)
     return Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
 
 

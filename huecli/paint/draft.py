@@ -27,7 +27,7 @@ from huecli.paint.strokes import Stroke
 Reader = Callable[[Pixels], tuple[Pixels, list[str]]]
 """Makes a file's pixels an RGBA layer as the commands do, with notes."""
 
-_disk = threading.Lock()  # makes looking at a file and replacing it one step, for all tabs
+_disk = threading.RLock()  # makes looking at a file and replacing it one step, for all tabs
 _drawing = threading.Lock()
 
 
@@ -68,10 +68,8 @@ class LayerFile:
         self.ground: Pixels | None = None  # the picture, if the soft brush is to follow its light
         found: Picture | None = None
         while (contents := _contents(self.path)) is not None:
-            found = read_picture(
-                Origin(self.path, contents), options.max_pixels, options.white_level
-            )
-            found = found.placed_on(pictures.main)
+            origin, limits = Origin(self.path, contents), (options.max_pixels, options.white_level)
+            found = read_picture(origin, *limits).placed_on(pictures.main)
             is_png = contents.startswith(SIGNATURE) and suffix_of(self.path) == ".png"
             if is_png and is_layer(found.pixels, image):
                 break
@@ -122,14 +120,11 @@ class LayerFile:
         newest = self._newest
         return newest[0] > revision and newest[1] != strokes
 
-    def _require_unchanged(self) -> None:
-        if _contents(self.path) != self._seen:
-            raise Conflict(f"{self.path} was changed by another program or tab")
-
     def check(self) -> None:
         """Raise Conflict if the file is not as this tab last read or wrote it."""
         with _disk:
-            self._require_unchanged()
+            if _contents(self.path) != self._seen:
+                raise Conflict(f"{self.path} was changed by another program or tab")
 
     def save(self, revision: int, strokes: Sequence[Stroke], replace: bool = False) -> None:
         """Return once the file holds this revision or a later one, whichever came first."""
@@ -142,10 +137,10 @@ class LayerFile:
             revision, strokes = self._newest
             layer = self.with_strokes(strokes)
             if layer is self._saved and not replace:  # as when the eraser meets only the other one
-                return self._require_unchanged()
+                return self.check()
             contents = layer.png()
             if not replace:
-                self._require_unchanged()
+                self.check()
             write_bytes(self.path, contents, self._run)
             if not self._written:
                 remove_partial_files([self.path])
@@ -156,13 +151,13 @@ class LayerFile:
 class Draft:
     """The marks and the retouching of one picture in one tab."""
 
-    def __init__(self, subject: PictureFiles, pictures: Pictures, seed: int) -> None:
+    def __init__(self, index: int, subject: PictureFiles, pictures: Pictures, seed: int) -> None:
         image = pictures.main.pixels
         readers: dict[Role, Reader] = {
             SCRIBBLES: partial(find_marks, picture=image, seed=seed),
             RETOUCH: partial(retouching_for, shape=image.shape),
         }
-        self.subject = subject
+        self.index, self.subject = index, subject
         self.layers = {role: LayerFile(subject, role, pictures, readers[role]) for role in readers}
         self.notes = [note for layer in self.layers.values() for note in layer.notes]
         paths = {role: layer.path for role, layer in self.layers.items()}

@@ -97,7 +97,6 @@ class Filler:
             return np.empty((1, 0, 3), np.uint8)
         cells = resize(share, self._odds.shape[:2], BOX)
         tints = likeliest(np.tensordot(cells / cells.sum(), self._odds, 2), LIKELY)
-        gray = np.full(
-            LIKELY, np.clip(quantile(self._small[share > 0.5], 0.7), 60, 200), np.float32
-        )
+        lit = np.clip(quantile(self._small[share > 0.5], 0.7), 60, 200)
+        gray = np.full(LIKELY, lit, np.float32)
         return from_levels(oblique(from_chroma(tints.T * shade(gray), gray), gray).T[None], 8)

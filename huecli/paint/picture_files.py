@@ -57,7 +57,11 @@ def _default_layer(job: Job, role: Role, named: Sequence[str]) -> str:
     return path
 
 
-def _layers_of(jobs: Sequence[Job], role: Role, word: str, many: bool) -> list[str]:
+def _layers_of(
+    jobs: Sequence[Job], role: Role, word: str | None, many: bool, named: Sequence[str]
+) -> list[str]:
+    if word is None:
+        return [_default_layer(job, role, named) for job in jobs]
     noun = NOUNS[role]
     if not word:
         raise UsageError(f"the name of the {noun} is empty; name a file or a folder")
@@ -74,12 +78,8 @@ def _layers_of(jobs: Sequence[Job], role: Role, word: str, many: bool) -> list[s
 def _pictures_among(jobs: Sequence[Job], sources: Sequence[str], folder: str) -> list[Job]:
     """Leave out the layers and references that are kept among a folder's pictures."""
     references = set(map(identity, sources))
-    pictures = [
-        job
-        for job in jobs
-        if not folded(Path(job.input.path).stem).endswith(LAYER_ENDINGS)
-        and identity(job.input.path) not in references
-    ]
+    pictures = [job for job in jobs if identity(job.input.path) not in references]
+    pictures = [j for j in pictures if not folded(Path(j.input.path).stem).endswith(LAYER_ENDINGS)]
     if not pictures:
         raise FileError(folder, "the folder has only layers and references; check the path")
     return sorted(pictures, key=lambda job: natural_order(job.input.path))
@@ -103,15 +103,8 @@ def find_picture_files(
         output = os.path.join(word, "color") if many else f"{os.path.splitext(word)[0]}_color.png"
     jobs = plan(options, [word], output, {SOURCE: sources} if sources else {}, note=note)
     jobs = _pictures_among(jobs, sources, word) if many else jobs
-    paths = {
-        role: [_default_layer(job, role, named) for job in jobs]
-        if given is None
-        else _layers_of(jobs, role, given, many)
-        for role, given in layers.items()
-    }
-    subjects = [
-        PictureFiles(job, {role: paths[role][n] for role in paths}) for n, job in enumerate(jobs)
-    ]
+    paths = {role: _layers_of(jobs, role, given, many, named) for role, given in layers.items()}
+    subjects = [PictureFiles(job, {r: paths[r][n] for r in paths}) for n, job in enumerate(jobs)]
     require_separate_files(subjects)
     return subjects
 

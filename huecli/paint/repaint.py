@@ -3,6 +3,7 @@
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Pixels, Planes, to_levels
+from huecli.core.imaging.masks import components, drawn
 from huecli.paint.strokes import Stroke
 
 ALIKE = 10  # levels by which a channel may differ within one color; more joins near colors
@@ -40,21 +41,10 @@ def main_colors(values: Pixels) -> Pixels:
 
 
 def _joined(where: Indices, seeds: Indices, width: int) -> Indices:
-    """Tell which of these ascending pixels hang together with the seeds among them."""
-    spaced = where + where // width  # a gap after each row keeps its end from the next one's start
-    is_first = np.diff(spaced, prepend=-2) > 1
-    run, firsts, lasts = np.cumsum(is_first) - 1, spaced[is_first], spaced[np.roll(is_first, -1)]
-    neighbors = [
-        (np.searchsorted(lasts, firsts + row - 1), np.searchsorted(firsts, lasts + row + 2))
-        for row in (-width - 1, width + 1)
-    ]
-    reached, waiting = np.zeros(len(firsts), bool), np.unique(run[seeds]).tolist()
-    while waiting:
-        if not reached[each := waiting.pop()]:
-            reached[each] = True
-            for starts, stops in neighbors:
-                waiting += range(starts[each], stops[each])
-    return reached[run]
+    """Tell which of these pixels hang together with the seeds among them."""
+    plane, places = drawn(np.stack(np.divmod(where, width)))
+    parts = components(plane)[*places]
+    return np.isin(parts, parts[seeds])
 
 
 def _seams(layer: Pixels, mark: Indices, old: Planes) -> tuple[Indices, Planes]:

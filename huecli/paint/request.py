@@ -17,6 +17,12 @@ from huecli.paint.strokes import Stroke
 LAYERS = {"marks": SCRIBBLES, "retouch": RETOUCH}
 
 
+def _found(known: Any, name: object) -> Any:
+    if name not in known:
+        raise HTTPException(404)
+    return known[name]
+
+
 @dataclass(frozen=True)
 class PaintRequest:
     """A request's checked contents."""
@@ -42,9 +48,8 @@ class PaintRequest:
             line = state.line(guess)
             if "variant" in sent:
                 line = line.in_variant(CHECKS["variant"](sent["variant"]))
-            return cls(
-                state, path, strokes, int(sent.get("revision", 0)), saturation, line, replace
-            )
+            revision = int(sent.get("revision", 0))
+            return cls(state, path, strokes, revision, saturation, line, replace)
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             raise HTTPException(400, "the request is malformed") from None
 
@@ -52,30 +57,17 @@ class PaintRequest:
     def index(self) -> int:
         """The number of the picture that is meant."""
         if "draft" in self.path:
-            return self._opened[0]
-        if self.path["index"] >= len(self.state.subjects):
-            raise HTTPException(404)
-        return int(self.path["index"])
-
-    @property
-    def _opened(self) -> tuple[int, Draft]:
-        if self.path["draft"] not in self.state.drafts:
-            raise HTTPException(404)
-        return self.state.drafts[self.path["draft"]]
+            return self.draft.index
+        return _found(range(len(self.state.subjects)), self.path["index"])
 
     @property
     def draft(self) -> Draft:
-        """The draft that is meant."""
-        return self._opened[1]
+        return _found(self.state.drafts, self.path["draft"])
 
     @property
     def layer(self) -> LayerFile:
-        """The layer that is meant."""
-        if self.path["layer"] not in LAYERS:
-            raise HTTPException(404)
-        return self.draft.layers[LAYERS[self.path["layer"]]]
+        return self.draft.layers[_found(LAYERS, self.path["layer"])]
 
     @property
     def preview(self) -> Preview:
-        """The picture that is meant, under the command that is meant."""
         return self.state.preview(self.index, self.line)

@@ -24,12 +24,7 @@ from huecli.paint.request import PaintRequest
 from huecli.paint.state import PaintState
 from huecli.paint.strokes import Stroke
 
-MEDIA = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-}
+MEDIA = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 REFERENCE_MEGAPIXELS = 1.0  # more shows a reference sharper
 
 
@@ -44,9 +39,9 @@ def _image(contents: bytes, media_type: str) -> Response:
 def _page(request: PaintRequest) -> Response:
     page = {file.name: file for file in (files(__package__) / "page").iterdir()}
     name = request.path.get("name", "index.html")
-    if name not in page or Path(name).suffix not in MEDIA:
+    if name not in page or (kind := Path(name).suffix[1:]) not in MEDIA:
         raise HTTPException(404)
-    return Response(page[name].read_bytes(), media_type=MEDIA[Path(name).suffix])
+    return Response(page[name].read_bytes(), media_type=MEDIA[kind])
 
 
 def _session(request: PaintRequest) -> Response:
@@ -76,7 +71,7 @@ def _source(request: PaintRequest) -> Response:
 
 def _open_draft(request: PaintRequest) -> Response:
     number = request.state.new_draft(request.index, request.line)
-    _, draft = request.state.drafts[number]
+    draft = request.state.drafts[number]
     marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
     asked = request.state.guess_settings.get("old_color", "keep")
     way = chosen_way(asked, kinds_of(request.preview.pictures.main.pixels))
@@ -118,9 +113,8 @@ def _color(request: PaintRequest) -> Response:
         if marks.has_newer(request.revision, request.strokes):
             raise Superseded
 
-    image, notes = request.preview.frame(
-        marks.with_strokes(request.strokes), request.saturation, go_on
-    )
+    layer = marks.with_strokes(request.strokes)
+    image, notes = request.preview.frame(layer, request.saturation, go_on)
     about = {"width": image.width, "height": image.height, "notes": notes}
     return Response(image.tobytes(), headers={"preview": json.dumps(about)})
 

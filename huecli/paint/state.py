@@ -46,7 +46,7 @@ class PaintState:
         self.commands = commands  # by whether they start from the guess
         self.guess = guess  # how the page's switch stands at first
         self.subjects, self.results = subjects, results
-        self.drafts: dict[int, tuple[int, Draft]] = {}  # each with its picture's index
+        self.drafts: dict[int, Draft] = {}
         self._numbers = count()
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
         self._opening = threading.Lock()
@@ -66,9 +66,8 @@ class PaintState:
         subject = self.subjects[index]
         if subject.job.problem:
             raise FileError(*subject.job.problem.split(": ", 1))
-        pictures = Pictures(
-            replace(subject.job, options=replace(subject.job.options, command=command))
-        )
+        options = replace(subject.job.options, command=command)
+        pictures = Pictures(replace(subject.job, options=options))
         sources = pictures.inputs().companions.get(SOURCE, ())
         for path, source in zip(subject.sources, sources, strict=True):
             try:
@@ -87,8 +86,8 @@ class PaintState:
     def new_draft(self, index: int, line: CommandLine) -> int:
         """Read a picture's layers as they are now, and return the number of their draft."""
         pictures, settings = self.preview(index, line).pictures, line.command.settings
-        draft = Draft(self.subjects[index], pictures, settings.seed)
+        draft = Draft(index, self.subjects[index], pictures, settings.seed)
         draft.layers[RETOUCH].ground = pictures.main.pixels if settings.shades else None
         number = next(self._numbers)
-        self.drafts[number] = index, draft
+        self.drafts[number] = draft
         return number

@@ -122,11 +122,7 @@ def opened(name: str, path: str, max_pixels: int, probed: int = 0) -> Iterator[I
         "max_pixels": decoder_limit(max_pixels),
     }
     if probed:
-        options |= {
-            "probesize": str(probed),
-            "analyzeduration": str(1 << 50),
-            "fflags": "+nobuffer",
-        }
+        options.update(probesize=str(probed), analyzeduration=str(1 << 50), fflags="+nobuffer")
     with _open_file(name, path) as file:
         try:
             with _demuxer(name, file, options) as container:

@@ -58,9 +58,8 @@ def _room_notes(target: VideoTarget, part: str) -> Iterator[str]:
 
 def _losses(source: InputContainer, written: InputContainer, line: Timeline) -> Iterator[str]:
     """Yield the name of each thing that only the source has."""
-    yield from (
-        f"the tag '{key}'" for key in tags.tags_of(source) if key not in tags.tags_of(written)
-    )
+    kept = tags.tags_of(written)
+    yield from (f"the tag '{key}'" for key in tags.tags_of(source) if key not in kept)
     if tags.timecode_of(source) and not tags.timecode_of(written):
         yield "the timecode"
     if len(written.chapters()) < len(tags.chapters_of(source, line)):

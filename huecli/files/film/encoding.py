@@ -58,16 +58,14 @@ def _frames(
     codec, film, fields = stream.codec_context, target.film, None
     margin = (0, codec.height - film.shape[0]), (0, codec.width - film.shape[1]), (0, 0)
     layout, matrix = target.layout, codec.colorspace
-    for frame in lazy_map(
-        lambda rgb: yuv.frame_of(np.pad(rgb, margin, "edge"), layout, matrix), pixels
-    ):
+    padded = (np.pad(rgb, margin, "edge") for rgb in pixels)
+    for frame in lazy_map(lambda rgb: yuv.frame_of(rgb, layout, matrix), padded):
         frame.time_base = film.timing.unit
         frame.colorspace, frame.color_range = codec.colorspace, codec.color_range
         frame.color_primaries, frame.color_trc = codec.color_primaries, codec.color_trc
         if (order := film.display.field_order) != PROGRESSIVE:
-            fields = fields or FrameFilter(
-                "setfield", "tff" if order in TOP_FIRST else "bff", frame
-            )
+            first = "tff" if order in TOP_FIRST else "bff"
+            fields = fields or FrameFilter("setfield", first, frame)
             frame = fields(frame) or frame
         yield frame
 

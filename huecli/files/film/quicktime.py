@@ -35,9 +35,8 @@ def _edited(data: bytes, path: bytes, change: Callable[[bytes], bytes], count: i
 def _with_aperture(header: bytes, shape: Shape, display: Display) -> bytes:
     top, bottom, left, right = display.margins
     height, width = display.margins.inside(shape)
-    aperture = _box(
-        b"clap", struct.pack(">8i", width, 1, height, 1, left - right, 2, top - bottom, 2)
-    )
+    ratios = width, 1, height, 1, left - right, 2, top - bottom, 2
+    aperture = _box(b"clap", struct.pack(">8i", *ratios))
 
     def unfilled(handler: bytes) -> bytes:
         counted = bytes([len(_HANDLER + _FILLER)]) + _HANDLER  # as MOV has it
@@ -69,10 +68,8 @@ def state_display(file: BinaryIO, shape: Shape, display: Display) -> None:
         length, kind = struct.unpack(">I4s", written.read(8))
         header = written.read(length - 8)
     height, width = display.margins.inside(shape)
-    fixed_point = (
-        min(round(side * 65536), 2**32 - 1) for side in (width * display.pixel_aspect, height)
-    )
-    size = struct.pack(">2I", *fixed_point)
+    sides = width * display.pixel_aspect, height
+    size = struct.pack(">2I", *(min(round(side * 65536), 2**32 - 1) for side in sides))
     header = _edited(header, b"trak/tkhd", lambda track: track[:-8] + size)
     if any(display.margins):
         header = _with_aperture(header, shape, display)

@@ -41,9 +41,8 @@ class Subtitles:
                 track = self._encoder_for(stream, output, form.subtitle_encoder)
             else:
                 advice = "; .mkv keeps them" * self._shows_one
-                self.notes[f"it cannot hold subtitles in {codec}, which are left out{advice}"] = (
-                    None
-                )
+                note = f"it cannot hold subtitles in {codec}, which are left out{advice}"
+                self.notes[note] = None
                 continue
             copy_track_tags(stream, track)
             self._tracks[stream.index] = track

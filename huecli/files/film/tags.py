@@ -71,9 +71,8 @@ def later_timecode(timecode: str, frames: int, rate: Fraction) -> str:
     tens, rest = divmod(count + frames, 600 * per_second - 9 * dropped)
     rest += dropped * max(0, (rest - dropped) // (60 * per_second - dropped))
     seconds, frame = divmod(tens * 600 * per_second + rest, per_second)
-    return (
-        f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{parts[4]}{frame:02}"
-    )
+    clock = f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{clock}{parts[4]}{frame:02}"
 
 
 def chapters_of(source: InputContainer, timeline: Timeline) -> list[Any]:

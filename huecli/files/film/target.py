@@ -37,9 +37,7 @@ _MUXING = {
     "avoid_negative_ts": "disabled",  # sound that starts early does not delay the frames
 }
 _QUICKTIME = _MUXING | {"movflags": "+write_colr"}
-_MATROSKA = _MUXING | {
-    "write_crc32": "0"
-}  # its header may be rewritten; FFV1 has its own checksums
+_MATROSKA = _MUXING | {"write_crc32": "0"}  # its header may be rewritten; FFV1 has checksums
 _X264 = {
     "preset": "veryfast",  # a slower one is smaller
     "forced-idr": "1",

@@ -55,11 +55,8 @@ def _mxf_item(head: bytes) -> int | None:
 def _flv_tag(head: bytes) -> int | None:
     if head.startswith(b"FLV"):
         return int.from_bytes(head[5:9]) + 4
-    return (
-        15 + int.from_bytes(head[1:4])
-        if re.match(rb"[\x08\x09\x12].{7}\0{3}", head, re.S)
-        else None
-    )
+    is_tag = re.match(rb"[\x08\x09\x12].{7}\0{3}", head, re.S)
+    return 15 + int.from_bytes(head[1:4]) if is_tag else None
 
 
 # By a file's first bytes: what gives a chunk's length from its start, if that is stated.

@@ -19,13 +19,7 @@ from huecli.core.imaging.arrays import Indices
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import Film, Frames
-from huecli.files.film.container import (
-    MPEG_STREAMS,
-    opened,
-    packets_of,
-    ratio,
-    until_damage,
-)
+from huecli.files.film.container import MPEG_STREAMS, opened, packets_of, ratio, until_damage
 from huecli.files.film.packets import picture_stream, signature
 from huecli.files.film.scan import Packets
 from huecli.files.film.timing import Jump
@@ -89,14 +83,11 @@ class Video(Film):
     def seek_ahead(self, container: InputContainer) -> None:
         """Move a container to some seconds before the frames that were asked for."""
         if self.start.packet and len(self.entries):
-            stream, target = (
-                picture_stream(self.name, container, self.max_pixels),
-                self.entries[0, 3],
-            )
+            stream = picture_stream(self.name, container, self.max_pixels)
             by_byte = self.family in MPEG_STREAMS
             lead = LEAD_BYTES if by_byte else round(LEAD_SECONDS / ratio(stream.time_base))
             with suppress(FFmpegError):
-                place = max(0, int(target) - lead)
+                place = max(0, int(self.entries[0, 3]) - lead)
                 container.seek(place, stream=stream, unsupported_byte_offset=by_byte)
 
     def _read_from(self, entry: Entry, first: int, last: int, in_color: bool) -> Frames:
@@ -111,25 +102,20 @@ class Video(Film):
             else:
                 by_byte = self.family in MPEG_STREAMS
                 container.seek(entry.target, stream=stream, unsupported_byte_offset=by_byte)
-                found = (
-                    p for p in islice(packets, LONGEST_MISS) if signature(p) == entry.signature
-                )
+                near = islice(packets, LONGEST_MISS)
+                found = (each for each in near if signature(each) == entry.signature)
                 if (packet := next(found, None)) is None:
                     return
                 packets = chain([packet], packets)
-            frames = dropwhile(
-                lambda frame: (
-                    frame.pts != indices[0] and (frame.pts or 0) < indices[0] + LONGEST_MISS
-                ),
-                _decoded(stream, packets, entry.packet),
-            )
+            wanted, late = indices[0], indices[0] + LONGEST_MISS
+            frames = _decoded(stream, packets, entry.packet)
+            frames = dropwhile(lambda each: each.pts != wanted and (each.pts or 0) < late, frames)
             for index, checksum, frame in zip(indices, checksums, frames, strict=False):
                 # What a decoder patches may differ each time, so the scan's own way is trusted.
                 if frame.pts != index or (entry != self.start and yuv.checksum(frame) != checksum):
                     return
-                yield self.turn.apply(
-                    (yuv.colors if in_color else yuv.luminance)(frame, self.depth)
-                )
+                read = yuv.colors if in_color else yuv.luminance
+                yield self.turn.apply(read(frame, self.depth))
 
     def _ways_to(self, number: int) -> Iterator[Entry]:
         """Yield entries, the quickest first. A seek may miss, and some files mark false ones."""

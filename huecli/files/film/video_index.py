@@ -11,11 +11,7 @@ from huecli.core.imaging.arrays import Indices, size_text
 from huecli.errors import FileError
 from huecli.files.film import yuv
 from huecli.files.film.base import ends_early
-from huecli.files.film.container import (
-    damaged,
-    opened,
-    ratio,
-)
+from huecli.files.film.container import damaged, opened, ratio
 from huecli.files.film.display import PROGRESSIVE, Display, margins_of
 from huecli.files.film.packets import NO_TIME, picture_stream
 from huecli.files.film.scan import Scan, scan_span
@@ -30,11 +26,7 @@ _HDR_TRANSFERS = (16, 18)  # PQ and HLG
 
 def _ticks(scan: Scan) -> Indices:
     """Return when each of the scan's whole frames appears, and when the last one ends."""
-    indices = np.array(scan.indices)
-    times, durations = (
-        np.array(scan.packets.times)[indices],
-        np.array(scan.packets.durations)[indices],
-    )
+    times, durations = np.array([scan.packets.times, scan.packets.durations])[:, scan.indices]
     # A frame with no time follows the one before, and the first ones lead up to the first that has.
     elapsed, known = np.cumsum(durations) - durations, np.flatnonzero(times != NO_TIME)
     if len(known):

@@ -52,9 +52,8 @@ class Turn(NamedTuple):
 
     def apply(self, plane: Pixels) -> Pixels:
         """Return a plane, or pixels, upright."""
-        return np.ascontiguousarray(
-            (plane.swapaxes(0, 1) if self.swap else plane)[:: self.down, :: self.across]
-        )
+        turned = plane.swapaxes(0, 1) if self.swap else plane
+        return np.ascontiguousarray(turned[:: self.down, :: self.across])
 
 
 def bits_of(frame: VideoFrame) -> int:
@@ -78,14 +77,9 @@ def _to_yuv(matrix: int, bits: int, is_full: bool) -> Planes:
     luma = np.array([red, 1 - red - blue, blue])
     step, top = 2 ** (bits - 8), 2**bits - 1
     black, luma_span, chroma_span = (0, top, top) if is_full else np.array([16, 219, 224]) * step
-    return np.array(
-        [
-            [*luma * luma_span, black],
-            [*((0, 0, 1) - luma) * chroma_span / (2 - 2 * blue), 128 * step],
-            [*((1, 0, 0) - luma) * chroma_span / (2 - 2 * red), 128 * step],
-            [0, 0, 0, 1],
-        ]
-    )
+    cb, cr = (np.eye(3)[n] - luma for n in (2, 0))
+    rows = luma * luma_span, cb * chroma_span / (2 - 2 * blue), cr * chroma_span / (2 - 2 * red)
+    return np.vstack([np.column_stack([rows, [black, 128 * step, 128 * step]]), [0, 0, 0, 1]])
 
 
 def _as_planar(frame: VideoFrame) -> VideoFrame:
@@ -169,13 +163,12 @@ def colors(frame: VideoFrame, depth: int) -> Pixels:
 
 def frame_of(rgb: Pixels, layout: str, matrix: int) -> VideoFrame:
     """Return RGB pixels as a frame: unchanged for the matrix RGB, or else in limited range."""
+    frame = VideoFrame(rgb.shape[1], rgb.shape[0], layout)
     if layout == "bgr0":
-        frame = VideoFrame(rgb.shape[1], rgb.shape[0], layout)
         packed = cv2.cvtColor(rgb, cv2.COLOR_RGB2BGRA).reshape(len(rgb), -1)
         lines = np.frombuffer(memoryview(frame.planes[0]), np.uint8).reshape(len(rgb), -1)
         lines[:, : packed.shape[1]] = packed
         return frame
-    frame = VideoFrame(rgb.shape[1], rgb.shape[0], layout)
     if matrix == RGB:
         for plane, channel in zip(_planes(frame), (1, 2, 0), strict=True):
             plane[:] = rgb[..., channel]

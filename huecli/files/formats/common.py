@@ -80,7 +80,7 @@ def _complete_avif(stored: StoredImage, data: bytes) -> None:
     if nclx := re.search(rb"colrnclx\0(.)\0(.)", data, re.S):
         stored.tag(color_tags.from_code_points("nclx", ord(nclx[1]), ord(nclx[2])))
     white = 2 ** _avif_bits(data) - 1
-    # PaintRequest for one frame of a sequence, imagecodecs writes all of them past its buffer.
+    # Asked for one frame of a sequence, imagecodecs writes all of them past its buffer.
     if white > 255 and stored.frames > 1:
         stored.notes.append("a sequence is read at 8 bits; export the frame to keep its depth")
     elif white > 255:
@@ -106,10 +106,8 @@ def open_image(file: BinaryIO) -> StoredImage:
 
 def _encode(pixels: Pixels, metadata: Metadata, extension: str, **options: Any) -> bytes:
     options |= {"exif": metadata.exif(), "icc_profile": metadata.profile}
-    mode = "RGBA"[: pixels.shape[2]]
-    return iio.imwrite(
-        "<bytes>", pixels, plugin="pillow", extension=extension, mode=mode, **options
-    )
+    options["mode"] = "RGBA"[: pixels.shape[2]]
+    return iio.imwrite("<bytes>", pixels, plugin="pillow", extension=extension, **options)
 
 
 def encode_jpeg(pixels: Pixels, metadata: Metadata) -> bytes:

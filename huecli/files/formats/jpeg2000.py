@@ -97,10 +97,8 @@ def open_image(file: BinaryIO) -> StoredImage:
             values = values.astype(np.int32) + (white + 1) // 2
         return _from_cinema(widened(values, white)) if is_cinema else widened(values, white)
 
-    exif = next(
-        (bytes(b[16:]) for kind, b in outer if kind == b"uuid" and b[:16] == EXIF_UUID), None
-    )
-    metadata = from_blocks(exif, profile)
+    exifs = (bytes(body[16:]) for kind, body in outer if kind == b"uuid" and body[:16] == EXIF_UUID)
+    metadata = from_blocks(next(exifs, None), profile)
     metadata = replace(metadata, dpi=_dpi(header.get(b"res ", data[:0])) or metadata.dpi)
     load = shape[0] * shape[1] * channels // MOST_CHANNELS
     stored = StoredImage(shape, decode, metadata, cmyk=space == CMYK, white=white, load=load)

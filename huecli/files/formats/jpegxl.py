@@ -149,14 +149,8 @@ def open_image(file: BinaryIO) -> StoredImage:
         stored.frames = _frame_count(data) if info.animated else 1
         return _pixels(data, info, as_srgb)
 
-    stored = StoredImage(
-        (info.height, info.width),
-        decode,
-        replace(from_blocks(_exif(data), None), profile=None if as_srgb else profile),
-        white=None if info.exponent_bits else 2**info.bits - 1,
-        load=info.height
-        * info.width
-        * (info.color_channels + info.extra_channels)
-        // MOST_CHANNELS,
-    )
+    metadata = replace(from_blocks(_exif(data), None), profile=None if as_srgb else profile)
+    load = info.height * info.width * (info.color_channels + info.extra_channels) // MOST_CHANNELS
+    white = None if info.exponent_bits else 2**info.bits - 1
+    stored = StoredImage((info.height, info.width), decode, metadata, white=white, load=load)
     return stored

@@ -64,10 +64,7 @@ def _color(chunks: dict[bytes, bytes]) -> color_tags.ColorTag:
         return color_tags.from_code_points("cICP", primaries, curve)
     if b"sRGB" in chunks:
         return color_tags.ColorTag()
-    (exponent,), (_, _, *points) = (
-        _numbers(chunks.get(b"gAMA"), 1),
-        _numbers(chunks.get(b"cHRM"), 8),
-    )
+    [exponent], points = _numbers(chunks.get(b"gAMA"), 1), _numbers(chunks.get(b"cHRM"), 8)[2:]
     gamma = 1e5 / exponent if exponent > 0 else None
     return color_tags.from_gamma("gAMA or cHRM", gamma, [value / 1e5 for value in points])
 

@@ -9,17 +9,9 @@ import numpy as np
 import tifffile
 
 from huecli.core.imaging.arrays import Pixels, full_scale
+from huecli.files import formats
 from huecli.files import metadata as tags
-from huecli.files.formats import (
-    MOST_CHANNELS,
-    StoredImage,
-    Unsupported,
-    kind_of,
-    stated_shape,
-    straightened,
-    tiff_tags,
-    widened,
-)
+from huecli.files.formats import StoredImage, Unsupported, straightened, tiff_tags, widened
 from huecli.files.metadata import Metadata
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR = 0, 1, 2, 3, 5, 6
@@ -113,9 +105,9 @@ def _largest_piece(page: Any, file: BinaryIO) -> int:
     for offset in set(page.dataoffsets) if page.compression in PICTURE_COMPRESSIONS else ():
         file.seek(offset)
         start = file.read(1 << 16)
-        if (kind := kind_of(start, "")) and kind.name != "TIFF":
+        if (kind := formats.kind_of(start, "")) and kind.name != "TIFF":
             with suppress(Exception):  # decoding will say what is wrong
-                most = max(most, math.prod(stated_shape(io.BytesIO(start), "")))
+                most = max(most, math.prod(formats.stated_shape(io.BytesIO(start), "")))
     return most
 
 
@@ -139,7 +131,7 @@ def open_image(file: BinaryIO) -> StoredImage:
         len(pages),
         page.photometric == CMYK,
         white=None if page.photometric == PALETTE else _white(page),
-        load=max(samples // MOST_CHANNELS, _largest_piece(page, file)),
+        load=max(samples // formats.MOST_CHANNELS, _largest_piece(page, file)),
         placement=tiff_tags.placement(page),
     )
     stored.tag(tiff_tags.color(page))
@@ -154,20 +146,11 @@ def encode(pixels: Pixels, metadata: Metadata) -> bytes:
     software, description = texts.pop(tags.SOFTWARE, "huecli"), texts.pop(tags.DESCRIPTION, None)
     file = io.BytesIO()
     tifffile.imwrite(
-        file,
-        pixels,
-        photometric="rgb",
-        planarconfig="contig",
+        file, pixels, photometric="rgb", planarconfig="contig",
         extrasamples=[STRAIGHT] * (pixels.shape[2] - 3) or None,
-        compression="zlib",
-        compressionargs={"level": 1},
-        predictor=True,
-        resolution=metadata.dpi,
-        iccprofile=metadata.profile,
+        compression="zlib", compressionargs={"level": 1}, predictor=True, maxworkers=1,
+        resolution=metadata.dpi, iccprofile=metadata.profile, metadata=None,
         extratags=[(tag, "s", 0, text, True) for tag, text in texts.items()],
-        metadata=None,
-        software=software,
-        description=description,
-        maxworkers=1,
-    )
+        software=software, description=description,
+    )  # fmt: skip
     return file.getvalue()
