@@ -123,18 +123,10 @@ def checked(section: Section[Settings], key: str, value: Any) -> Any:
 
 
 def require_depth(depth: int) -> None:
-    """Refuse bits per channel that cannot be written."""
     if depth not in (8, 16):
         raise UsageError(f"depth must be 8 or 16, not {depth!r}")
 
 
 def require_level(level: float | None) -> None:
-    """Refuse a constant luminance that no color has."""
     if level is not None and not 0 <= level <= 255:
         raise UsageError(f"a luminance must be a number from 0 to 255, not {level:g}")
-
-
-def require_curve(gamma: float | None) -> None:
-    """Refuse a gamma that is no curve."""
-    if gamma is not None and not 0.01 <= gamma <= 100:
-        raise UsageError(f"a curve must be a gamma from 0.01 to 100, not {gamma:g}")

@@ -58,7 +58,6 @@ def unforeseen(error: Exception) -> str:
 
 
 def needs_extra(what: str, extra: str) -> str:
-    """Say how to install an optional part."""
     advice = f"run pip install '.[{extra}]' in the checkout"
     return f"{what} needs the optional extra '{extra}': {advice}"
 

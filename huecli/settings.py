@@ -36,7 +36,6 @@ class Settings:
         return [each.name.rstrip("_") for each in fields(cls) if not each.kw_only]
 
     def as_keys(self) -> dict[str, Any]:
-        """Return the preset keys and values that give these settings."""
         values = (getattr(self, each.name) for each in fields(self) if not each.kw_only)
         own = dict(zip(self.key_names(), values, strict=True))
         return {"method": self.method} | own if self.method else own

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from huecli.core.color.shading import shade
-from huecli.core.imaging.descriptors import textures_of
+from huecli.core.imaging.descriptors import context
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.model.layout import FILM_CELL, OTHER_TONES, TONES
 from huecli.hub.backbone import tensors
@@ -79,7 +79,7 @@ def course(precision: torch.dtype) -> Course:
         frames = shot_of(*next(layers), *next(layers), random)
         seen = frames[:, 0]
         small = resize(seen, (FILM_CELL * GRID,) * 2, BOX)
-        textures = np.stack([textures_of(each, FILM_CELL) for each in small])
+        textures = np.stack([context(each, cell=FILM_CELL).astype(np.float32) for each in small])
         inputs = (
             torch.from_numpy(each).to(precision) for each in (textures, backbone(seen, TOKENS)[0])
         )

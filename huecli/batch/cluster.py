@@ -37,14 +37,11 @@ def with_absolute_paths(job: Job) -> Job:
     def moved(origin: Origin) -> Origin:
         return Origin(os.path.abspath(origin.path)) if origin.data is None else origin
 
-    return replace(
-        job,
-        input=moved(job.input),
-        output=os.path.abspath(job.output),
-        companions={role: tuple(map(moved, given)) for role, given in job.companions.items()},
-        shared=frozenset(map(moved, job.shared)),
-        marks_output=job.marks_output and os.path.abspath(job.marks_output),
-    )
+    companions = {role: tuple(map(moved, given)) for role, given in job.companions.items()}
+    output, marks = os.path.abspath(job.output), job.marks_output
+    job = replace(job, input=moved(job.input), output=output, companions=companions)
+    shared = frozenset(map(moved, job.shared))
+    return replace(job, shared=shared, marks_output=marks and os.path.abspath(marks))
 
 
 def _run_on_worker(task: Task) -> Report:

@@ -34,7 +34,6 @@ class Job:
 
     @property
     def outputs(self) -> list[str]:
-        """Every path that the job writes."""
         return [path for path in (self.output, self.marks_output) if path]
 
 

@@ -83,7 +83,6 @@ class Pictures:
         return self._by_origin[next(origins, self._job.input)]
 
     def notes(self) -> list[str]:
-        """Return what there is to say of how the pictures were read."""
         return [note for picture in self._by_origin.values() for note in picture.notes]
 
     def depth_notes(self) -> list[str]:

@@ -59,7 +59,6 @@ def _produce_or_blame(job: Job, progress: Progress, report: Report) -> None:
 
 
 def run_job(job: Job, progress: Progress = silent) -> Report:
-    """Do the job, and report how it went."""
     if job.problem:
         return Report("failed", job.problem)
     return reported(str(job.input), partial(_produce_or_blame, job), progress)

@@ -44,7 +44,6 @@ def program() -> None:
 
 
 def run(words: Sequence[str] | None = None) -> int:
-    """Run a command line and return its exit status."""
     try:
         return program.main(words, "huecli", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
@@ -81,7 +80,6 @@ def _unraisable(event: Any) -> None:
 
 
 def main() -> NoReturn:
-    """Run as a process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # huecli shares out the cores itself
     guard_standard_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)

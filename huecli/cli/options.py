@@ -55,7 +55,6 @@ class Run:
 
     @functools.cached_property
     def note(self) -> Notes:
-        """Prints this run's notes."""
         return Notes(self.quiet)
 
 
@@ -188,12 +187,10 @@ def run_options(unit: str) -> Callable[[Command], Command]:
 
 
 def inputs(name: str) -> Callable[[Command], Command]:
-    """Take one or more files or folders."""
     return click.argument("words", nargs=-1, required=True, type=PATH, metavar=f"{name}...")
 
 
 def flag_of(key: str) -> str:
-    """Return the flag that stands for a key or a parameter."""
     return f"--{key.replace('_', '-')}"
 
 

@@ -44,7 +44,6 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    """Print one line."""
     for bar in _bars:
         bar.clear()
     click.echo(f"huecli: {printable(message)}", err=True)
@@ -58,7 +57,6 @@ class Notes:
         self._said: set[str] = set()
 
     def __call__(self, note: str) -> None:
-        """Print the note if it is new."""
         if not self._quiet and note not in self._said:
             self._said.add(note)
             say(f"note: {note}")
@@ -77,7 +75,6 @@ class Bars:
         self._bar: Any = None
 
     def __call__(self, stage: str, done: int, total: int) -> None:
-        """Move the bar of this stage, replacing that of the stage before."""
         if not self.shown:
             return
         if stage != self._stage:

@@ -42,5 +42,4 @@ class Grouped(click.Command):
 
 
 def example(*lines: str) -> str:
-    """Format a command's example so that Click does not rewrap it."""
     return "\b\nExample, from the checkout:\n  " + " \\\n    ".join(lines)

@@ -29,7 +29,6 @@ class Inputs:
     result_suffix: str = ".png"
 
     def optional(self, role: Role) -> Pixels | None:
-        """Return a companion, if it was given."""
         return next(iter(self.companions.get(role, ())), None)
 
     def made_from(self, role: Role, make: Callable[[Sequence[Pixels]], Made]) -> Made:
@@ -74,7 +73,6 @@ class Command(ABC):
 
     @property
     def bytes_per_pixel(self) -> int:
-        """The memory that a job needs."""
         return USUAL_BYTES_PER_PIXEL
 
     def parameters(self) -> dict[str, object]:

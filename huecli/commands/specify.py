@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from huecli import settings
-from huecli.checks import require_curve, require_level
+from huecli.checks import require_level
 from huecli.commands.definition import Coloring, Inputs
 from huecli.commands.roles import HISTOGRAM, LUMINANCE, Role
 from huecli.core.color.render import Colored
@@ -37,7 +37,8 @@ class Specify(Coloring[settings.Specification]):
             ways = "--luminance, --equalize, --match-histogram and --curve"
             raise UsageError(f"give exactly one of {ways}; --invert and --levels need none")
         require_level(self.level)
-        require_curve(self.curve)
+        if self.curve is not None and not 0.01 <= self.curve <= 100:
+            raise UsageError(f"a curve must be a gamma from 0.01 to 100, not {self.curve:g}")
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
         target = inputs.optional(LUMINANCE) if self.level is None else self.level

@@ -39,7 +39,6 @@ def adobe_rgb() -> bytes:
 
 
 def from_code_points(tag: str, primaries: int, curve: int) -> ColorTag:
-    """Interpret an nclx or cICP tag."""
     if primaries in _SRGB_LIKE_PRIMARIES and curve in _SRGB_LIKE_CURVES:
         return ColorTag()
     known_primaries = primaries in _SRGB_LIKE_PRIMARIES or primaries in _PRIMARIES

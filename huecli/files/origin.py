@@ -28,7 +28,6 @@ class Origin:
         return "standard input" if self.path == STREAM else self.path
 
     def open(self, mode: Literal["rb"] = "rb") -> BinaryIO:
-        """Open it for reading, as `Path.open` does."""
         return open_input(self.path) if self.data is None else io.BytesIO(self.data)
 
 

@@ -109,7 +109,6 @@ class _Reader:
         return section
 
     def read(self) -> Preset:
-        """Return the checked keys of every section."""
         try:
             root = self._compose(read_text(self._path, 1))
         except FileError as error:

@@ -77,7 +77,6 @@ def is_outdated(path: str) -> bool:
 
 
 def unmark(path: str) -> None:
-    """Take back a result's mark, if it has one."""
     with suppress(OSError):
         (mark := _mark_of(path)).unlink()
         mark.parent.rmdir()

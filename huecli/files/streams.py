@@ -33,7 +33,6 @@ def descriptor_of(path: str, dash: int) -> int | None:
 
 
 def is_standard_output(path: str | None) -> bool:
-    """Tell whether an output name is '-' or another name for it."""
     return path is not None and descriptor_of(path, OUTPUT) == OUTPUT
 
 
@@ -59,7 +58,6 @@ def open_input(path: str) -> BinaryIO:
 
 
 def open_output(path: str) -> BinaryIO:
-    """Open a device, a named pipe or a descriptor for writing."""
     if (descriptor := descriptor_of(path, OUTPUT)) is None:
         return open(path, "wb")
     return io.BufferedWriter(_Blocking(descriptor, "w", closefd=False))

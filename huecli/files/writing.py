@@ -25,7 +25,6 @@ def is_stream(path: str) -> bool:
 
 
 def is_written(path: str) -> bool:
-    """Tell whether a result exists already."""
     return os.path.isfile(path) and not is_stream(path) and os.path.getsize(path) > 0
 
 
@@ -84,7 +83,6 @@ def write_bytes(path: str, data: bytes, run: str = "") -> None:
 
 
 def write_image(path: str, pixels: Pixels, metadata: Metadata, run: str = "") -> None:
-    """Write pixels in the format that the name asks for."""
     try:
         data = _encode(pixels, metadata, suffix_of(path))
     except (OSError, ValueError, RuntimeError) as error:

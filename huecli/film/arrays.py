@@ -67,7 +67,6 @@ def colored_frames(
     cuts: Iterable[int] | None,
     progress: Progress,
 ) -> Iterator[Pixels]:
-    """Yield the finished frames, shot after shot."""
     note = logging.getLogger("huecli").warning
     with disk_arrays() as arrays:
         read, count = _readable(frames, arrays)

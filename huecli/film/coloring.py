@@ -159,7 +159,6 @@ class ShotColorer:
             yield self._rendered(rgb, wanted)
 
     def frames(self) -> Iterator[Pixels]:
-        """Yield the finished frames."""
         number, end = self.plan.shot.first, self.plan.shot.last + 1
         own, levels = self._alone(number), self._levels()
 

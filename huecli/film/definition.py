@@ -15,11 +15,9 @@ from huecli.hub import pinned
 def still_settings(preset: str | os.PathLike[str], variant: object = None) -> StillSettings:
     """Return a preset's settings for the single frames that become keys."""
     keys = {} if variant is None else {"variant": variant}
-    return StillSettings(
-        resolve(settings.SCRIBBLES, preset, {}),
-        resolve(settings.EXEMPLAR, preset, {}),
-        resolve(settings.COLORIZE, preset, {"old_color": "replace"} | keys),
-    )
+    guess = resolve(settings.COLORIZE, preset, {"old_color": "replace"} | keys)
+    marks = resolve(settings.SCRIBBLES, preset, {})
+    return StillSettings(marks, resolve(settings.EXEMPLAR, preset, {}), guess)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +35,6 @@ class ColorizeFilm:
         require_depth(self.depth)
 
     def parameters(self) -> dict[str, object]:
-        """Return the flags and keys in force, as `--json` reports them."""
         guess = self.stills.guess
         own = {"variant": guess.variant, "backbone": pinned.NAME if guess.backbone else None}
         return self.settings.as_keys() | {"depth": self.depth, "levels": self.levels} | own

@@ -17,7 +17,6 @@ def with_near_keys(numbers: range, keys: Sequence[KeyFile]) -> range:
 
 
 def wanted_frames(plan: ShotPlan, numbers: range) -> range:
-    """Return those of a shot's frames that are among these."""
     return range(max(plan.shot.first, numbers.start), min(plan.shot.last + 1, numbers.stop))
 
 

@@ -30,11 +30,8 @@ def _digest(*things: object) -> str:
 def of_program(package: Path = Path(__file__).parents[1]) -> str:
     """Return the fingerprint of the package's code and weights, and of its main libraries."""
     names = (path.relative_to(package) for path in package.rglob("[!.]*") if path.is_file())
-    files = {
-        name.as_posix(): hashlib.sha256((package / name).read_bytes()).digest()
-        for name in sorted(names)
-        if "__pycache__" not in name.parts
-    }
+    own = sorted(name for name in names if "__pycache__" not in name.parts)
+    files = {n.as_posix(): hashlib.sha256((package / n).read_bytes()).digest() for n in own}
     return _digest(files, av.__version__, cv2.__version__, np.__version__)
 
 
@@ -46,7 +43,6 @@ class FrameChecksums:
         self._checksums = np.zeros(len(numbers), np.uint32)
 
     def __call__(self, first: int, last: int) -> Iterator[Pixels]:
-        """Yield the frames from `first` through `last`."""
         for place, gray in enumerate(self._read(first, last), first - self._first):
             self._checksums[place] = zlib.crc32(np.ascontiguousarray(gray).data)
             yield gray

@@ -108,7 +108,6 @@ class KeyReader:
             yield from self._folder(path, is_marks)
 
     def files(self, words: Sequence[str], is_marks: bool) -> list[KeyFile]:
-        """Return what these words of the command line name."""
         found = [each for word in words for each in self._named(word, is_marks)]
         self.problems += [each for each in found if isinstance(each, InputError)]
         return [each for each in found if isinstance(each, KeyFile)]

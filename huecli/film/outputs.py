@@ -22,7 +22,6 @@ from huecli.runtime.threads import lazy_map
 
 
 def frame_path(folder: str, film: Film, number: int) -> str:
-    """Return where a frame goes in a folder of results."""
     return os.path.join(folder, f"{film.stem(number)}.png")
 
 
@@ -54,12 +53,10 @@ class FolderOutput:
             raise unwritable(self.folder, error) from None
 
     def is_done(self, numbers: range, fingerprint: str) -> bool:
-        """Tell whether these frames are to be skipped."""
         paths = (frame_path(self.folder, self.film, number) for number in numbers)
         return self.skip_existing and all(map(is_finished, paths))
 
     def write(self, frames: Iterable[Pixels], numbers: range, fingerprint: str) -> None:
-        """Write a shot's frames."""
 
         def write(frame: tuple[int, Pixels]) -> None:
             path = frame_path(self.folder, self.film, frame[0])
@@ -96,7 +93,6 @@ class VideoOutput:
         return self.skip_existing and is_whole_part(path, len(numbers))
 
     def write(self, frames: Iterable[Pixels], numbers: range, fingerprint: str) -> None:
-        """Encode a shot into the store."""
         write_part(self.store.path(numbers, fingerprint), self.target, frames, numbers, self.run)
 
     def join(

@@ -57,7 +57,6 @@ class FilmRun:
         return jobs
 
     def into_folder(self, folder: str) -> Counter[str]:
-        """Write a picture for each frame."""
         output = FolderOutput(folder, self.plan.film, self.skip_existing, os.urandom(6).hex())
         if is_outdated(folder):  # only now is it known which of its frames are meant
             paths = (frame_path(folder, self.plan.film, number) for number in self.plan.numbers)

@@ -95,7 +95,6 @@ class ShotPlan:
 
     @property
     def whole_keys(self) -> list[int]:
-        """The frames that have a whole key."""
         return [n for n, files in self.keys.items() if any(file.is_whole for file in files)]
 
     @property

@@ -44,12 +44,10 @@ class ShotStore:
 
     @classmethod
     def beside(cls, video: str) -> "ShotStore":
-        """Return the store of the named video."""
         real = Path(os.path.realpath(video))
         return cls(video, real.with_name(f".{real.name}.shots"))
 
     def path(self, numbers: range, fingerprint: str) -> str:
-        """Return where a shot lies once it is finished."""
         return str(self.folder / f"{numbers[0]:06}-{numbers[-1]:06}-{fingerprint}")
 
     def shots(self) -> dict[str, range]:

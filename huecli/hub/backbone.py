@@ -57,7 +57,6 @@ def _downloaded(patience: float, note: Note, progress: Progress) -> str | None:
 
 
 def fetch(note: Note, progress: Progress = silent) -> Path:
-    """Return the backbone's file, which is downloaded if need be."""
     if folder := os.environ.get("HUECLI_MODEL"):
         return _named(folder)
     if not _is_cached() and (cause := _downloaded(PATIENTLY, note, progress)):

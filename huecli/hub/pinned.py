@@ -22,12 +22,10 @@ def hub_cache() -> Path:
 
 
 def cached_repository() -> Path:
-    """Return the folder that the cache has for the backbone."""
     return hub_cache() / f"models--{REPOSITORY.replace('/', '--')}"
 
 
 def cached_file() -> Path:
-    """Return where a download puts the file."""
     return cached_repository() / "snapshots" / REVISION / FILE
 
 

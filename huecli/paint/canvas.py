@@ -30,7 +30,6 @@ class SparseLayer:
 
     @classmethod
     def empty(cls, shape: Shape) -> "SparseLayer":
-        """Return no marks."""
         return cls(shape, np.empty(0, np.intp), np.empty((0, 4), np.uint8))
 
     @classmethod
@@ -58,7 +57,6 @@ class SparseLayer:
         return np.array_equal(self.where, other.where) and np.array_equal(self.values, other.values)
 
     def pixels(self) -> Pixels:
-        """Return the whole RGBA layer."""
         layer = np.zeros((*self.shape, 4), self.values.dtype)
         layer.reshape(-1, 4)[self.where] = self.values
         return layer

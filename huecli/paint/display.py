@@ -18,7 +18,6 @@ LOSSLESS_PIXELS = 2e6  # a larger picture is sent as a JPEG, which is quicker
 
 
 def shown_shape(shape: Shape, megapixels: float = MOST_MEGAPIXELS) -> Shape:
-    """Return the size at which the page gets a picture."""
     height, width = working_shape(shape, megapixels)
     shrink = min(1, LONGEST_SIDE / max(height, width))
     return max(1, round(height * shrink)), max(1, round(width * shrink))
@@ -34,7 +33,6 @@ def reduced(pixels: Pixels, shape: Shape) -> Pixels:
 
 
 def in_srgb(pixels: Pixels, profile: bytes | None) -> Image.Image:
-    """Return any pixels in 8-bit sRGB."""
     pixels = np.atleast_3d(pixels)
     if profile and is_gray(pixels):  # its tone curve counts
         pixels = pixels[..., [0, 0, 0, 1][: pixels.shape[2] + 2]]

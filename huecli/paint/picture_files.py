@@ -26,12 +26,10 @@ class PictureFiles(NamedTuple):
 
     @property
     def sources(self) -> list[str]:
-        """The paths of its references."""
         return [origin.path for origin in self.job.companions.get(SOURCE, ())]
 
 
 def layer_beside(path: str, role: Role) -> str:
-    """Return the name that a file's layer gets by default."""
     return f"{os.path.splitext(path)[0]}{role.layer_ending}.png"
 
 

@@ -105,7 +105,6 @@ class Preview:
             return self._filler.fill(dot, marks, spreads)
 
     def likely_colors(self, stroke: Stroke) -> list[str]:
-        """Return the model's likeliest colors for the thing under a stroke."""
         with self._solving:
             colors = self._filler.likely_colors(self._filler.under(stroke))
         return [*dict.fromkeys(f"#{bytes(color).hex()}" for color in colors[0])]

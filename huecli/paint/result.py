@@ -37,7 +37,6 @@ class CommandLine:
 
     @property
     def variant(self) -> int:
-        """That of the guess, or 0."""
         return int(self.command.settings.as_keys().get("variant", 0))
 
     def in_variant(self, variant: int) -> "CommandLine":
@@ -68,7 +67,6 @@ class CommandLine:
         return [*words, "-o", _path(subject.job.output)]
 
     def text(self, draft: Draft, saturation: float) -> str:
-        """Return the line for a shell."""
         return " ".join(map(_quoted, ["huecli", *self.words(draft, saturation)]))
 
 

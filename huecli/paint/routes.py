@@ -174,7 +174,6 @@ ROUTES: list[tuple[str, str, Callable[[PaintRequest], Response]]] = [
 
 
 def _refusal(error: Exception) -> Response:
-    """Word an error for the page."""
     if isinstance(error, Superseded | ClientDisconnect):
         return Response(status_code=204)
     if isinstance(error, HTTPException):

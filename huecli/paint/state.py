@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
 from typing import Any
@@ -25,32 +25,27 @@ OPEN_PICTURES = 3  # that stay prepared, each under one command; more needs more
 
 
 def _stamp(path: str) -> object:
-    """Return what changes when a file does."""
     with suppress(OSError):
         status = os.stat(path)
         return status.st_mtime_ns, status.st_size
     return None
 
 
+@dataclass
 class PaintState:
     """The pictures are read when they are first asked for, and again if they have changed."""
 
-    def __init__(
-        self,
-        commands: Mapping[bool, CommandLine],
-        guess: bool,
-        subjects: Sequence[PictureFiles],
-        results: ResultSaver,
-        has_backbone: Callable[[], bool],
-    ) -> None:
-        self.commands = commands  # by whether they start from the guess
-        self.guess = guess  # how the page's switch stands at first
-        self.subjects, self.results = subjects, results
+    commands: Mapping[bool, CommandLine]  # by whether they start from the guess
+    guess: bool  # how the page's switch stands at first
+    subjects: Sequence[PictureFiles]
+    results: ResultSaver
+    has_backbone: Callable[[], bool]
+
+    def __post_init__(self) -> None:
         self.drafts: dict[int, Draft] = {}
-        self._numbers = count()
+        self._numbers, self._opening = count(), threading.Lock()
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
-        self._opening = threading.Lock()
-        self._has_backbone = once(has_backbone)
+        self._has_backbone = once(self.has_backbone)
 
     @property
     def guess_settings(self) -> dict[str, Any]:
@@ -77,7 +72,6 @@ class PaintState:
         return Preview(command, pictures)
 
     def preview(self, index: int, line: CommandLine) -> Preview:
-        """Return a picture, ready to be colored."""
         subject = self.subjects[index]
         with self._opening:
             stamps = tuple(map(_stamp, (subject.job.input.path, *subject.sources)))

@@ -20,6 +20,5 @@ listeners: list[Note] = []
 
 
 def announce(note: str) -> None:
-    """Pass a note to those who listen."""
     for listener in listeners:
         listener(note)

@@ -25,7 +25,6 @@ _inside = threading.local()
 
 
 def available_cores() -> int:
-    """Count the cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -186,7 +185,6 @@ def strips(shape: tuple[int, ...], pixels: int = STRIP_PIXELS) -> list[slice]:
 def each_strip(
     work: Callable[[slice], Result], shape: tuple[int, ...], pixels: int = STRIP_PIXELS
 ) -> list[Result]:
-    """Call `work(rows)` on every strip of an image."""
     return parallel_map(work, strips(shape, pixels))
 
 
@@ -199,7 +197,6 @@ class SharedLimit:
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
-        """Hold the limit."""
         with self._lock:
             if not self._users:
                 self._lift = self._impose()

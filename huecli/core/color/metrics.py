@@ -37,22 +37,16 @@ class Comparison(NamedTuple):
 
 
 def pixel_errors(image: Pixels, reference: Pixels) -> PixelErrors:
-    """Compare two images of one size pixel by pixel."""
     mine, theirs = (rgb_planes(pixels).astype(float) for pixels in (image, reference))
     counted = (opacity(image) > 0) & (opacity(reference) > 0)
     turn = np.nan_to_num(np.abs(hsi_hue(mine) - hsi_hue(theirs)))
-    planes = (
-        np.square(mine - theirs).mean(axis=0),
-        np.abs(luminance(mine - theirs)),
-        np.minimum(turn, 360 - turn),
-        magnitude(to_chroma(mine)),
-        magnitude(to_chroma(theirs)),
-    )
+    square, shade = np.square(mine - theirs).mean(axis=0), np.abs(luminance(mine - theirs))
+    chromas = (magnitude(to_chroma(each)) for each in (mine, theirs))
+    planes = square, shade, np.minimum(turn, 360 - turn), *chromas
     return PixelErrors._make([*(plane * counted for plane in planes), counted])
 
 
 def compare(image: Pixels, reference: Pixels) -> Comparison:
-    """Sum up the errors over the pixels that both images show."""
     if image.shape[:2] != reference.shape[:2]:
         sizes = f"is {size_text(image.shape)} but the reference is {size_text(reference.shape)}"
         raise InputError("image", f"{sizes}; bring them to one size")
@@ -66,10 +60,6 @@ def compare(image: Pixels, reference: Pixels) -> Comparison:
     square, shade, turn, chroma, reference_chroma, count, weight = parts[:, 1:].sum(axis=0).tolist()
     if not count:
         raise InputError("image", "no pixel is visible in both images; compare opaque ones")
-    return Comparison(
-        float(10 * np.log10(255**2 * count / square)) if square else np.inf,
-        float(parts[:, 0].max()),
-        shade / count,
-        turn / weight if weight else 0.0,
-        chroma / reference_chroma if reference_chroma else np.inf if chroma else 1.0,
-    )
+    psnr = float(10 * np.log10(255**2 * count / square)) if square else np.inf
+    ratio = chroma / reference_chroma if reference_chroma else np.inf if chroma else 1.0
+    return Comparison(psnr, float(parts[:, 0].max()), shade / count, turn / (weight or 1), ratio)

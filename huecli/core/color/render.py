@@ -37,12 +37,10 @@ class Colored:
 
     @classmethod
     def of_chroma(cls, chroma: Planes, gray: Planes) -> "Colored":
-        """Wrap full-size chroma planes."""
         return cls(lambda rows: from_chroma(chroma[:, rows], gray[rows]), gray)
 
     @classmethod
     def of_pixels(cls, image: Pixels, gray: Planes) -> "Colored":
-        """Wrap an image's own colors."""
         return cls(lambda rows: rgb_planes(image[rows]), gray)
 
     def chroma(self) -> Planes:

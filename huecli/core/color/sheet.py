@@ -15,7 +15,6 @@ NARROWEST, LARGEST = 320, 640  # a panel's least width, for its label, and its l
 
 
 def contact_sheet(panels: Sequence[tuple[str, Pixels]], columns: int) -> Pixels:
-    """Lay out 8-bit RGB pictures in a grid, each under its label."""
     width = max(pixels.shape[1] for _, pixels in panels) + GAP
     height = max(len(pixels) for _, pixels in panels) + LABEL
     rows = -(-len(panels) // columns)

@@ -62,7 +62,6 @@ def from_chroma(chroma: Planes, gray: Planes) -> Planes:
 
 
 def magnitude(planes: Planes) -> Planes:
-    """Return the length of each pixel's vector."""
     return np.sqrt(np.square(planes).sum(axis=0))
 
 

@@ -76,22 +76,18 @@ def as_integers(pixels: Pixels) -> Pixels:
 
 
 def is_gray(pixels: Pixels) -> bool:
-    """Tell whether the image is stored without color channels."""
     return pixels.ndim == 2 or pixels.shape[2] < 3
 
 
 def alpha_of(pixels: Pixels) -> Pixels | None:
-    """Return the stored alpha channel, if there is one."""
     return pixels[..., -1] if pixels.ndim == 3 and pixels.shape[2] % 2 == 0 else None
 
 
 def gray_plane(pixels: Pixels) -> Planes:
-    """Return the plane of an image that is stored as gray."""
     return to_levels(pixels if pixels.ndim == 2 else pixels[..., 0])
 
 
 def rgb_planes(pixels: Pixels) -> Planes:
-    """Return the R, G and B planes of any image."""
     if is_gray(pixels):
         return np.stack([gray_plane(pixels)] * 3)
     return to_levels(pixels[..., :3].transpose(2, 0, 1))

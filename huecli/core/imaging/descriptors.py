@@ -37,10 +37,11 @@ def _wide_blur(planes: Planes, sigma: float) -> Planes:
     return resize(blur(small, sigma / 3), shape, BILINEAR)
 
 
-def context(gray: Planes, traits: Planes | None = None) -> Indices:
+def context(gray: Planes, traits: Planes | None = None, cell: int = 1) -> Indices:
     """Describe what kind of place a pixel is in: tone, texture, height and the edges around it.
 
     `traits` are planes, of any size, of what the network sees; the most telling come first.
+    Only the middle of each `cell` is described.
     """
     height = np.linspace(0, 60, len(gray))[:, None] + np.zeros_like(gray)
     tones = [gray / 4, blur(gray, 2) / 5, _wide_blur(gray, 8) / 5]
@@ -56,12 +57,7 @@ def context(gray: Planes, traits: Planes | None = None) -> Indices:
             planes.extend(part)
     if traits is not None:
         planes.extend(_whole(resize(TRAIT_WEIGHT * traits[:TRAITS], gray.shape, BILINEAR)))
-    return _interleave(planes)
-
-
-def textures_of(gray: Planes, cell: int) -> Planes:
-    """Return the context of the middle of each cell, in floats."""
-    return context(gray)[cell // 2 :: cell, cell // 2 :: cell].astype(np.float32)
+    return _interleave([plane[cell // 2 :: cell, cell // 2 :: cell] for plane in planes])
 
 
 def detail(gray: Planes) -> Indices:

@@ -39,7 +39,6 @@ def _convolve(planes: Planes, taps: list[float]) -> Planes:
 
 
 def blur(planes: Planes, sigma: float) -> Planes:
-    """Return the Gaussian blur."""
     taps = np.exp(-0.5 * (np.arange(max(1, round(2.5 * sigma)) + 1) / sigma) ** 2)
     return _convolve(planes, (taps / (2 * taps.sum() - taps[0])).tolist())
 
@@ -50,7 +49,6 @@ def box(planes: Planes, radius: int) -> Planes:
 
 
 def deviation(plane: Planes, sigma: float) -> Planes:
-    """Return the standard deviation in a Gaussian window."""
     centered = plane - 128
     mean, square = blur(np.stack([centered, centered * centered]), sigma)
     return np.sqrt(np.maximum(square - mean * mean, 0))

@@ -81,7 +81,6 @@ def nearest_marked(marked: Indices) -> tuple[Indices, Indices]:
 
 
 def distance_to_marked(marked: Indices) -> Planes:
-    """Return each pixel's distance to the nearest marked one."""
     rows, columns = nearest_marked(marked)
     y, x = np.ogrid[: len(marked), : marked.shape[1]]
     return np.sqrt((rows - y) ** 2 + (columns - x) ** 2, dtype=np.float32)

@@ -42,12 +42,10 @@ class Box(NamedTuple):
 
     @property
     def height(self) -> float:
-        """The distance from top to bottom."""
         return self.bottom - self.top
 
     @property
     def width(self) -> float:
-        """The distance from left to right."""
         return self.right - self.left
 
     def within(self, frame: "Box", shape: Shape) -> "Box":

@@ -12,7 +12,7 @@ import numpy as np
 
 from huecli.core.color.space import luminance, luminance_of, magnitude, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, opacity, rgb_planes
-from huecli.core.imaging.filters import blur, dilate
+from huecli.core.imaging.filters import blur, dilate, quantile
 
 SAMPLES = 3000  # pixels fitted to; more notices rarer tones
 TRIALS = 150  # lines tried; more finds the backdrop under more paint
@@ -40,7 +40,7 @@ class PixelSample:
             rgb_planes(image[self._y, self._x][None])[:, 0] for image in (copy, picture)
         )
         self.tone = luminance(self.picture)
-        darkest, lightest = np.quantile(self.tone, [0.002, 0.998]).tolist()
+        darkest, lightest = quantile(self.tone, 0.002), quantile(self.tone, 0.998)
         self.black, self.white = darkest + NEAR / 2, lightest - NEAR / 2  # where it may be clipped
 
     @cached_property

@@ -65,7 +65,6 @@ def _is_in_place(copy: Pixels, picture: Pixels) -> bool:
 
 
 def _resampled(picture: Pixels, box: Box, shape: Shape) -> Pixels:
-    """Return this part of the picture at this size."""
     if box != Box.around(picture.shape):
         planes = gray_plane(picture)[None] if is_gray(picture) else rgb_planes(picture)
         planes = cut(planes, box, shape)

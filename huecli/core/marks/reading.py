@@ -91,7 +91,6 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
 
 
 def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Marks:
-    """Return the marks that a scribble image puts on the picture."""
     if is_layer(scribbles, picture):
         require_same_frame("scribbles", scribbles.shape, picture.shape)
         marks = Marks(scribbles[..., [0, 0, 0, 1]] if arrays.is_gray(scribbles) else scribbles, [])

@@ -31,7 +31,6 @@ class Places(NamedTuple):
     kind: Planes
 
     def take(self, rows: Indices | slice) -> "Places":
-        """Return some of the places."""
         return Places(*(field[rows] for field in self))
 
     def by_strips(self, work: Callable[["Places"], Planes], others: int) -> Planes:

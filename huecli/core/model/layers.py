@@ -16,7 +16,6 @@ from huecli.runtime.threads import each_strip, once
 
 @once
 def learned(network: str = "head") -> dict[str, Planes]:
-    """Return a shipped network's weights by name."""
     path = files(__package__) / "weights" / f"{network}.npz"
     try:
         with path.open("rb") as file:
@@ -32,7 +31,6 @@ class Layers(NamedTuple):
     weights: dict[str, Planes]
 
     def layer(self, name: str, cells: Planes) -> Planes:
-        """Apply a convolution."""
         weights, (height, width, depth) = self.weights[name], cells.shape
         if len(weights) - 1 > depth:  # it reads each cell's eight neighbors too
             padded = np.pad(cells, [(1, 1), (1, 1), (0, 0)])
@@ -48,7 +46,6 @@ class Layers(NamedTuple):
         return result
 
     def residual(self, name: str, cells: Planes) -> Planes:
-        """Add what the cells' neighbors tell."""
         seen = self.layer(f"{name}.look", np.maximum(cells, 0))
         return cells + self.layer(f"{name}.mix", np.maximum(seen, 0))
 

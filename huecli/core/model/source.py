@@ -14,7 +14,7 @@ from huecli.core.imaging.arrays import Planes
 from huecli.core.imaging.filters import quantile, smoothstep
 from huecli.core.imaging.resample import BOX, resize, scattered
 from huecli.core.model.description import Description, Places
-from huecli.core.model.layers import distances, distances_to, learned, softmax
+from huecli.core.model.layers import distances_to, learned, softmax
 from huecli.core.model.palette import Palette
 from huecli.core.model.process import SOURCE
 from huecli.runtime.threads import single_threaded_blas
@@ -45,7 +45,6 @@ def samples_of(
 
 
 def joined(parts: Sequence[SourceSamples]) -> SourceSamples:
-    """Return the samples of several sources as one."""
     places, tints, trust = zip(*parts, strict=True)
     whole = Places(*map(np.vstack, zip(*places, strict=True)))
     return SourceSamples(whole, np.vstack(tints), np.hstack(trust))
@@ -55,10 +54,10 @@ def joined(parts: Sequence[SourceSamples]) -> SourceSamples:
 def likely(places: Places, samples: SourceSamples) -> Planes:
     """Return the tint of each place by what the model has learned of sources."""
     palette, source = Palette(samples.tints), samples.places
+    to_kinds = distances_to(source.kind)
 
     def by_kind(these: Places) -> Planes:
-        apart = distances(these.kind, source.kind)
-        return softmax(-learned()["kind_focus"] * apart) @ palette.values
+        return softmax(-learned()["kind_focus"] * to_kinds(these.kind)) @ palette.values
 
     change = SOURCE.estimate(places, source, palette.values - by_kind(source), samples.trust)
     return palette.settle(places.by_strips(by_kind, len(samples.tints)) + change, "source")

@@ -13,7 +13,6 @@ FAINTEST = 3  # channels must differ by more than this somewhere for a source to
 
 
 def require_color(sources: Sequence[Pixels]) -> None:
-    """Refuse a source with no visible color."""
     for index, pixels in enumerate(sources):
         parts = (pixels[rows] for rows in strips(pixels.shape))
         if not any((np.ptp(rgb_planes(p), axis=0)[opacity(p) > 0] > FAINTEST).any() for p in parts):

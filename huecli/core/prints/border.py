@@ -71,7 +71,6 @@ class PictureArea(NamedTuple):
 
 
 def borderless(shape: Shape) -> PictureArea:
-    """Return the inside that is all of an image."""
     return PictureArea((slice(0, shape[0]), slice(0, shape[1])), None)
 
 
@@ -83,7 +82,6 @@ class Edge(NamedTuple):
     slope: float
 
     def depths(self, width: int) -> Planes:
-        """Return the depth at each column."""
         return self.depth + self.slope * (np.arange(width) - (width - 1) / 2)
 
 

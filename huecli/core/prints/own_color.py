@@ -27,7 +27,6 @@ def thumbnail(image: Pixels) -> Planes:
 
 
 def kinds_of(image: Pixels) -> Kinds:
-    """Return the chances of what a picture is."""
     if is_gray(image) or np.ptp(rgb := thumbnail(image), axis=0).max() < 1:
         return Kinds(1, 0, 0)
     return Appraiser(rgb).kinds

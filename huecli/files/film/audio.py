@@ -36,7 +36,6 @@ class AudioTrack:
 
     @contextmanager
     def opened(self) -> Iterator[tuple[AudioStream, Placed]]:
-        """Yield the source's stream and its packets."""
         with ExitStack() as stack:
             stream, packets = self._open(stack, seeks=True)
             first = list(islice(packets, 1))

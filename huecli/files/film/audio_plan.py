@@ -119,20 +119,15 @@ def _planned(track: AudioTrack, target: VideoTarget, may_copy: bool) -> AudioTra
         f"the {codec} sound changes its form": not held.breaks and len(layouts) + len(rates) > 2,
     }
     notes = [f"{len(decoder.damaged)} damaged packets of {codec} sound are left out"]
-    track = replace(
-        track,
-        layout=max(layouts, key=lambda layout: len(_speakers(layout))),
-        rate=max(rates),
-        left_out=frozenset(decoder.damaged + decoder.hidden),
-        notes=tuple(notes if decoder.damaged else ()),
-    )
+    layout = max(layouts, key=lambda layout: len(_speakers(layout)))
+    left_out, notes = frozenset(decoder.damaged + decoder.hidden), notes * bool(decoder.damaged)
+    track = replace(track, layout=layout, rate=max(rates), left_out=left_out, notes=tuple(notes))
     return _choose(track, codec, next((f for f, holds in faults.items() if holds), None), target)
 
 
 def plan_audio(
     video: Video, source: InputContainer, timeline: Timeline, target: VideoTarget, may_copy: bool
 ) -> tuple[list[AudioTrack], list[str]]:
-    """Return how each sound track is written, and notes."""
     tracks, notes = [], []
     for stream in source.streams.audio:
         if not is_known(stream):

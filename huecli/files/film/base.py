@@ -33,7 +33,6 @@ class Film(ABC):
 
     @property
     def numbers(self) -> range:
-        """The frames that were asked for."""
         return self.timing.numbers
 
     @abstractmethod
@@ -62,16 +61,13 @@ class Film(ABC):
         return self._read(first, last, True)
 
     def frame(self, number: int) -> Pixels:
-        """Return one frame's luminance."""
         [gray] = self.frames(number, number)
         return gray
 
 
 def other_size(shape: Shape, first: Shape) -> str:
-    """Say that a frame is not of the film's size."""
     return f"is {size_text(shape)}, but the first frame is {size_text(first)}; give all one size"
 
 
 def ends_early(name: str, total: int) -> str:
-    """Say that `--frames` asks for more than there is."""
     return f"{name}: it ends at frame {total - 1}, before --frames does"

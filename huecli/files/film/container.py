@@ -54,7 +54,6 @@ def _rewrapping(name: str, can_copy: bool) -> str:
 
 
 def damaged(name: str, cause: str, advice: str = "copy or export it again") -> FileError:
-    """Return the error for a video that cannot be decoded."""
     return FileError(name, f"damaged or truncated video ({cause:.120}); {advice}")
 
 

@@ -28,12 +28,10 @@ class Margins(NamedTuple):
     right: int = 0
 
     def turned(self, turn: Turn) -> "Margins":
-        """Return those of the upright frame."""
         rows, columns = (self[2:], self[:2]) if turn.swap else (self[:2], self[2:])
         return Margins(*rows[:: turn.down], *columns[:: turn.across])
 
     def inside(self, shape: Shape) -> tuple[int, int]:
-        """Return the height and width of the aperture."""
         return shape[0] - self.top - self.bottom, shape[1] - self.left - self.right
 
 
@@ -81,7 +79,6 @@ class FieldCount:
         self._counts: Counter[bool] = Counter()
 
     def add(self, frame: VideoFrame) -> None:
-        """Count one frame."""
         if frame.interlaced_frame:
             if self._top_first is None:
                 self._top_first = FrameFilter("select", "eq(interlace_type,TOPFIRST)", frame)
@@ -89,7 +86,6 @@ class FieldCount:
 
     @property
     def is_mixed(self) -> bool:
-        """Whether both orders occur."""
         return len(self._counts) > 1
 
     def order(self, stated: int) -> int:

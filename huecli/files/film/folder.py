@@ -29,11 +29,9 @@ class Folder(Film):
     white_level: int | None
 
     def stem(self, number: int) -> str:
-        """Return the stem of the frame's file."""
         return os.path.splitext(self.files[number])[0]
 
     def number_of(self, stem: str) -> int | None:
-        """Return the frame whose file has this stem, if there is one."""
         stem = composed(stem)
         return next((n for n in range(len(self.files)) if composed(self.stem(n)) == stem), None)
 
@@ -70,17 +68,9 @@ def open_folder(
     alpha = alpha_of(first.pixels)
     if alpha is not None and alpha.min() < alpha.max():
         notes.append(f"{name}: the frames' transparency is dropped")
+    depth, timing = 8 if first.pixels.dtype == np.uint8 else 16, Timing.steady(numbers, rate)
+    metadata = replace(first.metadata, profile=result_profile(None, first), texts={})
     return Folder(
-        name=name,
-        path=os.path.abspath(name),
-        shape=first.pixels.shape[:2],
-        depth=8 if first.pixels.dtype == np.uint8 else 16,
-        timing=Timing.steady(numbers, rate),
-        total=total,
-        display=Display(),
-        max_pixels=max_pixels,
-        notes=(*notes, *first.notes),
-        metadata=replace(first.metadata, profile=result_profile(None, first), texts={}),
-        files=tuple(path.name for path in paths),
-        white_level=white_level,
-    )
+        name, os.path.abspath(name), first.pixels.shape[:2], depth, timing, total, Display(),
+        max_pixels, (*notes, *first.notes), metadata, tuple(p.name for p in paths), white_level,
+    )  # fmt: skip

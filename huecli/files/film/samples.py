@@ -68,7 +68,6 @@ class Decoder:
             yield from decoded(None)
 
     def frames(self, packets: Placed) -> Iterator[tuple[AudioRun, AudioFrame]]:
-        """Yield the frames, each with its run."""
         ahead: deque[tuple[float | None, AudioFrame]] = deque()
         run, due = None, None
         for coming in chain(self._timed(packets), [None] * LOOK_AHEAD):

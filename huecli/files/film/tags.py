@@ -89,7 +89,6 @@ def chapters_of(source: InputContainer, timeline: Timeline) -> list[Any]:
 
 
 def covers_of(container: InputContainer) -> list[Any]:
-    """Return the streams that are still pictures."""
     return [s for s in container.streams.video if s.disposition & Disposition.attached_pic]
 
 

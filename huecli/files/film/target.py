@@ -81,7 +81,6 @@ class VideoTarget:
 
     @property
     def format(self) -> Format:
-        """The format that its name asks for."""
         return FORMATS[Path(self.name).suffix.lower()]
 
     @property
@@ -96,7 +95,6 @@ class VideoTarget:
 
     @property
     def options(self) -> dict[str, str]:
-        """The encoder's options."""
         options = dict(self.format.options)
         if self.is_h264:
             options["crf"] = f"{self.quality:g}"
@@ -121,10 +119,8 @@ class VideoTarget:
 
     @property
     def timing(self) -> Timing:
-        """That of its frames, on the film's clock."""
         return self.film.timing.of(self.numbers)
 
     @property
     def is_excerpt(self) -> bool:
-        """Whether it leaves some of the film out."""
         return len(self.numbers) != self.film.total

@@ -53,17 +53,14 @@ class Timing:
 
     @property
     def numbers(self) -> range:
-        """The frames' numbers."""
         return range(self.first, self.first + len(self.ticks) - 1)
 
     @property
     def start(self) -> Fraction:
-        """The second at which the first frame appears."""
         return int(self.ticks[0]) * self.unit
 
     @property
     def end(self) -> Fraction:
-        """The second at which the last frame ends."""
         return int(self.ticks[-1]) * self.unit
 
     def of(self, numbers: range) -> "Timing":

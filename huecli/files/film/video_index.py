@@ -100,23 +100,12 @@ def open_video(name: str, max_pixels: int, span: Span, progress: Progress) -> Vi
     if turn.swap and order != PROGRESSIVE:
         notes.append(f"{name}: its field order is lost, since it is turned upright")
     place, end = numbers.start - scan.first, numbers.stop - scan.first
+    timing = Timing.stored(numbers, ticks[place : end + 1], unit, scan.packets.rates)
     return Video(
-        name=name,
-        path=path,
-        shape=shape[::-1] if turn.swap else shape,
-        depth=8 if yuv.bits_of(frame) == 8 else 16,
-        timing=Timing.stored(numbers, ticks[place : end + 1], unit, scan.packets.rates),
-        total=known.stop if scan.is_complete else None,
-        display=stored.turned(turn, frame.height),
-        max_pixels=max_pixels,
-        notes=tuple(notes),
-        metadata=Metadata(),
-        family=family,
-        turn=turn,
-        indices=np.array(scan.indices[place:end]),
-        checksums=np.array(scan.checksums[place:end]),
-        entries=_entries(scan),
-        start=Entry(scan.first, scan.entry),
-        jumps=tuple(scan.packets.jumps),
-        extent=scan.packets.extent,
-    )
+        name, path, shape[::-1] if turn.swap else shape, 8 if yuv.bits_of(frame) == 8 else 16,
+        timing, known.stop if scan.is_complete else None, stored.turned(turn, frame.height),
+        max_pixels, tuple(notes), Metadata(), family=family, turn=turn,
+        indices=np.array(scan.indices[place:end]), checksums=np.array(scan.checksums[place:end]),
+        entries=_entries(scan), start=Entry(scan.first, scan.entry),
+        jumps=tuple(scan.packets.jumps), extent=scan.packets.extent,
+    )  # fmt: skip

@@ -57,7 +57,6 @@ class Turn(NamedTuple):
 
 
 def bits_of(frame: VideoFrame) -> int:
-    """Return the depth of a frame's samples."""
     return max(8, frame.format.components[0].bits) if not frame.format.has_palette else 8
 
 
@@ -98,7 +97,6 @@ def _as_planar(frame: VideoFrame) -> VideoFrame:
 
 
 def checksum(frame: VideoFrame) -> int:
-    """Return the CRC of a frame's luma, or of its green."""
     return zlib.crc32(np.ascontiguousarray(_planes(_as_planar(frame))[0]).data)
 
 

@@ -53,7 +53,6 @@ class StoredImage:
 
 
 def require_within(max_pixels: int, shape: tuple[int, int], load: int = 0) -> None:
-    """Refuse a picture that is over the size limit."""
     if (count := max(shape[0] * shape[1], load)) > max_pixels:
         extras = " with its tiles or channels" * (shape[0] * shape[1] <= max_pixels)
         raise Unsupported(

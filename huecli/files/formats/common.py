@@ -89,7 +89,6 @@ def _complete_avif(stored: StoredImage, data: bytes) -> None:
 
 
 def open_image(file: BinaryIO) -> StoredImage:
-    """Read the header."""
     try:
         image = Image.open(file, formats=_FORMATS)
     except UnidentifiedImageError:
@@ -119,5 +118,4 @@ def encode_jpeg(pixels: Pixels, metadata: Metadata) -> bytes:
 
 
 def encode_webp(pixels: Pixels, metadata: Metadata) -> bytes:
-    """Return a lossless WebP."""
     return _encode(pixels, metadata, ".webp", lossless=True, exact=True, quality=25, method=1)

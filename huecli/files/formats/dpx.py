@@ -58,7 +58,6 @@ def _unpacked(rows: Pixels, order: str, bits: int, packing: int, is_gray: bool) 
 
 
 def open_image(file: BinaryIO) -> StoredImage:
-    """Read the header."""
     header = file.read(HEADER_BYTES)
     order = ">" if header.startswith(b"SDPX") else "<"
     (start,) = struct.unpack_from(f"{order}I", header, 4)

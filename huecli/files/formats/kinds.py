@@ -19,11 +19,9 @@ class ImageFormat:
 
     @property
     def readable(self) -> bool:
-        """Tell whether huecli reads this format."""
         return bool(self.module)
 
     def matches(self, start: bytes) -> bool:
-        """Tell whether a file of this kind can begin with these bytes."""
         return re.match(self.signature, start, re.S) is not None
 
 
@@ -34,6 +32,8 @@ _TGA = (
     rb"....(?!\0\0)..(?!\0\0).."  # origin, width and height
     rb"[\x08\x10\x18\x20][\0\x01\x08\x10\x11\x18\x20\x21\x28\x30\x31\x38]"  # depth, alpha, corner
 )
+_PNM = rb"P[1-6]\s*#|P[1-6]\s+\d+(\s*#|\s+\d)|P7\s+(#|WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE)"
+_JPEG_2000 = rb"\0\0\0\x0cjP  \r\n\x87\n(?!....ftypmjp2)|\xff\x4f\xff\x51"
 _TIFF = ImageFormat("TIFF", "tif tiff", rb"II[*+]\0|MM\0[*+]", "tiff", recent=False)
 _RAW = ImageFormat(
     "camera raw",
@@ -54,23 +54,12 @@ KINDS = (
     ImageFormat("JPEG", "jpg jpeg mpo", rb"\xff\xd8\xff", "common", recent=False),
     _TIFF,
     ImageFormat("BMP", "bmp", rb"BM.{12}[\x0c-\x7c]\0\0\0", "common", recent=False),
-    ImageFormat(
-        "PNM",
-        "pbm pgm ppm pnm pam",
-        rb"P[1-6]\s*#|P[1-6]\s+\d+(\s*#|\s+\d)|P7\s+(#|WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE)",
-        "pnm",
-        recent=False,
-    ),
+    ImageFormat("PNM", "pbm pgm ppm pnm pam", _PNM, "pnm", recent=False),
     ImageFormat("GIF", "gif", rb"GIF8[79]a", "common", recent=False),
     ImageFormat("WebP", "webp", rb"RIFF....WEBP", "common", recent=False),
     ImageFormat("AVIF", "avif", rb"....ftyp(....){0,8}avi[fs]", "common", recent=False),
     ImageFormat("HEIC", "heic heif", rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", "heic", recent=False),
-    ImageFormat(
-        "JPEG 2000",
-        "jp2 j2k j2c jpf jpx",
-        rb"\0\0\0\x0cjP  \r\n\x87\n(?!....ftypmjp2)|\xff\x4f\xff\x51",
-        "jpeg2000",
-    ),
+    ImageFormat("JPEG 2000", "jp2 j2k j2c jpf jpx", _JPEG_2000, "jpeg2000"),
     ImageFormat("JPEG XL", "jxl", rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n", "jpegxl"),
     ImageFormat("PSD", "psd psb", rb"8BPS\0[\x01\x02]", "psd"),
     ImageFormat("DPX", "dpx", rb"SDPX\0|XPDS...\0", "dpx"),
@@ -80,9 +69,7 @@ KINDS = (
     ImageFormat("Krita", "kra krz", rb"PK.*application/x-kr", advice="export it as PNG or TIFF"),
     ImageFormat("OpenRaster", "ora", rb"PK.*image/openraster", advice="export it as PNG or TIFF"),
     ImageFormat("SVG", "svg", rb"\s*<svg\s", advice="export it as PNG"),
-    ImageFormat(
-        "Radiance HDR", "hdr", rb"#\?(RADIANCE|RGBE)", advice="tone-map it to a 16-bit TIFF"
-    ),
+    ImageFormat("Radiance HDR", "hdr", rb"#\?(RADIANCE|RGBE)", advice="tone-map it to a TIFF"),
     ImageFormat("JPEG XR", "jxr wdp", rb"II\xbc\x01"),
     ImageFormat("FITS", "fits", rb"SIMPLE  ="),
     ImageFormat("QOI", "qoi", rb"qoif\0"),

@@ -35,7 +35,6 @@ def chunk(kind: bytes, body: bytes) -> bytes:
 
 
 def profile_chunk(profile: bytes) -> bytes:
-    """Return the chunk that holds an ICC profile."""
     return chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
 
 
@@ -80,7 +79,6 @@ def _placement(chunks: dict[bytes, bytes], shape: tuple[int, int]) -> Placement 
 
 
 def open_image(file: BinaryIO) -> StoredImage:
-    """Read the header."""
     chunks = list(_chunks(file))
     if [kind for kind, _ in chunks].count(b"IHDR") != 1:
         raise ValueError("it has no single header")

@@ -27,7 +27,6 @@ def _header(start: bytes) -> tuple[list[bytes], int]:
 
 
 def open_image(file: BinaryIO) -> StoredImage:
-    """Read the header."""
     words, length = _header(file.read(MOST_HEADER_BYTES))
     plain = b"\n".join(words) + b"\n"
     header = NetpbmFile(io.BytesIO(plain + b" "))

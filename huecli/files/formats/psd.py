@@ -107,7 +107,6 @@ def _metadata(resources: dict[int, bytes]) -> Metadata:
 
 
 def open_image(file: BinaryIO) -> StoredImage:
-    """Read the header."""
     header = _Header(*struct.unpack(">4xH6xHIIHH", _exactly(file, 26)))
     if header.mode not in _CHANNELS or header.bits not in _SAMPLES:
         raise Unsupported("a PSD in Lab or multichannel mode is not supported; save it as RGB")

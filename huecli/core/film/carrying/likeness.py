@@ -9,7 +9,7 @@ from huecli.core.color.space import VISIBLE, magnitude
 from huecli.core.film.frames.exposure import shading_of
 from huecli.core.film.frames.opencv import moved, scaled, scaled_flow
 from huecli.core.imaging.arrays import Planes, Shape
-from huecli.core.imaging.descriptors import textures_of
+from huecli.core.imaging.descriptors import context
 from huecli.core.imaging.resample import shape_with
 from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.film_head import embeddings_for, narrowed, tone_and_place
@@ -56,7 +56,7 @@ def embed(gray: Planes, things: Planes | None, flow: Planes | None) -> Planes:
     """Return (rows, columns, depth) for a proxy's cells. The flow leads to where `things` are."""
     grid = _grid(gray)
     seen = scaled(gray, (FILM_CELL * grid[0], FILM_CELL * grid[1]))
-    cells = textures_of(seen, FILM_CELL)
+    cells = context(seen, cell=FILM_CELL).astype(np.float32)
     if things is None:
         cells *= PLAIN_WEIGHT
     else:

@@ -36,7 +36,6 @@ class Alignment(NamedTuple):
 
 
 def match_shape(shape: Shape, pixels: int = MATCH_PIXELS) -> Shape:
-    """Return the size at which pictures of this shape are matched."""
     return tuple(max(side, LEAST_SIDE) for side in shape_with(shape, min(prod(shape), pixels)))
 
 

@@ -39,7 +39,6 @@ def reverse(flow: Planes) -> Planes:
 
 
 def chain(first: Planes, second: Planes) -> Planes:
-    """Return the flow that follows one and then the other."""
     return first + sample(second, moved(first))
 
 

@@ -32,12 +32,10 @@ def scaled(planes: Planes, shape: Shape) -> Planes:
 
 
 def blur(planes: Planes, sigma: float) -> Planes:
-    """Return the Gaussian blur."""
     return _each(lambda plane: cv2.GaussianBlur(plane, (0, 0), sigma), planes)
 
 
 def box(planes: Planes, side: int) -> Planes:
-    """Return the mean over a square."""
     return _each(lambda plane: cv2.blur(plane, (side, side)), planes)
 
 

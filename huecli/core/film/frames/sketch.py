@@ -59,7 +59,6 @@ def evened(levels: Planes) -> Pixels:
 
 
 def sketch_of(gray: Pixels) -> Sketch:
-    """Return the sketch of a stored luminance plane."""
     shape = [min(max(side, LEAST_SIDE), 256) for side in shape_with(gray.shape, SKETCH_PIXELS)]
     levels = shrunk(inner(gray), tuple(shape))
     ranked = np.sort(levels, axis=None)

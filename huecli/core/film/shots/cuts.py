@@ -40,7 +40,6 @@ class Shot(NamedTuple):
 
     @property
     def length(self) -> int:
-        """The number of frames."""
         return self.last - self.first + 1
 
 
@@ -56,7 +55,6 @@ class Survey:
 
     @property
     def numbers(self) -> range:
-        """The frames' numbers."""
         return range(self.first, self.first + len(self.changes))
 
     def rows(self, first: int, last: int) -> slice:
@@ -76,7 +74,6 @@ class Survey:
         return sorted({unmixed[n * (len(unmixed) - 1) // (count - 1)] for n in range(count)})
 
     def looks_of(self, frames: Sequence[int]) -> Pixels:
-        """Return the looks of these frames."""
         return self.looks[np.subtract(frames, self.first)]
 
 
@@ -129,7 +126,7 @@ def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Sur
     for first, end in pairwise([numbers.start, *find_cuts(film), numbers.stop]):
         part = film.rows(first, end - 1)
         kept = film.clarity[part] > 0, bands[part], rows[part]
-        transitions += find_transitions(read, numbers, range(first, end), *kept, shape)
+        transitions += find_transitions(read, numbers, range(first, end), kept, shape)
     return replace(film, transitions=transitions)
 
 
@@ -137,7 +134,7 @@ def _is_cut(changes: Planes, place: int) -> bool:
     around = np.r_[changes[max(1, place - NEARBY) : place], changes[place + 1 :][:NEARBY], 0, 0]
     jerks = min(np.sort(around)[-2], RESTLESS)  # the largest may be another cut
     change = changes[place]
-    return bool(change > jerks + CUT * (1 - jerks) and change > np.median(around) + STANDING_OUT)
+    return bool(change > jerks + CUT * (1 - jerks) and change > quantile(around) + STANDING_OUT)
 
 
 def find_cuts(film: Survey) -> list[int]:
@@ -165,7 +162,6 @@ def _best_frame(changes: Planes, clarity: Planes) -> int:
 
 
 def require_cuts_within(known: range, cuts: Sequence[int]) -> None:
-    """Refuse a cut that is none of a film's frames."""
     if wrong := [cut for cut in cuts if cut not in known]:
         raise UsageError(f"no shot can start at {wrong[0]}: the film has frames 0 to {known[-1]}")
 

@@ -10,6 +10,7 @@ from huecli.core.color.space import magnitude, to_chroma
 from huecli.core.film.frames.sketch import ReadFrames
 from huecli.core.film.shots.cuts import Shot, Survey
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.imaging.filters import quantile
 from huecli.core.imaging.resample import resize_colors
 from huecli.core.model.appraiser import Kinds
 from huecli.core.prints.own_color import kinds_of, would_lose
@@ -25,7 +26,7 @@ def _kind_of(frames: Sequence[Pixels]) -> OwnColor:
     if kinds.monochrome < 0.5:
         return "faded" if kinds.faded > kinds.color else "color"
     small = np.hstack([resize_colors(frame, (8, 8))[0] for frame in frames])
-    if np.median(magnitude(to_chroma(small))) > TINTED:
+    if quantile(magnitude(to_chroma(small))) > TINTED:
         return "tint"
     return "marked" if any(would_lose(frame, kinds) for frame in frames) else "gray"
 

@@ -157,15 +157,10 @@ def _changes_scene(sketch: Callable[[int], Sketch], film: range, before: int, af
 
 
 def find_transitions(
-    read: ReadFrames,
-    film: range,
-    shot: range,
-    is_shown: Indices,
-    energies: Planes,
-    looks: Pixels,
-    shape: Shape,
+    read: ReadFrames, film: range, shot: range, kept: tuple[Indices, Planes, Pixels], shape: Shape
 ) -> list[Transition]:
     """Return the transitions between two cuts of a film, given what is kept of those frames."""
+    is_shown, energies, looks = kept
     sketch = lru_cache(32)(lambda number: sketch_of(next(read(number, number))))
 
     def is_dimmed(before: int, after: int) -> bool:

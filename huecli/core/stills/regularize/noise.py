@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes, Shape
+from huecli.core.imaging.filters import quantile
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.stills.regularize.steps import is_drawn, is_flat, jpeg_damage
 from huecli.runtime.threads import parallel_map
@@ -65,7 +66,6 @@ def _excess(level: float, *explained: float) -> float:
 
 
 def _cells(plane: Planes, cell: Shape) -> Planes:
-    """Return the mean of each whole cell."""
     rows, columns = plane.shape[0] // cell[0], plane.shape[1] // cell[1]
     return resize(plane[: rows * cell[0], : columns * cell[1]], (rows, columns), BOX)
 
@@ -103,7 +103,7 @@ def _level(kind: NoiseKind, chroma: Planes, gray: Planes, usable: Indices) -> fl
         part -= tone * (_covariance(part, tone) / tone_variance)[:, None]
     reds, blues, both = _covariance(red, red), _covariance(blue, blue), _covariance(red, blue)
     weaker_axis = np.maximum((reds + blues) / 2 - np.hypot((reds - blues) / 2, both), 0)
-    color, texture = np.quantile([weaker_axis, tone_variance], CALM, axis=1) * np.prod(kind.cell)
+    color, texture = (quantile(v, CALM) * np.prod(kind.cell) for v in (weaker_axis, tone_variance))
     return _excess(color**0.5, texture / kind.busy)
 
 

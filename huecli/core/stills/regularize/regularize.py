@@ -5,15 +5,8 @@ import numpy as np
 from huecli.core.color.projection import oblique
 from huecli.core.color.render import Colored, Colors
 from huecli.core.color.space import from_chroma, luminance_of, to_chroma
-from huecli.core.imaging.arrays import (
-    Pixels,
-    Planes,
-    Shape,
-    alpha_of,
-    full_scale,
-    opacity,
-    store_planes,
-)
+from huecli.core.imaging import arrays
+from huecli.core.imaging.arrays import Pixels, Planes, Shape, alpha_of, opacity
 from huecli.core.imaging.resample import BOX, require_same_frame, resize
 from huecli.core.papers.tv.solver import diffuse
 from huecli.core.scene.interpolation import tint_from
@@ -41,7 +34,7 @@ def _trust_of(mask: Pixels, shape: Shape) -> Planes:
     require_same_frame("mask", mask.shape, shape)
     trust, alpha = luminance_of(mask) / 255, opacity(mask)
     peak = float((trust * (alpha > 0)).max())
-    stored_peak = round(peak * full_scale(mask))
+    stored_peak = round(peak * arrays.full_scale(mask))
     if mask.dtype.kind == "u" and stored_peak in (1, 255):  # also 0 and 255 widened to 16 bits
         trust, peak = np.minimum(trust / peak, 1), 1
     trust = trust * alpha + (1 - alpha) * (peak < 0.5)
@@ -57,7 +50,7 @@ def _filled(chroma: Rows, gray: Planes, trust: Planes, settings: RegularizeAuto)
 
     def draw(rows: slice) -> None:
         rgb = oblique(from_chroma(chroma(rows), gray[rows]), gray[rows])
-        store_planes([*rgb, 255 * trust[rows]], layer[rows])
+        arrays.store_planes([*rgb, 255 * trust[rows]], layer[rows])
 
     each_strip(draw, gray.shape)
     if not layer[..., 3].any():
