@@ -50,13 +50,9 @@ def _has_backbone(progress: Progress) -> bool:
 
 
 def _run(
-    kind: type[Command],
-    image: Pixels,
-    preset: PresetName,
-    keys: Mapping[str, object],
-    progress: Progress,
-    **flags: Any,
-) -> Pixels:
+    kind: type[Command], image: Pixels, preset: PresetName, keys: Mapping[str, object],
+    progress: Progress, **flags: Any,
+) -> Pixels:  # fmt: skip
     """Run a command. The flags that are named like its roles are arrays."""
     flags["settings"] = _settings(settings.SECTIONS[kind.name], preset, keys)
     if (given := flags.get("luminance")) is not None and np.ndim(given) == 0:

@@ -12,13 +12,9 @@ from huecli.runtime.progress import Progress
 
 
 def run_tasks(
-    tasks: Sequence[Task],
-    queue: deque[int],
-    count: int,
-    scheduler: str | None,
-    deliver: Callable[[int, Report], None],
-    progress: Progress,
-) -> None:
+    tasks: Sequence[Task], queue: deque[int], count: int, scheduler: str | None,
+    deliver: Callable[[int, Report], None], progress: Progress,
+) -> None:  # fmt: skip
     """Run the tasks whose positions are queued, so many at once, and deliver each as it ends.
 
     One whose worker died gets one more try, alone, since another may be to blame.

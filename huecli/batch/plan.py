@@ -69,15 +69,10 @@ def require_separate(outputs: Sequence[tuple[str, object]], inputs: Sequence[str
 
 
 def plan(
-    options: JobOptions,
-    words: Sequence[str],
-    output: str,
-    companions: Mapping[Role, Sequence[str]],
-    marks_output: str | None = None,
-    recursive: bool = False,
-    by_order: bool = False,
-    note: Note = unheard,
-) -> list[Job]:
+    options: JobOptions, words: Sequence[str], output: str,
+    companions: Mapping[Role, Sequence[str]], marks_output: str | None = None,
+    recursive: bool = False, by_order: bool = False, note: Note = unheard,
+) -> list[Job]:  # fmt: skip
     """Return a job for every input. Nothing is written."""
     companion_words = [word for given in companions.values() for word in given]
     if [descriptor_of(word, INPUT) for word in (*words, *companion_words)].count(INPUT) > 1:

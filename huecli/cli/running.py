@@ -49,14 +49,10 @@ def _record(job: Job, report: Report) -> dict[str, object]:
 
 
 def carry_out(
-    tasks: Sequence[Task],
-    skipped: Collection[int],
-    record: Callable[[int, Report], dict[str, object]],
-    run: Run,
-    fitting: Callable[[], int],
-    ended: Callable[[int], None],
-    advance: Progress,
-) -> Counter[str]:
+    tasks: Sequence[Task], skipped: Collection[int],
+    record: Callable[[int, Report], dict[str, object]], run: Run, fitting: Callable[[], int],
+    ended: Callable[[int], None], advance: Progress,
+) -> Counter[str]:  # fmt: skip
     """Do the tasks that are not skipped, and tell of each in their order, whichever ends first."""
     counts, waiting, untold = Counter[str](), dict[int, Report](), deque(range(len(tasks)))
 

@@ -60,13 +60,9 @@ def _readable(frames: Iterable[ArrayLike], arrays: DiskArrays) -> tuple[FrameRea
 
 
 def colored_frames(
-    command: ColorizeFilm,
-    frames: Iterable[ArrayLike],
-    files: Sequence[KeyFile],
-    fallback: Fallback,
-    cuts: Iterable[int] | None,
-    progress: Progress,
-) -> Iterator[Pixels]:
+    command: ColorizeFilm, frames: Iterable[ArrayLike], files: Sequence[KeyFile],
+    fallback: Fallback, cuts: Iterable[int] | None, progress: Progress,
+) -> Iterator[Pixels]:  # fmt: skip
     note = logging.getLogger("huecli").warning
     with disk_arrays() as arrays:
         read, count = _readable(frames, arrays)

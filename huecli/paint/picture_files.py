@@ -84,13 +84,9 @@ def _pictures_among(jobs: Sequence[Job], sources: Sequence[str], folder: str) ->
 
 
 def find_picture_files(
-    options: JobOptions,
-    word: str,
-    layers: Mapping[Role, str | None],
-    sources: Sequence[str],
-    output: str | None,
-    note: Note,
-) -> list[PictureFiles]:
+    options: JobOptions, word: str, layers: Mapping[Role, str | None], sources: Sequence[str],
+    output: str | None, note: Note,
+) -> list[PictureFiles]:  # fmt: skip
     """Return a picture, or a folder's, and refuse names that would destroy something."""
     named = list(filter(None, (word, *layers.values(), *sources, output)))
     for path in named:

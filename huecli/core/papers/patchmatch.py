@@ -82,16 +82,9 @@ def _improve(
 
 
 def search(
-    target: Indices,
-    source: Indices,
-    usable: Indices,
-    passes: int,
-    seed: int,
-    radius: int,
-    stride: int = 1,
-    progress: Progress = silent,
-    start: Indices | None = None,
-) -> Matches:
+    target: Indices, source: Indices, usable: Indices, passes: int, seed: int, radius: int,
+    stride: int = 1, progress: Progress = silent, start: Indices | None = None,
+) -> Matches:  # fmt: skip
     """Match every `stride`th descriptor of `target` to the `usable` ones of `source`.
 
     Descriptors are int8 or int16 arrays (height, width, depth). The search begins at random

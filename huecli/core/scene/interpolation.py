@@ -1,5 +1,7 @@
 """The default way from marks to color: each place takes the tint of the marks on places like it."""
 
+from itertools import product
+
 import numpy as np
 
 from huecli.core.imaging.arrays import Planes
@@ -7,13 +9,13 @@ from huecli.core.imaging.filters import blur, dilate, quantile, smoothstep
 from huecli.core.imaging.masks import components, distance_to_marked
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.imaging.spread import Spreader
-from huecli.core.marks.hints import Hints, MarkPlanes, few_hints
+from huecli.core.marks.hints import Hints, MarkPlanes, few_hints, find_hints
 from huecli.core.model.description import Description
+from huecli.core.model.layers import distances
 from huecli.core.model.palette import STRENGTHS, Palette
 from huecli.core.model.process import MARKS
-from huecli.core.scene import dense
 from huecli.core.scene.scene import Scene
-from huecli.runtime.threads import single_threaded_blas
+from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 REACH = 1.2  # at which a color's share is halved, in sides of a square of the area that it wins
 DETAIL = 0.01  # the area below which a color must lead more clearly; more shrinks larger details
@@ -24,6 +26,49 @@ DENSE = 7  # the spacing, in pixels, up to which marks sample every blend and ar
 SOLID = 0.25  # the marked share from which the rest are holes, which may be twice as wide
 CLUMPS = 4, 12  # pixels along the side of such a hint: among dots, and around holes
 QUICK_REACH = 1.8  # of spreading alone, in spacings of the marks
+
+TILE = 32  # pixels along the side of what one solve for dense marks fills
+NEIGHBORS = 48  # hints in one solve; more is slower, and hides the tiles' seams better
+PLACE, TONE = 0.01, 0.008  # how much a pixel of distance counts, and a level of the tone around
+NUGGET = 0.01  # how far the result may miss a fully trusted hint
+MASS = 0.01  # of a hint when the result settles between edges, against a sparse mark's
+
+
+def _variogram(first: Planes, second: Planes) -> Planes:
+    """Return how much the colors of places are expected to differ: distance to the power 3/4."""
+    roots = np.sqrt(distances(first, second))
+    return roots * np.sqrt(roots)
+
+
+@single_threaded_blas()
+def _kriged(description: Description, marked: MarkPlanes, light: Planes, clump: int) -> Planes:
+    """Interpolate marks that lie close together all over, by ordinary kriging in tiles."""
+    gray, hints = description.gray, find_hints(marked, description.gray, clump)
+    own = TONE * blur(gray - 128, 1.5), *PLACE * np.indices(gray.shape, np.float32)
+    features = description.pixel_embedding(*own)
+    y, x = (np.rint(places).astype(np.intp) for places in (hints.rows, hints.columns))
+    # Chroma is interpolated rather than tint, as such marks sample the shading itself.
+    known, values = features[:, y, x].T, hints.tint * light[y, x, None]
+    chroma = np.empty_like(marked.tint)
+
+    def fill(corner: tuple[int, ...]) -> None:
+        top, left = corner
+        apart = np.square(hints.rows - top - TILE / 2) + np.square(hints.columns - left - TILE / 2)
+        near = np.argpartition(apart, min(NEIGHBORS, len(apart)) - 1)[:NEIGHBORS]
+        tile, count = np.s_[:, top : top + TILE, left : left + TILE], len(near)
+        center = known[near].mean(axis=0)
+        theirs, mine = known[near] - center, features[tile].reshape(len(center), -1).T - center
+        system, sides = 1 - np.eye(count + 1), np.zeros((count + 1, 2))
+        system[:count, :count] = _variogram(theirs, theirs) - np.diag(NUGGET / hints.trust[near])
+        sides[:count] = values[near]
+        weights = np.linalg.solve(system, sides).astype(np.float32)
+        found = weights[:count].T @ _variogram(theirs, mine) + weights[count][:, None]
+        found = found.clip(values[near].min(axis=0)[:, None], values[near].max(axis=0)[:, None])
+        chroma[tile] = found.reshape(chroma[tile].shape)
+
+    parallel_map(fill, product(*(range(0, size, TILE) for size in gray.shape)))
+    tint = description.sharpened(chroma / light, MASS * hints.painted(marked.tint))
+    return np.where(marked.trust == 1, marked.tint, tint)
 
 
 def _sizes(marked: MarkPlanes, hints: Hints) -> Planes:
@@ -74,6 +119,6 @@ def tint_from(scene: Scene, marked: MarkPlanes, refine: bool = True) -> Planes:
         return _between_strokes(scene, marked)
     light = scene.shading(scene.small) if is_dense else np.ones(1, np.float32)
     if refine:
-        return dense.interpolate(scene.close_description, marked, light, CLUMPS[solid])
+        return _kriged(scene.close_description, marked, light, CLUMPS[solid])
     spreader = Spreader.along(blur(scene.small, 0.65) - scene.lines)
     return spreader.fill(marked.tint * light, marked.trust, QUICK_REACH * marked.spacing) / light

@@ -32,16 +32,10 @@ def colors_at_size(image: Pixels, gray: Planes, stretch: bool = False) -> Colors
 
 
 def specify(
-    image: Pixels,
-    settings: Specification,
-    target: Pixels | float | None = None,
-    equalize: bool = False,
-    histogram: Pixels | None = None,
-    curve: float | None = None,
-    stretch: bool = False,
-    invert: bool = False,
-    levels: bool = False,
-) -> Colored:
+    image: Pixels, settings: Specification, target: Pixels | float | None = None,
+    equalize: bool = False, histogram: Pixels | None = None, curve: float | None = None,
+    stretch: bool = False, invert: bool = False, levels: bool = False,
+) -> Colored:  # fmt: skip
     """Pair the image's colors with the luminance that `target` or one of the next three asks for.
 
     With `stretch`, a target may have another aspect ratio than the image. The luminance that is

@@ -26,13 +26,9 @@ def require_extra() -> None:
 
 
 def open_film(
-    path: str,
-    max_pixels: int,
-    white_level: int | None = None,
-    rate: Fraction = DEFAULT_RATE,
-    progress: Progress = silent,
-    span: Span = WHOLE,
-) -> Film:
+    path: str, max_pixels: int, white_level: int | None = None, rate: Fraction = DEFAULT_RATE,
+    progress: Progress = silent, span: Span = WHOLE,
+) -> Film:  # fmt: skip
     """Open a video or a folder of frames, or raise FileError.
 
     `white_level` and `rate` serve folders. A video's `span` is decoded, so that damage is found

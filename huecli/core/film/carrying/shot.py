@@ -38,13 +38,9 @@ def _enlarged(chroma: Planes, gray: Planes) -> Colored:
 
 
 def color_shot(
-    read: ReadFrames,
-    numbers: range,
-    keys: Mapping[int, Planes],
-    store: Store,
-    settings: FilmAuto,
+    read: ReadFrames, numbers: range, keys: Mapping[int, Planes], store: Store, settings: FilmAuto,
     depth: int,
-) -> Iterator[Pixels]:
+) -> Iterator[Pixels]:  # fmt: skip
     """Yield these frames as RGB of `depth` bits, with their exact luminance.
 
     `keys` has, by frame, the luminance and the chroma as three planes; one that is borrowed from

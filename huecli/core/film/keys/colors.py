@@ -98,13 +98,9 @@ def _fitted(
 
 
 def make_key(
-    gray: Pixels,
-    picture: tuple[Pixels, Fit] | None,
-    marks: Sequence[Pixels],
-    shape: Shape,
-    ways: StillSettings,
-    ground: Planes | None = None,
-) -> Planes:
+    gray: Pixels, picture: tuple[Pixels, Fit] | None, marks: Sequence[Pixels], shape: Shape,
+    ways: StillSettings, ground: Planes | None = None,
+) -> Planes:  # fmt: skip
     """Return a frame's luminance and chroma, as three planes of the working `shape`.
 
     `ground` is the chroma that the frame has from other keys, which shows wherever the picture

@@ -34,14 +34,9 @@ def _from_chrominance(planes: Planes, gray: Planes) -> Planes:
 
 
 def solve(
-    start: Planes,
-    data: Planes,
-    trust: Planes,
-    gray: Planes,
-    settings: Solver,
-    progress: Progress = silent,
-    refresh: Refresh | None = None,
-) -> Colored:
+    start: Planes, data: Planes, trust: Planes, gray: Planes, settings: Solver,
+    progress: Progress = silent, refresh: Refresh | None = None,
+) -> Colored:  # fmt: skip
     """Minimize TV(u) + λ/2 sum trust |u - data|² over colors of luminance `gray` in the cube.
 
     TV(u) = sum sqrt(γ |∇gray|² + |∇u|²). A larger λ stays nearer the data; a larger γ makes color

@@ -36,12 +36,9 @@ class Exemplar:
         self._atlas = lru_cache(2)(partial(atlas_of, sources))  # a method would make a cycle
 
     def transfer(
-        self,
-        scene: Scene,
-        way: ExemplarAuto | Guess,
-        progress: Progress = silent,
+        self, scene: Scene, way: ExemplarAuto | Guess, progress: Progress = silent,
         guess: Planes | None = None,
-    ) -> Colored:
+    ) -> Colored:  # fmt: skip
         """Color a scene. A `guess` of its tint fills the sources' gaps."""
         pixels = min(way.megapixels * 1e6, 4 * scene.gray.size)  # a small one is enlarged
         atlas, description = self._atlas(pixels, way.backbone, scene.shading), scene.description

@@ -30,12 +30,9 @@ def _guess(scene: Scene, settings: Guess) -> Planes:
 
 
 def prepare_guess(
-    image: Pixels,
-    exemplar: Exemplar | None,
-    settings: Guess,
-    progress: Progress = silent,
+    image: Pixels, exemplar: Exemplar | None, settings: Guess, progress: Progress = silent,
     levels: bool = False,
-) -> Prepared:
+) -> Prepared:  # fmt: skip
     """Color the image's luminance, or that with its `levels` restored, ready for marks."""
     kinds, gray, alpha = kinds_of(image), luminance_of(image), alpha_of(image)
     way = chosen_way(settings.old_color, kinds)

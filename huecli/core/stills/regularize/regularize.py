@@ -84,12 +84,9 @@ def _clean(
 
 
 def regularize(
-    image: Pixels,
-    settings: RegularizeSettings,
-    luminance: Pixels | float | None = None,
-    mask: Pixels | None = None,
-    progress: Progress = silent,
-) -> Colored:
+    image: Pixels, settings: RegularizeSettings, luminance: Pixels | float | None = None,
+    mask: Pixels | None = None, progress: Progress = silent,
+) -> Colored:  # fmt: skip
     """Smooth the image's color under its own or another luminance, and fill the mask's holes."""
     given = luminance if isinstance(luminance, np.ndarray) else None
     gray = luminance_of(image if given is None else given)
