@@ -47,7 +47,7 @@ package-test: $(VENV)/.lint
 	bash .ci/package-test $(BIN)/python
 
 bench: $(BENCH)/.bench
-	$(BENCH)/bin/python -m benchmarks "$(PHOTOS)" $(if $(ONLY),--only $(ONLY))
+	$(BENCH)/bin/python -m benchmarks "$(PHOTOS)" $(if $(CLIPS),--clips "$(CLIPS)") $(if $(ONLY),--only $(ONLY))
 
 # The two variables keep glibc from giving back and faulting in the same pages at every step.
 model: export MALLOC_MMAP_THRESHOLD_ = 4000000000

@@ -1,8 +1,9 @@
-"""python -m benchmarks [FOLDER] [--only PART,...]"""
+"""python -m benchmarks [FOLDER] [--clips FOLDER] [--only PART,...]"""
 
 import compileall
 import platform
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import click
@@ -23,12 +24,14 @@ PARTS = {
 }
 
 
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
 @click.command()
-@click.argument(
-    "folder", type=click.Path(exists=True, file_okay=False, path_type=Path), default="sample_images"
-)
+@click.argument("folder", type=FOLDER, default="sample_images")
+@click.option("--clips", type=FOLDER, help="Color footage: a video or a folder for each shot.")
 @click.option("--only", default=",".join(PARTS), show_default=True, help="The parts to run.")
-def main(folder: Path, only: str) -> None:
+def main(folder: Path, clips: Path | None, only: str) -> None:
     """Run huecli and its peers on the color photographs in FOLDER."""
     if unknown := set(only.split(",")) - set(PARTS):
         raise click.UsageError(
@@ -44,9 +47,10 @@ def main(folder: Path, only: str) -> None:
     compileall.compile_dir(Path(huecli.__file__).parent, quiet=1)  # as installing it does
     for name in commands.missing():
         print(f"{name} is not installed, so its rows are skipped.")
+    parts = PARTS | {"film": partial(film.report, clips=clips)}
     for part in only.split(","):
         with tempfile.TemporaryDirectory() as scratch:
-            PARTS[part](photos, Path(scratch))
+            parts[part](photos, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -80,28 +80,11 @@ def _small(photo: np.ndarray, folder: Path) -> None:
     _line("huecli --help", mine, f"import click {peer}", mine.seconds / peer.seconds)
 
 
-def _folder(photos: Sequence[np.ndarray], folder: Path) -> None:
-    for index in range(30):
-        color = cases.sized(photos[index % len(photos)], SIZES["0.4"])
-        for name, pixels in ("grays", cases.gray(color)), ("layers", cases.strokes(color)):
-            (folder / name).mkdir(exist_ok=True)
-            cases.save(pixels, folder / name / f"{index}.png")
-    words = commands.huecli(
-        "colorize-scribbles", folder / "grays", folder / "layers", folder / "all"
-    )
-    loop = (
-        'for f in grays/*; do "$0" colorize-scribbles $f --scribbles layers/${f#*/} -o each/; done'
-    )
-    mine, peer = run([*words, "--jobs", 2]), run(["sh", "-ec", f'cd "$1"; {loop}', HUECLI, folder])
-    _line("30 images, --jobs 2", mine, f"shell loop {peer}", mine.seconds / peer.seconds)
-
-
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
     """Print the comparisons with other programs."""
     heading("job", "huecli", "peer", "ratio")
     _large(photos[0], folder)
     _small(photos[0], folder)
-    _folder(photos, folder)
 
 
 def report_scaling(photos: Sequence[np.ndarray], folder: Path) -> None:
