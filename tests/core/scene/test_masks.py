@@ -7,7 +7,6 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from huecli.commands.colorize import COLORIZE
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
 from huecli.core.imaging.filters import dilate
@@ -18,6 +17,7 @@ from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import correcting, recoloring
 from huecli.runtime.progress import silent
+from huecli.settings import COLORIZE
 from tests.support import as_jpeg, gap, layer_of, sample, scaled, scene_of, settings_of
 
 SHAPE = 96, 96
