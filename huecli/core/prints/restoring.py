@@ -21,6 +21,8 @@ from huecli.core.prints.own_color import thumbnail
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import single_threaded_blas
 
+BOLDNESS = 1.2  # by which the estimate is strengthened, as the mean of what may have been is pale
+
 
 def _terms(rgb: Planes, tones: tuple[float, float]) -> list[Planes]:
     """The map is a quadratic in the tone, plus the chroma times a line in the tone."""
@@ -61,7 +63,7 @@ class Restoration(NamedTuple):
         terms = np.stack(_terms(rgb, tones), dtype=float)
         weights = np.linalg.solve(terms @ terms.T + np.eye(len(terms)), terms @ np.vstack(wanted))
         share = 1 - float(np.mean([each.kinds.color for each in appraisers]))
-        return cls(weights.T.tolist(), tones, inside, share)
+        return cls((BOLDNESS * weights.T).tolist(), tones, inside, share)
 
     def colored(self, image: Pixels, gray: Planes) -> Colored:
         """Return a picture's restored colors. Its border becomes neutral."""

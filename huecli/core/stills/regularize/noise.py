@@ -29,7 +29,6 @@ Rows = Callable[[slice], Planes]
 """Gives the planes of a run of rows, so that a large image need not be held whole."""
 
 GRID = 8  # the side of JPEG's blocks
-FEWEST_SEAMS = 6  # that a measurement needs; more leaves larger thumbnails alone
 EDGE = 12.0  # larger steps count as this much; more takes the scene's edges for seams
 MASKING = 0.07  # times the mean step, which hides as much of a seam; more spares busy pictures
 CLEAN_SEAMS = 0.2  # what undamaged photographs show; more leaves better JPEGs alone
@@ -43,7 +42,7 @@ FLAT_SHARE = 0.15  # of the pixels, that are exactly flat in a graphic; more spa
 def _seams(chroma: Planes) -> float:
     """Return how much more the color steps on some grid of rows than between its lines."""
     steps = np.minimum(magnitude(chroma[:, 2:] - chroma[:, :-2]), EDGE).mean(axis=1)
-    if len(steps) < FEWEST_SEAMS * GRID:
+    if len(steps) < FEWEST_BLOCKS * GRID:
         return 0
     by_phase = steps[: len(steps) // GRID * GRID].reshape(-1, GRID)
     excess = by_phase - np.roll(by_phase, GRID // 2, axis=1)
