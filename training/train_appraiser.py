@@ -82,11 +82,8 @@ def _photo(views: Views, random: np.random.Generator) -> Photo:
     """Draw from all views alike, but more often those of few hues, which are the hard ones."""
     while True:
         view = np.load(views.files[random.integers(len(views.files))])
-        if (
-            LEAST_COLOR
-            < (varied := variety(view["small"][::2, ::2]))
-            < 7 / (random.random() + 0.01)
-        ):
+        varied = variety(view["small"][::2, ::2])
+        if LEAST_COLOR < varied < 7 / (random.random() + 0.01):
             break
     small = view["small"].astype(np.float32)
     tokens = Tokens(*(view[name] / np.float32(STEPS) for name in ("tokens", "scene")))
@@ -152,12 +149,10 @@ def course(precision: torch.dtype) -> Course:
         lost = (truth.norm(dim=2) - mapped.norm(dim=2)).square().mean(1)
         error = (mapped - truth).square().sum(2).mean(1) + lost
         error = error + 0.2 * (chroma - truth).square().sum(2).mean(1)
+        odds, colored = logits[:, 1:].logsumexp(1) - logits[:, 0], (kinds > 0).float()
         return {
             "kinds": F.cross_entropy(logits, kinds, STAKES, label_smoothing=0.005),
-            "gray": 2
-            * F.binary_cross_entropy_with_logits(
-                logits[:, 1:].logsumexp(1) - logits[:, 0], (kinds > 0).float(), STAKES[kinds]
-            ),
+            "gray": 2 * F.binary_cross_entropy_with_logits(odds, colored, STAKES[kinds]),
             "bare": F.cross_entropy(bare.movedim(3, 1), touched.long()),
             "restored": 1.5 * ((error + 0.03).log() * whole).sum() / whole.sum().clamp(1),
         }

@@ -47,8 +47,8 @@ class Specify(Coloring[settings.Specification]):
             curve=self.curve, stretch=self.stretch, invert=self.invert, levels=self.levels,
         )  # fmt: skip
         if self.invert and LUMINANCE not in inputs.companions:
-            from huecli.core.prints.own_color import has_color
+            from huecli.core.prints.own_color import kinds_of
 
-            if has_color(inputs.image):
+            if kinds_of(inputs.image).has_color:
                 colored.notes.append("only its luminance is inverted; its hues stay as they are")
         return colored

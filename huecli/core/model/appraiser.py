@@ -25,6 +25,11 @@ class Kinds(NamedTuple):
     color: float
     faded: float
 
+    @property
+    def has_color(self) -> bool:
+        """Whether it is no monochrome. A real print's uneven toning looks a little like fading."""
+        return self.monochrome < max(self.color, self.faded / 3)
+
 
 @single_threaded_blas()
 def traits_of(rgb: Planes) -> Planes:

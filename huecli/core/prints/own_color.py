@@ -32,11 +32,6 @@ def kinds_of(image: Pixels) -> Kinds:
     return Appraiser(rgb).kinds
 
 
-def has_color(image: Pixels) -> bool:
-    """Tell a color photograph, however pale, from a gray or toned one, however blemished."""
-    return kinds_of(image).monochrome < 0.5
-
-
 def _tones(rgb: Planes) -> Planes:
     return np.stack([(luminance(rgb) / 128 - 1) ** power for power in range(5)])
 
@@ -68,13 +63,13 @@ def would_lose(image: Pixels, kinds: Kinds) -> bool:
 
 def chosen_way(asked: OldColor, kinds: Kinds) -> OldColor:
     """Return what is done with a picture's own color, which is never `auto`."""
-    return asked if asked != "auto" else "keep" if kinds.monochrome < 0.5 else "replace"
+    return asked if asked != "auto" else "keep" if kinds.has_color else "replace"
 
 
 def old_color_notes(image: Pixels, kinds: Kinds, way: OldColor) -> list[str]:
     """Say what becomes of a picture's own color, and which --old-color would do otherwise."""
     notes = []
-    if way in ("keep", "restore") and kinds.monochrome >= 0.5:
+    if way in ("keep", "restore") and not kinds.has_color:
         notes.append(f"it shows little color to {way}; --old-color replace guesses its colors")
     elif way == "keep":
         notes.append("it already has color, which is kept; --old-color replace guesses anew")
@@ -90,7 +85,7 @@ def old_color_notes(image: Pixels, kinds: Kinds, way: OldColor) -> list[str]:
 
 def discarded_color(image: Pixels) -> list[str]:
     """Return a note if a picture that marks or sources are to color has color of its own."""
-    if (kinds := kinds_of(image)).monochrome < 0.5:
+    if (kinds := kinds_of(image)).has_color:
         way = "colorize-scribbles --recolor changes only the marked objects"
         way += "; colorize --old-color restore is for faded color" * (kinds.faded > kinds.color)
         return [f"it already has color, which is all replaced; {way}"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import huecli
-from huecli.core.prints.own_color import discarded_color, has_color
+from huecli.core.prints.own_color import discarded_color, kinds_of
 from tests.oracles import LUMA
 from tests.prints import CUP, PORTRAIT, blot, faded, mounted, pale, sepia, signed, stained
 from tests.support import as_jpeg, chroma_of, gap, gray_of, load, rounded, sample, save
@@ -30,7 +30,7 @@ AGINGS = {
 @pytest.mark.parametrize("aging", AGINGS)
 @pytest.mark.parametrize("photo", [PORTRAIT, CUP], ids=["portrait", "cup"])
 def test_a_monochrome_print_is_one_however_blemished(photo, aging):
-    assert not has_color(as_jpeg(AGINGS[aging](photo), 90))
+    assert not kinds_of(as_jpeg(AGINGS[aging](photo), 90)).has_color
 
 
 @pytest.mark.parametrize(
@@ -45,13 +45,13 @@ def test_a_monochrome_print_is_one_however_blemished(photo, aging):
     ids=["pale portrait", "pale cup", "faded", "stained and mounted", "a face alone"],
 )
 def test_a_color_photograph_is_one_however_pale(photo):
-    assert has_color(photo)
+    assert kinds_of(photo).has_color
 
 
 def test_what_transparency_hides_has_no_say():
     hidden = np.dstack([np.hstack([pale(PORTRAIT, 0), PORTRAIT]), np.zeros((256, 512), np.uint8)])
     hidden[:, :256, 3] = 255
-    assert not has_color(hidden)
+    assert not kinds_of(hidden).has_color
 
 
 def test_a_toning_is_replaced_in_silence_and_a_small_tint_with_a_note(caplog):

@@ -23,7 +23,7 @@ OwnColor = Literal["gray", "marked", "tint", "color", "faded"]
 
 def _kind_of(frames: Sequence[Pixels]) -> OwnColor:
     kinds = Kinds(*np.median([kinds_of(frame) for frame in frames], axis=0).tolist())
-    if kinds.monochrome < 0.5:
+    if kinds.has_color:
         return "faded" if kinds.faded > kinds.color else "color"
     small = np.hstack([resize_colors(frame, (8, 8))[0] for frame in frames])
     if quantile(magnitude(to_chroma(small))) > TINTED:
