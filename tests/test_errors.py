@@ -44,7 +44,7 @@ each_place = pytest.mark.parametrize(
         (("hue color.png -o out.png", work, "write_image"), "color.png: "),
         ((FILM, assignment, "place"), "film: "),
         ((FILM, film, "import_module"), ""),
-        (("compare color.png gray.png", compare, "_measure"), ""),
+        (("compare color.png gray.png", compare, "_measure"), "color.png against gray.png: "),
     ],
     ids=["a job", "placing keys", "an import", "compare"],
 )

@@ -117,6 +117,9 @@ def toned(rgb: Planes, random: Random) -> Planes:
     tones = np.linspace(gray.min(), gray.max(), knots)
     color = strength * np.dstack([np.interp(gray, tones, each) for each in curve.T])
     color *= 1 + 0.3 * random.random() ** 2 * _clouds(random, _between(random, 2, 6))
+    if random.random() < 0.2:  # light or damp has reached it from one side
+        ramp = np.linspace(-1, 1, THUMBNAIL)[:, None, None]
+        color *= 1 + random.uniform(-0.7, 0.7) * ramp + random.uniform(-0.9, 0.9) * ramp[:, 0]
     if random.random() < 0.3:
         around = _resized(_resized(gray[..., 0], *[random.integers(6, 40)] * 2))[..., None]
         color += (gray - around) * random.uniform(0, 0.08) * _hue(random, 0.6)

@@ -157,4 +157,4 @@ def course(precision: torch.dtype) -> Course:
             "restored": 1.5 * ((error + 0.03).log() * whole).sum() / whole.sum().clamp(1),
         }
 
-    return Course(appraiser, errors, steps=10_400, rate=4e-3)
+    return Course(appraiser, errors, steps=12_800, rate=4e-3)
