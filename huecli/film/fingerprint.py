@@ -1,8 +1,6 @@
 """Fingerprints of what makes a shot, so that a finished one is reused only if nothing changed."""
 
 import hashlib
-import zlib
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +9,7 @@ import cv2
 import numpy as np
 
 from huecli.core.film.frames.sketch import ReadFrames
-from huecli.core.imaging.arrays import Pixels
+from huecli.core.film.shots.cuts import Survey
 from huecli.files.film.target import VideoTarget
 from huecli.film.definition import ColorizeFilm
 from huecli.film.shot_plan import ShotPlan
@@ -35,33 +33,19 @@ def of_program(package: Path = Path(__file__).parents[1]) -> str:
     return _digest(files, av.__version__, cv2.__version__, np.__version__)
 
 
-class FrameChecksums:
-    """Reads a film's frames for others, and remembers a checksum of each."""
-
-    def __init__(self, read: ReadFrames, numbers: range) -> None:
-        self._read, self._first = read, numbers.start
-        self._checksums = np.zeros(len(numbers), np.uint32)
-
-    def __call__(self, first: int, last: int) -> Iterator[Pixels]:
-        for place, gray in enumerate(self._read(first, last), first - self._first):
-            self._checksums[place] = zlib.crc32(np.ascontiguousarray(gray).data)
-            yield gray
-
-    def of_shot(self, plan: ShotPlan, read_colors: ReadFrames) -> str:
-        """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
-        first, last = plan.reach[0], plan.reach[-1]
-        keys = [
-            _digest(frame, self._checksums[frame - self._first], key.is_marks, key.fit, key.load())
-            for frame, files in (*plan.keys.items(), *plan.borrowed.items())
-            for key in files
-        ]
-        fallback = plan.fallback.may_guess, [_digest(each.load()) for each in plan.fallback.sources]
-        grays = self._checksums[first - self._first : last + 1 - self._first]
-        colors = [*map(_digest, read_colors(first, last))] if plan.keeps_own else []
-        colors += [plan.old_color] * plan.keeps_own
-        others = [(way, self.of_shot(other, read_colors)) for way, other, _ in plan.overlaps]
-        kindred = self._checksums[np.array(plan.kindred + plan.samples, int) - self._first]
-        return _digest(first, grays, kindred, plan.colored_by, keys, fallback, colors, others)
+def of_shot(plan: ShotPlan, film: Survey, read_colors: ReadFrames) -> str:
+    """Return the fingerprint of a shot's frames and keys, wherever their files lie."""
+    first, last = plan.reach[0], plan.reach[-1]
+    keys = [
+        _digest(frame, film.checksums[frame - film.first], key.is_marks, key.fit, key.load())
+        for frame, files in (*plan.keys.items(), *plan.borrowed.items())
+        for key in files
+    ]
+    fallback = plan.fallback.may_guess, [_digest(each.load()) for each in plan.fallback.sources]
+    grays = film.checksums[np.array([*plan.reach, *plan.kindred, *plan.samples]) - film.first]
+    colors = [plan.old_color, *map(_digest, read_colors(first, last))] if plan.keeps_own else []
+    others = [(way, of_shot(other, film, read_colors)) for way, other, _ in plan.overlaps]
+    return _digest(first, grays, plan.colored_by, keys, fallback, colors, others)
 
 
 def of_encoding(

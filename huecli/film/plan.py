@@ -9,16 +9,18 @@ from math import inf
 from typing import NamedTuple
 
 from huecli.batch.plan import require_separate
-from huecli.core.film.shots.cuts import Shot, Survey, require_cuts_within, shots_of, survey
+from huecli.core.film.shots import cuts
+from huecli.core.film.shots.cuts import Shot, Survey, measured, shots_of, survey
 from huecli.errors import FileError, InputError, UsageError
 from huecli.files.film import DEFAULT_RATE, VIDEO_SUFFIXES, Film, open_film
+from huecli.files.film.base import Watch
 from huecli.files.film.folder import Folder
 from huecli.files.film.span import WHOLE, PastEnd, Span
 from huecli.files.folders import identity
 from huecli.files.writing import IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.film import excerpt
 from huecli.film.assignment import KeyAssigner, no_such_frame, refusal
-from huecli.film.fingerprint import FrameChecksums, of_program
+from huecli.film.fingerprint import of_program, of_shot
 from huecli.film.key_files import KeyReader
 from huecli.film.outputs import frame_path
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, ShotPlan
@@ -42,12 +44,14 @@ class FilmOptions:
     span: Span = WHOLE
     rate: Fraction | None = None
 
-    def open(self, progress: Progress, span: Span | None = None) -> Film:
+    def open(
+        self, progress: Progress, span: Span | None = None, watch: Watch | None = None
+    ) -> Film:
         """Open it and announce its notes, or open another span of it."""
         if self.rate and os.path.isfile(self.word):
             raise UsageError(f"{self.word}: a video keeps its own timing; --fps is for folders")
         reading = self.max_pixels, self.white_level, self.rate or DEFAULT_RATE
-        film = open_film(self.word, *reading, progress, span or self.span)
+        film = open_film(self.word, *reading, progress, span or self.span, watch)
         for note in () if span else film.notes:
             announce(note)
         return film
@@ -68,7 +72,7 @@ class FilmOptions:
         if self.cuts is None:
             return shots_of(seen)
         if total := self.total(film, self.cuts, progress):
-            require_cuts_within(range(total), self.cuts)
+            cuts.require_cuts_within(range(total), self.cuts)
         return shots_of(seen, [cut for cut in self.cuts if cut in seen.numbers])
 
 
@@ -119,10 +123,11 @@ def plan_shots(
     options: FilmOptions, folder: str | None, progress: Progress
 ) -> tuple[Film, list[Shot]]:
     """Return the film and its shots, whose frames may be written to `folder`."""
-    film = options.open(progress)
+    passes: list[Survey] = []
+    film = options.open(progress, watch=lambda frames: passes.append(measured(frames)))
     if folder is not None:
         _require_room(film, os.path.join(folder, ""), [])
-    return film, options.shots(film, survey(film.frames, film.numbers, progress), progress)
+    return film, options.shots(film, survey(film.frames, film.numbers, progress, *passes), progress)
 
 
 def _with_near_keys(
@@ -153,7 +158,8 @@ def plan_film(
 ) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
     program = of_program()  # first, as its files may change while the film is read
-    film = options.open(progress)
+    passes: list[Survey] = []
+    film = options.open(progress, watch=lambda frames: passes.append(measured(frames)))
     reader = KeyReader(film, options.white_level)
     found = *reader.files(hints.scribbles, True), *reader.files(hints.keys, False)
     files = list({(identity(each.name), each.frame): each for each in found}.values())
@@ -164,8 +170,7 @@ def plan_film(
     wanted = film.numbers
     if is_excerpt := len(wanted) != film.total:
         film, files = _with_near_keys(options, film, files, progress)
-    checksums = FrameChecksums(film.frames, film.numbers)
-    seen = survey(checksums, film.numbers, progress)
+    seen = survey(film.frames, film.numbers, progress, *passes)
     shots = options.shots(film, seen, progress)
     frames = FrameReaders(film.frames, film.colors)
     assigner = KeyAssigner(frames, seen, shots, fallback, hints.old_color, announce, is_excerpt)
@@ -175,5 +180,5 @@ def plan_film(
         raise FileError(problem.role, problem.cause) from None
     plans = excerpt.trimmed(plans, wanted)
     is_stored = names_video(output)
-    fingerprints = [program + checksums.of_shot(p, film.colors) if is_stored else "" for p in plans]
+    fingerprints = [program + of_shot(p, seen, film.colors) if is_stored else "" for p in plans]
     return FilmPlan(film, wanted, plans, fingerprints)

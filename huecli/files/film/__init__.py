@@ -6,7 +6,7 @@ from fractions import Fraction
 from importlib import import_module
 
 from huecli.errors import FileError, UsageError, needs_extra
-from huecli.files.film.base import Film
+from huecli.files.film.base import Film, Watch
 from huecli.files.film.span import WHOLE, Span
 from huecli.files.film.timing import DEFAULT_RATE
 from huecli.runtime.progress import Progress, silent
@@ -27,12 +27,12 @@ def require_extra() -> None:
 
 def open_film(
     path: str, max_pixels: int, white_level: int | None = None, rate: Fraction = DEFAULT_RATE,
-    progress: Progress = silent, span: Span = WHOLE,
+    progress: Progress = silent, span: Span = WHOLE, watch: Watch | None = None,
 ) -> Film:  # fmt: skip
     """Open a video or a folder of frames, or raise FileError.
 
     `white_level` and `rate` serve folders. A video's `span` is decoded, so that damage is found
-    before any work is done.
+    before any work is done. If that is all of it, `watch` is handed the luminance on the way.
     """
     require_extra()
     if os.path.isdir(path):
@@ -43,4 +43,4 @@ def open_film(
         raise FileError(path, "a URL is not opened; download the film and name the file")
     from huecli.files.film.video_index import open_video
 
-    return open_video(path, max_pixels, span, progress)
+    return open_video(path, max_pixels, span, progress, watch)

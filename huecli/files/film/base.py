@@ -1,7 +1,7 @@
 """What a video and a folder of frames have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from huecli.files.film.display import Display
 
 Frames = Generator[Pixels, None, None]
+Watch = Callable[[Frames], object]
 
 
 @dataclass(frozen=True, eq=False)

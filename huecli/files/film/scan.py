@@ -7,9 +7,11 @@ the stretch itself; if not, as when fields are coded apart, all that comes befor
 
 import os
 from array import array
+from collections import deque
 from collections.abc import Iterable, Iterator
 from errno import EAGAIN, ENOMEM
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from av import FFmpegError, Packet, VideoFrame, VideoStream
@@ -18,6 +20,7 @@ from av.container import InputContainer
 from huecli.core.imaging.arrays import size_text
 from huecli.errors import reason
 from huecli.files.film import truncation, yuv
+from huecli.files.film.base import Watch
 from huecli.files.film.container import MPEG_STREAMS, opened
 from huecli.files.film.display import FieldCount
 from huecli.files.film.packets import PacketList, picture_stream
@@ -135,8 +138,8 @@ class Scan:
         self.indices.append(frame.pts or 0)
         self.checksums.append(yuv.checksum(frame))
 
-    def run(self, span: Span, opening: Opening, progress: Progress) -> None:
-        """Decode the span, with a few frames on either side."""
+    def run(self, span: Span, opening: Opening, progress: Progress) -> Iterator[VideoFrame]:
+        """Decode the span, with a few frames on either side, and yield those of the first size."""
         skips = bool(span.first) and opening.lost is not None
         packets = self._skip_to(span, opening) if skips else self.packets
         stated = self._stream.frames if span.last is None and not skips else 0
@@ -149,6 +152,7 @@ class Scan:
             beyond += span.last is not None and not is_before(number, seconds, span.last)
             if beyond > REORDER or self.resized:
                 break
+            yield frame
         if self.is_complete:
             self.damage = self._missing_end() or self.packets.failure
         # These demuxers pass off the start of a frame as a whole one.
@@ -157,6 +161,7 @@ class Scan:
         try:
             for frame in self._stream.decode(None):
                 self._add(frame, True)
+                yield from () if self.resized else (frame,)
         except FFmpegError as error:
             self.damage = self.damage or reason(error)
         self.is_complete &= not self.damage and not self.resized
@@ -196,14 +201,18 @@ class Scan:
 
 
 def scan_span(
-    name: str, path: str, max_pixels: int, span: Span, progress: Progress
+    name: str, path: str, max_pixels: int, span: Span, progress: Progress, watch: Watch | None
 ) -> tuple[Scan, Fraction]:
     """Return the scan of a span, and the time of the whole film's first frame."""
 
     def scanned(span: Span, opening: Opening, progress: Progress) -> tuple[Scan, bool]:
         with opened(name, path, max_pixels) as container:
             scan = Scan(path, container, picture_stream(name, container, max_pixels))
-            scan.run(span, opening, progress)
+            frames = scan.run(span, opening, progress)
+            if watch and span == WHOLE and (first := next(frames, None)):
+                turn, depth = yuv.Turn.of(first), 8 if yuv.bits_of(first) == 8 else 16
+                watch(turn.apply(yuv.luminance(each, depth)) for each in chain([first], frames))
+            deque(frames, maxlen=0)
             return scan, scan.is_counted_right(opening)
 
     opening = UNSEEN if span == WHOLE else scanned(OPENING, UNSEEN, silent)[0].opening()

@@ -10,7 +10,7 @@ from av import VideoFrame
 from huecli.core.imaging.arrays import Indices, size_text
 from huecli.errors import FileError
 from huecli.files.film import yuv
-from huecli.files.film.base import ends_early
+from huecli.files.film.base import Watch, ends_early
 from huecli.files.film.container import damaged, opened, ratio
 from huecli.files.film.display import PROGRESSIVE, Display, margins_of
 from huecli.files.film.packets import NO_TIME, picture_stream
@@ -74,10 +74,12 @@ def _entries(scan: Scan) -> Indices:
     return np.array(rows, np.int64).reshape(-1, len(Entry._fields))
 
 
-def open_video(name: str, max_pixels: int, span: Span, progress: Progress) -> Video:
+def open_video(
+    name: str, max_pixels: int, span: Span, progress: Progress, watch: Watch | None
+) -> Video:
     """Decode the span, to count its frames and to learn where each is."""
     path = os.path.abspath(name)
-    scan, start = scan_span(name, path, max_pixels, span, progress)
+    scan, start = scan_span(name, path, max_pixels, span, progress, watch)
     if (frame := scan.sample) is None or not scan.whole:
         raise _unfinished(name, scan, scan.first)
     known, ticks, unit = range(scan.first, scan.first + scan.whole), _ticks(scan), scan.packets.unit

@@ -5,9 +5,10 @@ frames are passed over, so a fade to another scene is a cut, and a fade back to 
 A dissolve or a wipe is parted in its middle.
 """
 
+import zlib
 from array import array
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ import numpy as np
 from huecli.core.film.frames import sketch as sketches
 from huecli.core.film.frames.sketch import LOOK, ReadFrames, Sketch, sketch_of, unlikeness
 from huecli.core.film.shots.transitions import Transition, find_transitions
-from huecli.core.imaging.arrays import Pixels, Planes
+from huecli.core.imaging.arrays import Indices, Pixels, Planes, Shape
 from huecli.core.imaging.filters import quantile
 from huecli.errors import UsageError
 from huecli.runtime.progress import Progress, silent
@@ -50,6 +51,9 @@ class Survey:
     changes: Planes  # unlikeness to the frames before, at its least across any flash
     clarity: Planes  # the strength of its detail, in levels; 0 for a blank frame
     looks: Pixels  # a row of `look_of` for each frame
+    energies: Planes  # a row of `_energies` for each
+    checksums: Indices
+    shape: Shape  # of a frame
     first: int = 0  # the number of the first of these frames
     transitions: Sequence[Transition] = ()
 
@@ -96,15 +100,20 @@ def _step(pair: tuple[Any, Any]) -> tuple[Sketch, float | None]:
     return new, None if old is None or old.is_blank or new.is_blank else unlikeness(old, new)
 
 
-def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Survey:
+def measured(frames: Iterable[Pixels], advance: Callable[[int], object] = int) -> Survey:
     """Measure a film's frames as they come, holding only a few at a time."""
     changes, clarity, energies, looks = array("f"), array("f"), array("f"), bytearray()
     recent: deque[tuple[int, Sketch]] = deque(maxlen=LONGEST_FLASH + 1)  # the latest first
-    frames = read(numbers[0], numbers[-1])
-    shape = (first_frame := next(frames)).shape
-    made = lazy_map(sketch_of, chain([first_frame], frames))
+    checksums, shapes = array("I"), set()
+
+    def noted(gray: Pixels) -> Pixels:
+        checksums.append(zlib.crc32(np.ascontiguousarray(gray).data))
+        shapes.add(gray.shape)
+        return gray
+
+    made = lazy_map(sketch_of, map(noted, frames))
     for number, (sketch, step) in enumerate(lazy_map(_step, pairwise(chain([None], made)))):
-        progress("finding shots", number + 1, len(numbers))
+        advance(number + 1)
         looks += sketches.look_of(sketch.tones).tobytes()
         clarity.append(0 if sketch.is_blank else _clarity(sketch))
         energies.extend(_energies(sketch))
@@ -121,12 +130,21 @@ def survey(read: ReadFrames, numbers: range, progress: Progress = silent) -> Sur
             spanned.append(earlier)
         recent.appendleft((number, sketch))
     rows = np.frombuffer(looks, np.uint8).reshape(-1, LOOK[0] * LOOK[1])
-    film = Survey(np.array(changes), np.array(clarity), rows, numbers.start)
-    bands, transitions = np.array(energies).reshape(len(rows), -1), []
+    bands, sums = np.array(energies).reshape(len(rows), -1), np.array(checksums)
+    return Survey(np.array(changes), np.array(clarity), rows, bands, sums, shapes.pop())
+
+
+def survey(
+    read: ReadFrames, numbers: range, progress: Progress = silent, film: Survey | None = None
+) -> Survey:
+    """Return these frames' measures, unless `film` has those already, with their transitions."""
+    frames = () if film else read(numbers[0], numbers[-1])
+    film = film or measured(frames, lambda done: progress("finding shots", done, len(numbers)))
+    film, transitions = replace(film, first=numbers.start), []
     for first, end in pairwise([numbers.start, *find_cuts(film), numbers.stop]):
         part = film.rows(first, end - 1)
-        kept = film.clarity[part] > 0, bands[part], rows[part]
-        transitions += find_transitions(read, numbers, range(first, end), kept, shape)
+        kept = film.clarity[part] > 0, film.energies[part], film.looks[part]
+        transitions += find_transitions(read, numbers, range(first, end), kept, film.shape)
     return replace(film, transitions=transitions)
 
 
