@@ -35,7 +35,7 @@ def peers(command: str, image: Path, other: Path, out: Path) -> dict[str, Words]
         "specify": {
             "ImageMagick": [MAGICK, image, other, "-compose", "Luminize", "-composite", out]
         },
-        "colorize": {"gray, by ImageMagick": [MAGICK, image, out]},
+        "colorize": {"gray": [MAGICK, image, out]},
         "colorize-scribbles": {
             "Levin": script("levin"),
             "OpenCV": script("opencv"),

@@ -12,6 +12,7 @@ from benchmarks.measure import Words, heading, row, run
 from huecli.runtime.threads import available_cores
 
 FOLDERS = "image", "other", "out"
+PRESETS = "default", "fast", "paper"
 MOST_AT_ONCE = 2  # of the peers; Levin's method takes a gigabyte each
 
 
@@ -53,8 +54,8 @@ TASKS = {
 def _contenders(command: str, folder: Path, names: Sequence[str]) -> dict[str, list[Words]]:
     """Return the command lines that fill the folder `out`. huecli takes whole folders."""
     folders = [folder / name for name in FOLDERS]
-    presets = ["default"] if command in ("specify", "colorize") else ["default", "fast", "paper"]
-    lines = {f"huecli {preset}": [commands.huecli(command, *folders, preset)] for preset in presets}
+    presets = PRESETS[:1] if command in ("specify", "colorize") else PRESETS
+    lines = {preset: [commands.huecli(command, *folders, preset)] for preset in presets}
     for name in names:
         for peer, words in commands.peers(command, *(each / name for each in folders)).items():
             lines.setdefault(peer, []).append(words)
@@ -62,13 +63,13 @@ def _contenders(command: str, folder: Path, names: Sequence[str]) -> dict[str, l
 
 
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
-    """Print the mean PSNR over the photographs, and the largest luminance error."""
-    heading("task", "contender", "PSNR, dB", "luminance error")
+    """Print the mean PSNR over the photographs, and in brackets the largest luminance error."""
+    heading("task", *PRESETS, "peers")
     names = [f"{index}.png" for index in range(len(photos))]
     for name in FOLDERS:
         (folder / name).mkdir()
     for title, task in TASKS.items():
-        luminances = []
+        luminances, cells = [], {}
         for name, photo in zip(names, photos, strict=True):
             image, other = task.image(photo), task.other(photo)
             cases.save(image, folder / "image" / name)
@@ -83,4 +84,6 @@ def report(photos: Sequence[np.ndarray], folder: Path) -> None:
                 result = cases.read(folder / "out" / name)
                 decibels.append(cases.psnr(result, task.truth(photo)))
                 drifts.append(abs(result @ cases.LUMA - wanted).max())
-            row(title, contender, f"{np.mean(decibels):.2f}", f"{max(drifts):.1f}")
+            cells[contender] = f"{np.mean(decibels):.2f} ({max(drifts):.1f})"
+        ours = [cells.pop(preset, "") for preset in PRESETS]
+        row(title, *ours, ", ".join(f"{peer} {cell}" for peer, cell in cells.items()))
