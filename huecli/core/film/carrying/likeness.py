@@ -19,7 +19,7 @@ from huecli.hub.backbone import tensors
 from huecli.runtime.threads import each_strip, single_threaded_blas
 
 CELLS = 3100  # that a frame is cut into; more is finer, and slower by the square
-CELLS_PER_TOKEN = 12.4  # fewer tells smaller things apart, and is slower
+CELLS_PER_TOKEN = 18  # fewer tells smaller things apart, and is slower
 PLAIN_WEIGHT = 0.4  # how much bare textures count; more is less steady, and less pale
 SHARPNESS = 1.5  # of all but the place, as a film has more cells and longer pans than training
 
