@@ -15,13 +15,14 @@ from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes
 from huecli.core.imaging.resample import resize, working_shape
 from huecli.core.model.appraiser import Appraiser, hints_of
 from huecli.core.model.backbone import token_grid, tokens_of
+from huecli.core.model.layout import CELL, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled
 from huecli.core.prints.border import PictureArea, find_inside
 from huecli.core.prints.own_color import thumbnail
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import single_threaded_blas
 
-BOLDNESS = 1.2  # by which the estimate is strengthened, as the mean of what may have been is pale
+GUESSED = 0.25  # the share of the guess that is added, as the mean of what may have been is pale
 
 
 def _terms(rgb: Planes, tones: tuple[float, float]) -> list[Planes]:
@@ -31,11 +32,13 @@ def _terms(rgb: Planes, tones: tuple[float, float]) -> list[Planes]:
     return [np.ones_like(tone), tone, tone * tone, *chroma, *chroma * tone]
 
 
-def _hints(picture: Pixels, backbone: bool) -> Planes:
+def _unfaded(appraiser: Appraiser, picture: Pixels, backbone: bool) -> Planes:
     gray = luminance_of(picture)
     gray = leveled(resize(gray, working_shape(gray.shape, SEEN / 1e6)))
     grid = token_grid(gray.shape, SEEN / TOKEN_SIDE**2)
-    return hints_of(tokens_of(tensors(), gray, grid) if backbone else None, gray)
+    hints = hints_of(tokens_of(tensors(), gray, grid) if backbone else None, gray)
+    guess = UNIT * hints[..., :2].repeat(CELL, 0).repeat(CELL, 1)
+    return (appraiser.unfaded(hints) + GUESSED * guess).reshape(-1, 2)
 
 
 class Restoration(NamedTuple):
@@ -54,16 +57,13 @@ class Restoration(NamedTuple):
         pictures = [inside.crop(image) for image in images]
         seen = [thumbnail(picture) for picture in pictures]
         appraisers = [Appraiser(rgb) for rgb in seen]
-        wanted = [
-            appraiser.unfaded(_hints(picture, backbone)).reshape(-1, 2)
-            for appraiser, picture in zip(appraisers, pictures, strict=True)
-        ]
+        wanted = [_unfaded(*pair, backbone) for pair in zip(appraisers, pictures, strict=True)]
         rgb = np.hstack([each.reshape(3, -1) for each in seen])
         tones = float(luminance(rgb).min()), float(luminance(rgb).max())
         terms = np.stack(_terms(rgb, tones), dtype=float)
         weights = np.linalg.solve(terms @ terms.T + np.eye(len(terms)), terms @ np.vstack(wanted))
         share = 1 - float(np.mean([each.kinds.color for each in appraisers]))
-        return cls((BOLDNESS * weights.T).tolist(), tones, inside, share)
+        return cls(weights.T.tolist(), tones, inside, share)
 
     def colored(self, image: Pixels, gray: Planes) -> Colored:
         """Return a picture's restored colors. Its border becomes neutral."""
