@@ -86,6 +86,6 @@ colorize-film:          # single frames become keys by the settings of the comma
   seed: 0               # colorize-film makes no random choice
   megapixels: 2         # keys are taken at this size at most; color is carried at half its width
   features: network
-  interval: 5           # frames between two comparisons with the keys; more is faster
+  interval: 6           # frames between two comparisons with the keys; more is faster
   quality: 16           # x264's CRF for .mp4: lower is truer and larger
   old_color: auto       # a shot's own: auto, keep, replace or restore
