@@ -11,7 +11,7 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.resample import resize, shape_with
-from huecli.core.model.layers import patches
+from huecli.core.model.layers import exponentials, patches
 from huecli.runtime.threads import parallel_map, single_threaded_blas
 
 Tensors = Mapping[str, Planes]
@@ -109,8 +109,7 @@ class _Block(NamedTuple):
         rows, heard = tokens[part], []
         for queries, keys, values in asked.swapaxes(0, 1):
             scores = keys @ (queries[part].T / keys.shape[1] ** 0.5)
-            scores -= scores.max(axis=0)
-            np.exp(np.maximum(scores, -60, out=scores), out=scores)  # denormal numbers are slow
+            exponentials(np.subtract(scores, scores.max(axis=0), out=scores))
             heard.append(scores.T @ values / scores.sum(axis=0)[:, None])
         change = self._linear("attention.output.dense", np.hstack(heard))
         rows += change * self._get("layer_scale1.lambda1")

@@ -50,10 +50,14 @@ class Layers(NamedTuple):
         return cells + self.layer(f"{name}.mix", np.maximum(seen, 0))
 
 
-def softmax(logits: Planes, highest: Planes | None = None) -> Planes:
+def exponentials(values: Planes) -> Planes:
+    """Raise e to values up to 0, in place, but not down to denormal numbers, which are slow."""
+    return np.exp(np.maximum(values, -30, out=values), out=values)
+
+
+def softmax(logits: Planes) -> Planes:
     """Turn logits into chances along their last axis, in place."""
-    logits -= (logits.max(axis=-1) if highest is None else highest)[..., None]
-    np.exp(np.maximum(logits, -30, out=logits), out=logits)  # denormal numbers are slow
+    exponentials(np.subtract(logits, logits.max(axis=-1, keepdims=True), out=logits))
     return np.divide(logits, logits.sum(axis=-1, keepdims=True), out=logits)
 
 

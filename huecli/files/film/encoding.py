@@ -58,7 +58,7 @@ def _frames(
     codec, film, fields = stream.codec_context, target.film, None
     margin = (0, codec.height - film.shape[0]), (0, codec.width - film.shape[1]), (0, 0)
     layout, matrix = target.layout, codec.colorspace
-    padded = (np.pad(rgb, margin, "edge") for rgb in pixels)
+    padded = (np.pad(rgb, margin, "edge") if np.any(margin) else rgb for rgb in pixels)
     for frame in lazy_map(lambda rgb: yuv.frame_of(rgb, layout, matrix), padded):
         frame.time_base = film.timing.unit
         frame.colorspace, frame.color_range = codec.colorspace, codec.color_range

@@ -8,7 +8,7 @@ the stretch itself; if not, as when fields are coded apart, all that comes befor
 import os
 from array import array
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from errno import EAGAIN, ENOMEM
 from fractions import Fraction
 from itertools import chain
@@ -26,6 +26,7 @@ from huecli.files.film.display import FieldCount
 from huecli.files.film.packets import PacketList, picture_stream
 from huecli.files.film.span import WHOLE, Span, is_before
 from huecli.runtime.progress import Progress, silent
+from huecli.runtime.threads import read_ahead
 
 REORDER = 16  # the most frames by which decoding and showing differ in order
 OPENING = Span(0, 2 * REORDER)
@@ -138,7 +139,9 @@ class Scan:
         self.indices.append(frame.pts or 0)
         self.checksums.append(yuv.checksum(frame))
 
-    def run(self, span: Span, opening: Opening, progress: Progress) -> Iterator[VideoFrame]:
+    def run(
+        self, span: Span, opening: Opening, progress: Progress
+    ) -> Generator[VideoFrame, None, None]:
         """Decode the span, with a few frames on either side, and yield those of the first size."""
         skips = bool(span.first) and opening.lost is not None
         packets = self._skip_to(span, opening) if skips else self.packets
@@ -211,7 +214,8 @@ def scan_span(
             frames = scan.run(span, opening, progress)
             if watch and span == WHOLE and (first := next(frames, None)):
                 turn, depth = yuv.Turn.of(first), 8 if yuv.bits_of(first) == 8 else 16
-                watch(turn.apply(yuv.luminance(each, depth)) for each in chain([first], frames))
+                ahead = chain([first], read_ahead(frames))
+                watch(turn.apply(yuv.luminance(each, depth)) for each in ahead)
             deque(frames, maxlen=0)
             return scan, scan.is_counted_right(opening)
 

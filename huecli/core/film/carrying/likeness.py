@@ -13,13 +13,13 @@ from huecli.core.imaging.descriptors import context
 from huecli.core.imaging.resample import shape_with
 from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.film_head import embeddings_for, narrowed, tone_and_place
-from huecli.core.model.layers import distances_to, interpolated, softmax
+from huecli.core.model.layers import distances_to, exponentials, interpolated
 from huecli.core.model.layout import FILM_CELL, OTHER_TONES, TONES
 from huecli.hub.backbone import tensors
 from huecli.runtime.threads import each_strip, single_threaded_blas
 
-CELLS = 3100  # that a frame is cut into; more is finer, and slower by the square
-CELLS_PER_TOKEN = 18  # fewer tells smaller things apart, and is slower
+CELLS = 2400  # that a frame is cut into; more is finer, and slower by the square
+CELLS_PER_TOKEN = 14  # fewer tells smaller things apart, and is slower
 PLAIN_WEIGHT = 0.4  # how much bare textures count; more is less steady, and less pale
 SHARPNESS = 1.5  # of all but the place, as a film has more cells and longer pans than training
 
@@ -113,7 +113,8 @@ def likeness_to(cells: KeyCells, embeddings: Planes, gray: Planes) -> Likeness:
         apart = distances(points[rows])
         nearest = apart.argmin(axis=1)
         least = apart[np.arange(len(apart)), nearest]
-        return softmax(np.negative(apart, out=apart), -least) @ cells.colors, least, nearest
+        weights = exponentials(np.subtract(least[:, None], apart, out=apart))
+        return weights @ cells.colors / weights.sum(axis=1, keepdims=True), least, nearest
 
     parts = each_strip(compare, (len(points), len(cells.colors) // 4))
     colors, apart, nearest = map(np.concatenate, zip(*parts, strict=True))
