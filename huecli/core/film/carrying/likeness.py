@@ -21,7 +21,7 @@ from huecli.runtime.threads import each_strip, single_threaded_blas
 CELLS = 2400  # that a frame is cut into; more is finer, and slower by the square
 CELLS_PER_TOKEN = 14  # fewer tells smaller things apart, and is slower
 PLAIN_WEIGHT = 0.4  # how much bare textures count; more is less steady, and less pale
-SHARPNESS = 1.5  # of all but the place, as a film has more cells and longer pans than training
+SHARPNESS = 1.8  # of all but the place, as a film has more cells and longer pans than training
 
 
 class KeyCells(NamedTuple):

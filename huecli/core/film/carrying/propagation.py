@@ -19,14 +19,13 @@ from huecli.core.film.frames.motion import WINDOW
 from huecli.core.film.frames.opencv import blur, box, moved, outside, sample, scaled, scaled_flow
 from huecli.core.imaging.arrays import Planes
 
-LIKENESS_SCALE = 16.0  # the distance at which likeness has a variance of 1; more trusts it more
+LIKENESS_SCALE = 24.0  # the distance at which likeness has a variance of 1; more trusts it more
 LIKENESS_POWER = 4.0  # by which its variance grows with that distance
-LIKENESS_FLOOR = 0.01  # its least variance; more keeps the key's fine color when all is still
 COPY_VARIANCE = 0.012  # of a copy from the key, per unit of a small misfit; more prefers likeness
 COPY_STRICTNESS = 10.0  # how fast its logarithm grows with a larger misfit
 COPY_REACH = 4.0  # pixels over which that misfit is averaged; more is surer and less local
 STEP_VARIANCE = 1.5  # what a step that does not fit adds; more forgets the anchor before sooner
-LEAST_MISFIT = 0.01  # added to every misfit, so that nothing but a key is certain
+LEAST_DOUBT = 0.01  # added to misfits and variances, so that nothing but a key is certain
 FIT_VARIANCE = 0.12  # the variance at which half of a color gives way to the line; less is smoother
 
 
@@ -48,7 +47,7 @@ def warp(other: Estimate, gray: Planes, flow: Planes) -> tuple[Planes, Planes, P
 def carry(other: Estimate, gray: Planes, flow: Planes) -> Estimate:
     """Return what another anchor tells of this one in this one's light, given the flow to it."""
     places, found, chroma = warp(other, gray, flow)
-    added = STEP_VARIANCE * np.square(motion.misfit(gray, found, places) + LEAST_MISFIT)
+    added = STEP_VARIANCE * np.square(motion.misfit(gray, found, places) + LEAST_DOUBT)
     relit = chroma * scaled(shading_of(gray) / shading_of(found), chroma.shape[1:])
     return Estimate(gray, relit, sample(other.variance, places) + added)
 
@@ -119,7 +118,7 @@ class Propagator:
             tracked = motion.chain(step, scaled_flow(self._track, shape))
         alike = scaled_flow(blur(_median(likeness.flow), 0.8), shape)
         chosen = np.where(cost(alike) < cost(tracked), alike, tracked)
-        fine = 2 * shape[0], 2 * shape[1]
+        fine = tuple(map(max, gray.shape, shape))
         rough = scaled_flow(_median(chosen), fine)
         return motion.refine(rough, scaled(gray, fine), scaled(self._key.gray, fine))
 
@@ -127,14 +126,14 @@ class Propagator:
         """Return the key's own color at the tracked places."""
         places, found, chroma = warp(self._key, gray, track)
         misfit = blur(motion.misfit(gray, found, places), COPY_REACH)
-        variance = COPY_VARIANCE * (misfit + LEAST_MISFIT) * np.exp(COPY_STRICTNESS * misfit)
+        variance = COPY_VARIANCE * (misfit + LEAST_DOUBT) * np.exp(COPY_STRICTNESS * misfit)
         return Estimate(gray, chroma, variance)
 
     def advance(self, gray: Planes, step: Planes, likeness: Likeness) -> Estimate:
         """Return the color of the next anchor, whose flow to the one before is `step`."""
         self._track = self._extended(gray, step, likeness)
         copied = self._copy(gray, self._track)
-        variance = (likeness.distance / LIKENESS_SCALE) ** LIKENESS_POWER + LIKENESS_FLOOR
+        variance = (likeness.distance / LIKENESS_SCALE) ** LIKENESS_POWER + LEAST_DOUBT
         alike = Estimate(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), variance)
         estimates = alike, copied, carry(self._estimate, gray, step)
         self._estimate = _tidied(reduce(fuse, estimates))

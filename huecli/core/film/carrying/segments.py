@@ -9,9 +9,11 @@ import numpy as np
 from huecli.core.film.carrying.likeness import embed, things_in
 from huecli.core.film.carrying.shot_keys import ShotKeys
 from huecli.core.film.frames import motion
-from huecli.core.film.frames.opencv import scaled
+from huecli.core.film.frames.opencv import moved, sample, scaled
 from huecli.core.imaging.arrays import Pixels, Planes, to_levels
 from huecli.runtime.threads import lazy_map
+
+LOST = 0.4  # the mean misfit from which tokens do not follow the flow; more is quicker
 
 
 class Segment(NamedTuple):
@@ -54,10 +56,16 @@ def _segment(frames: list[_Frame]) -> Segment:
     return Segment(frames[-1].proxy, followed(steps), ahead)
 
 
+def _is_lost(gray: Planes, other: Planes, flow: Planes) -> bool:
+    places, (gray, other) = moved(flow), (scaled(each, flow.shape[1:]) for each in (gray, other))
+    return bool(motion.misfit(gray, sample(other, places), places).mean() > LOST)
+
+
 def measure(frames: Iterable[Pixels], keys: ShotKeys, interval: int) -> Iterator[Measured]:
     """Yield each anchor's index, the segment to it and, unless it is a key, its embeddings.
 
-    The backbone looks at every third anchor, and its tokens follow the flow to the neighbors.
+    The backbone looks at every third anchor, and its tokens follow the flow to the neighbors,
+    unless the action is too fast for that.
     """
 
     def reduced(numbered: tuple[int, Pixels]) -> _Frame:
@@ -71,7 +79,11 @@ def measure(frames: Iterable[Pixels], keys: ShotKeys, interval: int) -> Iterator
             middle = segments[count // 2]
             things = things_in(middle.gray) if keys.backbone else None
             flows = [middle.ahead[0]] * (count > 1) + [0 * middle.back[0], segments[-1].back[-1]]
-            embeddings += [embed(segments[n].gray, things, flows[n]) for n in range(count)]
+            for each, flow in zip(segments[:count], flows, strict=False):
+                if things is not None and _is_lost(each.gray, middle.gray, flow):
+                    embeddings.append(embed(each.gray, things_in(each.gray), None))
+                else:
+                    embeddings.append(embed(each.gray, things, flow))
         return [*zip((part[-1].at for part in parts), segments, [*embeddings, None], strict=False)]
 
     runs = _runs(lazy_map(reduced, enumerate(frames)), keys, interval)

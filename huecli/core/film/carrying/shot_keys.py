@@ -21,7 +21,7 @@ class ShotKeys:
     """Keys by their indices within some frames, each reduced and embedded when it is needed.
 
     Color is carried at half the keys' size, as video stores it, but not below the compared size.
-    Motion is measured at half of that.
+    Motion is measured at two thirds of that.
     """
 
     def __init__(self, keys: Mapping[int, Planes], numbers: range, shape: Shape, way: FilmAuto):
@@ -33,8 +33,7 @@ class ShotKeys:
         is_ample = half[0] * half[1] > 0.7e6 * COMPARED_MEGAPIXELS
         self._color = half if is_ample else working_shape(shape, COMPARED_MEGAPIXELS)
         self._compared = working_shape(self._color, COMPARED_MEGAPIXELS)
-        quarter = working_shape(shape, COMPARED_MEGAPIXELS / 4)
-        self.motion = tuple(max(LEAST_SIDE, side) for side in quarter)
+        self.motion = tuple(max(LEAST_SIDE, side * 2 // 3) for side in self._compared)
         self._keyed = levels_of(scaled(self.key(min(self._frames))[0], self._compared))
 
     def __contains__(self, index: object) -> bool:
