@@ -122,7 +122,8 @@ def hidden_states(tensors: Tensors, gray: Planes) -> list[Planes]:
     """Return the tapped blocks' tokens, as `embedded` lays them out."""
     tokens, found = embedded(tensors, gray), []
     asked = np.empty((3, HEADS, len(tokens), tokens.shape[1] // HEADS), np.float32)
-    halves = slice(len(tokens) // 2), slice(len(tokens) // 2, None)
+    middle = len(tokens) // 2  # two threads share the work, unless the halves would be small
+    halves = [slice(middle), slice(middle, None)] if middle > 100 else [slice(None)]
     for number in range(TAPS[-1] + 1):
         block = _Block(tensors, number)
         for step in block.ask, block.answer:
