@@ -6,23 +6,10 @@ The functions in `__all__` are the public interface. Everything else may change.
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from huecli.api import (
-        colorize,
-        colorize_exemplar,
-        colorize_film,
-        colorize_scribbles,
-        regularize,
-        specify,
-    )
+    from huecli.api import *  # noqa: F403
 
-__all__ = [
-    "colorize",
-    "colorize_exemplar",
-    "colorize_film",
-    "colorize_scribbles",
-    "regularize",
-    "specify",
-]
+__all__ = ["colorize", "colorize_exemplar", "colorize_film", "colorize_scribbles"]  # noqa: F405
+__all__ += ["regularize", "specify"]  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:

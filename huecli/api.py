@@ -33,6 +33,8 @@ from huecli.settings import Chosen, Section
 
 PresetName = str | os.PathLike[str]
 
+_note = logging.getLogger("huecli").warning
+
 
 def _settings(section: Section[Chosen], preset: PresetName, keys: Mapping[str, object]) -> Chosen:
     return resolve(section, preset, {key.rstrip("_"): value for key, value in keys.items()})
@@ -43,10 +45,6 @@ def _arrays(role: Role, given: Any) -> list[Pixels]:
         several = given if isinstance(given, list | tuple) else [given]
         return [as_pixels(f"{role.name} {number}", each) for number, each in enumerate(several, 1)]
     return [] if given is None else [as_pixels(role.name, given)]
-
-
-def _has_backbone(progress: Progress) -> bool:
-    return is_at_hand(logging.getLogger("huecli").warning, progress)
 
 
 def _run(
@@ -60,12 +58,12 @@ def _run(
     by_role = {role: found for role in kind.roles if (found := _arrays(role, flags.pop(role.name)))}
     command = kind(**flags)
     command.check(by_role)
-    command = command.decided(by_role, partial(_has_backbone, progress))
+    command = command.decided(by_role, partial(is_at_hand, _note, progress))
     result = command.run(Inputs(image, by_role), progress)
     if result.cap_notice:
         warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=3)
     for note in result.notes:
-        logging.getLogger("huecli").warning(note)
+        _note(note)
     return result.pixels
 
 
@@ -207,5 +205,5 @@ def colorize_film(
     sources = tuple(Source(f"source {number}", each.view) for number, each in arrays)
     if not (files or sources or guess or command.needs_no_hints):
         raise UsageError("give at least one key, or scribbles, a source or guess=True")
-    command = command.decided(bool(guess), partial(_has_backbone, progress))
+    command = command.decided(bool(guess), partial(is_at_hand, _note, progress))
     return colored_frames(command, frames, files, Fallback(sources, bool(guess)), cuts, progress)

@@ -9,9 +9,7 @@ from pathlib import Path
 
 from huecli.batch.job import Job
 from huecli.batch.workers import run_in_turn
-from huecli.files.origin import Origin
 from huecli.files.reading import pixel_count
-from huecli.runtime.progress import Progress
 from huecli.runtime.threads import available_cores
 
 WORKER_BYTES = 400e6  # the libraries, and a method's arrays at the working size
@@ -32,10 +30,6 @@ def available_memory() -> float:
     return min(limits)
 
 
-def _pixel_count(origin: Origin, progress: Progress) -> int:
-    return pixel_count(origin)
-
-
 def workers_that_fit(job_bytes: int) -> int:
     """Return one worker per core, or fewer if that many jobs of this size would not fit."""
     return max(1, int(min(available_cores(), available_memory() / (WORKER_BYTES + job_bytes))))
@@ -49,6 +43,6 @@ def default_workers(jobs: Sequence[Job]) -> int:
     frames = {job.input for job in jobs}
     for job in jobs:
         frames |= {given[0] for role, given in job.companions.items() if role.gives_frame}
-    counts = run_in_turn([partial(_pixel_count, frame) for frame in frames])  # a header can crash
+    counts = run_in_turn([partial(pixel_count, frame) for frame in frames])  # a header can crash
     largest = max((n for n in counts if isinstance(n, int) and n <= options.max_pixels), default=0)
     return workers_that_fit(largest * options.command.bytes_per_pixel)

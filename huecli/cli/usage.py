@@ -5,14 +5,10 @@ from typing import Any
 
 import click
 
-FIRST = "Main options"
-RESULT = "The result"
-PAGE = "The page"
-BATCHES = "Many images"
-READING = "Unusual files"
-MESSAGES = "Messages"
-PAPERS = "The papers' methods"
-HEADINGS = FIRST, RESULT, PAGE, BATCHES, READING, MESSAGES, PAPERS
+HEADINGS = (
+    "Main options", "The result", "The page", "Many images", "Unusual files", "Messages",
+    "The papers' methods",
+)  # fmt: skip
 
 
 class _Option(click.Option):
@@ -34,7 +30,7 @@ class Grouped(click.Command):
         groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in HEADINGS}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
-                groups[getattr(parameter, "heading", MESSAGES)].append(row)
+                groups[getattr(parameter, "heading", "Messages")].append(row)
         for heading, rows in groups.items():
             if rows:
                 with formatter.section(heading):

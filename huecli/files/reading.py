@@ -96,7 +96,7 @@ def _opened(origin: Origin) -> Iterator[BinaryIO]:
         raise FileError(origin, cause) from None
 
 
-def pixel_count(origin: Origin) -> int:
+def pixel_count(origin: Origin, progress: object = None) -> int:
     """Return the size that the header states, or 0 where reading is going to fail anyway."""
     try:
         with _opened(origin) as file:

@@ -44,17 +44,19 @@ class FilmOptions:
     span: Span = WHOLE
     rate: Fraction | None = None
 
-    def open(
-        self, progress: Progress, span: Span | None = None, watch: Watch | None = None
-    ) -> Film:
-        """Open it and announce its notes, or open another span of it."""
+    def scanned(self, progress: Progress) -> tuple[Film, list[Survey]]:
+        """Open it and announce its notes. A whole video is measured in the same pass."""
+        passes: list[Survey] = []
+        film = self.open(progress, self.span, lambda frames: passes.append(measured(frames)))
+        for note in film.notes:
+            announce(note)
+        return film, passes
+
+    def open(self, progress: Progress, span: Span, watch: Watch | None = None) -> Film:
         if self.rate and os.path.isfile(self.word):
             raise UsageError(f"{self.word}: a video keeps its own timing; --fps is for folders")
         reading = self.max_pixels, self.white_level, self.rate or DEFAULT_RATE
-        film = open_film(self.word, *reading, progress, span or self.span, watch)
-        for note in () if span else film.notes:
-            announce(note)
-        return film
+        return open_film(self.word, *reading, progress, span, watch)
 
     def total(self, film: Film, named: Iterable[int], progress: Progress) -> int | None:
         """Return the whole film's length. It may be unknown if it has all the named frames."""
@@ -123,8 +125,7 @@ def plan_shots(
     options: FilmOptions, folder: str | None, progress: Progress
 ) -> tuple[Film, list[Shot]]:
     """Return the film and its shots, whose frames may be written to `folder`."""
-    passes: list[Survey] = []
-    film = options.open(progress, watch=lambda frames: passes.append(measured(frames)))
+    film, passes = options.scanned(progress)
     if folder is not None:
         _require_room(film, os.path.join(folder, ""), [])
     return film, options.shots(film, survey(film.frames, film.numbers, progress, *passes), progress)
@@ -158,8 +159,7 @@ def plan_film(
 ) -> FilmPlan:
     """Return the film, and each of its shots with what colors it."""
     program = of_program()  # first, as its files may change while the film is read
-    passes: list[Survey] = []
-    film = options.open(progress, watch=lambda frames: passes.append(measured(frames)))
+    film, passes = options.scanned(progress)
     reader = KeyReader(film, options.white_level)
     found = *reader.files(hints.scribbles, True), *reader.files(hints.keys, False)
     files = list({(identity(each.name), each.frame): each for each in found}.values())

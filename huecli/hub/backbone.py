@@ -1,5 +1,7 @@
 """Find the backbone, decide whether a run has it, and map its weights."""
 
+import json
+import mmap
 import os
 from contextlib import suppress
 from functools import cache
@@ -8,7 +10,7 @@ from typing import Any
 
 from huecli.errors import FileError, reason
 from huecli.hub import pinned
-from huecli.runtime.progress import Note, Progress, silent
+from huecli.runtime.progress import Note, Progress, silent, unheard
 from huecli.runtime.threads import once
 
 # Seconds for which the hub may be silent: where a run can do without, and where it cannot.
@@ -84,13 +86,10 @@ def tensors() -> dict[str, Any]:
 
     The format's own library would copy them, and so workers could not share their pages.
     """
-    import json
-    import mmap
-
     import numpy as np
 
     try:
-        path = fetch(lambda note: None)
+        path = fetch(unheard)
     except FileError as error:
         advice = "this run uses it throughout, so run 'huecli model' on every machine"
         raise FileError(error.args[0], f"{error.args[1]}; {advice}") from None

@@ -92,14 +92,10 @@ class Description:
         own_tone = tone if own_tone is None else own_tone
         near = out["near"] + 4 * out["slope"] * (own_tone - tone), own_tone * weight["near_tone"]
         source = out["source"], tone * weight["source_tone"], out["mean"] * weight["source_mean"]
-        return Places(
-            UNIT * out["mean"],
-            _softplus(out["amplitudes"]),
-            np.hstack([*near, place * weight["near_place"], out["smooth"]]),
-            np.hstack([out["far"], tone * weight["far_tone"], place * weight["far_place"]]),
-            np.hstack(source),
-            np.hstack([out["kind"], out["mean"] * weight["kind_mean"]]),
-        )
+        far = out["far"], tone * weight["far_tone"], place * weight["far_place"]
+        kind = out["kind"], out["mean"] * weight["kind_mean"]
+        parts = (*near, place * weight["near_place"], out["smooth"]), far, source, kind
+        return Places(UNIT * out["mean"], _softplus(out["amplitudes"]), *map(np.hstack, parts))
 
     @cached_property
     def cells(self) -> Places:

@@ -76,7 +76,6 @@ def distances_to(others: Planes) -> Callable[[Planes], Planes]:
 
 
 def distances(first: Planes, second: Planes) -> Planes:
-    """Return the distance of each row of one array from each of the other."""
     return distances_to(second)(first)
 
 

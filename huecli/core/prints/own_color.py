@@ -22,7 +22,6 @@ def _reduced(image: Pixels, shape: tuple[int, ...]) -> Planes:
 
 
 def thumbnail(image: Pixels) -> Planes:
-    """Return the square that the appraiser looks at."""
     return _reduced(image, (THUMBNAIL, THUMBNAIL))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -51,44 +51,35 @@ def repainted(colored: Colored, scene: Scene, paint: Planes) -> Colored:
     return replace(colored, colors=colors, notes=[*colored.notes])
 
 
-class _Corrector:
-    """Corrects one picture's colors by any number of layers."""
-
-    def __init__(self, colored: Colored, things: Things) -> None:
-        self._colored, self._things = colored, things
-
-    @cached_property
-    def _old(self) -> Planes:
-        return self._things.scene.tint_of(self._colored)
-
-    def _coat(self, stroke: Stroke) -> Coat:
-        mask, rgb = self._things.under(stroke.pixels), stroke.rgb[:, None]
-        if self._things.own and rgb.min() >= WHITE:
-            return Coat(mask, None)
-        new = to_chroma(rgb) / self._things.scene.shading(luminance(rgb))
-        return Coat(mask, np.append(new, self._old[:, *stroke.pixels].mean(axis=1)))
-
-    def _between_samples(self, layer: Pixels) -> Colored:
-        scene, marked = self._things.scene.under(layer)
-        y, x = np.nonzero(marked.trust)
-        apart = ((np.ptp(y) + 1) * (np.ptp(x) + 1) / MOST_STROKES) ** 0.5
-        share = 1 - smoothstep(distance_to_marked(marked.trust > 0), apart, 2 * apart)
-        tint = tint_from(scene, marked)
-        result = repainted(self._colored, scene, np.stack([share, *share * tint]))
-        return replace(result, notes=[*result.notes, TOO_MANY])
-
-    def __call__(self, layer: Pixels, progress: Progress) -> Colored:
-        scene = self._things.scene
-        strokes = list(islice(strokes_of(*gather(layer, scene.small.shape)), MOST_STROKES + 1))
-        if len(strokes) > MOST_STROKES:
-            return self._between_samples(layer)
-        old, _ = self._old, self._things.masker  # before threads would each make their own
-        return repainted(self._colored, scene, blended(parallel_map(self._coat, strokes), old))
+def _between_samples(colored: Colored, things: Things, layer: Pixels) -> Colored:
+    scene, marked = things.scene.under(layer)
+    y, x = np.nonzero(marked.trust)
+    apart = ((np.ptp(y) + 1) * (np.ptp(x) + 1) / MOST_STROKES) ** 0.5
+    share = 1 - smoothstep(distance_to_marked(marked.trust > 0), apart, 2 * apart)
+    result = repainted(colored, scene, np.stack([share, *share * tint_from(scene, marked)]))
+    return replace(result, notes=[*result.notes, TOO_MANY])
 
 
 def correcting(colored: Colored, things: Things) -> Prepared:
     """Prepare colors for strokes. Where they are a photograph's own, white ones protect things."""
-    return Prepared(colored, _Corrector(colored, things), things)
+    old = cache(lambda: things.scene.tint_of(colored))
+
+    def coat(stroke: Stroke) -> Coat:
+        mask, rgb = things.under(stroke.pixels), stroke.rgb[:, None]
+        if things.own and rgb.min() >= WHITE:
+            return Coat(mask, None)
+        new = to_chroma(rgb) / things.scene.shading(luminance(rgb))
+        return Coat(mask, np.append(new, old()[:, *stroke.pixels].mean(axis=1)))
+
+    def corrected(layer: Pixels, progress: Progress) -> Colored:
+        scene = things.scene
+        strokes = list(islice(strokes_of(*gather(layer, scene.small.shape)), MOST_STROKES + 1))
+        if len(strokes) > MOST_STROKES:
+            return _between_samples(colored, things, layer)
+        tint, _ = old(), things.masker  # before threads would each make their own
+        return repainted(colored, scene, blended(parallel_map(coat, strokes), tint))
+
+    return Prepared(colored, corrected, things)
 
 
 def recoloring(image: Pixels, scene: Scene) -> Prepared:

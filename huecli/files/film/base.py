@@ -58,7 +58,7 @@ class Film(ABC):
         return self._read(first, last, False)
 
     def colors(self, first: int, last: int) -> Frames:
-        """Yield some of the frames that were asked for, with any colors that they have."""
+        """Yield those frames with any colors that they have."""
         return self._read(first, last, True)
 
     def frame(self, number: int) -> Pixels:

@@ -114,12 +114,8 @@ def opened(name: str, path: str, max_pixels: int, probed: int = 0) -> Iterator[I
 
     A program stream has no list of its tracks; those in its first `probed` bytes are all found.
     """
-    options = {
-        "format_whitelist": DEMUXERS,
-        "protocol_whitelist": "none",
-        "enable_drefs": "0",
-        "max_pixels": decoder_limit(max_pixels),
-    }
+    options = {"format_whitelist": DEMUXERS, "protocol_whitelist": "none", "enable_drefs": "0"}
+    options["max_pixels"] = decoder_limit(max_pixels)
     if probed:
         options.update(probesize=str(probed), analyzeduration=str(1 << 50), fflags="+nobuffer")
     with _open_file(name, path) as file:

@@ -117,7 +117,6 @@ def _scaled(plane: Pixels, black: float, white: float, depth: int) -> Pixels:
 
 
 def _map_of(frame: VideoFrame) -> Planes:
-    """Return `_to_yuv` for a planar frame."""
     full_unless_tagged = len(frame.planes) < 3 or frame.format.name.startswith("yuvj")
     is_full = frame.color_range != LIMITED if full_unless_tagged else frame.color_range == FULL
     return _to_yuv(frame.colorspace, bits_of(frame), is_full)

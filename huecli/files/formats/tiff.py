@@ -123,17 +123,12 @@ def open_image(file: BinaryIO) -> StoredImage:
     page = pages[0]
     _require_supported(page, start)
     samples = max(math.prod(page.shaped), math.prod(page.chunks))
-    stored: StoredImage = StoredImage(
-        (page.imagelength, page.imagewidth),
-        lambda: _decode(page, size, stored.notes),
-        tiff_tags.metadata(page, file),
-        page.tags.valueof(tags.ORIENTATION, 1),
-        len(pages),
-        page.photometric == CMYK,
-        white=None if page.photometric == PALETTE else _white(page),
-        load=max(samples // formats.MOST_CHANNELS, _largest_piece(page, file)),
-        placement=tiff_tags.placement(page),
-    )
+    notes, shape = list[str](), (page.imagelength, page.imagewidth)
+    told = tiff_tags.metadata(page, file), page.tags.valueof(tags.ORIENTATION, 1), len(pages)
+    stored = StoredImage(shape, lambda: _decode(page, size, notes), *told, notes=notes)
+    stored.cmyk, stored.placement = page.photometric == CMYK, tiff_tags.placement(page)
+    stored.white = None if page.photometric == PALETTE else _white(page)
+    stored.load = max(samples // formats.MOST_CHANNELS, _largest_piece(page, file))
     stored.tag(tiff_tags.color(page))
     return stored
 

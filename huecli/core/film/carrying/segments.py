@@ -79,11 +79,10 @@ def measure(frames: Iterable[Pixels], keys: ShotKeys, interval: int) -> Iterator
             middle = segments[count // 2]
             things = things_in(middle.gray) if keys.backbone else None
             flows = [middle.ahead[0]] * (count > 1) + [0 * middle.back[0], segments[-1].back[-1]]
-            for each, flow in zip(segments[:count], flows, strict=False):
-                if things is not None and _is_lost(each.gray, middle.gray, flow):
-                    embeddings.append(embed(each.gray, things_in(each.gray), None))
-                else:
-                    embeddings.append(embed(each.gray, things, flow))
+            for (gray, _, _), flow in zip(segments[:count], flows, strict=False):
+                is_lost = things is not None and _is_lost(gray, middle.gray, flow)
+                own = (things_in(gray), 0 * flow) if is_lost else (things, flow)
+                embeddings.append(embed(gray, *own))
         return [*zip((part[-1].at for part in parts), segments, [*embeddings, None], strict=False)]
 
     runs = _runs(lazy_map(reduced, enumerate(frames)), keys, interval)

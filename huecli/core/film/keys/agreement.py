@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +14,6 @@ from huecli.core.imaging.arrays import Planes
 TURN = 15.0  # degrees of hue between two keys that show as a pulse; less gives more notes
 GAIN = 1.5  # the same for the ratio of their strengths
 LEAST_SHARED = 0.15  # of the picture, which both keys must show
-
-
-class Difference(NamedTuple):
-    """How a key differs from another."""
-
-    other: int  # that one's index
-    turn: float  # in degrees, or 0 if the hue is about the same
-    gain: float  # its strength over the other's, or 1 if that is about the same
 
 
 def _difference(one: Planes, other: Planes) -> tuple[float, float]:
@@ -43,17 +34,19 @@ def _difference(one: Planes, other: Planes) -> tuple[float, float]:
     return float(np.degrees(turn)) if is_turned else 0, gain if is_scaled else 1
 
 
-def odd_keys(keys: Iterable[Planes]) -> dict[int, Difference]:
+def odd_keys(keys: Iterable[Planes]) -> dict[int, tuple[int, float, float]]:
     """Take small RGB planes in the film's order, and return the odd ones by their indices.
 
-    Of two that disagree, the odd one is that which also disagrees with its other neighbor.
+    Each has the index of the key that it differs from, the turn of hue in degrees or else 0, and
+    the ratio of strengths or else 1. Of two that disagree, the odd one also disagrees with its
+    other neighbor.
     """
     pairs = (_difference(*pair) for pair in pairwise(keys))
     quarrels = {index: found for index, found in enumerate(pairs) if found != (0, 1)}
     counts = Counter([*quarrels, *(index + 1 for index in quarrels)])
-    odd: dict[int, Difference] = {}
+    odd: dict[int, tuple[int, float, float]] = {}
     for index, (turn, gain) in quarrels.items():
         for one, other, ratio in (index, index + 1, gain), (index + 1, index, 1 / gain):
             if counts[one] >= counts[other]:
-                odd.setdefault(one, Difference(other, turn, ratio))
+                odd.setdefault(one, (other, turn, ratio))
     return odd

@@ -39,10 +39,6 @@ class Shot(NamedTuple):
     last: int
     key: int
 
-    @property
-    def length(self) -> int:
-        return self.last - self.first + 1
-
 
 @dataclass(frozen=True)
 class Survey:

@@ -48,5 +48,5 @@ class OwnColors:
         """Tell whether a shot has color, or a tint in a film that is mostly untinted."""
         if self.kind(shot) != "tint":
             return self.kind(shot) in ("color", "faded")
-        tinted = sum(each.length for each in self._shots if self.kind(each) == "tint")
-        return 2 * tinted < sum(each.length for each in self._shots)
+        frames = [(each.last - each.first + 1, self.kind(each)) for each in self._shots]
+        return sum(count if kind == "tint" else -count for count, kind in frames) < 0
