@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from huecli.core.color.shading import FLARE
+from huecli.core.color.space import VISIBLE, magnitude
 from huecli.core.imaging import descriptors
 from huecli.core.imaging.arrays import Indices, Planes, opacity
 from huecli.core.imaging.filters import blur, deviation, shifts, smoothstep
@@ -21,8 +22,8 @@ NEAR = 3  # blocks to the neighbors that a match should move with, and pixels by
 ONE_WAY = 0.1  # the sureness of a match that does not hold backward, or that is there by chance
 MISFIT = 9  # the cost, over the patch's variance, of a half-good fit; more copies looser matches
 GRAIN = 20  # variance that even a flat patch is allowed; more forgives noise
-GUESS_TRUST = 0.04  # what a guess weighs against a sure copy; more copies less
-SAME_SCENE = 0.02, 0.05  # the mean sureness from which anything is copied, and fully
+GUESS_TRUST = 0.02  # what a guess weighs against a sure copy; more copies less
+SAME_SCENE = 0.01, 0.03  # the mean sureness from which anything is copied, and fully
 MOST_EXPOSURE = 3  # by which a dark source is lightened; more amplifies its noise
 REACH = 1.2  # pixels over which copied colors are averaged; more hides stray matches
 EXACTNESS = 30  # more keeps unsmoothed copying to ever more perfect fits
@@ -71,7 +72,11 @@ def with_copies(
     colors *= min(mine / theirs, MOST_EXPOSURE)
     copied = colors[:2] / scene.shading(colors[2])
     *near, trust = Spreader.along(blur(gray, 0.7)).smooth(np.stack([*copied * sure, sure]), REACH)
-    weight = smoothstep(sure.mean(keepdims=True), *SAME_SCENE) / (trust + GUESS_TRUST)
-    guess = guess + weight * (near - trust * guess)
+    change = near / (trust + 1e-9) - guess
+    # Some matches hold by chance. Unless much else holds too, a surprising color betrays them.
+    around = resize(blur(sureness, 2 * NEAR), shape, BILINEAR) + sure.mean()
+    doubt = 1 + np.square(magnitude(change) / VISIBLE / 2) * np.exp(-around / ONE_WAY)
+    share = trust / (trust + GUESS_TRUST * doubt)
+    guess = guess + change * share * smoothstep(sure.mean(keepdims=True), *SAME_SCENE)
     guess += sure**2 * fit**EXACTNESS * (copied - guess)
     return guess, float(np.mean(blur(sureness, NEAR) > ONE_WAY))
