@@ -67,7 +67,7 @@ def _exit_with_parent() -> None:
 
 
 def _keep_freed_memory() -> None:
-    """Stop glibc from giving back the pages of each job, which the next would fault in again."""
+    """Stop glibc from giving back the pages of each step, which the next would fault in again."""
     with suppress(AttributeError, OSError, TypeError):
         set_option, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
         set_option(mmap_threshold, 32 << 20)
@@ -83,8 +83,7 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
     with suppress(RuntimeError):  # memory is short, which the first call will tell
         threading.Thread(target=_exit_with_parent, daemon=True).start()
     limit_threads(threads)
-    if len(calls) > 1:
-        _keep_freed_memory()
+    _keep_freed_memory()
     sending = threading.Lock()
 
     def send(kind: str, content: object) -> None:
