@@ -134,6 +134,8 @@ class ShotPlan:
             ends.append(f"{kept}; --old-color replace colors them anew")
         elif self.keeps_own and not self.keys and own not in ("color", "faded"):
             ends.append(f"show little color to {way}; --old-color replace colors them anew")
+        elif way == "restore" and own == "color":
+            ends.append("hardly look faded, so little changes; --old-color replace colors anew")
         elif not self.keeps_own and own not in ("gray", "tint"):
             ends.append("lose what color they have; --old-color keep keeps it")
         if own == "faded" and way != "restore":

@@ -42,6 +42,11 @@ def test_a_shot_is_restored_by_one_map():
     assert gap(result[0, :, 10:], result[5, :, :-10]) == 0  # it pans by two pixels a frame
 
 
+def test_a_sound_shot_is_left_nearly_alone_with_a_note(caplog):
+    assert color_error(colored(TRUTH, old_color="restore"), TRUTH) < 3
+    assert "frames 0-5 hardly look faded, so little changes" in caplog.text
+
+
 def test_marks_and_sources_work_on_top_of_that():
     plain = colored(FADED, old_color="restore")
     marks = layer_of(FADED.shape[1:], (np.s_[85:92, 15:30], (60, 110, 200)))

@@ -70,6 +70,8 @@ def old_color_notes(image: Pixels, kinds: Kinds, way: OldColor) -> list[str]:
     notes = []
     if way in ("keep", "restore") and not kinds.has_color:
         notes.append(f"it shows little color to {way}; --old-color replace guesses its colors")
+    elif way == "restore" and kinds.color > 0.5:
+        notes.append("it hardly looks faded, so little changes; --old-color replace guesses anew")
     elif way == "keep":
         notes.append("it already has color, which is kept; --old-color replace guesses anew")
     elif way == "replace" and would_lose(image, kinds):

@@ -33,8 +33,9 @@ def test_it_is_one_map_of_the_colors(restored):
 
 
 @pytest.mark.parametrize("photo", [PORTRAIT, CUP], ids=["portrait", "cup"])
-def test_a_sound_photograph_is_left_nearly_alone(photo):
+def test_a_sound_photograph_is_left_nearly_alone(photo, caplog):
     assert psnr(huecli.colorize(photo, old_color="restore"), photo) > 35
+    assert "hardly looks faded, so little changes; --old-color replace" in caplog.text
 
 
 def test_a_border_has_no_say(restored):
