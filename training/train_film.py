@@ -101,4 +101,4 @@ def course(precision: torch.dtype) -> Course:
             cells = head(textures.permute(0, 3, 1, 2), tokens.permute(0, 3, 1, 2), tone)
         return {"film": loss(cells, colors.float())}
 
-    return Course(head, errors, steps=5200, rate=5e-3)
+    return Course(head, errors, steps=18_000, rate=5e-3)
