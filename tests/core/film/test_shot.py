@@ -109,7 +109,7 @@ def test_color_keeps_its_strength_where_like_things_differ_in_hue():
     plane, cells = np.full((8, 8), 200, np.float32), np.zeros((2, 2, 3), np.float32)
     hues = np.zeros((2, 8, 8), np.float32)
     hues[0, :4] = hues[1, 4:] = 30
-    result = likeness_to(key_cells(cells, plane, hues), cells, plane).chroma
+    result = likeness_to(key_cells(cells, plane, hues), cells, plane).tint
     assert result.min() > 15
     assert 27 < magnitude(result).min() < 30  # the plain mean falls to 21
 
@@ -142,6 +142,22 @@ def test_a_long_real_shot_keeps_its_color():
     result = color([*map(gray, truth)], {0: key(truth[0])}, backbone=True, interval=8)
     assert max(map(error, result[::7], truth[::7])) < 0.45
     assert min(map(strength, result[::7], truth[::7])) > 0.85
+
+
+def test_color_holds_on_to_the_background_of_a_fast_real_pan():
+    if not (folder := OUTSIDE_DATA / "clips" / "scooter-black").exists():
+        pytest.skip("the evaluation data is absent")
+    truth = [cv2.imread(str(path))[..., ::-1] for path in sorted(folder.iterdir())[-7:]]
+    result = color([*map(gray, truth)], {6: key(truth[6])}, interval=6)
+    assert np.mean([*map(error, result, truth)]) < 0.48
+
+
+def test_what_moves_into_the_light_gains_chroma():
+    plane = gray(pan(1)[0]) / 8 + 40
+    plane[:8] = 255
+    lit = np.where(np.arange(96)[:, None] < 8, plane, plane * 1.5)
+    last = color([plane, lit], {0: key_of(plane, np.full((2, 96, 128), 8.0))})[-1]
+    assert chroma(last)[:, 16:].mean() > 9.5
 
 
 def test_the_backbone_looks_at_every_third_anchor(monkeypatch):

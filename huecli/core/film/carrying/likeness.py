@@ -34,7 +34,7 @@ class KeyCells(NamedTuple):
 class Likeness(NamedTuple):
     """What a frame's places resemble."""
 
-    chroma: Planes
+    tint: Planes
     distance: Planes  # from each pixel's embedding to the most similar one
     flow: Planes  # from each cell to the most similar one, in cells
 
@@ -119,5 +119,5 @@ def likeness_to(cells: KeyCells, embeddings: Planes, gray: Planes) -> Likeness:
     parts = each_strip(compare, (len(points), len(cells.colors) // 4))
     colors, apart, nearest = map(np.concatenate, zip(*parts, strict=True))
     flow = np.stack(np.divmod(nearest.reshape(shape), shape[1])) - np.indices(shape)
-    chroma = shading_of(gray) * _tints_at_tones(colors.reshape(*shape, TONES, 4), gray)
-    return Likeness(chroma, scaled(apart.reshape(shape), gray.shape), flow[::-1].astype(np.float32))
+    tint = _tints_at_tones(colors.reshape(*shape, TONES, 4), gray)
+    return Likeness(tint, scaled(apart.reshape(shape), gray.shape), flow[::-1].astype(np.float32))

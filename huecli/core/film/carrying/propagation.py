@@ -14,7 +14,6 @@ import numpy as np
 from huecli.core.color.space import VISIBLE
 from huecli.core.film.carrying.likeness import Likeness
 from huecli.core.film.frames import motion
-from huecli.core.film.frames.exposure import shading_of
 from huecli.core.film.frames.motion import WINDOW
 from huecli.core.film.frames.opencv import blur, box, moved, outside, sample, scaled, scaled_flow
 from huecli.core.imaging.arrays import Planes
@@ -33,64 +32,57 @@ class Estimate(NamedTuple):
     """A frame's color, as far as it is known."""
 
     gray: Planes  # its proxy
-    chroma: Planes  # on the color grid
+    tint: Planes  # on the color grid
     variance: Planes  # on the compared grid
 
 
 def warp(other: Estimate, gray: Planes, flow: Planes) -> tuple[Planes, Planes, Planes]:
-    """Return where a proxy's pixels lie in another frame, and its luminance and chroma there."""
-    places, shape = moved(scaled_flow(flow, gray.shape)), other.chroma.shape[1:]
+    """Return where a proxy's pixels lie in another frame, and its luminance and tint there."""
+    places, shape = moved(scaled_flow(flow, gray.shape)), other.tint.shape[1:]
     finer = places if shape == gray.shape else moved(scaled_flow(flow, shape))
-    return places, sample(other.gray, places), sample(other.chroma, finer)
+    return places, sample(other.gray, places), sample(other.tint, finer)
 
 
 def carry(other: Estimate, gray: Planes, flow: Planes) -> Estimate:
-    """Return what another anchor tells of this one in this one's light, given the flow to it."""
-    places, found, chroma = warp(other, gray, flow)
+    """Return what another anchor tells of this one, given the flow to it."""
+    places, found, tint = warp(other, gray, flow)
     added = STEP_VARIANCE * np.square(motion.misfit(gray, found, places) + LEAST_DOUBT)
-    relit = chroma * scaled(shading_of(gray) / shading_of(found), chroma.shape[1:])
-    return Estimate(gray, relit, sample(other.variance, places) + added)
+    return Estimate(gray, tint, sample(other.variance, places) + added)
 
 
 def mix(first: Planes, second: Planes, share: Planes) -> Planes:
-    """Return chroma that lies `share` of the way from the first to the second."""
+    """Return the tint that lies `share` of the way from the first to the second."""
     return first + scaled(share, first.shape[1:]) * (second - first)
 
 
 def fuse(first: Estimate, second: Estimate) -> Estimate:
     """Weigh two estimates of one frame against each other."""
     share = first.variance / (first.variance + second.variance)
-    return Estimate(first.gray, mix(first.chroma, second.chroma, share), share * second.variance)
-
-
-def unshaded(anchor: Estimate) -> Estimate:
-    """Return an anchor with tint in place of its chroma."""
-    shading = scaled(shading_of(anchor.gray), anchor.chroma.shape[1:])
-    return anchor._replace(chroma=anchor.chroma / shading)
+    return Estimate(first.gray, mix(first.tint, second.tint, share), share * second.variance)
 
 
 def between(
     anchors: tuple[Estimate, Estimate], flows: tuple[Planes, Planes], progress: float, gray: Planes
 ) -> Planes:
-    """Blend two unshaded anchors along the motion, by time and by which of them shows a place."""
+    """Blend two anchors along the motion, by time and by which of them shows a place."""
     tints, errors = [], []
     for places, found, tint in map(warp, anchors, (gray, gray), flows):
         tints.append(tint)
         errors.append(np.where(outside(places), 255, box(cv2.absdiff(gray, found), WINDOW)))
     odds = np.square((errors[0] + VISIBLE) / (errors[1] + VISIBLE)) * (progress / (1 - progress))
-    return mix(tints[0], tints[1], odds / (1 + odds)) * scaled(shading_of(gray), tint.shape[1:])
+    return mix(tints[0], tints[1], odds / (1 + odds))
 
 
 def _tidied(estimate: Estimate) -> Estimate:
     """Draw uncertain color to the edges, as a local line in the luminance (He et al.)."""
-    gray, chroma = estimate.gray, scaled(estimate.chroma, estimate.gray.shape)
-    mean, means = box(gray, WINDOW), box(chroma, WINDOW)
+    gray, tint = estimate.gray, scaled(estimate.tint, estimate.gray.shape)
+    mean, means = box(gray, WINDOW), box(tint, WINDOW)
     variance = box(gray * gray, WINDOW) - mean * mean
-    slopes = (box(chroma * gray, WINDOW) - mean * means) / (variance + motion.CONTRAST_FLOOR)
+    slopes = (box(tint * gray, WINDOW) - mean * means) / (variance + motion.CONTRAST_FLOOR)
     fitted = box(slopes, WINDOW) * gray + box(means - slopes * mean, WINDOW)
-    fitted = scaled(fitted, estimate.chroma.shape[1:])
+    fitted = scaled(fitted, estimate.tint.shape[1:])
     share = estimate.variance / (estimate.variance + FIT_VARIANCE)
-    return estimate._replace(chroma=mix(estimate.chroma, fitted, share))
+    return estimate._replace(tint=mix(estimate.tint, fitted, share))
 
 
 def _median(flow: Planes) -> Planes:
@@ -124,17 +116,17 @@ class Propagator:
 
     def _copy(self, gray: Planes, track: Planes) -> Estimate:
         """Return the key's own color at the tracked places."""
-        places, found, chroma = warp(self._key, gray, track)
+        places, found, tint = warp(self._key, gray, track)
         misfit = blur(motion.misfit(gray, found, places), COPY_REACH)
         variance = COPY_VARIANCE * (misfit + LEAST_DOUBT) * np.exp(COPY_STRICTNESS * misfit)
-        return Estimate(gray, chroma, variance)
+        return Estimate(gray, tint, variance)
 
     def advance(self, gray: Planes, step: Planes, likeness: Likeness) -> Estimate:
         """Return the color of the next anchor, whose flow to the one before is `step`."""
         self._track = self._extended(gray, step, likeness)
         copied = self._copy(gray, self._track)
         variance = (likeness.distance / LIKENESS_SCALE) ** LIKENESS_POWER + LEAST_DOUBT
-        alike = Estimate(gray, scaled(likeness.chroma, copied.chroma.shape[1:]), variance)
+        alike = Estimate(gray, scaled(likeness.tint, copied.tint.shape[1:]), variance)
         estimates = alike, copied, carry(self._estimate, gray, step)
         self._estimate = _tidied(reduce(fuse, estimates))
         return self._estimate

@@ -51,7 +51,7 @@ def _segment(frames: list[_Frame]) -> Segment:
     def followed(steps: Iterable[Planes]) -> Planes:
         return np.stack([*accumulate(steps, lambda rest, step: motion.chain(step, rest))])
 
-    steps = [motion.find_flow(new.tiny, old.tiny, stride=6) for old, new in pairwise(frames)]
+    steps = [motion.find_flow(new.tiny, old.tiny) for old, new in pairwise(frames)]
     ahead = followed(map(motion.reverse, reversed(steps)))[::-1]
     return Segment(frames[-1].proxy, followed(steps), ahead)
 

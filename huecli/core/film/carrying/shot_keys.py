@@ -7,7 +7,7 @@ import numpy as np
 
 from huecli.core.film.carrying.likeness import KeyCells, embed, key_cells, things_in
 from huecli.core.film.carrying.propagation import Estimate
-from huecli.core.film.frames.exposure import gain_for, levels_of
+from huecli.core.film.frames.exposure import gain_for, levels_of, shading_of
 from huecli.core.film.frames.motion import LEAST_SIDE
 from huecli.core.film.frames.opencv import scaled
 from huecli.core.imaging.arrays import Planes, Shape
@@ -47,9 +47,10 @@ class ShotKeys:
     def estimate(self, index: int) -> Estimate:
         """Return a key as an anchor whose color is certain."""
         gray, chroma = self.proxy(self.key(index)[0])[0], self.key(index)[1:]
-        return Estimate(gray, scaled(chroma, self._color), np.full_like(gray, 1e-6))
+        tint = scaled(chroma, self._color) / scaled(shading_of(gray), self._color)
+        return Estimate(gray, tint, np.full_like(gray, 1e-6))
 
     def _cells(self, index: int) -> KeyCells:
-        gray, chroma, _ = self.estimate(index)
+        gray, chroma = self.proxy(self.key(index)[0])[0], self.key(index)[1:]
         embeddings = embed(gray, things_in(gray) if self.backbone else None, None)
         return key_cells(embeddings, gray, scaled(chroma, gray.shape))

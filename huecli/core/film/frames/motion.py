@@ -19,14 +19,13 @@ def _exposed_like(gray: Planes, other: Planes) -> Planes:
     return other * ((cv2.mean(gray)[0] + 1) / (cv2.mean(other)[0] + 1))
 
 
-def find_flow(gray: Planes, other: Planes, finest: int = 0, stride: int = 4) -> Planes:
+def find_flow(gray: Planes, other: Planes, finest: int = 0) -> Planes:
     """Return the flow from `gray` to `other` by dense inverse search (Kroeger et al., 2016).
 
-    It is sought down to a size that is halved `finest` times, for patches `stride` pixels apart.
+    It is sought down to a size that is halved `finest` times.
     """
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
     search.setFinestScale(finest)
-    search.setPatchStride(stride)
     first, second = (cv2.convertScaleAbs(plane) for plane in (gray, _exposed_like(gray, other)))
     return np.stack(cv2.split(search.calc(first, second, None)))  # type: ignore[call-overload]
 
