@@ -51,7 +51,9 @@ def _segment(frames: list[_Frame]) -> Segment:
     def followed(steps: Iterable[Planes]) -> Planes:
         return np.stack([*accumulate(steps, lambda rest, step: motion.chain(step, rest))])
 
-    steps = [motion.find_flow(new.tiny, old.tiny) for old, new in pairwise(frames)]
+    steps: list[Planes] = []
+    for old, new in pairwise(frames):  # a fast pan is lost unless each step starts from the last
+        steps.append(motion.find_flow(new.tiny, old.tiny, like=steps[-1] if steps else None))
     ahead = followed(map(motion.reverse, reversed(steps)))[::-1]
     return Segment(frames[-1].proxy, followed(steps), ahead)
 

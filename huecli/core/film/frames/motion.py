@@ -19,15 +19,16 @@ def _exposed_like(gray: Planes, other: Planes) -> Planes:
     return other * ((cv2.mean(gray)[0] + 1) / (cv2.mean(other)[0] + 1))
 
 
-def find_flow(gray: Planes, other: Planes, finest: int = 0) -> Planes:
+def find_flow(gray: Planes, other: Planes, finest: int = 0, like: Planes | None = None) -> Planes:
     """Return the flow from `gray` to `other` by dense inverse search (Kroeger et al., 2016).
 
-    It is sought down to a size that is halved `finest` times.
+    It is sought down to a size that is halved `finest` times, and also near the flow `like`.
     """
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
     search.setFinestScale(finest)
     first, second = (cv2.convertScaleAbs(plane) for plane in (gray, _exposed_like(gray, other)))
-    return np.stack(cv2.split(search.calc(first, second, None)))  # type: ignore[call-overload]
+    start = None if like is None else cv2.merge([*like])
+    return np.stack(cv2.split(search.calc(first, second, start)))  # type: ignore[arg-type]
 
 
 def reverse(flow: Planes) -> Planes:
