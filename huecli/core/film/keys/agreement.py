@@ -13,7 +13,7 @@ from huecli.core.imaging.arrays import Planes
 
 TURN = 15.0  # degrees of hue between two keys that show as a pulse; less gives more notes
 GAIN = 1.5  # the same for the ratio of their strengths
-LEAST_SHARED = 0.15  # of the picture, which both keys must show
+LEAST_SHARED = 0.5  # of the picture, which both keys must show; bent, any two agree on a third
 
 
 def _difference(one: Planes, other: Planes) -> tuple[float, float]:
