@@ -14,6 +14,7 @@ import numpy as np
 from huecli.core.color.space import VISIBLE
 from huecli.core.film.carrying.likeness import Likeness
 from huecli.core.film.frames import motion
+from huecli.core.film.frames.exposure import shading_of
 from huecli.core.film.frames.motion import WINDOW
 from huecli.core.film.frames.opencv import blur, box, moved, outside, sample, scaled, scaled_flow
 from huecli.core.imaging.arrays import Planes
@@ -61,16 +62,21 @@ def fuse(first: Estimate, second: Estimate) -> Estimate:
     return Estimate(first.gray, mix(first.tint, second.tint, share), share * second.variance)
 
 
+def shaded(tint: Planes, gray: Planes) -> Planes:
+    """Return the chroma that a tint has in a proxy's light."""
+    return tint * scaled(shading_of(gray), tint.shape[1:])
+
+
 def between(
     anchors: tuple[Estimate, Estimate], flows: tuple[Planes, Planes], progress: float, gray: Planes
 ) -> Planes:
-    """Blend two anchors along the motion, by time and by which of them shows a place."""
+    """Return the chroma between two anchors, by time and by which of them shows a place."""
     tints, errors = [], []
     for places, found, tint in map(warp, anchors, (gray, gray), flows):
         tints.append(tint)
         errors.append(np.where(outside(places), 255, box(cv2.absdiff(gray, found), WINDOW)))
     odds = np.square((errors[0] + VISIBLE) / (errors[1] + VISIBLE)) * (progress / (1 - progress))
-    return mix(tints[0], tints[1], odds / (1 + odds))
+    return shaded(mix(tints[0], tints[1], odds / (1 + odds)), gray)
 
 
 def _tidied(estimate: Estimate) -> Estimate:

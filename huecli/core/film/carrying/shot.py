@@ -10,18 +10,18 @@ import numpy as np
 from huecli.core.color.render import Colored, render
 from huecli.core.color.space import from_chroma
 from huecli.core.film.carrying.anchors import Store, settle
-from huecli.core.film.carrying.propagation import between
+from huecli.core.film.carrying.propagation import between, shaded
 from huecli.core.film.carrying.segments import measure
 from huecli.core.film.carrying.shot_keys import ShotKeys
-from huecli.core.film.frames.exposure import fading, shading_of
-from huecli.core.film.frames.opencv import scaled, single_threaded_opencv
+from huecli.core.film.frames.exposure import fading
+from huecli.core.film.frames.opencv import single_threaded_opencv
 from huecli.core.film.frames.sketch import ReadFrames
 from huecli.core.imaging.arrays import Pixels, Planes, to_levels
 from huecli.runtime.threads import lazy_map, twice
 from huecli.settings import FilmAuto
 
 _Frame = tuple[Pixels, Planes, Planes | Callable[[Planes], Planes]]
-"""Its luminance, its keys' levels, and a key's chroma or what gives the tint for its proxy."""
+"""Its luminance, its keys' levels, and its chroma or what gives that for its proxy."""
 
 
 def _enlarged(chroma: Planes, gray: Planes) -> Colored:
@@ -65,16 +65,15 @@ def color_shot(
             for number in range(1, len(back)):
                 way = (before or after, after), (back[number - 1], ahead[number])
                 yield next(trailing), keyed, partial(between, *way, number / len(back))
-            own = known.key(at)[1:] if at in known else lambda _, tint=after.tint: tint
+            own = known.key(at)[1:] if at in known else shaded(after.tint, after.gray)
             yield next(trailing), keyed, own
             before = after
 
     def finished(frame: _Frame) -> Pixels:
         gray, (_, keyed, chroma) = to_levels(frame[0]), frame
         proxy, levels = known.proxy(gray)
-        if callable(chroma):
-            chroma = (tint := chroma(proxy)) * scaled(shading_of(proxy), tint.shape[1:])
-        return rendered(chroma * (fading(levels, keyed) * settings.saturation), gray)
+        strength = fading(levels, keyed) * settings.saturation
+        return rendered((chroma(proxy) if callable(chroma) else chroma) * strength, gray)
 
     with single_threaded_opencv():
         yield from lazy_map(finished, jobs())
