@@ -11,7 +11,7 @@ from training import train_appraiser, train_film, train_guesser, train_head, tra
 from training.backbone import Backbone
 from training.describe import DRAWINGS, describe
 from training.export import reference
-from training.fitting import fit
+from training.fitting import fit, refining
 from training.views import Views
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,13 +27,16 @@ COURSES = {
 @click.command(context_settings={"show_default": True})
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--work", type=Path, default="out/model", help="For the views and checkpoints.")
+@click.option("--only", type=click.Choice(COURSES), multiple=True, help="Leave the others alone.")
+@click.option("--refine", is_flag=True, help="Start from the weights in this checkout.")
 @click.option("--steps", type=click.IntRange(1), help="For each network, in place of its own.")
 @click.option("--seed", type=click.IntRange(0), default=0)
 @click.option("--threads", type=click.IntRange(1), default=1)
 @click.option("--float32", is_flag=True, help="Quicker on a processor without bfloat16.")
 def train(
-    folder: Path, work: Path, steps: int | None, seed: int, threads: int, float32: bool
-) -> None:
+    folder: Path, work: Path, only: tuple[str, ...], refine: bool, steps: int | None, seed: int,
+    threads: int, float32: bool,
+) -> None:  # fmt: skip
     """Train on the color photographs under FOLDER, and replace the weights in this checkout.
 
     A stopped run goes on from what it left in the --work folder.
@@ -48,15 +51,20 @@ def train(
         raise click.ClickException(f"{folder}: it holds no color photographs to train on")
     for name, module in COURSES.items():
         course = module.course(precision)
+        networks.append(course.network)
+        path = ROOT / "huecli/core/model/weights" / f"{name}.npz"
+        if only and name not in only:
+            course.network.eval().adopt(np.load(path), lambda: None)
+            continue
         sees_drawings = name in ("masker", "appraiser")
         views, held_out = both if sees_drawings else (each.without(DRAWINGS) for each in both)
+        if refine:
+            course = refining(course, np.load(path), views)
         fit(
             course._replace(steps=steps or course.steps), views, held_out, work / f"{name}.pt", seed
         )
-        path = ROOT / "huecli/core/model/weights" / f"{name}.npz"
         np.savez_compressed(path, **course.network.exported())
         click.echo(f"wrote {path}")
-        networks.append(course.network)
     np.savez_compressed(ROOT / "tests/core/model/model_reference.npz", **reference(*networks))
 
 

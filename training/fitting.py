@@ -1,7 +1,7 @@
 """What the training of all networks shares: the optimizers, checkpoints and checks."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
@@ -18,6 +18,7 @@ COOLDOWN = 0.8  # the share of the steps over which it falls
 SAVE_EVERY = 400
 CHECKS = 16  # batches of held-out photographs
 REMEMBERED = 1500  # examples in a pool
+GENTLER = 0.3  # the share of its steps and of its rate at which a network is refined
 
 Example = TypeVar("Example")
 Errors = Callable[[Views, np.random.Generator], dict[str, Tensor]]
@@ -47,6 +48,13 @@ class Pool(Generic[Example]):
         if len(self._kept) < REMEMBERED // 40 or random.random() < 1 / self._reuse:
             self._kept.append(self._make(random))
         return self._kept[random.integers(len(self._kept))]
+
+
+def refining(course: Course, weights: Mapping[str, np.ndarray], views: Views) -> Course:
+    """Return a shorter and gentler course, whose network starts from trained weights."""
+    random = np.random.default_rng(0)
+    course.network.adopt(weights, lambda: [course.errors(views, random) for _ in range(CHECKS)])
+    return course._replace(steps=round(GENTLER * course.steps), rate=GENTLER * course.rate)
 
 
 def rate_at(step: int, steps: int) -> float:

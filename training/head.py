@@ -1,5 +1,7 @@
 """The head that describes a picture. huecli/core/model/head.py runs it in NumPy."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -79,3 +81,8 @@ class Head(Network):
 
     def exported(self) -> dict[str, np.ndarray]:
         return super().exported() | {name: self.scalar(name).detach().numpy() for name in SCALARS}
+
+    def adopt(self, exported: Mapping[str, np.ndarray], run: Callable[[], object]) -> None:
+        for name, log in self.logs.items():
+            log.data = torch.tensor(exported[name]).log()
+        super().adopt(exported, run)

@@ -1,5 +1,7 @@
 """The parts that the networks are made of. huecli/core/model/layers.py runs them in NumPy."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -41,6 +43,26 @@ class Layer(nn.Module):
         bias = self.norm.bias - gain * self.norm.running_mean
         return torch.vstack([self.weight.T * gain, bias])
 
+    def unfold(self, matrix: Tensor) -> Callable[[], None]:
+        """Act as a folded layer, until the result is called to normalize by the batches seen."""
+        gain, bias, norm = matrix[:-1].norm(dim=0) + 1e-8, matrix[-1], self.norm
+        self.weight.data = (matrix[:-1] / gain).T.contiguous()
+        momentum, norm.momentum = norm.momentum, None
+        norm.reset_running_stats()
+        hook = norm.register_forward_hook(
+            lambda _, given, out: (given[0] * gain[:, None, None] + bias[:, None, None]).type_as(
+                out
+            )
+        )
+
+        def settle() -> None:
+            hook.remove()
+            norm.momentum = momentum
+            norm.weight.data = gain * (norm.running_var + norm.eps).sqrt()
+            norm.bias.data = bias + gain * norm.running_mean
+
+        return settle
+
 
 class Residual(nn.Module):
     """Adds what a cell's neighbors tell."""
@@ -66,6 +88,20 @@ class Network(nn.Module):
             elif isinstance(part, nn.Linear):
                 layers[name] = torch.vstack([part.weight.T, part.bias])
         return {name: each.detach().numpy().astype(np.float16) for name, each in layers.items()}
+
+    @torch.no_grad()
+    def adopt(self, exported: Mapping[str, np.ndarray], run: Callable[[], object]) -> None:
+        """Take exported weights back. `run` must pass some batches through the network."""
+        unsettled = []
+        for name, part in self.named_modules():
+            if isinstance(part, Layer):
+                unsettled.append(part.unfold(torch.tensor(exported[name]).float()))
+            elif isinstance(part, nn.Linear):
+                matrix = torch.tensor(exported[name]).float()
+                part.weight.data, part.bias.data = matrix[:-1].T.contiguous(), matrix[-1]
+        run()
+        for settle in unsettled:
+            settle()
 
 
 def doubled(cells: Tensor) -> Tensor:

@@ -13,6 +13,7 @@ from PIL import Image, ImageOps
 from huecli.core.color.space import luminance, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, rgb_planes
 from huecli.core.imaging.filters import blur
+from training.album import album_page
 
 SIDE = 352  # of a view
 LEAST_COLOR = 2.0  # the variety of a color photograph
@@ -75,9 +76,12 @@ def _square(path: Path, side: int, random: np.random.Generator) -> Pixels:
 
 def _page(path: Path, others: list[Path], random: np.random.Generator) -> Pixels:
     """Lay out several photographs small, as an album or a yearbook does."""
-    count = int(random.choice([2, 2, 3, 4]))
-    paths = [path, *(others[n] for n in random.integers(len(others), size=3 * count**2))]
+    paths = [path, *(others[n] for n in random.integers(len(others), size=50))]
     colored = (each for each in paths if has_color(each))
+    if random.random() < 0.6:
+        views = (_square(next(colored, path), 3 * SIDE // 4, random) for _ in paths)
+        return album_page(views, SIDE, random)
+    count = int(random.choice([2, 2, 3, 4]))
     side = -(-SIDE // count)
     rows = [
         np.hstack([_square(next(colored, path), side, random) for _ in range(count)])
@@ -111,7 +115,7 @@ def _beside(view: Pixels, others: list[Path], path: Path, random: np.random.Gene
 def view_of(path: Path, others: list[Path], again: bool, random: np.random.Generator) -> Pixels:
     """Return R, G, B and the labels of a view. `others` are the photographs of its subfolder."""
     is_outlined = labels_of(path).exists()
-    if not is_outlined and random.random() < (0.3 if again else 0.06):
+    if not is_outlined and random.random() < (0.4 if again else 0.12):
         return _page(path, others, random)
     view = _square(path, SIDE, random)
     if is_outlined and again and np.mean(view[..., 3] > 0) < 0.5:

@@ -4,6 +4,7 @@ It is trained through its use: one frame is colored from the places of another t
 its own (Vondrick et al., 2018). huecli/core/model/film_head.py is the head in NumPy.
 """
 
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -49,6 +50,10 @@ class FilmHead(Network):
 
     def exported(self) -> dict[str, np.ndarray]:
         return super().exported() | {"own": self.own.exp().detach().numpy()}
+
+    def adopt(self, exported: Mapping[str, np.ndarray], run: Callable[[], object]) -> None:
+        self.own.data = torch.tensor(exported["own"]).log()
+        super().adopt(exported, run)
 
 
 def cell_colors(gray: Tensor, chroma: Tensor) -> Tensor:

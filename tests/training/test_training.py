@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from itertools import repeat
 
 import numpy as np
 import pytest
@@ -41,6 +42,33 @@ def test_a_folder_becomes_weights_that_the_package_runs_as_pytorch_does(python, 
             assert not any(np.array_equal(new[k], old[k]) for k in old if old[k].ndim == 2)
     checked = python("pytest tests/core/model -k pytorch -p no:cacheprovider")
     assert checked.returncode == 0, checked.stdout
+
+
+def test_one_network_is_refined_from_its_weights_and_the_others_are_left(python, tmp_path):
+    save(tmp_path / "photos/astronaut.png", sample("astronaut"))
+    done = python("training photos --refine --only guesser --steps 1 --float32 --threads 2")
+    assert done.returncode == 0, done.stderr
+    for shipped in (ROOT / WEIGHTS).iterdir():
+        is_same = shipped.read_bytes() == (tmp_path / WEIGHTS / shipped.name).read_bytes()
+        assert is_same == (shipped.stem != "guesser")
+    with (
+        np.load(ROOT / WEIGHTS / "guesser.npz") as old,
+        np.load(tmp_path / WEIGHTS / "guesser.npz") as new,
+    ):
+        assert min(np.corrcoef(new[k].ravel(), old[k].ravel())[0, 1] for k in old) > 0.99
+    checked = python("pytest tests/core/model -k pytorch -p no:cacheprovider")
+    assert checked.returncode == 0, checked.stdout
+
+
+def test_an_album_page_has_neutral_paper_between_its_prints():
+    from training.album import album_page
+
+    red = np.full((60, 60, 4), (200, 30, 30, 0), np.uint8)
+    for seed in range(5):
+        page = album_page(repeat(red), 128, np.random.default_rng(seed))
+        strength = np.ptp(page[..., :3], axis=2)
+        assert np.mean(strength == 0) > 0.1
+        assert np.mean(strength > 160) > 0.1
 
 
 def test_a_made_up_drawing_has_a_number_for_each_thing():
