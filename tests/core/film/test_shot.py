@@ -152,6 +152,13 @@ def test_color_holds_on_to_the_background_of_a_fast_real_pan():
     assert np.mean([*map(error, result, truth)]) < 0.48
 
 
+def test_the_flow_keeps_up_with_a_pan_that_gathers_speed():
+    scene, lefts = gray(sample("chelsea"))[60:204], np.cumsum(8 * np.arange(7))
+    views = [scene[:, left : left + 256].copy() for left in lefts]
+    segment = segments._segment([segments._Frame(n, v, v) for n, v in enumerate(views)])
+    assert np.median(segment.back[-1, 0, :, : 256 - lefts[-1]]) == pytest.approx(lefts[-1], abs=1)
+
+
 def test_what_moves_into_the_light_gains_chroma():
     plane = gray(pan(1)[0]) / 8 + 40
     plane[:8] = 255

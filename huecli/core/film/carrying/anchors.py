@@ -71,7 +71,7 @@ def _release(
     """Settle the waiting anchors, and take them out of the store."""
     _go_back(waiting, behind, keys, store)
     ends = [index for index in (behind, waiting[-1]) if index is not None and index in keys]
-    levels = np.transpose([keys.proxy(keys.key(index)[0])[1] for index in ends])
+    levels = np.transpose([keys.seen(index)[1] for index in ends])
     for index in waiting:
         estimate, segment = _get(store, index, Estimate, False), _get(store, index, Segment, False)
         keyed = np.array([np.interp(index, ends, level) for level in levels])

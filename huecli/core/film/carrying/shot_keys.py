@@ -28,6 +28,7 @@ class ShotKeys:
         self._frames = {n - numbers.start: n for n in keys if n in numbers} or {-1: -1}
         self.last, self.backbone = max(self._frames), way.backbone
         self.key = lru_cache(2)(lambda index: keys[self._frames[index]])
+        self.seen = lru_cache(2)(lambda index: self.proxy(self.key(index)[0]))
         self.cells = lru_cache(2)(self._cells)
         half = divided(working_shape(shape, way.megapixels), 2)
         is_ample = half[0] * half[1] > 0.7e6 * COMPARED_MEGAPIXELS
@@ -46,11 +47,11 @@ class ShotKeys:
 
     def estimate(self, index: int) -> Estimate:
         """Return a key as an anchor whose color is certain."""
-        gray, chroma = self.proxy(self.key(index)[0])[0], self.key(index)[1:]
+        gray, chroma = self.seen(index)[0], self.key(index)[1:]
         tint = scaled(chroma, self._color) / scaled(shading_of(gray), self._color)
         return Estimate(gray, tint, np.full_like(gray, 1e-6))
 
     def _cells(self, index: int) -> KeyCells:
-        gray, chroma = self.proxy(self.key(index)[0])[0], self.key(index)[1:]
+        gray, chroma = self.seen(index)[0], self.key(index)[1:]
         embeddings = embed(gray, things_in(gray) if self.backbone else None, None)
         return key_cells(embeddings, gray, scaled(chroma, gray.shape))
