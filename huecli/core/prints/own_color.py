@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from huecli.core.color.space import VISIBLE, luminance, magnitude, to_chroma
-from huecli.core.imaging.arrays import Pixels, Planes, is_gray
+from huecli.core.color.space import VISIBLE, luminance, luminance_of, magnitude, to_chroma
+from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, is_gray
 from huecli.core.imaging.filters import blur
-from huecli.core.imaging.resample import resize_colors, working_shape
+from huecli.core.imaging.resample import resize_colors, sampled, working_shape
 from huecli.core.model.appraiser import Appraiser, Kinds
 from huecli.core.model.layout import CELL, THUMBNAIL
+from huecli.core.prints.border import find_inside
 from huecli.runtime.threads import single_threaded_blas
 from huecli.settings import OldColor
 
@@ -16,8 +17,7 @@ SURE = 0.9  # the chance from which a judgment needs no note
 
 def _reduced(image: Pixels, shape: tuple[int, ...]) -> Planes:
     """Return R, G, B planes from a sample of the pixels. What is transparent becomes gray."""
-    step = 1 + min(image.shape[:2]) // 1000
-    rgb, opacity = resize_colors(image[::step, ::step], shape)
+    rgb, opacity = resize_colors(sampled(image, working_shape(image.shape, 1)), shape)
     return (128 + opacity * (rgb - 128)).clip(0, 255)
 
 
@@ -26,9 +26,11 @@ def thumbnail(image: Pixels) -> Planes:
 
 
 def kinds_of(image: Pixels) -> Kinds:
-    if is_gray(image) or np.ptp(rgb := thumbnail(image), axis=0).max() < 1:
+    """Judge what lies within any border or mount."""
+    if is_gray(image) or np.ptp(thumbnail(image), axis=0).max() < 1:
         return Kinds(1, 0, 0)
-    return Appraiser(rgb).kinds
+    image = sampled(image, working_shape(image.shape, 1))
+    return Appraiser(thumbnail(find_inside(luminance_of(image), alpha_of(image)).crop(image))).kinds
 
 
 def _tones(rgb: Planes) -> Planes:

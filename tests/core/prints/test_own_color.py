@@ -11,7 +11,7 @@ from tests.oracles import LUMA
 from tests.prints import CUP, PORTRAIT, blot, faded, mounted, pale, sepia, signed, stained
 from tests.support import as_jpeg, chroma_of, gap, gray_of, load, rounded, sample, save
 
-CREAM = 226, 208, 170
+CREAM, CAT = (226, 208, 170), sample("chelsea")
 AGINGS = {
     "gray": lambda rgb: pale(rgb, 0),
     "sepia": sepia,
@@ -96,3 +96,17 @@ def test_tints_are_kept_and_the_rest_is_guessed(paper, caplog):
     assert not caplog.text
     huecli.colorize(plain, old_color="tints")
     assert "no hand coloring was found" in caplog.text
+
+
+def test_a_tint_that_thins_out_meets_the_guess_without_a_gray_seam():
+    plain, cover = pale(CUP, 0), blot(CUP, 0.75, 1.2, 0.17)
+    guess = huecli.colorize(plain)
+    tinted = huecli.specify(rounded(plain + cover * (guess - plain.astype(float))), plain)
+    rim = (cover[..., 0] > 0) & (cover[..., 0] < 0.7)
+    kept = chroma_of(huecli.colorize(tinted, old_color="tints"))[rim].mean()
+    assert kept > 0.75 * chroma_of(guess)[rim].mean()
+
+
+@pytest.mark.parametrize("photo", [CAT, pale(CAT, 0.5)], ids=["sound", "pale"])
+def test_a_mount_has_no_say_in_the_judgment(photo):
+    assert np.allclose(kinds_of(mounted(photo, CREAM, 60)), kinds_of(photo), atol=0.02)
