@@ -42,6 +42,21 @@ def signed(rgb):
     return np.array(image)
 
 
+def poorly_copied(rgb):
+    """With a scanner's green and purple bands, and a camera's speckle."""
+    random, sides = np.random.default_rng(0), rgb.shape[1::-1]
+    bands, speckle = (
+        np.asarray(Image.fromarray(random.standard_normal(size, np.float32)).resize(sides))
+        for size in ((2, 25), (45, 45))
+    )
+    return rounded(rgb + bands[..., None] * [2, -1.5, 2] + speckle[..., None] * [-1, -0.3, 4])
+
+
+def in_oval(rgb, tone):
+    rows, columns = np.ogrid[-1 : 1 : len(rgb) * 1j, -1 : 1 : rgb.shape[1] * 1j]
+    return np.where(np.hypot(rows, columns)[..., None] < 0.96, rgb, np.uint8(tone))
+
+
 def mounted(rgb, color, width=30):
     card = np.full((len(rgb) + 2 * width, rgb.shape[1] + 2 * width, 3), color, np.uint8)
     card[width:-width, width:-width] = rgb

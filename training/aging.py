@@ -21,10 +21,9 @@ _WARM = np.array([0.55, -0.1, -0.83])  # the way that paper, stains and sepia us
 
 
 class Print(NamedTuple):
-    """A picture, and where it shows anything but its own toning."""
-
     rgb: Planes
-    touched: Planes
+    touched: Planes  # where it shows anything but its own toning
+    truth: Planes  # the photograph's chroma, and how far that is not hidden
 
 
 def _between(random: Random, low: float, high: float) -> float:
@@ -50,6 +49,12 @@ def _resized(plane: Planes, *size: int) -> Planes:
 def _clouds(random: Random, count: float) -> Planes:
     """Return smooth noise with about so many bumps along a side."""
     return _resized(random.normal(size=(round(count),) * 2))[..., None]
+
+
+def _streaks(random: Random) -> Planes:
+    """Return noise whose bumps may be of any size, and as long as a scanner's bands."""
+    counts = _between(random, 8, THUMBNAIL) * np.array([1, _between(random, 0.02, 2)])
+    return _resized(random.normal(size=random.permutation(counts.astype(int) + 1)))[..., None]
 
 
 def _drawn(draw: Callable[[ImageDraw.ImageDraw], object], coarseness: float = 1) -> Planes:
@@ -123,6 +128,10 @@ def toned(rgb: Planes, random: Random) -> Planes:
     if random.random() < 0.3:
         around = _resized(_resized(gray[..., 0], *[random.integers(6, 40)] * 2))[..., None]
         color += (gray - around) * random.uniform(0, 0.08) * _hue(random, 0.6)
+    if random.random() < 0.12:  # silver or glare, which lies on the shadows of one part
+        sheen = (_clouds(random, _between(random, 2, 6)) + random.normal()).clip(0, 1)
+        shadows = ((np.quantile(gray, random.uniform(0.3, 0.9)) - gray) / 50).clip(0, 1)
+        color -= sheen * shadows * _between(random, 3, 22) * _hue(random, 0.95)
     for _ in range(random.choice([0, 0, 1, 2, 3])):
         where = random.choice([0, 1]) + random.choice([1, -1]) * gray / 255
         mottle = _clouds(random, _between(random, 2, 20)) * where
@@ -139,7 +148,7 @@ def tinted(print_: Print, rgb: Planes, random: Random) -> Print:
             dye = _hue(random, 0.2) * random.uniform(10, 50)
             cover = cover * (np.abs(gray - gray.ravel()[cover.argmax()]) < 40)
         touched = cover[..., 0] * (np.abs(dye).max(axis=-1) > 5)
-        print_ = Print(print_.rgb + cover * dye, np.maximum(print_.touched, touched))
+        print_ = Print(print_.rgb + cover * dye, np.maximum(print_.touched, touched), print_.truth)
     return print_
 
 
@@ -164,11 +173,23 @@ def faded(rgb: Planes, random: Random) -> Planes:
     return rgb
 
 
+def _cracks(random: Random) -> Planes:
+    """Return the cover of creases and scratches."""
+    steps = random.normal(0, 8, (random.integers(1, 7), 1, 2))
+    steps = steps + random.normal(0, 3, (len(steps), 20, 2))
+    lines = np.cumsum(steps, axis=1) + random.uniform(0, 2 * THUMBNAIL, (len(steps), 1, 2))
+    width = int(random.integers(1, 4))
+    return _drawn(lambda on: [on.line(each.ravel().tolist(), 255, width) for each in lines])
+
+
 def blemished(print_: Print, random: Random) -> Print:
-    """Add stains, tape, foxing or ink."""
-    rgb, touched = print_
+    """Add stains, tape, foxing, cracks or ink."""
+    rgb, touched, truth = print_
     for _ in range(random.integers(1, 4)):
-        if (kind := random.random()) < 0.4:
+        if random.random() < 0.12:
+            cover = _cracks(random) * random.uniform(0.4, 1)
+            rgb = rgb + cover * (240 + _hue(random, 0.8) * random.uniform(0, 30) - rgb)
+        elif (kind := random.random()) < 0.4:
             cover = _writing(random) * random.uniform(0.6, 1)
             ink = random.uniform(30, 190) + _hue(random, 0.1) * random.uniform(20, 170)
             rgb = rgb + cover * (ink.clip(0, 255) - rgb)
@@ -179,8 +200,8 @@ def blemished(print_: Print, random: Random) -> Print:
                 cover = cover * (4 - 3.5 * cover) / 1.15
             strength = _between(random, 0.05, 0.45)
             rgb = rgb * (1 + cover * strength * (_hue(random, 0.8) - random.uniform(-0.1, 0.7)))
-        touched = np.maximum(touched, cover[..., 0])
-    return Print(rgb, touched)
+        touched, truth = np.maximum(touched, cover[..., 0]), truth * (1 - cover * [0, 0, 1])
+    return Print(rgb, touched, truth)
 
 
 def _card(random: Random) -> Planes:
@@ -192,18 +213,49 @@ def _card(random: Random) -> Planes:
 
 
 def mounted(prints: list[Print], random: Random) -> Print:
-    """Lay prints on a mount, a table or an album's page, with or without margins of their own."""
+    """Lay oblong or oval prints on a mount, a table or an album's page, some with margins."""
     columns = int(np.ceil(len(prints) ** 0.5))
     room = np.array([THUMBNAIL // columns, THUMBNAIL // -(-len(prints) // columns)])
-    page, margin = np.dstack([_card(random), np.ones((THUMBNAIL,) * 2)]), _card(random)[0, 0]
+    page, margin = np.zeros((THUMBNAIL, THUMBNAIL, 7)), _card(random)[0, 0]
+    page[..., :3], page[..., 3] = _card(random), 1
     for number, each in enumerate(prints):
         size = np.rint(room * (1 - 0.45 * random.random(2) * random.random() ** 0.5)).astype(int)
         x, y = room * divmod(number, columns)[::-1] + ((room - size) * random.beta(3, 3, 2))
         x, y, rim = int(x), int(y), random.choice([0, 0, 1, 3])
         page[max(y - rim, 0) : y + size[1] + rim, max(x - rim, 0) : x + size[0] + rim, :3] = margin
-        planes = *np.moveaxis(each.rgb, 2, 0), each.touched
-        page[y : y + size[1], x : x + size[0]] = np.dstack([_resized(p, *size) for p in planes])
-    return Print(page[..., :3], page[..., 3].clip(0, 1))
+        planes = np.moveaxis(np.dstack(each), 2, 0)
+        cover, place = np.ones(size[::-1]), page[y : y + size[1], x : x + size[0]]
+        if random.random() < 0.2:
+            cover = _resized(_drawn(lambda on: on.ellipse([0, 0, *on.im.size], 255))[..., 0], *size)
+        place += cover[..., None] * (np.dstack([_resized(p, *size) for p in planes]) - place)
+    return Print(page[..., :3], page[..., 3].clip(0, 1), page[..., 4:])
+
+
+def copied(rgb: Planes, most: float, random: Random) -> Planes:
+    """Add the false color of a poor camera or scanner, or of editing, of up to `most` levels."""
+    gray = _gray(rgb)
+
+    def speckle() -> Planes:
+        where = 1 if random.random() < 0.6 else np.abs(gray - np.roll(gray, 1, 0)) + 3
+        return where * sum(_streaks(random) * _hue(random, 0.1) for _ in range(2))
+
+    def curves() -> Planes:
+        """Each channel has a tone curve of its own, which may be rough."""
+        tones = np.linspace(gray.min(), gray.max() + 1, round(_between(random, 5, 40)))
+        return np.dstack([np.interp(gray, tones, random.normal(size=len(tones))) for _ in range(3)])
+
+    def fringes() -> Planes:
+        """The channels do not lie on each other, or are not equally sharp."""
+        slopes, ramp = np.gradient(gray[..., 0]), np.linspace(-1, 1, THUMBNAIL)
+        shift = random.normal(size=2) + random.normal(0, 2) * np.dstack(np.meshgrid(ramp, ramp))
+        softer = _resized(_resized(gray[..., 0], *[THUMBNAIL // 2] * 2)) - gray[..., 0]
+        moved = slopes[1] * shift[..., 0] + slopes[0] * shift[..., 1] + random.normal() * softer
+        return moved[..., None] * _hue(random, 0.2)
+
+    ways = random.choice([speckle, speckle, curves, fringes], random.integers(1, 4))
+    flaws = sum(random.random() * each / (each.std() + 1e-3) for each in (way() for way in ways))
+    flaws -= _gray(flaws)
+    return rgb + flaws * most * _between(random, 0.12, 1) / (flaws.std() + 1e-3)
 
 
 def scanned(rgb: Planes, random: Random) -> Pixels:

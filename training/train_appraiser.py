@@ -29,6 +29,7 @@ BATCH = (MONOCHROME,) * 14 + (COLOR,) * 14 + (FADED,) * 16
 STAKES = torch.tensor([1, 2.2, 0.7])  # of mistaking each kind: a sound photograph must be safe
 TRAITS, HINTS = 8, 4  # the channels of `traits_of` and of `hints_of`
 PALEST = 0.9  # the variety of the palest picture that counts as one in color
+FALSEST = 4.0  # the levels of false color in the poorest copy
 
 
 def _mean(cells: Tensor) -> Tensor:
@@ -91,16 +92,17 @@ def _photo(views: Views, random: np.random.Generator) -> Photo:
 
 
 def _print(photo: Photo, kind: int, random: np.random.Generator) -> Print:
-    untouched = np.zeros(photo.rgb.shape[:2])
+    everywhere = np.ones(photo.rgb.shape[:2])
+    truth = np.dstack([*to_chroma(np.moveaxis(photo.rgb, 2, 0)) / UNIT, everywhere])
     if kind == MONOCHROME:
-        made = Print(aging.toned(photo.rgb, random), untouched)
+        made = Print(aging.toned(photo.rgb, random), 0 * everywhere, truth)
         return aging.tinted(made, photo.rgb, random) if random.random() < 0.1 else made
     if kind == FADED:
-        return Print(aging.faded(photo.rgb, random), untouched + 1)
+        return Print(aging.faded(photo.rgb, random), everywhere, truth)
     kept = max(random.uniform(0.1, 0.7), PALEST / photo.variety) if random.random() < 0.45 else 1
     light = 1 + random.normal(0, 0.07, 3) * (random.random() < 0.3)  # which need not be white
     rgb = aging.pale(photo.rgb * light, kept)
-    return Print(aging.exposed(rgb, random) if random.random() < 0.3 else rgb, untouched + 1)
+    return Print(aging.exposed(rgb, random) if random.random() < 0.3 else rgb, everywhere, truth)
 
 
 def _projected(chroma: Tensor, traits: Tensor) -> Tensor:
@@ -115,26 +117,29 @@ def course(precision: torch.dtype) -> Course:
 
     def example(views: Views, kind: int, random: np.random.Generator) -> tuple[Planes, ...]:
         pool = pools.setdefault(views, Pool(partial(_photo, views), reuse=16))
-        photo, is_whole = pool.draw(random, appraiser.training), True
+        photo = pool.draw(random, appraiser.training)
         made = _print(photo, kind, random)
-        if random.random() < (0.5, 0.3, 0.1)[kind]:
-            made, is_whole = aging.blemished(made, random), False
-        if random.random() < (0.35, 0.3, 0.08)[kind]:
-            more = range(random.choice([0, 0, 0, 0, 1, 3, 5]))
-            others = [_print(pool.draw(random, appraiser.training), kind, random) for _ in more]
-            made, is_whole = aging.mounted([made, *others], random), False
-        rgb = np.moveaxis(aging.scanned(made.rgb, random), 2, 0).astype(np.float32)
         # The guesser knows these photographs better than it will any other.
         hints = photo.hints + random.normal(0, 0.1, 4) * [1, 1, 0, 0]
-        hints *= random.random() < 0.85
-        truth = np.moveaxis(to_chroma(np.moveaxis(photo.rgb, 2, 0)) / UNIT, 0, 2)
-        arrays = traits_of(rgb), hints, truth, made.touched[..., None]
+        hints *= random.random() < 0.9
+        if random.random() < (0.5, 0.3, 0.1)[kind]:
+            made = aging.blemished(made, random)
+        if random.random() < (0.35, 0.3, 0.15)[kind]:
+            more = range(random.choice([0, 0, 0, 0, 1, 3, 5]))
+            others = [_print(pool.draw(random, appraiser.training), kind, random) for _ in more]
+            made, hints = aging.mounted([made, *others], random), 0 * hints
+        if random.random() < (0.6, 0.4, 0.2)[kind]:
+            # What drowns a photograph's own color would leave nothing to tell it by.
+            most = min(FALSEST, variety(made.rgb[::4, ::4]) / 2) if kind else FALSEST
+            made = made._replace(rgb=aging.copied(made.rgb, most, random))
+        rgb = np.moveaxis(aging.scanned(made.rgb, random), 2, 0).astype(np.float32)
+        arrays = traits_of(rgb), hints, made.truth, made.touched[..., None]
         step = random.choice([1, -1])
-        return *(each[:, ::step] for each in arrays), np.full((1, 1, 1), is_whole)
+        return tuple(each[:, ::step] for each in arrays)
 
     def errors(views: Views, random: np.random.Generator) -> dict[str, Tensor]:
         examples = zip(*(example(views, kind, random) for kind in BATCH), strict=True)
-        traits, hints, truth, touched, whole = (
+        traits, hints, truth, touched = (
             torch.from_numpy(np.stack(each, dtype=np.float32)) for each in examples
         )
         faded, kinds = slice(BATCH.index(FADED), None), torch.tensor(BATCH)
@@ -144,17 +149,17 @@ def course(precision: torch.dtype) -> Course:
         chroma, truth, traits = (
             each[:, ::2, ::2].flatten(1, 2) for each in (chroma, truth[faded], traits[faded])
         )
-        mapped, whole = _projected(chroma, traits), whole[faded].flatten()
+        mapped, truth, shown = _projected(chroma, traits), truth[..., :2], truth[..., 2] > 0.9
         # A mean of what may have been is pale, so a want of strength counts twice.
-        lost = (truth.norm(dim=2) - mapped.norm(dim=2)).square().mean(1)
-        error = (mapped - truth).square().sum(2).mean(1) + lost
-        error = error + 0.2 * (chroma - truth).square().sum(2).mean(1)
+        lost = (truth.norm(dim=2) - mapped.norm(dim=2)).square()
+        error = ((mapped - truth).square() + 0.2 * (chroma - truth).square()).sum(2) + lost
+        error = (error * shown).sum(1) / shown.sum(1).clamp(1)
         odds, colored = logits[:, 1:].logsumexp(1) - logits[:, 0], (kinds > 0).float()
         return {
             "kinds": F.cross_entropy(logits, kinds, STAKES, label_smoothing=0.005),
             "gray": 2 * F.binary_cross_entropy_with_logits(odds, colored, STAKES[kinds]),
             "bare": F.cross_entropy(bare.movedim(3, 1), touched.long()),
-            "restored": 1.5 * ((error + 0.03).log() * whole).sum() / whole.sum().clamp(1),
+            "restored": 1.5 * (error + 0.03).log().mean(),
         }
 
     return Course(appraiser, errors, steps=12_800, rate=4e-3)

@@ -27,8 +27,8 @@ class Kinds(NamedTuple):
 
     @property
     def has_color(self) -> bool:
-        """Whether it is no monochrome. A real print's uneven toning looks a little like fading."""
-        return self.monochrome < max(self.color, self.faded / 3)
+        """In doubt, color is kept. But a real print's uneven toning looks a little like fading."""
+        return self.monochrome < max(1.5 * self.color, self.faded / 2)
 
 
 @single_threaded_blas()

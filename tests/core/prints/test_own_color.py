@@ -8,7 +8,18 @@ import pytest
 import huecli
 from huecli.core.prints.own_color import discarded_color, kinds_of
 from tests.oracles import LUMA
-from tests.prints import CUP, PORTRAIT, blot, faded, mounted, pale, sepia, signed, stained
+from tests.prints import (
+    CUP,
+    PORTRAIT,
+    blot,
+    faded,
+    mounted,
+    pale,
+    poorly_copied,
+    sepia,
+    signed,
+    stained,
+)
 from tests.support import as_jpeg, chroma_of, gap, gray_of, load, rounded, sample, save
 
 CREAM, CAT = (226, 208, 170), sample("chelsea")
@@ -21,6 +32,7 @@ AGINGS = {
     ),
     "stained": lambda rgb: stained(sepia(rgb)),
     "signed": lambda rgb: signed(sepia(rgb)),
+    "poorly copied": lambda rgb: poorly_copied(pale(rgb, 0)),
     "cream mount": lambda rgb: mounted(pale(rgb, 0), CREAM),
     "gray mount": lambda rgb: mounted(sepia(rgb), 130),
     "album": lambda rgb: np.tile(mounted(pale(rgb, 0), CREAM), (2, 3, 1)),

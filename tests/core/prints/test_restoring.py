@@ -5,7 +5,7 @@ import pytest
 
 import huecli
 from tests.oracles import LUMA
-from tests.prints import CUP, PORTRAIT, color_error, faded, mounted
+from tests.prints import CUP, PORTRAIT, color_error, faded, in_oval, mounted
 from tests.support import chroma_of, gap, gray_of, hue_of, layer_of, load, psnr, rounded, save
 
 FADED = faded(PORTRAIT)
@@ -42,6 +42,14 @@ def test_a_border_has_no_say(restored):
     result = huecli.colorize(mounted(FADED, (246, 244, 225)), old_color="restore")
     assert psnr(result[30:-30, 30:-30], restored) > 38
     assert chroma_of(result[:25]).max() < 3
+
+
+@pytest.mark.parametrize("mat", [10, 245])
+def test_a_picture_in_an_oval_mat_is_not_taken_for_sound(mat):
+    result = huecli.colorize(in_oval(FADED, mat), old_color="restore")
+    middle = np.s_[45:-45, 45:-45]
+    errors = [color_error(each[middle], PORTRAIT[middle]) for each in (result, FADED)]
+    assert errors[0] < 0.85 * errors[1]
 
 
 def test_marks_sources_and_retouching_work_on_top(restored):

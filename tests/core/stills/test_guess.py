@@ -43,6 +43,20 @@ def test_a_face_gets_skin_and_the_luminance_stays(guess):
     assert psnr(guess, PORTRAIT) > psnr(GRAY[..., None], PORTRAIT) + 1
 
 
+@pytest.mark.parametrize("tone", [150, 170])
+def test_the_paper_of_an_album_is_not_taken_for_sky(tone):
+    page, is_paper = np.full((520, 760), tone, np.uint8), np.ones((520, 760), bool)
+    for number, name in enumerate(["astronaut", "camera", "coffee", "chelsea"] + ["camera"] * 2):
+        photo = scaled(sample(name), 180, 160)
+        photo = gray_of(photo) if photo.ndim > 2 else photo
+        place = np.s_[40 + number // 3 * 270 :, 30 + number % 3 * 255 :]
+        page[place][:172, :192] = np.pad(photo, 6, constant_values=240)
+        is_paper[place][:172, :192] = False
+    result = huecli.colorize(page)
+    assert chroma_of(result)[45:470, 35:720][is_paper[45:470, 35:720]].mean() < 6
+    assert chroma_of(result)[~is_paper].mean() > 10
+
+
 def test_a_darker_face_gets_skin_too():
     assert is_skin(huecli.colorize(rounded(255 * (GRAY / 255) ** 3.5))[FACE])
 

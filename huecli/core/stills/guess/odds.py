@@ -12,7 +12,7 @@ from huecli.runtime.threads import single_threaded_blas
 
 HEAD = 0.45  # the say of the head, which sees finer shapes, beside that of the guesser
 TYPICAL = 35.0  # the distance from the mean at which a tint counts half; more is nearer the mean
-REACH = 40.0  # cells over which the tint is pooled within a region, against blotches
+REACH = 50.0  # cells over which the tint is pooled within a region, against blotches
 SURE = 0.5, 2.0  # its strength over its doubt, at which a cell starts to keep its own, and does
 BOLDNESS = 1.36  # by which it is strengthened, as the mean of several colors is paler than any
 
