@@ -3,6 +3,8 @@
 import os
 import re
 
+from huecli.shell import quote_command
+
 OUT_OF_MEMORY = "out of memory; close other programs, lower --jobs or reduce the image"
 # How the system, Python, the loader of libraries, C++ and OpenCV say so.
 _NO_MEMORY = re.compile(
@@ -58,8 +60,8 @@ def unforeseen(error: Exception) -> str:
 
 
 def needs_extra(what: str, extra: str) -> str:
-    advice = f"run pip install '.[{extra}]' in the checkout"
-    return f"{what} needs the optional extra '{extra}': {advice}"
+    install = quote_command(["pip", "install", f".[{extra}]"])
+    return f"{what} needs the optional extra '{extra}': run {install} in the checkout"
 
 
 def unreadable(name: object, error: OSError) -> FileError:

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from huecli.shell import current_shell
+
 HEADINGS = (
     "Main options", "The result", "The page", "Many images", "Unusual files", "Messages",
     "The papers' methods",
@@ -38,4 +40,6 @@ class Grouped(click.Command):
 
 
 def example(*lines: str) -> str:
-    return "\b\nExample, from the checkout:\n  " + " \\\n    ".join(lines)
+    """Return a command for the end of a help text. Windows' shells get it on one line."""
+    separator = " \\\n    " if current_shell() == "posix" else " "
+    return "\b\nExample, from the checkout:\n  " + separator.join(lines)

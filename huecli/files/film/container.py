@@ -7,7 +7,6 @@ that open no other file, so a playlist or a reference leads nowhere.
 import io
 import os
 import re
-import shlex
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -22,6 +21,7 @@ from av.stream import Discard, Stream
 from huecli.errors import FileError, reason, unreadable
 from huecli.files.film import truncation
 from huecli.files.formats import SIGNATURE_BYTES, kind_of
+from huecli.shell import quote_command
 
 DEMUXERS = "mov,matroska,avi,mpeg,mpegts,mxf,ogg,asf,flv,dv,yuv4mpegpipe,gif"
 # These may start or end anywhere, have no index, and may set their clock back.
@@ -49,8 +49,8 @@ def _rewrapping(name: str, can_copy: bool) -> str:
     """Return the command that puts a video, without loss, into a file that can be read."""
     source = os.path.join(os.curdir, name) if re.match(r"-|[\w+.-]{2,}:", name) else name
     target = f"{os.path.splitext(source)[0]}-rewrapped.mkv"
-    how = "-c copy" if can_copy else "-c:v ffv1 -c:a flac"
-    return f"ffmpeg -fflags +genpts -i {shlex.quote(source)} {how} {shlex.quote(target)}"
+    how = ["-c", "copy"] if can_copy else ["-c:v", "ffv1", "-c:a", "flac"]
+    return quote_command(["ffmpeg", "-fflags", "+genpts", "-i", source, *how, target])
 
 
 def damaged(name: str, cause: str, advice: str = "copy or export it again") -> FileError:
