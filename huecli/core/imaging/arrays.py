@@ -18,6 +18,7 @@ Pixels = NDArray[Any]
 Planes = NDArray[Any]
 Indices = NDArray[Any]
 Shape = tuple[int, ...]
+Box = tuple[slice, slice]  # rows and columns
 
 
 def as_pixels(role: str, array: ArrayLike) -> Pixels:

@@ -16,6 +16,7 @@ from huecli.core.imaging.masks import distance_to_marked
 from huecli.core.imaging.resample import BILINEAR, resize
 from huecli.core.marks.layer import gather
 from huecli.core.marks.strokes import Stroke, strokes_of
+from huecli.core.regions.selector import Selector
 from huecli.core.scene.blending import Coat, blended
 from huecli.core.scene.interpolation import tint_from
 from huecli.core.scene.masks import MOST_STROKES, Things
@@ -37,6 +38,10 @@ class Prepared(NamedTuple):
     unmarked: Colored  # what there is to see before the first stroke
     marked: Callable[[Pixels, Progress], Colored]  # takes an RGBA layer that has some marks
     things: Things  # they cost nothing until they are asked for
+
+    @property
+    def selector(self) -> Selector:
+        return Selector(self.things._inner, self.things.own)
 
 
 def repainted(colored: Colored, scene: Scene, paint: Planes) -> Colored:

@@ -1,0 +1,1 @@
+"""Corrections of a picture: prompts select a mask, and a mask with a color is a region."""
