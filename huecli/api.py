@@ -27,7 +27,7 @@ from huecli.commands.specify import Specify
 from huecli.core.imaging.arrays import Pixels, as_pixels
 from huecli.errors import UsageError
 from huecli.files.presets import resolve
-from huecli.hub.backbone import is_at_hand
+from huecli.hub.models import is_at_hand
 from huecli.runtime.progress import Progress, silent
 from huecli.settings import Chosen, Section
 
@@ -58,7 +58,7 @@ def _run(
     by_role = {role: found for role in kind.roles if (found := _arrays(role, flags.pop(role.name)))}
     command = kind(**flags)
     command.check(by_role)
-    command = command.decided(by_role, partial(is_at_hand, _note, progress))
+    command = command.decided(by_role, partial(is_at_hand, note=_note, progress=progress))
     result = command.run(Inputs(image, by_role), progress)
     if result.cap_notice:
         warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=3)
@@ -205,5 +205,5 @@ def colorize_film(
     sources = tuple(Source(f"source {number}", each.view) for number, each in arrays)
     if not (files or sources or guess or command.needs_no_hints):
         raise UsageError("give at least one key, or scribbles, a source or guess=True")
-    command = command.decided(bool(guess), partial(is_at_hand, _note, progress))
+    command = command.decided(bool(guess), partial(is_at_hand, note=_note, progress=progress))
     return colored_frames(command, frames, files, Fallback(sources, bool(guess)), cuts, progress)

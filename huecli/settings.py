@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
+from huecli.pretrained import Pretrained
+
 Projection = Literal["oblique", "orthogonal", "clip"]
 Features = Literal["network", "plain"]
 OldColor = Literal["auto", "keep", "replace", "restore", "tints"]
@@ -18,11 +20,13 @@ class Settings:
     projection: Projection
     saturation: float
     seed: int
-    backbone: bool = field(default=False, kw_only=True)  # no key: each run decides if it has it
+    # These are no keys: each run decides which models it has.
+    backbone: Pretrained | None = field(default=None, kw_only=True)
+    segmenter: Pretrained | None = field(default=None, kw_only=True)
 
     @property
     def is_plain(self) -> bool:
-        """Whether the user has asked to do without the backbone."""
+        """Whether the user has asked to do without the pretrained models."""
         return self.as_keys().get("features") == "plain"
 
     @property

@@ -1,16 +1,17 @@
 import compileall
-import fcntl
 import logging
 import os
 import signal
 from typing import NamedTuple
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import huecli
 from huecli.batch import workers
 from huecli.cli.main import run
+from huecli.hub.models import MODELS
 from huecli.runtime.threads import available_cores
 from tests.support import ROOT, gray_of, grid_hints, sample, save, scaled
 
@@ -32,6 +33,19 @@ def pytest_configure(config):
         compileall.compile_dir(ROOT / "huecli", quiet=2)
 
 
+def pytest_collection_modifyitems(items):
+    """Skip the tests that are marked with a model that is not there. In CI they must fail."""
+    if os.environ.get("CI") == "true":
+        return
+    for model in MODELS:
+        if (model.named_path() or model.cached_path()).exists():
+            continue
+        skip = pytest.mark.skip(reason=f"'{model.fetched_by}' has not fetched the {model.role}")
+        for item in items:
+            if item.get_closest_marker(model.role):
+                item.add_marker(skip)
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     """One more than there are cores makes up for the tests that wait."""
@@ -39,11 +53,11 @@ def pytest_xdist_auto_num_workers():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def loaded():
+def loaded(tmp_path_factory):
     """Load the model and the usual kernels here, or every forked worker would do it again."""
     color = scaled(sample("coffee"), 30, 20)
-    with open(__file__) as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # one process compiles, and the others read its cache
+    # One process compiles, and the others read its cache.
+    with FileLock(tmp_path_factory.getbasetemp().parent / "kernels.lock"):
         huecli.colorize(gray_of(color), grid_hints(color), color)
 
 

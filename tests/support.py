@@ -14,7 +14,7 @@ from PIL import Image
 
 from huecli.core.scene.scene import Scene
 from huecli.files.presets import resolve
-from huecli.hub import pinned
+from huecli.hub.models import BACKBONE
 from huecli.settings import COLORIZE
 from tests.oracles import LUMA
 
@@ -24,14 +24,10 @@ OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 PROGRAM = [sys.executable, "-m", "huecli"]
 
 needs_outside_data = pytest.mark.skipif(not OUTSIDE_DATA.is_dir(), reason="no evaluation data")
-_MODEL = os.environ.get("HUECLI_MODEL") or pinned.cached_file().exists()
-needs_backbone = pytest.mark.skipif(
-    not _MODEL and os.environ.get("CI") != "true", reason="'huecli model' has not fetched it"
-)
 
 
 def settings_of(section, backbone=False, **keys):
-    return replace(resolve(section, "default", keys), backbone=backbone)
+    return replace(resolve(section, "default", keys), backbone=BACKBONE if backbone else None)
 
 
 def scene_of(gray, backbone=False, gain="multiplicative"):

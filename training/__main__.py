@@ -6,7 +6,7 @@ import click
 import numpy as np
 import torch
 
-from huecli.hub.backbone import tensors
+from huecli.hub.models import BACKBONE
 from training import train_appraiser, train_film, train_guesser, train_head, train_masker
 from training.backbone import Backbone
 from training.describe import DRAWINGS, describe
@@ -45,7 +45,7 @@ def train(
     torch.set_flush_denormal(True)
     torch.manual_seed(seed)
     precision, networks = torch.float32 if float32 else torch.bfloat16, []
-    describe(folder, work / "views", Backbone(tensors(), precision))
+    describe(folder, work / "views", Backbone(BACKBONE.tensors(), precision))
     both = Views.split(work / "views")
     if not both[0].without(DRAWINGS).files:
         raise click.ClickException(f"{folder}: it holds no color photographs to train on")

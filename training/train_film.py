@@ -16,7 +16,7 @@ from huecli.core.color.shading import shade
 from huecli.core.imaging.descriptors import context
 from huecli.core.imaging.resample import BOX, resize
 from huecli.core.model.layout import FILM_CELL, OTHER_TONES, TONES
-from huecli.hub.backbone import tensors
+from huecli.hub.models import BACKBONE
 from training.backbone import Backbone
 from training.fitting import Course, Pool
 from training.layers import Layer, Network, Residual, distances, dropped, reduced_precision
@@ -77,7 +77,7 @@ def loss(embeddings: Tensor, colors: Tensor) -> Tensor:
 
 
 def course(precision: torch.dtype) -> Course:
-    head, backbone, pools = FilmHead(), Backbone(tensors(), precision), {}
+    head, backbone, pools = FilmHead(), Backbone(BACKBONE.tensors(), precision), {}
 
     def shot(views: Views, random: np.random.Generator) -> list[Tensor]:
         layers = (views.draw(1, random, lambda view: float(view["pace"]) ** 2 + 0.05) for _ in "ab")

@@ -76,7 +76,7 @@ def command(
     require_extra()
     from huecli.batch.workers import in_worker
     from huecli.cli.film_report import run_shots
-    from huecli.cli.running import has_backbone, summed_up
+    from huecli.cli.running import has_model, summed_up
     from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.plan import ColorOptions, FilmOptions, names_video, plan_film
     from huecli.film.run import FilmRun, outdating
@@ -98,7 +98,7 @@ def command(
     with outdating(run.output, run.skip_existing), bars:
         call = partial(plan_film, film, hints, run.output)
         plan = in_worker(film.word, call, run.note, bars if bars.shown else silent)
-    colorize = colorize.decided(guess, partial(has_backbone, run.note, run.progress, run.quiet))
+    colorize = colorize.decided(guess, partial(has_model, run.note, run.progress, run.quiet))
     if plan.film.depth > colorize.depth:
         run.note(f"{plan.film.name}: reduced to 8 bits; write .mov, or give --depth 16")
     work = FilmRun(colorize, plan, run.skip_existing, run.note, partial(run_shots, run=run))

@@ -107,7 +107,7 @@ def command(
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise UsageError(needs_extra("painting", "paint"))
     from huecli.batch.job import JobOptions
-    from huecli.cli.running import has_backbone
+    from huecli.cli.running import has_model
     from huecli.commands.roles import RETOUCH, SCRIBBLES
     from huecli.paint.picture_files import find_picture_files
     from huecli.paint.result import ResultSaver
@@ -129,7 +129,7 @@ def command(
     layers = {role: named[role.name] for role in (SCRIBBLES, RETOUCH)}
     subjects = find_picture_files(options, word, layers, source, output, note)
     tell = click.echo if as_json else lambda text: None
-    saver, decide = ResultSaver(bool(output), tell), partial(has_backbone, note, None, quiet)
+    saver, decide = ResultSaver(bool(output), tell), partial(has_model, note, None, quiet)
     state = PaintState(commands, guess, subjects, saver, decide)
     line = state.line(guess)
     if len(subjects) == 1:  # in a folder, the page tells of a bad picture, and the others go on

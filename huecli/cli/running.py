@@ -25,7 +25,7 @@ from huecli.errors import UsageError
 from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_finished, is_stream, is_written
-from huecli.hub.backbone import is_at_hand
+from huecli.hub.models import Model, is_at_hand
 from huecli.runtime import progress
 from huecli.runtime.progress import Progress
 from huecli.settings import SECTIONS
@@ -114,10 +114,10 @@ def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
         )  # fmt: skip
 
 
-def has_backbone(note: Notes, bar: bool | None, quiet: bool) -> bool:
-    """Decide whether this run uses the backbone, which is downloaded under a bar if need be."""
+def has_model(note: Notes, bar: bool | None, quiet: bool, model: Model) -> bool:
+    """Decide whether this run uses a model, which is downloaded under a bar if need be."""
     with Bars(bar, quiet) as bars:
-        return is_at_hand(note, bars)
+        return is_at_hand(model, note, bars)
 
 
 def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **flags: Any) -> int:
@@ -141,7 +141,7 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if run.scheduler and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
-    command = command.decided(paths, partial(has_backbone, run.note, run.progress, run.quiet))
+    command = command.decided(paths, partial(has_model, run.note, run.progress, run.quiet))
     options = JobOptions(command, run.max_pixels, os.urandom(6).hex(), run.white_level)
     by_order = run.pair == "order"
     jobs = plan(

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 from huecli import settings
 from huecli.commands.definition import Coloring, Inputs, Result
@@ -33,7 +34,7 @@ class Colorizing(Coloring[Chosen]):
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
         if self.settings.backbone:
-            in_background(warm_up)
+            in_background(partial(warm_up, self.settings.backbone))
         scribbles = inputs.optional(SCRIBBLES)
         seed = self.settings.seed
         marks = None if scribbles is None else find_marks(scribbles, inputs.image, seed)

@@ -9,7 +9,8 @@ from huecli.checks import require_depth
 from huecli.commands.roles import Role
 from huecli.core.color.render import Colored, render
 from huecli.core.imaging.arrays import Pixels
-from huecli.hub import pinned
+from huecli.hub.models import BACKBONE, SEGMENTER, HasModel
+from huecli.pretrained import name_of
 from huecli.runtime.progress import Progress
 from huecli.settings import Candidates, Chosen, Solver
 
@@ -83,8 +84,8 @@ class Command(ABC):
         """Refuse flags that do not go together, or with these companions, before any work."""
         require_depth(self.depth)
 
-    def decided(self, given: Collection[Role], has_backbone: Callable[[], bool]) -> Self:
-        """Return the command as all jobs of a run do it. The backbone is sought only if of use."""
+    def decided(self, given: Collection[Role], has_model: HasModel) -> Self:
+        """Return the command as all jobs of a run do it. A model is sought only if of use."""
         return self
 
     @abstractmethod
@@ -107,16 +108,25 @@ class Coloring(Command, Generic[Chosen]):
         del flags["settings"]
         if flags.get("level") is None:
             flags.pop("level", None)  # it stands in for a companion, which is listed only if given
-        backbone = pinned.NAME if self.settings.backbone else None
-        return self.settings.as_keys() | flags | {"backbone": backbone}
+        flags["backbone"] = name_of(self.settings.backbone)
+        flags["segmenter"] = name_of(self.settings.segmenter)
+        return self.settings.as_keys() | flags
 
     def wants_backbone(self, given: Collection[Role]) -> bool:
         """Whether the method would look at things, given these companions."""
         return False
 
-    def decided(self, given: Collection[Role], has_backbone: Callable[[], bool]) -> Self:
-        backbone = not self.settings.is_plain and self.wants_backbone(given) and has_backbone()
-        return replace(self, settings=replace(self.settings, backbone=backbone))
+    def wants_segmenter(self, given: Collection[Role]) -> bool:
+        """Whether the method would select things, given these companions."""
+        return False
+
+    def decided(self, given: Collection[Role], has_model: HasModel) -> Self:
+        if self.settings.is_plain:
+            return self
+        backbone = BACKBONE if self.wants_backbone(given) and has_model(BACKBONE) else None
+        segmenter = SEGMENTER if self.wants_segmenter(given) and has_model(SEGMENTER) else None
+        decided = replace(self.settings, backbone=backbone, segmenter=segmenter)
+        return replace(self, settings=decided)
 
     @abstractmethod
     def color(self, inputs: Inputs, progress: Progress) -> Colored:

@@ -1,7 +1,6 @@
 """The definition of `colorize-film`, which works by shots and not by pictures."""
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -9,7 +8,8 @@ from huecli import settings
 from huecli.checks import require_depth
 from huecli.core.film.keys.colors import StillSettings
 from huecli.files.presets import resolve
-from huecli.hub import pinned
+from huecli.hub.models import BACKBONE, HasModel
+from huecli.pretrained import name_of
 
 
 def still_settings(preset: str | os.PathLike[str], variant: object = None) -> StillSettings:
@@ -36,7 +36,7 @@ class ColorizeFilm:
 
     def parameters(self) -> dict[str, object]:
         guess = self.stills.guess
-        own = {"variant": guess.variant, "backbone": pinned.NAME if guess.backbone else None}
+        own = {"variant": guess.variant, "backbone": name_of(guess.backbone)}
         return self.settings.as_keys() | {"depth": self.depth, "levels": self.levels} | own
 
     @property
@@ -44,13 +44,14 @@ class ColorizeFilm:
         """Whether it has work to do with no key, source or guess."""
         return self.levels or self.settings.old_color == "restore"
 
-    def decided(self, may_guess: bool, has_backbone: Callable[[], bool]) -> Self:
+    def decided(self, may_guess: bool, has_model: HasModel) -> Self:
         """Return the command as all shots of a run do it. The backbone is sought only if of use."""
         may_guess |= self.settings.old_color == "restore"
-        has = (may_guess or not self.settings.is_plain) and has_backbone()
+        is_wanted = may_guess or not self.settings.is_plain
+        backbone = BACKBONE if is_wanted and has_model(BACKBONE) else None
 
         def told(chosen: Any) -> Any:
-            return replace(chosen, backbone=has and not chosen.is_plain)
+            return replace(chosen, backbone=None if chosen.is_plain else backbone)
 
         stills = StillSettings(*map(told, self.stills))
         return replace(self, settings=told(self.settings), stills=stills)

@@ -1,1 +1,1 @@
-"""Have the backbone's weights at hand: from a named folder, or from Hugging Face and its cache."""
+"""Pretrained models' weights: from a named folder, or from Hugging Face and its cache."""

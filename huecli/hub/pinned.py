@@ -1,16 +1,14 @@
-"""Which file the backbone is, where it lies, and how it is known."""
+"""A model's file at a fixed revision: where it lies, and how it is verified."""
 
 import hashlib
 import os
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from huecli.runtime.kernel_cache import cache_folders
 
-NAME, REPOSITORY = "dinov2-small", "facebook/dinov2-small"
-REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
-FILE, SIZE = "model.safetensors", 88_249_960
-SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
+FILE_NAME = "model.safetensors"
 
 
 def hub_cache() -> Path:
@@ -21,30 +19,47 @@ def hub_cache() -> Path:
     return Path(os.path.abspath(os.path.expandvars(os.path.expanduser(cache))))
 
 
-def cached_repository() -> Path:
-    return hub_cache() / f"models--{REPOSITORY.replace('/', '--')}"
+@dataclass(frozen=True)
+class PinnedFile:
+    """The weights in one commit of a repository on Hugging Face."""
 
+    repository: str
+    revision: str
+    size: int  # in bytes
+    sha256: str
 
-def cached_file() -> Path:
-    return cached_repository() / "snapshots" / REVISION / FILE
+    @property
+    def name(self) -> str:
+        return self.repository.rpartition("/")[2]
 
+    def cached_repository(self) -> Path:
+        return hub_cache() / f"models--{self.repository.replace('/', '--')}"
 
-def is_genuine(path: Path) -> bool:
-    """Tell whether a file is the pinned one. It is read only once, as long as it is unchanged."""
-    status = path.stat()
-    if status.st_size != SIZE:
-        return False
-    seen = repr((SHA256, os.path.realpath(path), status.st_mtime_ns)).encode()
-    name = f"{NAME}.{hashlib.sha256(seen).hexdigest()[:16]}.checked"
-    stamps = [folder / name for folder in cache_folders(Path(__file__))]
-    if any(map(os.path.exists, stamps)):
-        return True
-    with path.open("rb") as file:
-        if hashlib.file_digest(file, "sha256").hexdigest() != SHA256:
-            return False
-    for stamp in stamps:
+    def cached_path(self) -> Path:
+        return self.cached_repository() / "snapshots" / self.revision / FILE_NAME
+
+    def is_cached(self) -> bool:
+        """Tell whether Hugging Face's cache holds an intact copy."""
         with suppress(OSError):
-            stamp.parent.mkdir(parents=True, exist_ok=True)
-            stamp.touch()
-            break
-    return True
+            return self.matches(self.cached_path())
+        return False
+
+    def matches(self, path: Path) -> bool:
+        """Tell whether a file is this one. It is read only once, as long as it is unchanged."""
+        status = path.stat()
+        if status.st_size != self.size:
+            return False
+        identity = repr((self.sha256, os.path.realpath(path), status.st_mtime_ns)).encode()
+        stamp_name = f"{self.name}.{hashlib.sha256(identity).hexdigest()[:16]}.checked"
+        stamps = [folder / stamp_name for folder in cache_folders(Path(__file__))]
+        if any(map(os.path.exists, stamps)):
+            return True
+        with path.open("rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != self.sha256:
+                return False
+        for stamp in stamps:
+            with suppress(OSError):
+                stamp.parent.mkdir(parents=True, exist_ok=True)
+                stamp.touch()
+                break
+        return True

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from huecli.commands.colorize import ColorizeScribbles, Colorizing
 from huecli.commands.roles import SCRIBBLES
 from huecli.errors import UsageError
+from huecli.hub.models import environment_with_only
 from huecli.paint.draft import Conflict, Draft
 from huecli.settings import Guess, Settings
 
@@ -92,11 +93,12 @@ class ResultSaver:
             raise Conflict(f"{output} exists already")
         # With -P, the folder of the pictures is not searched for modules.
         words = [sys.executable, "-P", "-m", "huecli", *line.words(draft, saturation), "--json"]
-        # If the page had to do without the backbone, so does the result.
-        offline = {} if line.command.settings.backbone else {"HF_HUB_OFFLINE": "1"}
+        # If the page had to do without a model, so does the result.
+        settings = line.command.settings
+        environment = environment_with_only([settings.backbone, settings.segmenter])
         done = subprocess.run(
             words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace",
-            env=os.environ | offline,
+            env=environment,
         )  # fmt: skip
         if done.stdout:
             self.tell(done.stdout.strip())

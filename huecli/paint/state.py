@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -14,6 +14,7 @@ from huecli.commands.colorize import Colorizing
 from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
 from huecli.core.papers.sources import require_color
 from huecli.errors import FileError, InputError
+from huecli.hub.models import HasModel
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import PictureFiles
 from huecli.paint.preview import Preview
@@ -39,13 +40,13 @@ class PaintState:
     guess: bool  # how the page's switch stands at first
     subjects: Sequence[PictureFiles]
     results: ResultSaver
-    has_backbone: Callable[[], bool]
+    has_model: HasModel
 
     def __post_init__(self) -> None:
         self.drafts: dict[int, Draft] = {}
         self._numbers, self._opening = count(), threading.Lock()
         self._opened = lru_cache(OPEN_PICTURES)(self._open)
-        self._has_backbone = once(self.has_backbone)
+        self._has_model = once(self.has_model)
 
     @property
     def guess_settings(self) -> dict[str, Any]:
@@ -53,9 +54,9 @@ class PaintState:
         return self.commands[True].command.settings.as_keys() if True in self.commands else {}
 
     def line(self, guess: bool) -> CommandLine:
-        """Return a command. The backbone is sought only once one that wants it is switched to."""
+        """Return a command. A model is sought only once one that wants it is switched to."""
         line = self.commands[guess]
-        return replace(line, command=line.command.decided([SOURCE, SCRIBBLES], self._has_backbone))
+        return replace(line, command=line.command.decided([SOURCE, SCRIBBLES], self._has_model))
 
     def _open(self, index: int, command: Colorizing[Settings], stamp: object) -> Preview:
         subject = self.subjects[index]

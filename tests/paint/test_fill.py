@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.paint.page import click, draw, marked, on_screen, seen, settle
-from tests.support import chroma_of, gap, hue_of, load, needs_backbone, needs_program, sample, save
+from tests.support import chroma_of, gap, hue_of, load, needs_program, sample, save
 
 pytestmark = needs_program("chromium")
 
@@ -75,7 +75,7 @@ def test_without_a_guess_fill_leaves_a_stroke_across_the_thing(paint, visit, box
     assert (load("gray.png")[y, x] == 50).all()
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_the_swatches_offer_likely_colors_for_the_thing_last_touched(paint, visit, tmp_path):
     save(tmp_path / "gray.png", sample("astronaut_gray")[:240, 110:350])
     page = visit(paint("gray.png --guess"))

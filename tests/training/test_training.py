@@ -80,13 +80,15 @@ def test_a_made_up_drawing_has_a_number_for_each_thing():
         assert np.ptp(view[..., 3]) < 40
 
 
+@pytest.mark.backbone
 def test_the_backbone_in_pytorch_gives_the_tokens_of_that_in_numpy():
     import torch
 
     from huecli.core.model.backbone import tokens_of
-    from huecli.hub.backbone import tensors
+    from huecli.hub.models import BACKBONE
     from training.backbone import Backbone
 
     gray = np.float32(sample("camera"))
-    cells, _ = Backbone(tensors(), torch.float32)([gray], 5)
-    assert np.abs(cells[0] - tokens_of(tensors(), gray, (5, 5)).cells).max() < 1 / 32  # a step
+    cells, _ = Backbone(BACKBONE.tensors(), torch.float32)([gray], 5)
+    ours = tokens_of(BACKBONE.tensors(), gray, (5, 5)).cells
+    assert np.abs(cells[0] - ours).max() < 1 / 32  # a step

@@ -14,7 +14,7 @@ from huecli.core.model.backbone import Tokens, token_grid, tokens_of
 from huecli.core.model.layers import interpolated, learned
 from huecli.core.model.layout import CELL, OUTPUTS, PIXEL_REACH, REGION_REACH, SPAN, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled, seen_shape
-from huecli.hub.backbone import tensors
+from huecli.pretrained import Pretrained
 from huecli.runtime.threads import each_strip, parallel_map, single_threaded_blas
 
 OUTLINE_REACH = 12.0  # pixels by which a mask's edge may move to a wall; more blurs small things
@@ -49,9 +49,10 @@ def _named(rows: Planes) -> dict[str, Planes]:
     return dict(zip(sizes, np.split(rows, np.cumsum([*sizes.values()]), axis=-1), strict=False))
 
 
-def warm_up() -> None:
+def warm_up(backbone: Pretrained) -> None:
     """Load what a description needs, which would otherwise happen when it is first used."""
-    tensors(), learned()
+    backbone.tensors()
+    learned()
     Spreader.along(np.zeros((2, 2), np.float32)).smooth(np.zeros((1, 2, 2), np.float32), 1)
 
 
@@ -78,12 +79,12 @@ class Description:
         self.outputs = _named(self._cells)
 
     @classmethod
-    def of(cls, gray: Planes, backbone: bool, pixels: float = SEEN) -> "Description":
+    def of(cls, gray: Planes, backbone: Pretrained | None, pixels: float = SEEN) -> "Description":
         """Look at a plane with about so many pixels."""
         gray = leveled(gray)
         seen = resize(gray, seen_shape(gray.shape, pixels))
         grid = token_grid(seen.shape, min(seen.size, SEEN) / TOKEN_SIDE**2)
-        return cls(gray, tokens_of(tensors(), seen, grid) if backbone else None, seen)
+        return cls(gray, tokens_of(backbone.tensors(), seen, grid) if backbone else None, seen)
 
     @staticmethod
     def _places(rows: Planes, own_tone: Planes | None = None) -> Places:

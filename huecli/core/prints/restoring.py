@@ -19,7 +19,7 @@ from huecli.core.model.layout import CELL, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled
 from huecli.core.prints.border import PictureArea, find_inside
 from huecli.core.prints.own_color import thumbnail
-from huecli.hub.backbone import tensors
+from huecli.pretrained import Pretrained
 from huecli.runtime.threads import single_threaded_blas
 
 GUESSED = 0.25  # the share of the guess that is added, as the mean of what may have been is pale
@@ -32,11 +32,11 @@ def _terms(rgb: Planes, tones: tuple[float, float]) -> list[Planes]:
     return [np.ones_like(tone), tone, tone * tone, *chroma, *chroma * tone]
 
 
-def _unfaded(appraiser: Appraiser, picture: Pixels, backbone: bool) -> Planes:
+def _unfaded(appraiser: Appraiser, picture: Pixels, backbone: Pretrained | None) -> Planes:
     gray = luminance_of(picture)
     gray = leveled(resize(gray, working_shape(gray.shape, SEEN / 1e6)))
     grid = token_grid(gray.shape, SEEN / TOKEN_SIDE**2)
-    hints = hints_of(tokens_of(tensors(), gray, grid) if backbone else None, gray)
+    hints = hints_of(tokens_of(backbone.tensors(), gray, grid) if backbone else None, gray)
     guess = UNIT * hints[..., :2].repeat(CELL, 0).repeat(CELL, 1)
     return (appraiser.unfaded(hints) + GUESSED * guess).reshape(-1, 2)
 
@@ -51,7 +51,7 @@ class Restoration(NamedTuple):
 
     @classmethod
     @single_threaded_blas()
-    def of(cls, images: Sequence[Pixels], backbone: bool) -> "Restoration":
+    def of(cls, images: Sequence[Pixels], backbone: Pretrained | None) -> "Restoration":
         """Fit it to pictures of one size, within the border of the first."""
         inside = find_inside(luminance_of(images[0]), alpha_of(images[0]))
         pictures = [inside.crop(image) for image in images]

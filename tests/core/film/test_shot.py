@@ -169,7 +169,7 @@ def test_what_moves_into_the_light_gains_chroma():
 
 def test_the_backbone_looks_at_every_third_anchor(monkeypatch):
     looks, look = [], segments.things_in
-    monkeypatch.setattr(segments, "things_in", lambda proxy: looks.append(1) or look(proxy))
+    monkeypatch.setattr(segments, "things_in", lambda *given: looks.append(1) or look(*given))
     truth = pan(25, 1)
     result = color([*map(gray, truth)], {0: key(truth[0])}, backbone=True)
     assert (len(looks), max(map(error, result, truth)) < 0.1) == (2, True)

@@ -15,7 +15,8 @@ from huecli.core.model.palette import Palette
 from huecli.core.model.process import MARKS
 from huecli.core.model.source import SourceSamples, likely
 from huecli.errors import FileError
-from tests.support import gap, needs_backbone, noise_image
+from huecli.hub.models import BACKBONE
+from tests.support import gap, noise_image
 
 
 @pytest.fixture(scope="module")
@@ -99,10 +100,10 @@ def test_the_weights_are_small_and_hold_only_numbers(name):
     assert path.stat().st_size < 3e6
 
 
-@pytest.mark.parametrize("backbone", [pytest.param(True, marks=needs_backbone), False])
+@pytest.mark.parametrize("backbone", [pytest.param(True, marks=pytest.mark.backbone), False])
 @pytest.mark.parametrize("shape", [(1, 1), (3, 70), (20_000, 2)])
 def test_any_size_is_described_in_bounded_cells(shape, backbone):
-    description = Description.of(np.float32(noise_image(*shape)), backbone)
+    description = Description.of(np.float32(noise_image(*shape)), BACKBONE if backbone else None)
     assert np.prod(description.grid) < 15_000
     assert all(np.isfinite(field).all() for field in description.cells)
 

@@ -4,15 +4,14 @@ import pytest
 import huecli
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
-from huecli.core.model import description
 from huecli.core.scene.masks import Things
 from huecli.core.stills.correction import correcting, recoloring
+from huecli.hub.models import Model
 from huecli.runtime.progress import silent
 from tests.support import (
     gray_of,
     grid_hints,
     layer_of,
-    needs_backbone,
     noise_image,
     psnr,
     rounded,
@@ -24,7 +23,9 @@ from tests.support import (
 BLUE, GREEN, WHITE = (60, 100, 220), (60, 180, 80), (255, 255, 255)
 COFFEE = sample("coffee")
 SMALL = scaled(COFFEE, 150, 100)
-features = pytest.mark.parametrize("backbone", [pytest.param(True, marks=needs_backbone), False])
+features = pytest.mark.parametrize(
+    "backbone", [pytest.param(True, marks=pytest.mark.backbone), False]
+)
 
 
 def pixels(colored):
@@ -100,7 +101,7 @@ def test_a_dot_fills_a_plain_area_up_to_a_thin_line(backbone):
     assert not changed[:, 343:].any()
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_recoloring_a_cats_nose_spares_its_fur_of_nearly_that_color():
     cat = sample("chelsea")
     changed = recolored(cat, layer_of(cat.shape, (np.s_[238:243, 252:270], BLUE)), True)
@@ -109,7 +110,7 @@ def test_recoloring_a_cats_nose_spares_its_fur_of_nearly_that_color():
     assert not changed.any()
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_a_dab_on_an_eye_keeps_to_that_eye():
     face = scaled(sample("astronaut_gray")[40:200, 145:305], 320, 320)
     changed = corrected(face, layer_of(face.shape, (np.s_[120:124, 114:118], BLUE)), True)
@@ -118,7 +119,7 @@ def test_a_dab_on_an_eye_keeps_to_that_eye():
     assert not changed.any()
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_a_stroke_takes_a_coat_across_the_arm_and_not_a_neighbors_like_one():
     man = scaled(sample("camera")[40:, :300], 180, 283)
     pair = np.hstack([man, man])
@@ -165,7 +166,7 @@ def test_marks_correct_a_papers_method_too():
 
 
 def test_fast_does_without_the_backbone(monkeypatch):
-    monkeypatch.delattr(description, "tensors")
+    monkeypatch.delattr(Model, "tensors")
     picture = scaled(COFFEE, 45, 30)
     marks = layer_of(picture.shape, (np.s_[18:20, 8:12], BLUE))
     for result in (

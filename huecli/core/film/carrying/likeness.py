@@ -15,7 +15,7 @@ from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.film_head import embeddings_for, narrowed, tone_and_place
 from huecli.core.model.layers import distances_to, exponentials, interpolated
 from huecli.core.model.layout import FILM_CELL, OTHER_TONES, TONES
-from huecli.hub.backbone import tensors
+from huecli.pretrained import Pretrained
 from huecli.runtime.threads import each_strip, single_threaded_blas
 
 CELLS = 2400  # that a frame is cut into; more is finer, and slower by the square
@@ -45,10 +45,10 @@ def _grid(gray: Planes) -> Shape:
 
 
 @single_threaded_blas()
-def things_in(gray: Planes) -> Planes:
+def things_in(gray: Planes, backbone: Pretrained) -> Planes:
     """Return what the backbone sees in a proxy: (rows, columns, depth) on a grid of its own."""
     grid = token_grid(gray.shape, np.prod(_grid(gray)) / CELLS_PER_TOKEN)
-    return narrowed(tokens_of(tensors(), gray, grid).cells)
+    return narrowed(tokens_of(backbone.tensors(), gray, grid).cells)
 
 
 @single_threaded_blas()

@@ -79,12 +79,13 @@ def measure(frames: Iterable[Pixels], keys: ShotKeys, interval: int) -> Iterator
         segments, embeddings = [*map(_segment, parts)], list[Planes | None]()
         if count := len(parts) - (run[-1].at in keys):
             middle = segments[count // 2]
-            things = things_in(middle.gray) if keys.backbone else None
+            things = things_in(middle.gray, keys.backbone) if keys.backbone else None
             flows = [middle.ahead[0]] * (count > 1) + [0 * middle.back[0], segments[-1].back[-1]]
             for (gray, _, _), flow in zip(segments[:count], flows, strict=False):
-                is_lost = things is not None and _is_lost(gray, middle.gray, flow)
-                own = (things_in(gray), 0 * flow) if is_lost else (things, flow)
-                embeddings.append(embed(gray, *own))
+                if keys.backbone and _is_lost(gray, middle.gray, flow):
+                    embeddings.append(embed(gray, things_in(gray, keys.backbone), 0 * flow))
+                else:
+                    embeddings.append(embed(gray, things, flow))
         return [*zip((part[-1].at for part in parts), segments, [*embeddings, None], strict=False)]
 
     runs = _runs(lazy_map(reduced, enumerate(frames)), keys, interval)

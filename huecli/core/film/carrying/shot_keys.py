@@ -53,5 +53,5 @@ class ShotKeys:
 
     def _cells(self, index: int) -> KeyCells:
         gray, chroma = self.seen(index)[0], self.key(index)[1:]
-        embeddings = embed(gray, things_in(gray) if self.backbone else None, None)
+        embeddings = embed(gray, things_in(gray, self.backbone) if self.backbone else None, None)
         return key_cells(embeddings, gray, scaled(chroma, gray.shape))

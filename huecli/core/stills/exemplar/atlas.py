@@ -14,6 +14,7 @@ from huecli.core.model.description import Description
 from huecli.core.model.source import SourceSamples, joined, samples_of
 from huecli.core.papers.sources import remap, sheet_shape, stacked, usable_pixels
 from huecli.core.prints.border import find_inside
+from huecli.pretrained import Pretrained
 
 SIZES = 1, 0.5, 0.25  # shares of its pixels at which a source is searched, as it may be closer
 EXPOSURE = 115, 55  # the mean and the deviation at which all pictures are compared
@@ -42,7 +43,9 @@ def context_of(even: Planes, description: Description) -> Indices:
     return descriptors.context(resize(even, divided(even.shape, 2)), traits)
 
 
-def atlas_of(sources: Sequence[Pixels], pixels: float, backbone: bool, shading: Shading) -> Atlas:
+def atlas_of(
+    sources: Sequence[Pixels], pixels: float, backbone: Pretrained | None, shading: Shading
+) -> Atlas:
     """Describe the sources within their borders, each at up to about this many pixels."""
     coarse, fine, samples = [], [], []
     for source in sources:

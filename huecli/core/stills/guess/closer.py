@@ -10,6 +10,7 @@ from huecli.core.imaging.resample import BILINEAR, resize, scaled_box, working_s
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN
 from huecli.core.stills.guess.odds import likely_tint, odds_of
+from huecli.pretrained import Pretrained
 
 SMALL = 0.06, 0.11  # the contrast of shapes within a token at which things start to be, and are
 WORTH = 0.4  # the mean smallness from which a tile is looked at; less is slower
@@ -29,10 +30,12 @@ def _runs(length: int, zoom: int) -> list[tuple[slice, Planes]]:
     return [(slice(start, start + size), weights) for start in starts]
 
 
-def looked_closer(tint: Planes, description: Description, gray: Planes) -> Planes:
+def looked_closer(
+    tint: Planes, description: Description, gray: Planes, backbone: Pretrained
+) -> Planes:
     """Return the working pixels' tint with what tiles of the full `gray` add to it."""
     zoom = int(1.3 * (gray.size / SEEN) ** 0.5)
-    if zoom < 2 or description.tokens is None:
+    if zoom < 2:
         return tint
     wanted = _smallness(description)
     zoom = min(zoom, 2 + round((MOST_ZOOM - 2) * float(wanted.mean()) ** 4))
@@ -40,7 +43,7 @@ def looked_closer(tint: Planes, description: Description, gray: Planes) -> Plane
     def change(rows: slice, columns: slice) -> Planes:
         part = gray[scaled_box((rows, columns), tint.shape[1:], gray.shape)]
         part = resize(part, working_shape(part.shape, SEEN / 1e6))
-        seen, before = Description.of(part, backbone=True), tint[:, rows, columns]
+        seen, before = Description.of(part, backbone), tint[:, rows, columns]
         closely = seen.sharpened(likely_tint(odds_of(seen), seen))
         return resize(closely, before.shape[1:], BILINEAR) - before
 

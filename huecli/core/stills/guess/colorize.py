@@ -22,8 +22,8 @@ def _guess(scene: Scene, settings: Guess) -> Planes:
     description = scene.description
     odds = odds_of(description)
     tint = description.sharpened(likely_tint(odds, description))
-    if settings.closer:
-        tint = looked_closer(tint, description, scene.gray)
+    if settings.closer and settings.backbone:
+        tint = looked_closer(tint, description, scene.gray, settings.backbone)
     if settings.variant:
         tint = varied(tint, odds, description, settings.variant)
     return tint * (shade(scene.small) / scene.shading(scene.small))  # the same under any gain

@@ -1,7 +1,8 @@
-"""Getting the backbone, and doing without it. Every hub here is a mock on the loopback address."""
+"""Getting the models, and doing without them. Every hub here is a mock on the loopback address."""
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import threading
@@ -13,7 +14,8 @@ import pytest
 
 import huecli
 from huecli.errors import FileError
-from huecli.hub import backbone, pinned
+from huecli.hub import models, pinned
+from huecli.hub.models import BACKBONE, SEGMENTER
 from tests.support import (
     PROGRAM,
     chroma_of,
@@ -21,14 +23,13 @@ from tests.support import (
     grid_hints,
     hue_of,
     load,
-    needs_backbone,
     psnr,
     sample,
     save,
     scaled,
 )
 
-REAL = Path(os.environ.get("HUECLI_MODEL") or pinned.cached_file().parent, pinned.FILE).absolute()
+REAL = BACKBONE.named_path() or BACKBONE.cached_path()
 COLORIZE = "colorize gray.png -o out.png --json"
 
 
@@ -50,9 +51,9 @@ class Answer(BaseHTTPRequestHandler):
         if hub.way == "hangs":
             hub.over.wait(60)
         self.send_response(403 if hub.way in ("refuses", "hangs") else 200)
-        self.send_header("Content-Length", 0 if hub.way == "refuses" else pinned.SIZE)
-        self.send_header("ETag", f'"{pinned.SHA256}"')
-        self.send_header("X-Repo-Commit", pinned.REVISION)
+        self.send_header("Content-Length", 0 if hub.way == "refuses" else BACKBONE.size)
+        self.send_header("ETag", f'"{BACKBONE.sha256}"')
+        self.send_header("X-Repo-Commit", BACKBONE.revision)
         self.end_headers()
 
     def do_GET(self):
@@ -61,7 +62,9 @@ class Answer(BaseHTTPRequestHandler):
             self.wfile.write(bytes(1 << 20))
             self.server.over.wait(60)
         elif self.server.way != "refuses":
-            self.wfile.write(bytes(pinned.SIZE) if self.server.way == "lies" else REAL.read_bytes())
+            self.wfile.write(
+                bytes(BACKBONE.size) if self.server.way == "lies" else REAL.read_bytes()
+            )
 
     def log_message(self, *details):
         pass
@@ -87,11 +90,11 @@ def used(out):
 
 
 def place(data=None):
-    pinned.cached_file().parent.mkdir(parents=True)
-    pinned.cached_file().write_bytes(data) if data else pinned.cached_file().symlink_to(REAL)
+    BACKBONE.cached_path().parent.mkdir(parents=True)
+    BACKBONE.cached_path().write_bytes(data) if data else BACKBONE.cached_path().symlink_to(REAL)
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_the_first_run_downloads_it_once_and_says_so(hub, cli, photo):
     hub.way = "serves"
     status, out, err = cli(f"{COLORIZE} --progress")
@@ -99,16 +102,16 @@ def test_the_first_run_downloads_it_once_and_says_so(hub, cli, photo):
     assert err.count("note: downloading facebook/dinov2-small (88 MB)") == 1
     assert "downloading: 100%" in err
     assert {path for _, path, _ in hub.asked} == {
-        f"/facebook/dinov2-small/resolve/{pinned.REVISION}/model.safetensors"
+        f"/facebook/dinov2-small/resolve/{BACKBONE.revision}/model.safetensors"
     }
     assert not any("torch" in str(headers).lower() for *_, headers in hub.asked)
     hub.asked.clear()
-    assert cli("model") == (0, f"{pinned.cached_file()}\n", "")
-    assert json.loads(cli("model --json").out)["path"] == str(pinned.cached_file())
+    assert cli("model") == (0, f"{BACKBONE.cached_path()}\n", "")
+    assert json.loads(cli("model --json").out)["path"] == str(BACKBONE.cached_path())
     assert hub.asked == []
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_a_cached_file_is_read_once_and_needs_no_client(hub, photo, tmp_path, monkeypatch):
     place()
     done = subprocess.run(
@@ -118,7 +121,7 @@ def test_a_cached_file_is_read_once_and_needs_no_client(hub, photo, tmp_path, mo
     assert (used(done.stdout), hub.asked) == (["dinov2-small"], [])
     assert "huggingface_hub" not in done.stderr
     monkeypatch.delattr(pinned.hashlib, "file_digest")
-    assert pinned.is_genuine(pinned.cached_file())
+    assert BACKBONE.matches(BACKBONE.cached_path())
 
 
 @pytest.mark.parametrize(
@@ -127,7 +130,7 @@ def test_a_cached_file_is_read_once_and_needs_no_client(hub, photo, tmp_path, mo
 )
 def test_a_folder_is_colored_without_it_and_one_note(hub, cli, photo, monkeypatch, way, cause):
     hub.way = way
-    monkeypatch.setattr(backbone, "BRIEFLY", 1 if way == "hangs" else 60)
+    monkeypatch.setattr(models, "BRIEFLY", 1 if way == "hangs" else 60)
     for name in "ab":
         save(f"in/{name}.png", gray_of(photo))
     status, out, err = cli("colorize in -o out --json --jobs 2")
@@ -175,7 +178,7 @@ def test_what_does_not_need_it_asks_for_nothing(hub, cli, photo, line):
     assert "huecli model" not in err
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_an_interrupted_and_two_concurrent_downloads_harm_nothing(hub):
     def start():
         return subprocess.Popen([*PROGRAM, "model", "-q"], stdout=subprocess.PIPE, text=True)
@@ -185,29 +188,29 @@ def test_an_interrupted_and_two_concurrent_downloads_harm_nothing(hub):
         while stopped.poll() is None and not [*pinned.hub_cache().rglob("*.incomplete")]:
             time.sleep(0.02)
         stopped.send_signal(signal.SIGINT)
-    assert (stopped.returncode, pinned.cached_file().exists()) == (130, False)
+    assert (stopped.returncode, BACKBONE.cached_path().exists()) == (130, False)
     hub.way = "serves"
     with start() as one, start() as other:
-        assert one.stdout.read() == other.stdout.read() == f"{pinned.cached_file()}\n"
-    assert pinned.cached_file().read_bytes() == REAL.read_bytes()
+        assert one.stdout.read() == other.stdout.read() == f"{BACKBONE.cached_path()}\n"
+    assert BACKBONE.cached_path().read_bytes() == REAL.read_bytes()
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_a_damaged_file_in_the_cache_is_replaced(hub, cli):
     place(b"cut short")
     hub.way = "serves"
     assert cli("model").status == 0
-    assert pinned.cached_file().stat().st_size == pinned.SIZE
+    assert BACKBONE.cached_path().stat().st_size == BACKBONE.size
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_a_named_folder_is_used_and_must_hold_the_very_file(hub, cli, photo, monkeypatch):
     monkeypatch.setenv("HUECLI_MODEL", str(REAL.parent))
     assert used(cli(COLORIZE).out) == ["dinov2-small"]
     monkeypatch.setenv("HUECLI_MODEL", ".")
     status, _, err = cli(COLORIZE)
     assert (status, "model.safetensors: No such file" in err) == (1, True)
-    Path(pinned.FILE).write_bytes(REAL.read_bytes()[:-1] + b"x")
+    Path(pinned.FILE_NAME).write_bytes(REAL.read_bytes()[:-1] + b"x")
     status, _, err = cli(COLORIZE)
     assert (status, "not the file of facebook/dinov2-small" in err) == (1, True)
     assert hub.asked == []
@@ -215,10 +218,10 @@ def test_a_named_folder_is_used_and_must_hold_the_very_file(hub, cli, photo, mon
 
 def test_a_worker_that_lacks_it_fails_rather_than_do_without(hub):
     with pytest.raises(FileError, match="'huecli model' on every machine"):
-        backbone.tensors.__wrapped__()
+        models._tensors.__wrapped__(BACKBONE)
 
 
-@needs_backbone
+@pytest.mark.backbone
 def test_a_resumed_film_does_not_mix_shots_with_and_without_it(hub, cli, photo, monkeypatch):
     def run():
         out = cli(
@@ -244,3 +247,45 @@ def test_without_it_strokes_sources_and_the_guess_still_work(hub, monkeypatch):
     face = huecli.colorize(sample("astronaut_gray"))[110:135, 200:250].mean(axis=(0, 1))
     assert 5 < hue_of(face) < 45
     assert chroma_of(face) > 10
+
+
+def test_without_the_segmenter_a_note_names_the_masker_and_the_remedy(hub):
+    notes = []
+    assert not models.is_at_hand(SEGMENTER, notes.append)
+    [note] = notes
+    assert "own masker does the selecting" in note
+    assert "'huecli model --all' fetches it" in note
+
+
+@pytest.mark.backbone
+def test_a_named_folder_may_lack_the_segmenter_but_not_hold_another_file(hub, cli, monkeypatch):
+    monkeypatch.setenv("HUECLI_MODEL", ".")
+    shutil.copy(REAL, ".")
+    notes = []
+    assert not models.is_at_hand(SEGMENTER, notes.append)
+    assert str(Path("sam2.1-hiera-tiny", "model.safetensors")) in notes[0]
+    status, out, err = cli("model --all")
+    assert (status, out) == (0, f"{BACKBONE.named_path()}\n")
+    assert "nothing is downloaded" in err
+    SEGMENTER.named_path().parent.mkdir()
+    SEGMENTER.named_path().write_bytes(b"cut short")
+    with pytest.raises(FileError, match="damaged"):
+        models.is_at_hand(SEGMENTER, notes.append)
+    assert hub.asked == []
+
+
+@pytest.mark.backbone
+@pytest.mark.segmenter
+def test_all_prints_a_line_for_each_model(cli):
+    first, second = map(json.loads, cli("model --all --json").out.splitlines())
+    assert (first["backbone"], second["segmenter"]) == ("dinov2-small", "sam2.1-hiera-tiny")
+    assert cli("model --all").out.splitlines() == [first["path"], second["path"]]
+    assert cli("model").out.splitlines() == [first["path"]]
+
+
+@pytest.mark.backbone
+@pytest.mark.segmenter
+@pytest.mark.parametrize("kept", [BACKBONE, SEGMENTER])
+def test_another_process_can_be_kept_to_the_models_of_this_one(kept, monkeypatch):
+    monkeypatch.setattr(os, "environ", models.environment_with_only([kept, None]))
+    assert [model for model in models.MODELS if models.is_at_hand(model, print)] == [kept]
