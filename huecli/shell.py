@@ -50,9 +50,9 @@ def _double_quoted(text: str) -> str:
 def _for_cmd(word: str) -> str:
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word
-    # A percent sign can be escaped only outside the quotes.
+    # Percent signs have no escape. With quotes between them, they enclose no variable's name.
     pieces = [_double_quoted(piece) if piece else "" for piece in word.split("%")]
-    return "^%".join(pieces) or '""'
+    return "%".join(pieces) or '""'
 
 
 def _for_powershell(word: str) -> str:

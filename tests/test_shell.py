@@ -38,7 +38,7 @@ def test_usual_words_are_written_alike_for_both_windows_shells(word, quoted):
 
 def test_neither_windows_shell_finds_a_variable_in_a_name():
     assert quote_command(["it's $5.png"], "powershell") == "'it''s $5.png'"
-    assert quote_command(["a %OS%.png"], "cmd") == '"a "^%"OS"^%".png"'
+    assert quote_command(["a %OS%.png"], "cmd") == '"a "%"OS"%".png"'
 
 
 @pytest.mark.parametrize(
