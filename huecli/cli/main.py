@@ -45,7 +45,8 @@ def program() -> None:
 
 def run(words: Sequence[str] | None = None) -> int:
     try:
-        return program.main(words, "huecli", standalone_mode=False) or 0
+        # Click would expand wildcards in outputs too; see wildcards.py.
+        return program.main(words, "huecli", standalone_mode=False, windows_expand_args=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return 2
@@ -80,9 +81,13 @@ def _unraisable(event: Any) -> None:
 
 
 def main() -> NoReturn:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # huecli shares out the cores itself
+    # huecli shares out the cores itself, so OpenBLAS and Apple's Accelerate need no threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"  # this one cannot be lowered later
     guard_standard_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)
     sys.unraisablehook = _unraisable
     status = run()
     if status == 130:

@@ -10,12 +10,13 @@ import click
 from huecli.checks import PROJECTIONS
 from huecli.cli import usage
 from huecli.cli.terminal import Notes
+from huecli.cli.wildcards import PathWord, expand_inputs
 from huecli.errors import UsageError
 from huecli.settings import Chosen, Section, Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-PATH = click.Path(allow_dash=True, readable=False)  # for completion; faults are reported per file
+PATH = PathWord(allow_dash=True, readable=False)  # faults are reported per file
 
 FLAGGED_KEYS = {
     "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
@@ -127,7 +128,9 @@ def _pixels(word: str) -> int:
 
 
 def path(flag: str, metavar: str, text: str, **more: Any) -> Callable[[Command], Command]:
-    """Add a main option that names a file or a folder."""
+    """Add a main option that names a file or a folder. One that may be repeated names inputs."""
+    if more.get("multiple"):
+        more["callback"] = expand_inputs
     flags = ("-o", "--output") if flag == "-o" else (flag,)
     return usage.first(*flags, type=PATH, metavar=metavar, help=text, **more)
 
@@ -187,7 +190,9 @@ def run_options(unit: str) -> Callable[[Command], Command]:
 
 
 def inputs(name: str) -> Callable[[Command], Command]:
-    return click.argument("words", nargs=-1, required=True, type=PATH, metavar=f"{name}...")
+    return click.argument(
+        "words", nargs=-1, required=True, type=PATH, metavar=f"{name}...", callback=expand_inputs
+    )
 
 
 def flag_of(key: str) -> str:
