@@ -14,6 +14,8 @@ from functools import cache, wraps
 from itertools import islice, repeat
 from typing import Any, TypeVar
 
+from huecli.runtime import accelerate
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -49,7 +51,7 @@ def thread_count() -> int:
 @cache
 def _pool(helpers: int, process: int) -> ThreadPoolExecutor:
     """Keep one pool per process id, because threads do not survive a fork."""
-    return ThreadPoolExecutor(helpers, "huecli")
+    return ThreadPoolExecutor(helpers, "huecli", initializer=accelerate.limit_this_thread)
 
 
 def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -227,5 +229,11 @@ def _set_blas_threads(counts: Iterable[int]) -> Callable[[], object]:
     return lambda: _set_blas_threads(before)
 
 
-single_threaded_blas = SharedLimit(lambda: _set_blas_threads(repeat(1)))
-"""Keeps matrix products on the calling thread, since BLAS rounds by how it splits them."""
+_blas_limit = SharedLimit(lambda: _set_blas_threads(repeat(1)))
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep matrix products on the calling thread, since BLAS rounds by how it splits them."""
+    with _blas_limit(), accelerate.this_thread_limited():
+        yield
