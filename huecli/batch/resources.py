@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -17,6 +18,10 @@ WORKER_BYTES = 400e6  # the libraries, and a method's arrays at the working size
 
 def available_memory() -> float:
     """Return the bytes that can be used, within a container's limit; infinite where unknown."""
+    if sys.platform != "linux":
+        import psutil
+
+        return psutil.virtual_memory().available
     limits = [float("inf")]
     with suppress(OSError):
         if found := re.search(r"MemAvailable:\s+(\d+)", Path("/proc/meminfo").read_text()):
@@ -25,7 +30,7 @@ def available_memory() -> float:
         with suppress(OSError, ValueError):
             limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
     if len(limits) == 1:
-        with suppress(AttributeError, OSError, ValueError):
+        with suppress(OSError, ValueError):
             limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2)
     return min(limits)
 

@@ -27,6 +27,9 @@ _ISOLATES_ONE = _FORKS  # whether a lone call gets a worker
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
 
+_MOST_WORKERS_ON_WINDOWS = 60  # it waits on at most 63 handles at once
+_WINDOWS_FAULTS = 0xC0000000  # exit codes from here up are the system's, for a crash
+
 
 @dataclass(frozen=True)
 class WorkerCrash:
@@ -36,15 +39,21 @@ class WorkerCrash:
 
 
 def _crash_of(exit_code: int) -> WorkerCrash:
-    if sys.platform != "win32" and -exit_code in (signal.SIGKILL, signal.SIGTERM):
-        cause = "was killed, perhaps for lack of memory; free some or reduce it"
-    elif sys.platform != "win32" and exit_code > 0:  # as OpenBLAS and the loader of libraries do
-        cause = f"gave up (status {exit_code}), most likely {OUT_OF_MEMORY}"
+    killed = WorkerCrash(
+        "its worker was killed, perhaps for lack of memory; free some or reduce it"
+    )
+    if sys.platform == "win32":
+        if exit_code < _WINDOWS_FAULTS:  # whoever ends a process chooses its code
+            return killed
+        how = f"code 0x{exit_code:X}"
+    elif -exit_code in (signal.SIGKILL, signal.SIGTERM):
+        return killed
+    elif exit_code > 0:  # as OpenBLAS and the loader of libraries do
+        return WorkerCrash(f"its worker gave up (status {exit_code}), most likely {OUT_OF_MEMORY}")
     else:
-        how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
-        advice = "save it and its companions again as PNG or TIFF"
-        cause = f"crashed ({how}), most likely in a decoder; {advice}"
-    return WorkerCrash(f"its worker {cause}")
+        how = signal.strsignal(-exit_code) if exit_code else "exit status 0"
+    advice = "save it and its companions again as PNG or TIFF"
+    return WorkerCrash(f"its worker crashed ({how}), most likely in a decoder; {advice}")
 
 
 @contextmanager
@@ -78,7 +87,9 @@ def _serve(pipe: Any, calls: Sequence[Call[Any]], threads: int, with_progress: b
     """A worker's life: receive the position of a call, and send back what comes of it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
+    else:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
     with suppress(RuntimeError):  # memory is short, which the first call will tell
         threading.Thread(target=_exit_with_parent, daemon=True).start()
@@ -141,6 +152,8 @@ def run_calls(
             yield position, calls[position](report)
         return
     count = min(count, len(queue))
+    if sys.platform == "win32":
+        count = min(count, _MOST_WORKERS_ON_WINDOWS)
     setup = calls, max(1, available_cores() // count), report is not progress.silent
     workers: dict[Any, Any] = {}  # by the pipe that leads to each
     busy: dict[Any, int] = {}
