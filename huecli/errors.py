@@ -1,7 +1,9 @@
 """The errors that a user can mend."""
 
+import errno
 import os
 import re
+import sys
 
 from huecli.shell import quote_command
 
@@ -12,6 +14,8 @@ _NO_MEMORY = re.compile(
     "|bad_alloc|insufficient memory",
     re.I,
 )
+_NO_MEMORY_ON_WINDOWS = 8, 14, 1455  # by number, since its messages are translated
+_LONGEST_WINDOWS_PATH = 259  # unless long paths are enabled
 
 
 class UsageError(ValueError):
@@ -26,6 +30,13 @@ class FileError(Exception):
 
     def __str__(self) -> str:
         return ": ".join(self.args)
+
+
+class FileInUse(PermissionError):
+    """Windows will not replace a file while a program has it open."""
+
+    def __str__(self) -> str:
+        return "another program has it open"
 
 
 class InputError(ValueError):
@@ -46,6 +57,8 @@ def is_out_of_memory(error: BaseException | None) -> bool:
     """Tell whether an error, or one that led to it, comes of a lack of memory."""
     if error is None or isinstance(error, FileError | InputError | UsageError):
         return False
+    if getattr(error, "winerror", None) in _NO_MEMORY_ON_WINDOWS:
+        return True
     is_told = isinstance(error, MemoryError) or _NO_MEMORY.search(reason(error))
     return bool(is_told) or is_out_of_memory(error.__context__)
 
@@ -64,10 +77,23 @@ def needs_extra(what: str, extra: str) -> str:
     return f"{what} needs the optional extra '{extra}': run {install} in the checkout"
 
 
+def _advice(error: OSError, usual: str) -> str:
+    """Return what to do about a failed read or write. Windows has causes of its own."""
+    if isinstance(error, FileInUse):
+        return "close it there, or choose another name"
+    if sys.platform == "win32" and isinstance(error.filename, str | os.PathLike):
+        length = len(os.path.abspath(error.filename))
+        if error.errno == errno.ENOENT and length > _LONGEST_WINDOWS_PATH:
+            return "the path is too long for Windows; shorten it, or enable long paths"
+        if error.errno == errno.EACCES and os.path.isfile(error.filename):
+            return "close any program that has it open, and check its permissions"
+    return usual
+
+
 def unreadable(name: object, error: OSError) -> FileError:
-    return FileError(name, f"cannot be read: {reason(error)}; check the path")
+    return FileError(name, f"cannot be read: {reason(error)}; {_advice(error, 'check the path')}")
 
 
 def unwritable(name: object, error: OSError) -> FileError:
-    advice = "check the path, permissions and free space"
+    advice = _advice(error, "check the path, permissions and free space")
     return FileError(name, f"cannot be written: {reason(error)}; {advice}")

@@ -1,6 +1,7 @@
 """Pair inputs with companions and outputs, and refuse a plan that would destroy something."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from huecli.files import writing
 from huecli.files.folders import identity, images_in, stem_within
 from huecli.files.origin import Origin, origin_of
 from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
+from huecli.files.windows import name_fault
 from huecli.files.writing import DEEP_SUFFIXES, IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.runtime.progress import Note, unheard
 
@@ -55,10 +57,15 @@ def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:
 
 
 def require_separate(outputs: Sequence[tuple[str, object]], inputs: Sequence[str]) -> None:
-    """Refuse outputs, each given with what it is made from, that hit an input or one another."""
+    """Refuse outputs, each given with what it is made from, that hit an input or one another.
+
+    On Windows, also refuse a name under which the result would not be found afterward.
+    """
     read = {identity(path): path for path in set(inputs) - {STREAM}}
     written: dict[object, object] = {}
     for path, maker in outputs:
+        if sys.platform == "win32" and (fault := name_fault(path)):
+            raise UsageError(f"{path}: {fault}; choose another")
         file = (descriptor_of(path, OUTPUT) or path) if is_stream(path) else identity(path)
         if file in read:
             raise UsageError(f"{path}: would overwrite the input {read[file]}; write elsewhere")

@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from huecli.files.streams import OUTPUT, STREAM, is_terminal, open_output
+
 _bars: list[Any] = []  # those on show, which a message must not tear
 
 
@@ -20,8 +22,18 @@ class _LossyStream(io.FileIO):
             return len(data)
 
 
+def _guard_standard_output() -> None:
+    """Spell out what the output's encoding lacks, and have Windows report a closed pipe as one."""
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    if sys.platform == "win32" and not is_terminal(OUTPUT):
+        sys.stdout = io.TextIOWrapper(open_output(STREAM), sys.stdout.encoding, "backslashreplace")
+    else:
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def guard_standard_streams() -> None:
-    """Keep a closed, full or unread standard error from failing the run."""
+    """Keep a closed, full or unread standard error, or a foreign name, from failing the run."""
     # A free standard descriptor would go to the next file opened, and messages would land in it.
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         pass
@@ -30,6 +42,7 @@ def guard_standard_streams() -> None:
         encoding = sys.stderr.encoding if sys.stderr else "utf-8"
         buffer = io.BufferedWriter(_LossyStream(2, "w", closefd=False))
         sys.stderr = io.TextIOWrapper(buffer, encoding, "backslashreplace", line_buffering=True)
+    _guard_standard_output()
 
 
 def as_text(text: str) -> str:

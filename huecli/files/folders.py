@@ -2,9 +2,11 @@
 
 import os
 import re
+import stat
 import sys
 import unicodedata
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from huecli.errors import FileError, reason
@@ -25,7 +27,7 @@ def identity(path: str | Path) -> object:
     except OSError:
         pass
     real = os.path.realpath(path)
-    return real.casefold() if sys.platform in ("darwin", "win32") else real
+    return folded(real) if sys.platform in ("darwin", "win32") else real
 
 
 def composed(text: str) -> str:
@@ -45,6 +47,22 @@ def natural_order(path: str | Path) -> list[list[str | int]]:
         [int(piece) if piece.isdecimal() else piece for piece in re.split(r"(\d+)", folded(part))]
         for part in (*path.parent.parts, path.stem, path.suffix)
     ]
+
+
+def _is_hidden(path: Path) -> bool:
+    """Tell a hidden entry. Windows marks those, such as a drive's recycle bin, by an attribute."""
+    if sys.platform == "win32":
+        with suppress(OSError):
+            if path.lstat().st_file_attributes & stat.FILE_ATTRIBUTE_HIDDEN:
+                return True
+    return path.name.startswith(".")
+
+
+def _is_link(path: Path) -> bool:
+    """Tell a symbolic link, or on Windows a junction."""
+    if sys.platform == "win32" and path.lstat().st_reparse_tag == stat.IO_REPARSE_TAG_MOUNT_POINT:
+        return True
+    return path.is_symlink()
 
 
 def _kind_of_file(path: Path) -> tuple[ImageFormat | None, str | None]:
@@ -97,7 +115,8 @@ def images_in(
     Hidden entries, backups, a raw file beside its image and the folders in `skip` get no note.
     """
     try:
-        paths = [folder / name for name in sorted(os.listdir(folder)) if not name.startswith(".")]
+        entries = [folder / name for name in sorted(os.listdir(folder))]
+        paths = [path for path in entries if not _is_hidden(path)]
         subfolders = {path for path in paths if os.path.isdir(path)}
         images = _images_among([path for path in paths if path not in subfolders], note)
     except OSError as error:
@@ -107,7 +126,7 @@ def images_in(
         if path in images:
             yield path
         elif recursive and path in subfolders and path.resolve() not in skip:
-            if path.is_symlink():
+            if _is_link(path):
                 note(f"{path}: passed over, as it is a link to a folder; name it to use it")
             else:
                 yield from images_in(path, recursive, skip, note)

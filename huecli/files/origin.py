@@ -9,7 +9,7 @@ from typing import BinaryIO, Literal
 
 from huecli.errors import OUT_OF_MEMORY, FileError, UsageError, unreadable
 from huecli.files.formats import SIGNATURE_BYTES, kind_of
-from huecli.files.streams import INPUT, STREAM, descriptor_of, open_input
+from huecli.files.streams import INPUT, STREAM, descriptor_of, is_terminal, open_input
 
 # A stream is held in memory, so its length is limited along with the pixels.
 STREAM_BYTES_PER_PIXEL = 8  # uncompressed 16-bit RGBA
@@ -33,7 +33,7 @@ class Origin:
 
 def _is_stream(word: str) -> bool:
     if (descriptor := descriptor_of(word, INPUT)) is not None:
-        if descriptor == INPUT and (sys.stdin is None or sys.stdin.isatty()):
+        if descriptor == INPUT and (sys.stdin is None or is_terminal(INPUT)):
             raise UsageError(f"'{word}' reads standard input, but nothing is piped in; name a file")
         return True
     try:

@@ -17,6 +17,8 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from huecli.files.windows import rename_over
+
 if sys.platform != "win32":
     import fcntl
 
@@ -45,14 +47,17 @@ def _fill(file: BinaryIO, data: Content, mode: int | None) -> None:
 
 def _write_and_rename(path: Path, data: Content, run: str) -> None:
     temporary = path.with_name(f".huecli-{run}-{os.urandom(6).hex()}.part")
-    mode = stat.S_IMODE(path.stat().st_mode) if path.exists() else None
+    has_mode = sys.platform != "win32" and path.exists()
+    mode = stat.S_IMODE(path.stat().st_mode) if has_mode else None
     create = partial(os.open, mode=0o666 if mode is None else mode)
     try:
         with open(temporary, "xb", opener=create) as file:
             _fill(file, data, mode)
             if sys.platform == "win32":
                 file.close()  # Windows renames no open file
-            temporary.replace(path)
+                rename_over(temporary, path)
+            else:
+                temporary.replace(path)
     finally:
         with suppress(OSError):
             temporary.unlink()

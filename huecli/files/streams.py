@@ -4,10 +4,12 @@ Opening /dev/stdout by name would empty a file that the shell opened for appendi
 for a socket.
 """
 
+import errno
 import io
 import os
 import re
 import select
+import sys
 from typing import Any, BinaryIO
 
 STREAM = "-"
@@ -36,6 +38,19 @@ def is_standard_output(path: str | None) -> bool:
     return path is not None and descriptor_of(path, OUTPUT) == OUTPUT
 
 
+def is_terminal(descriptor: int) -> bool:
+    """Tell whether a descriptor is a terminal. To `isatty`, so is Windows' NUL."""
+    if not os.isatty(descriptor):
+        return False
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return True
+
+
 class _Blocking(io.FileIO):
     """Waits for the other end, even if that end has made the descriptor non-blocking."""
 
@@ -45,8 +60,13 @@ class _Blocking(io.FileIO):
         return count
 
     def write(self, data: Any) -> int:
-        while (count := super().write(data)) is None:
-            select.select([], [self], [])
+        try:
+            while (count := super().write(data)) is None:
+                select.select([], [self], [])
+        except OSError as error:
+            if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for no reader
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
         return count
 
 

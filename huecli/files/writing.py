@@ -11,7 +11,14 @@ from huecli.core.imaging.arrays import Pixels
 from huecli.errors import FileError, UsageError, reason, unwritable
 from huecli.files.metadata import Metadata
 from huecli.files.replacing import is_outdated, replace_file
-from huecli.files.streams import OUTPUT, STREAM, descriptor_of, is_standard_output, open_output
+from huecli.files.streams import (
+    OUTPUT,
+    STREAM,
+    descriptor_of,
+    is_standard_output,
+    is_terminal,
+    open_output,
+)
 
 IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".webp")
 DEEP_SUFFIXES = (".png", ".tif", ".tiff")
@@ -45,8 +52,8 @@ def require_writable_kind(path: str, suffixes: tuple[str, ...]) -> None:
     if is_standard_output(path) and sys.stdout is None:
         raise UsageError("standard output is closed; redirect it or name a file")
     descriptor = descriptor_of(path, OUTPUT)
-    is_terminal = descriptor is not None and os.isatty(descriptor)
-    if is_terminal or path.startswith(("/dev/tty", "/dev/pts/")):
+    to_terminal = descriptor is not None and is_terminal(descriptor)
+    if to_terminal or path.startswith(("/dev/tty", "/dev/pts/")):
         raise UsageError("will not write image bytes to a terminal; redirect them or name a file")
 
 
