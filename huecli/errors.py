@@ -47,6 +47,10 @@ class InputError(ValueError):
         self.role, self.cause = role, cause
 
 
+class EmptyLayer(InputError):
+    """A layer has nothing on it. Where the layer is optional, it counts as none."""
+
+
 def reason(error: BaseException) -> str:
     """Return what a library or the system says is wrong, on one line."""
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__

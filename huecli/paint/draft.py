@@ -12,7 +12,7 @@ from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.color.retouch import retouching_for
 from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.core.marks.reading import find_marks, is_layer
-from huecli.errors import FileError, InputError, unreadable
+from huecli.errors import EmptyLayer, FileError, InputError, unreadable
 from huecli.files.formats.png import SIGNATURE
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture
@@ -83,9 +83,12 @@ class LayerFile:
             try:
                 layer, doubts = read(found.in_profile(profile))
             except InputError as error:
-                raise FileError(found.name, error.cause) from None
-            self.base = SparseLayer.of(layer, image.shape[:2], profile)
-            self.notes += [f"{found.name}: {doubt}" for doubt in doubts]
+                if not (isinstance(error, EmptyLayer) and is_layer(found.pixels, image)):
+                    raise FileError(found.name, error.cause) from None
+                self.notes.append(f"{found.name}: {error.cause}")
+            else:
+                self.base = SparseLayer.of(layer, image.shape[:2], profile)
+                self.notes += [f"{found.name}: {doubt}" for doubt in doubts]
         if self.path != named:
             self.notes.append(
                 f"{named}: left as it is, since it is no transparent PNG layer; {self.path} "

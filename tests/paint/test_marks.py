@@ -35,6 +35,14 @@ def test_opening_and_closing_changes_no_file(paint, photo, options):
     assert (snapshot(), sorted(os.listdir())) == before
 
 
+@pytest.mark.parametrize("strokes", [0, 1])
+def test_a_mark_that_nobody_can_see_is_not_loaded(paint, photo, strokes):
+    visible = [(np.s_[5:9, 5:9], (0, 0, 255))][:strokes]
+    save("gray_marks.png", layer_of(photo.shape, (np.s_[50, 80], (255, 0, 0, 1)), *visible))
+    paint("gray.png").open().put(RED)
+    assert colors_in("gray_marks.png") == {*["c03020", "0000ff"][: 1 + strokes]}
+
+
 def test_marks_survive_a_kill_and_can_be_erased_later(paint, photo):
     server = paint("gray.png")
     server.open().put(RED, BLUE)

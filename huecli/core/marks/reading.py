@@ -11,7 +11,8 @@ from huecli.core.imaging.resample import require_same_frame
 from huecli.core.marks.backdrop import NEAR, PixelSample, fit_backdrop
 from huecli.core.marks.overlay import overlay
 from huecli.core.marks.paint import RINGING_REACH, Misfit, find_strokes
-from huecli.errors import InputError
+from huecli.core.marks.visibility import visible_marks
+from huecli.errors import EmptyLayer, InputError
 from huecli.runtime.threads import each_strip
 
 SURE_FIT = 0.5  # the registration's fit that needs no other proof; more gives the note more often
@@ -91,15 +92,20 @@ def _lift_paint(scribbles: Pixels, image: Pixels, seed: int) -> Marks:
 
 
 def find_marks(scribbles: Pixels, picture: Pixels, seed: int) -> Marks:
+    """Return the marks that can be seen. Raise EmptyLayer if nothing is painted."""
+    refusal: type[InputError] = EmptyLayer
     if is_layer(scribbles, picture):
         require_same_frame("scribbles", scribbles.shape, picture.shape)
-        marks = Marks(scribbles[..., [0, 0, 0, 1]] if arrays.is_gray(scribbles) else scribbles, [])
-        problem = "the layer is wholly transparent"
+        layer = scribbles[..., [0, 0, 0, 1]] if arrays.is_gray(scribbles) else scribbles
+        marks = Marks(*visible_marks(layer))
+        is_blank = marks.layer is layer
+        problem = "the layer is wholly transparent" if is_blank else "they are too faint to see"
     else:
         marks = _lift_paint(scribbles, picture, seed)
         problem = "nothing is painted on it"
         if marks.notes:
+            refusal = InputError
             problem = "it has no colored strokes and does not look like a copy of the image"
     if not marks.layer[..., 3].any():
-        raise InputError("scribbles", f"no marks found: {problem}; draw at least one stroke")
+        raise refusal("scribbles", f"no marks found: {problem}; draw at least one stroke")
     return marks
