@@ -1,11 +1,11 @@
 """One input's work and its outcome, as plain data that can travel to a worker and back."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from huecli.commands.definition import Command
-from huecli.commands.roles import Role
+from huecli.commands.roles import SCRIBBLES, Role
 from huecli.files.origin import Origin
 from huecli.runtime.progress import Progress
 
@@ -31,6 +31,15 @@ class Job:
     shared: frozenset[Origin] = frozenset()  # the companions that other jobs use too
     marks_output: str | None = None
     problem: str | None = None  # why it cannot run, if that is known beforehand
+    from_folders: frozenset[Role] = frozenset()  # the roles that were given as folders
+    lacking: tuple[Role, ...] = ()  # those of them that it does without
+
+    def without(self, role: Role) -> "Job":
+        """Return the job of a picture for which a folder has no companion in this role."""
+        companions = {other: given for other, given in self.companions.items() if other != role}
+        marks_output = None if role == SCRIBBLES else self.marks_output
+        lacking = *self.lacking, role
+        return replace(self, companions=companions, marks_output=marks_output, lacking=lacking)
 
     @property
     def outputs(self) -> list[str]:

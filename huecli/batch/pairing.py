@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,10 @@ class Input(NamedTuple):
     origin: Origin
     stem: Path
     problem: str | None = None
+
+
+class NoCompanion(FileError):
+    """A folder has no image for an input."""
 
 
 def _number_ranges(stems: Iterable[Path]) -> dict[Path, tuple[int, int]]:
@@ -54,7 +58,7 @@ class CompanionFolder:
         if not found:
             names = f"{entry.stem}.*" + (f" or {entry.stem}{self.ending}.*" if self.ending else "")
             but = " but the input itself" if folded(entry.stem) in self._by_stem else ""
-            return FileError(self._folder, f"has no image named {names}{but}; add one")
+            return NoCompanion(self._folder, f"has no image named {names}{but}; add one")
         if len(found) > 1:
             both = f"{found[0].name} and {found[1].name}"
             return FileError(self._folder, f"has both {both}; keep one")
@@ -84,6 +88,18 @@ class CompanionFolder:
         if any(isinstance(companion, FileError) for companion in found):
             self._note_shift(inputs)
         return found
+
+    def note_unused(self, inputs: Sequence[Input], used: Collection[Path | FileError]) -> None:
+        """Point out images that no input takes, as a misspelled name would otherwise go unseen."""
+        other_layers = tuple(ending for ending in LAYER_ENDINGS if ending != self.ending)
+        unused = [
+            path
+            for path in self._besides(inputs)
+            if path not in used and not folded(path.stem).endswith(other_layers)
+        ]
+        if unused:
+            more = f" (and {len(unused) - 1} more)" if len(unused) > 1 else ""
+            self._note(f"{unused[0]}{more}: not used, as no input has its name")
 
     def by_order(self, inputs: Sequence[Input]) -> list[Path | FileError]:
         """Return for each input the image that has its place in natural order."""
@@ -118,7 +134,8 @@ def without_layers(
         elif stem.rpartition("_")[0] not in stems:
             strays.append(entry)
     if not pictures:
-        return list(inputs)  # each will be told that it has no companion
+        cause = "it is named like a layer and has none of its own; name the pictures as inputs"
+        return [entry._replace(problem=f"{entry.origin}: {cause}") for entry in inputs]
     for entry in strays:
         why = "it is named like a layer, but no input has its name"
         note(f"{entry.origin}: not an input, as {why}")

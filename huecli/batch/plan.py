@@ -3,10 +3,11 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 
 from huecli.batch.job import Job, JobOptions
-from huecli.batch.pairing import CompanionFolder, Input, without_layers
+from huecli.batch.pairing import CompanionFolder, Input, NoCompanion, without_layers
 from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
 from huecli.files import writing
@@ -110,22 +111,36 @@ def plan(
     pair = CompanionFolder.by_order if by_order else CompanionFolder.by_stem
     found = {key: pair(folder, inputs) for key, folder in folders.items()}
     shared = frozenset(files.values() if many else ())
+    from_folders = frozenset(role for role, _ in folders)
 
     def job_for(place: int, entry: Input) -> Job:
         name = f"{entry.stem}.png"
         target = os.path.join(output, name) if into_folder else output
         marks = os.path.join(str(marks_output), name) if marks_folder else marks_output
         own = {key: paths[place] for key, paths in found.items()}
-        faults = (f"{entry.origin}: {one}" for one in own.values() if isinstance(one, FileError))
+        lacking = [role for (role, _), one in own.items() if isinstance(one, NoCompanion)]
+        if not options.command.can_do_without(lacking, companions):
+            lacking = []
+        faults = (
+            f"{entry.origin}: {one}"
+            for (role, _), one in own.items()
+            if isinstance(one, FileError) and role not in lacking
+        )
         if problem := entry.problem or next(faults, None):
             return Job(options, entry.origin, target, problem=problem)
         paired = {
             role: tuple(files.get(word) or Origin(str(own[role, word])) for word in given)
             for role, given in companions.items()
+            if role not in lacking
         }
-        return Job(options, entry.origin, target, paired, shared, marks)
+        job = Job(options, entry.origin, target, paired, shared, marks, from_folders=from_folders)
+        return reduce(Job.without, lacking, job)
 
     jobs = [job_for(place, entry) for place, entry in enumerate(inputs)]
+    for (role, word), folder in folders.items():
+        is_apart = scans and Path(word).resolve() not in scans  # `without_layers` tells of others
+        if is_apart and any(role in job.lacking for job in jobs):
+            folder.note_unused(inputs, set(found[role, word]))
     outputs: list[tuple[str, object]] = [(job.output, job.input) for job in jobs]
     outputs += [(job.marks_output, f"the marks of {job.input}") for job in jobs if job.marks_output]
     listed = [str(path) for folder in folders.values() for path in folder.paths]

@@ -7,7 +7,8 @@ from functools import partial
 
 from huecli.batch.job import Job, Report
 from huecli.batch.pictures import Pictures
-from huecli.errors import FileError, InputError, unforeseen
+from huecli.commands.roles import Role
+from huecli.errors import EmptyLayer, FileError, InputError, unforeseen
 from huecli.files.metadata import Metadata
 from huecli.files.writing import write_image
 from huecli.runtime.progress import Progress, silent
@@ -47,15 +48,25 @@ def reported(name: str, work: Callable[[Progress, Report], None], progress: Prog
     return report
 
 
+def _may_lack(job: Job, role: Role) -> bool:
+    return role in job.from_folders and job.options.command.can_do_without([role], job.companions)
+
+
 def _produce_or_blame(job: Job, progress: Progress, report: Report) -> None:
     """Put the name of the companion that is to blame for its role."""
     try:
         _produce(job, report, progress)
     except InputError as error:
         name, _, number = error.role.partition(" ")
-        by_name = {role.name: given for role, given in job.companions.items()}
-        culprit = by_name.get(name, (job.input,))[int(number or 1) - 1]
-        raise FileError(culprit, error.cause) from error
+        role = next((role for role in job.companions if role.name == name), None)
+        culprit = job.companions[role][int(number or 1) - 1] if role else job.input
+        if not (role and isinstance(error, EmptyLayer) and _may_lack(job, role)):
+            raise FileError(culprit, error.cause) from error
+    else:
+        return
+    # A blank layer, such as erasing every stroke leaves in a folder, is like none.
+    report.notes = [f"{culprit}: not used, as it holds no {role.optional_noun}"]
+    _produce_or_blame(job.without(role), progress, report)
 
 
 def run_job(job: Job, progress: Progress = silent) -> Report:

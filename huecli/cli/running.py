@@ -43,6 +43,7 @@ def _record(job: Job, report: Report) -> dict[str, object]:
     for role, origins in job.companions.items():
         names = [as_text(origin.path) for origin in origins]
         record[role.name] = names if role.repeatable else names[0]
+    record |= {role.name: None for role in job.lacking}
     record |= outcome(report, job.output)
     record["parameters"] = {**command.parameters(), **report.measured}
     return record | {"iterations": report.iterations, "converged": report.converged}
@@ -86,17 +87,33 @@ def carry_out(
     return counts
 
 
-def summed_up(counts: Counter[str], done: str, run: Run) -> int:
+def summed_up(counts: Counter[str], done: str, run: Run, remarks: Sequence[str] = ()) -> int:
     """Say how several jobs went, and return the exit status."""
     if counts.total() > 1 and (counts["failed"] or not run.quiet):
-        say(f"{counts['ok']} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
+        totals = f"{counts['ok']} {done}, {counts['skipped']} skipped, {counts['failed']} failed"
+        say("; ".join([totals, *remarks]))
     return 1 if counts["failed"] else 0
+
+
+def _lacking_counts(jobs: Sequence[Job]) -> list[str]:
+    """Return, for the summary, how many pictures did without each optional companion."""
+    counts = Counter(role.optional_noun for job in jobs for role in job.lacking)
+    return [f"{number} had no {noun}" for noun, number in counts.items()]
+
+
+def _lacking_notes(job: Job) -> list[str]:
+    """Return the same for a lone picture, which gets no summary."""
+    return [
+        f"{job.input}: done without {role.optional_noun}, as it has none" for role in job.lacking
+    ]
 
 
 def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
     progress.listeners[:] = [run.note]
     sent = map(with_absolute_paths, jobs) if run.scheduler else jobs
     tasks = [Task(str(job.input), partial(run_job, s)) for job, s in zip(jobs, sent, strict=True)]
+    if len(jobs) == 1:
+        tasks = [tasks[0]._replace(notes=_lacking_notes(jobs[0]))]
     finished = (n for n, job in enumerate(jobs) if all(map(is_finished, job.outputs)))
     skipped = set(finished if run.skip_existing else ())
     left, done = [job for n, job in enumerate(jobs) if n not in skipped], count()
@@ -151,6 +168,6 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
     if len(jobs) > 1 and not run.skip_existing:
         mark_outdated(filter(is_written, written))
     try:
-        return summed_up(_run_jobs(jobs, run), "done", run)
+        return summed_up(_run_jobs(jobs, run), "done", run, _lacking_counts(jobs))
     finally:
         remove_partial_files(written, options.run)

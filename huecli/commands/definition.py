@@ -9,6 +9,7 @@ from huecli.checks import require_depth
 from huecli.commands.roles import Role
 from huecli.core.color.render import Colored, render
 from huecli.core.imaging.arrays import Pixels
+from huecli.errors import UsageError
 from huecli.hub.models import BACKBONE, SEGMENTER, HasModel
 from huecli.pretrained import name_of
 from huecli.runtime.progress import Progress
@@ -83,6 +84,16 @@ class Command(ABC):
     def check(self, given: Collection[Role]) -> None:
         """Refuse flags that do not go together, or with these companions, before any work."""
         require_depth(self.depth)
+
+    def can_do_without(self, lacking: Collection[Role], given: Collection[Role]) -> bool:
+        """Tell whether a picture can be done if its folders have none of some companions."""
+        if not all(role.optional_noun for role in lacking):
+            return False
+        try:
+            self.check([role for role in given if role not in lacking])
+        except UsageError:
+            return False
+        return True
 
     def decided(self, given: Collection[Role], has_model: HasModel) -> Self:
         """Return the command as all jobs of a run do it. A model is sought only if of use."""

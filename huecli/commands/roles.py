@@ -13,13 +13,14 @@ class Role:
     gives_frame: bool = False  # so the result gets its size and resolution
     layer_ending: str = ""  # a layer lies on the frame, and its stem may add this to the input's
     repeatable: bool = False
+    optional_noun: str = ""  # what the summary calls it, if a folder may have none for a picture
 
 
 LUMINANCE = Role("luminance", gives_tone=True, gives_frame=True)
 HISTOGRAM = Role("histogram", gives_tone=True)
 SOURCE = Role("source", gives_colors=True, repeatable=True)
-SCRIBBLES = Role("scribbles", gives_colors=True, layer_ending="_marks")
-RETOUCH = Role("retouch", gives_colors=True, layer_ending="_retouch")
+SCRIBBLES = Role("scribbles", gives_colors=True, layer_ending="_marks", optional_noun="marks")
+RETOUCH = Role("retouch", gives_colors=True, layer_ending="_retouch", optional_noun="retouching")
 MASK = Role("mask", layer_ending="_mask")
 
 LAYER_ENDINGS = SCRIBBLES.layer_ending, RETOUCH.layer_ending, MASK.layer_ending

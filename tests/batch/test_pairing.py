@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,11 @@ import pytest
 from huecli.batch.job import JobOptions
 from huecli.batch.plan import plan
 from huecli.commands import roles
+from huecli.commands.colorize import ColorizeScribbles
 from huecli.commands.hue import Hue
 from huecli.errors import UsageError
-from tests.support import encoded, grid_hints, load, save
+from huecli.settings import SCRIBBLES
+from tests.support import encoded, grid_hints, load, save, settings_of
 
 FLAT = np.full((6, 9), 99, np.uint8)
 CONTENTS = {
@@ -39,6 +42,8 @@ def make(folder, names):
 def planned(words, output="out", recursive=False, by_order=False, **folders):
     """Return each input's name with its companion's or its problem, and the notes."""
     notes, options = [], JobOptions(Hue(model="hsi"), 10**8, "")
+    if "scribbles" in folders:
+        options = replace(options, command=ColorizeScribbles(settings=settings_of(SCRIBBLES)))
     companions = {getattr(roles, role.upper()): [folder] for role, folder in folders.items()}
     jobs = plan(options, words.split(), output, companions, None, recursive, by_order, notes.append)
     return {
