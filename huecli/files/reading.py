@@ -74,7 +74,7 @@ def result_profile(colors: Picture | None, luminance: Picture) -> bytes | None:
 
 
 @contextmanager
-def _opened(origin: Origin) -> Iterator[BinaryIO]:
+def opened(origin: Origin, what: str = "image") -> Iterator[BinaryIO]:
     """Yield the file, and turn whatever a decoder raises into an error that names the file."""
     try:
         file = open(origin.path, "rb") if origin.data is None else io.BytesIO(origin.data)  # noqa: SIM115
@@ -92,14 +92,14 @@ def _opened(origin: Origin) -> Iterator[BinaryIO]:
     except Exception as error:
         if is_out_of_memory(error):
             raise MemoryError from error
-        cause = f"damaged or truncated image ({reason(error):.120}); copy or save it again"
+        cause = f"damaged or truncated {what} ({reason(error):.120}); copy or save it again"
         raise FileError(origin, cause) from None
 
 
 def pixel_count(origin: Origin, progress: object = None) -> int:
     """Return the size that the header states, or 0 where reading is going to fail anyway."""
     try:
-        with _opened(origin) as file:
+        with opened(origin) as file:
             return math.prod(stated_shape(file, Path(origin.path).suffix))
     except FileError:
         return 0
@@ -117,7 +117,7 @@ def _upright(pixels: Pixels, orientation: int) -> Pixels:
 
 def read_picture(origin: Origin, max_pixels: int, white_level: int | None = None) -> Picture:
     """Read an image, going by its content; raise FileError if that cannot be done right."""
-    with _opened(origin) as file, np.errstate(all="ignore"):
+    with opened(origin) as file, np.errstate(all="ignore"):
         stored = open_stored(file, Path(origin.path).suffix, max_pixels)
         pixels = stored.decode()
         metadata, notes = stored.metadata, stored.notes

@@ -10,7 +10,7 @@ import numpy as np
 from huecli.core.imaging.arrays import Pixels
 from huecli.errors import FileError, UsageError, reason, unwritable
 from huecli.files.metadata import Metadata
-from huecli.files.replacing import is_outdated, replace_file
+from huecli.files.replacing import Content, is_outdated, replace_file
 from huecli.files.streams import (
     OUTPUT,
     STREAM,
@@ -75,12 +75,20 @@ def _encode(pixels: Pixels, metadata: Metadata, suffix: str) -> bytes:
     return (common.encode_webp if suffix == ".webp" else common.encode_jpeg)(pixels, metadata)
 
 
-def write_bytes(path: str, data: bytes, run: str = "") -> None:
+def _as_bytes(content: Content) -> bytes:
+    if not callable(content):
+        return content
+    with io.BytesIO() as file:
+        content(file)
+        return file.getvalue()
+
+
+def write_bytes(path: str, data: Content, run: str = "") -> None:
     """Write under a hidden name that contains `run`, then rename. Missing folders are made."""
     try:
         if is_stream(path):
             with open_output(path) as out:
-                out.write(data)
+                out.write(_as_bytes(data))
         else:
             replace_file(path, data, run)
     except BrokenPipeError:

@@ -110,12 +110,16 @@ def _filtered(pixels: Pixels, rows: slice, kind: int) -> Pixels:
     return np.pad(wide[1:, step:] - predicted, [(0, 0), (1, 0)], constant_values=kind)
 
 
+def header_chunk(shape: Shape, bits: int) -> bytes:
+    """Return the IHDR chunk of a picture of (height, width, channels)."""
+    height, width, channels = shape
+    return chunk(b"IHDR", struct.pack(">IIBB3x", width, height, bits, (0, 4, 2, 6)[channels - 1]))
+
+
 def assembled(data: bytes, shape: Shape, bits: int, chunks: Iterable[bytes]) -> bytes:
     """Return the file of compressed rows of (height, width, channels), with chunks of metadata."""
-    height, width, channels = shape
-    header = struct.pack(">IIBB3x", width, height, bits, (0, 4, 2, 6)[channels - 1])
     parts = (chunk(b"IDAT", data[at : at + IDAT_BYTES]) for at in range(0, len(data), IDAT_BYTES))
-    return b"".join([SIGNATURE, chunk(b"IHDR", header), *chunks, *parts, chunk(b"IEND", b"")])
+    return b"".join([SIGNATURE, header_chunk(shape, bits), *chunks, *parts, chunk(b"IEND", b"")])
 
 
 def _compressed(pixels: Pixels) -> bytes:

@@ -1,0 +1,1 @@
+"""Files of layers: the regions that a user stores, and results for an image editor."""
