@@ -5,7 +5,8 @@ Images are (height, width) or (height, width, channels) arrays of uint8, uint16,
 is a name or a file, and any further keyword sets a preset key (`lambda_` for `lambda`). Bad
 arguments raise ValueError. A solver that hits its iteration cap gives a RuntimeWarning. What the
 commands print as notes goes to the logger `huecli`. `retouch` is a transparent layer whose colors
-are laid over the result just where they lie.
+are laid over the result just where they lie. The coloring functions leave the image as it was
+where `mask` is black.
 """
 
 import logging
@@ -55,7 +56,8 @@ def _run(
     flags["settings"] = _settings(settings.SECTIONS[kind.name], preset, keys)
     if (given := flags.get("luminance")) is not None and np.ndim(given) == 0:
         flags |= {"luminance": None, "level": float(np.asarray(given))}
-    by_role = {role: found for role in kind.roles if (found := _arrays(role, flags.pop(role.name)))}
+    arrays = {role: _arrays(role, flags.pop(role.name, None)) for role in kind.roles}
+    by_role = {role: found for role, found in arrays.items() if found}
     command = kind(**flags)
     command.check(by_role)
     command = command.decided(by_role, partial(is_at_hand, note=_note, progress=progress))
@@ -101,6 +103,7 @@ def colorize(
     source: ArrayLike | Sequence[Pixels] | None = None,
     *,
     retouch: ArrayLike | None = None,
+    mask: ArrayLike | None = None,
     levels: bool = False,
     preset: PresetName = "default",
     depth: int = 8,
@@ -113,7 +116,8 @@ def colorize(
     their objects. The key `old_color` says what becomes of its own color, and `levels` brings back
     its black and white.
     """
-    flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "levels": bool(levels)}
+    flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "mask": mask}
+    flags |= {"levels": bool(levels)}
     return _run(Colorize, as_pixels("gray", gray), preset, keys, progress, depth=depth, **flags)
 
 
@@ -123,6 +127,7 @@ def colorize_scribbles(
     *,
     recolor: bool = False,
     retouch: ArrayLike | None = None,
+    mask: ArrayLike | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
@@ -133,7 +138,8 @@ def colorize_scribbles(
     With `recolor`, only the objects under the strokes change. `progress` is called with a stage's
     name, the steps done and the most steps it can take.
     """
-    flags = {"scribbles": scribbles, "retouch": retouch, "recolor": recolor, "depth": depth}
+    flags = {"scribbles": scribbles, "retouch": retouch, "mask": mask}
+    flags |= {"recolor": recolor, "depth": depth}
     return _run(ColorizeScribbles, as_pixels("gray", gray), preset, keys, progress, **flags)
 
 
@@ -143,13 +149,15 @@ def colorize_exemplar(
     scribbles: ArrayLike | None = None,
     *,
     retouch: ArrayLike | None = None,
+    mask: ArrayLike | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
     **keys: Any,
 ) -> Pixels:
     """Return `gray` colored like `source`, an image or a list of them; `scribbles` override it."""
-    flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "depth": depth}
+    flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "mask": mask}
+    flags |= {"depth": depth}
     return _run(ColorizeExemplar, as_pixels("gray", gray), preset, keys, progress, **flags)
 
 

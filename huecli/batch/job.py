@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from huecli.commands.definition import Command
 from huecli.commands.roles import SCRIBBLES, Role
+from huecli.files.layers.colors import NamedColor
 from huecli.files.origin import Origin
+from huecli.files.writing import suffix_of
 from huecli.runtime.progress import Progress
 
 
@@ -18,6 +20,9 @@ class JobOptions:
     max_pixels: int
     run: str  # marks this run's temporary files
     white_level: int | None = None  # the stored value that means white, if not the type's largest
+    colors: tuple[NamedColor, ...] = ()  # for the regions of those names
+    suffix: str | None = None  # of the results' format, if their names do not choose it
+    srgb: bool = False  # results are converted to sRGB, and carry its profile
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,11 @@ class Job:
         return replace(self, companions=companions, marks_output=marks_output, lacking=lacking)
 
     @property
+    def suffix(self) -> str:
+        """The extension of the result's format."""
+        return self.options.suffix or suffix_of(self.output)
+
+    @property
     def outputs(self) -> list[str]:
         return [path for path in (self.output, self.marks_output) if path]
 
@@ -57,6 +67,7 @@ class Report:
     iterations: int = 0
     converged: bool | None = None
     seconds: float = 0
+    region_names: Sequence[str] = ()  # of the stored regions that it read
 
 
 class Task(NamedTuple):

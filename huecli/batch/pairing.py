@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from huecli.commands.roles import LAYER_ENDINGS, Role
+from huecli.commands.roles import LAYER_ENDINGS, REGIONS, Role
 from huecli.errors import FileError, UsageError
 from huecli.files.folders import composed, folded, identity, natural_order, stem_within
 from huecli.files.origin import Origin
@@ -40,10 +40,14 @@ class CompanionFolder:
     def __init__(self, folder: Path, paths: list[Path], role: Role, note: Note) -> None:
         self.paths = paths
         self.ending = role.layer_ending
+        self._noun = "file of layers" if role.is_layered else "image"
         self._folder, self._note = folder, note
         self._by_stem: dict[str, list[Path]] = defaultdict(list)
         for path in paths:
             self._by_stem[folded(stem_within(folder, path))].append(path)
+
+    def holds(self, path: str) -> bool:
+        return Path(path).parent.resolve().is_relative_to(self._folder.resolve())
 
     def named(self, stem: str, besides: Origin) -> list[Path]:
         """Return the images with this stem, other than an input, preferring its letter case."""
@@ -58,7 +62,7 @@ class CompanionFolder:
         if not found:
             names = f"{entry.stem}.*" + (f" or {entry.stem}{self.ending}.*" if self.ending else "")
             but = " but the input itself" if folded(entry.stem) in self._by_stem else ""
-            return NoCompanion(self._folder, f"has no image named {names}{but}; add one")
+            return NoCompanion(self._folder, f"has no {self._noun} named {names}{but}; add one")
         if len(found) > 1:
             both = f"{found[0].name} and {found[1].name}"
             return FileError(self._folder, f"has both {both}; keep one")
@@ -120,13 +124,15 @@ def without_layers(
     """Leave out the marks and masks that lie among their pictures, in a folder given for layers."""
     folders = [folder for folder in folders if folder.ending]
     listed = {identity(path) for folder in folders for path in folder.paths}
+    of_regions = [folder for folder in folders if folder.ending == REGIONS.layer_ending]
     stems = {folded(entry.stem) for entry in inputs}
     pictures, strays = [], []
     for entry in inputs:
         stem = folded(entry.stem)
+        path = entry.origin.path
         is_layer = (
             stem.endswith(LAYER_ENDINGS)
-            and identity(entry.origin.path) in listed
+            and (identity(path) in listed or any(folder.holds(path) for folder in of_regions))
             and not any(f.named(f"{entry.stem}{f.ending}", entry.origin) for f in folders)
         )
         if not is_layer:

@@ -9,13 +9,17 @@ import numpy as np
 
 from huecli.batch.job import Job
 from huecli.commands.definition import Inputs, Made
-from huecli.commands.roles import Role
+from huecli.commands.roles import MASK, REGIONS, Role
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.regions.naming import with_named_colors
+from huecli.core.regions.region import Region
 from huecli.errors import FileError
+from huecli.files import profiles
+from huecli.files.layers.colors import in_profile
+from huecli.files.layers.photograph import Photograph
 from huecli.files.metadata import GUESSED, SOFTWARE, Metadata
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture, result_profile
-from huecli.files.writing import suffix_of
 from huecli.runtime.threads import parallel_map
 
 _kept: dict[str, dict[object, Any]] = {}  # by run: shared companions and what was made of them
@@ -47,13 +51,22 @@ def _read_all(job: Job) -> dict[Origin, Picture]:
     """Decode the pictures side by side. Of several faults, the first picture's is raised."""
     limits = job.options.max_pixels, job.options.white_level
 
+    toned = [given[0] for role, given in job.companions.items() if role.gives_tone]
+
+    def decode(origin: Origin) -> Picture:
+        picture = read_picture(origin, *limits)
+        return picture.as_srgb() if job.options.srgb and origin in (job.input, *toned) else picture
+
     def read(origin: Origin) -> Picture | FileError:
         try:
-            return _once(job, (origin,), "read", lambda: read_picture(origin, *limits))
+            return _once(job, (origin,), "read", lambda: decode(origin))
         except FileError as error:
             return error
 
-    origins = [job.input, *(origin for given in job.companions.values() for origin in given)]
+    origins = [job.input]
+    for role, given in job.companions.items():
+        if not role.is_layered:
+            origins += given
     pictures = {}
     for origin, picture in zip(origins, parallel_map(read, origins), strict=True):
         if isinstance(picture, FileError):
@@ -73,9 +86,27 @@ class Pictures:
         self._tone = self._giver(lambda role: role.gives_tone)
         told = self.main.metadata  # judging a picture takes time, and mostly changes nothing here
         matters = told.profile or SOFTWARE in told.texts
-        self._keeps_colors = bool(matters) and self._command.keeps_colors(self.main.pixels)
+        is_masked = MASK in job.companions  # so some pixels stay as they are
+        self._keeps_colors = bool(matters) and (
+            is_masked or self._command.keeps_colors(self.main.pixels)
+        )
         colors = self.main if self._keeps_colors else None
         self.profile = result_profile(colors, self._tone) if self._command.shows_picture else None
+        self.regions: Sequence[Region] = ()
+        self._region_notes: tuple[str, ...] = ()
+        if REGIONS in job.companions:
+            self._read_regions(job.companions[REGIONS][0])
+
+    def _read_regions(self, origin: Origin) -> None:
+        from huecli.files.layers.regions import read_regions
+
+        photograph = Photograph(self.main.pixels, Metadata(self.profile), self._command.shading)
+        stored = read_regions(origin, photograph)
+        colors = in_profile(self._job.options.colors, self.profile)
+        self.regions = with_named_colors(stored.regions, colors)
+        self._region_notes = stored.notes
+        if all(region.hidden or region.mask.is_empty for region in self.regions):
+            self._region_notes += (f"{origin}: it has no visible region",)
 
     def _giver(self, gives: Callable[[Role], bool]) -> Picture:
         """Return the companion whose role gives something, or else the input."""
@@ -83,7 +114,8 @@ class Pictures:
         return self._by_origin[next(origins, self._job.input)]
 
     def notes(self) -> list[str]:
-        return [note for picture in self._by_origin.values() for note in picture.notes]
+        notes = [note for picture in self._by_origin.values() for note in picture.notes]
+        return [*notes, *self._region_notes]
 
     def depth_notes(self) -> list[str]:
         """Return a note if the result has fewer bits than the pictures that it is made of."""
@@ -104,7 +136,8 @@ class Pictures:
             texts[SOFTWARE] = GUESSED
         down, across = np.divide(frame.pixels.shape[:2], self.main.pixels.shape[:2]).tolist()
         dpi = frame.metadata.dpi or (dpi and (dpi[0] * across, dpi[1] * down))
-        return Metadata(self.profile, dpi, texts)
+        profile = profiles.srgb() if self._job.options.srgb else self.profile
+        return Metadata(profile, dpi, texts)
 
     def _companion(self, role: Role, origin: Origin) -> Pixels:
         picture, profile = self._by_origin[origin], self.profile
@@ -121,6 +154,9 @@ class Pictures:
         companions = {
             role: [self._companion(role, origin) for origin in given]
             for role, given in self._job.companions.items()
+            if not role.is_layered
         }
-        suffix = suffix_of(self._job.output)
-        return _SharingInputs(image, companions, suffix, job=self._job, profile=self.profile)
+        job = self._job
+        return _SharingInputs(
+            image, companions, job.suffix, self.regions, job=job, profile=self.profile
+        )

@@ -11,12 +11,14 @@ from huecli.batch.pairing import CompanionFolder, Input, NoCompanion, without_la
 from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
 from huecli.files import writing
-from huecli.files.folders import identity, images_in, stem_within
+from huecli.files.folders import identity, images_in, layered_among, stem_within
 from huecli.files.origin import Origin, origin_of
 from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
 from huecli.files.windows import name_fault
 from huecli.files.writing import DEEP_SUFFIXES, IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.runtime.progress import Note, unheard
+
+_SAME_FORMAT = {".tiff": ".tif", ".jpeg": ".jpg"}
 
 
 def _is_folder(word: str) -> bool:
@@ -37,6 +39,26 @@ def _inputs_in(folder: Path, recursive: bool, skip: set[Path], note: Note) -> li
         advice = "check the path" if recursive else "--recursive looks in subfolders too"
         raise FileError(folder, f"the folder has no images; {advice}")
     return [Input(Origin(str(path)), stem_within(folder, path)) for path in paths]
+
+
+def _companion_folder(
+    folder: Path, role: Role, recursive: bool, skip: set[Path], note: Note
+) -> CompanionFolder:
+    if role.is_layered:
+        paths = images_in(folder, recursive, skip, note, layered_among)
+    else:
+        paths = images_in(folder, recursive, skip, note)
+    return CompanionFolder(folder, list(paths), role, note)
+
+
+def _require_format(output: str, into_folder: bool, suffix: str, suffixes: tuple[str, ...]) -> None:
+    """Refuse a `--format` that cannot be written, or that a file's name contradicts."""
+    name = suffix.removeprefix(".")
+    if suffix not in suffixes:
+        raise UsageError(f"--format {name} cannot be written here; use {', '.join(suffixes)}")
+    named = Path(output).suffix.lower()
+    if not into_folder and named and _SAME_FORMAT.get(named, named) != suffix:
+        raise UsageError(f"{output}: its name does not go with --format {name}; change one")
 
 
 def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:
@@ -88,6 +110,8 @@ def plan(
     many = len(words) > 1 or _is_folder(words[0])
     suffixes = DEEP_SUFFIXES if options.command.depth == 16 else IMAGE_SUFFIXES
     into_folder = _names_folder(output, many, suffixes + options.command.extra_suffixes)
+    if options.suffix:
+        _require_format(output, into_folder, options.suffix, suffixes)
     marks_folder = marks_output is not None and _names_folder(marks_output, many, DEEP_SUFFIXES)
     results = {Path(word).resolve() for word in (output, marks_output) if word}
     scans = {Path(word).resolve() for word in words if _is_folder(word)}
@@ -96,8 +120,7 @@ def plan(
     for role, word in ((role, word) for role, given in companions.items() for word in given):
         if _is_folder(word):
             skip = results if Path(word).resolve() in scans else set()
-            paths = list(images_in(Path(word), recursive, skip, note))
-            folders[role, word] = CompanionFolder(Path(word), paths, role, note)
+            folders[role, word] = _companion_folder(Path(word), role, recursive, skip, note)
         elif word not in files:
             files[word] = origin_of(word, options.max_pixels)
     skip = results | {Path(word).resolve() for _, word in folders}
@@ -114,9 +137,11 @@ def plan(
     from_folders = frozenset(role for role, _ in folders)
 
     def job_for(place: int, entry: Input) -> Job:
-        name = f"{entry.stem}.png"
+        name = f"{entry.stem}{options.suffix or '.png'}"
         target = os.path.join(output, name) if into_folder else output
-        marks = os.path.join(str(marks_output), name) if marks_folder else marks_output
+        marks = marks_output
+        if marks_folder:
+            marks = os.path.join(str(marks_output), f"{entry.stem}.png")
         own = {key: paths[place] for key, paths in found.items()}
         lacking = [role for (role, _), one in own.items() if isinstance(one, NoCompanion)]
         if not options.command.can_do_without(lacking, companions):

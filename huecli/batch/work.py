@@ -21,6 +21,7 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     metadata = pictures.metadata("guessed" in result.measured)
     report.iterations, report.converged = result.iterations, result.converged
     report.measured = result.measured
+    report.region_names = [region.name for region in pictures.regions]
     report.notes += [f"{job.input}: {note}" for note in (result.cap_notice, *result.notes) if note]
     report.notes += pictures.depth_notes()
     pixels, marks = result.pixels, result.marks if job.marks_output else None
@@ -29,7 +30,7 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
         from huecli.core.marks.layer import for_editing
 
         write_image(job.marks_output, for_editing(marks), Metadata(metadata.profile), run)
-    write_image(job.output, pixels, metadata, run)
+    write_image(job.output, pixels, metadata, run, job.suffix)
 
 
 def reported(name: str, work: Callable[[Progress, Report], None], progress: Progress) -> Report:

@@ -18,6 +18,8 @@ from huecli.settings import COLORIZE
 @options.path("--scribbles", "MARKS", "Strokes that correct their objects.")
 @options.sources("A color photograph that takes over where it matches")
 @options.levels
+@options.regions
+@options.mask
 @options.retouch
 @options.save_marks
 @options.image_options(COLORIZE)

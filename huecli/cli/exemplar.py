@@ -20,6 +20,8 @@ from huecli.settings import EXEMPLAR
 @options.inputs("GRAY")
 @options.sources("A color photograph of a like scene", required=True)
 @usage.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
+@options.regions
+@options.mask
 @options.retouch
 @options.save_marks
 @options.image_options(EXEMPLAR)

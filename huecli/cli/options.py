@@ -18,6 +18,8 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 PATH = PathWord(allow_dash=True, readable=False)  # faults are reported per file
 
+FORMATS = ("png", "tif", "jpg", "webp")
+
 FLAGGED_KEYS = {
     "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
     "variant": (usage.result, "N", "Other likely colors for clothes, cars and such; 0 is none."),
@@ -53,6 +55,10 @@ class Run:
     recursive: bool = False
     pair: str = "stem"
     save_marks: str | None = None
+    color_pairs: tuple[str, ...] = ()
+    colors_file: str | None = None
+    format: str | None = None
+    srgb: bool = False
 
     @functools.cached_property
     def note(self) -> Notes:
@@ -159,6 +165,29 @@ retouch = usage.result(
     "--retouch", type=PATH, metavar="LAYER",
     help="A transparent layer whose colors are laid over the result, and do not spread.",
 )  # fmt: skip
+named_colors = combined(
+    usage.result(
+        "--color", "color_pairs", multiple=True, metavar="NAME=#RRGGBB",
+        help="The color of every region of that name; may be repeated.",
+    ),
+    usage.result(
+        "--colors", "colors_file", type=PATH, metavar="FILE.yaml",
+        help="The same, from a file that maps names to colors.",
+    ),
+)  # fmt: skip
+regions = combined(
+    usage.result(
+        "--regions", type=PATH, metavar="FILE",
+        help="Stored regions or an editor's layers (.ora, .psd), or a folder of them.",
+    ),
+    named_colors,
+)  # fmt: skip
+mask = usage.result("--mask", type=PATH, metavar="MASK", help="Color only where it is white.")
+result_format = usage.result(
+    "--format", type=click.Choice(FORMATS, case_sensitive=False), metavar="|".join(FORMATS),
+    help="The format of a folder's results, or of standard output.  [default: png]",
+)  # fmt: skip
+srgb = usage.result("--srgb", is_flag=True, help="Convert to sRGB, and embed its profile.")
 depth = usage.result(
     "--depth", type=click.Choice([8, 16]), default=8, metavar="8|16",
     help="Bits per channel.  [default: 8]",
@@ -221,7 +250,8 @@ def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
 
 def image_options(section: Section[Settings]) -> Callable[[Command], Command]:
     """Add what the four image commands share, as the arguments `run`, `tuning` and `depth`."""
-    return combined(output, tuning_options(section), depth, recursive, pair, run_options("image"))
+    result = combined(output, tuning_options(section), depth, result_format, srgb)
+    return combined(result, recursive, pair, run_options("image"))
 
 
 def _frame_numbers(word: str) -> tuple[int, ...]:

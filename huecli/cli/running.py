@@ -20,8 +20,9 @@ from huecli.batch.work import run_job
 from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, Notes, as_text, say
 from huecli.commands.definition import Command
-from huecli.commands.roles import SCRIBBLES
+from huecli.commands.roles import REGIONS, SCRIBBLES
 from huecli.errors import UsageError
+from huecli.files.layers.colors import named_colors, unused_notes
 from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
 from huecli.files.writing import is_finished, is_stream, is_written
@@ -44,8 +45,13 @@ def _record(job: Job, report: Report) -> dict[str, object]:
         names = [as_text(origin.path) for origin in origins]
         record[role.name] = names if role.repeatable else names[0]
     record |= {role.name: None for role in job.lacking}
+    if REGIONS in job.companions:
+        record["region_names"] = [*map(as_text, report.region_names)]
     record |= outcome(report, job.output)
-    record["parameters"] = {**command.parameters(), **report.measured}
+    parameters = {**command.parameters(), **report.measured}
+    if job.options.colors:
+        parameters["colors"] = {color.name: color.hex for color in job.options.colors}
+    record["parameters"] = parameters
     return record | {"iterations": report.iterations, "converged": report.converged}
 
 
@@ -53,6 +59,7 @@ def carry_out(
     tasks: Sequence[Task], skipped: Collection[int],
     record: Callable[[int, Report], dict[str, object]], run: Run, fitting: Callable[[], int],
     ended: Callable[[int], None], advance: Progress,
+    received: Callable[[Report], None] | None = None,
 ) -> Counter[str]:  # fmt: skip
     """Do the tasks that are not skipped, and tell of each in their order, whichever ends first."""
     counts, waiting, untold = Counter[str](), dict[int, Report](), deque(range(len(tasks)))
@@ -68,6 +75,8 @@ def carry_out(
 
     def receive(index: int, report: Report) -> None:
         counts[report.status] += 1
+        if received:
+            received(report)
         waiting[index] = report
         while untold and untold[0] in waiting:
             tell(untold[0], waiting.pop(untold.popleft()))
@@ -122,13 +131,25 @@ def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
         if len(jobs) > 1:
             bars("images", next(done), len(jobs))
 
+    region_names: set[str] = set()
+    colors = jobs[0].options.colors
+
+    def received(report: Report) -> None:
+        region_names.update(report.region_names)
+        if len(jobs) == 1 and report.status == "ok":
+            report.notes += unused_notes(colors, region_names)
+
     with Bars(run.progress, run.quiet) as bars:
         ended(-1)
-        return carry_out(
+        counts = carry_out(
             tasks, skipped, lambda n, report: _record(jobs[n], report), run,
             partial(default_workers, left), ended,
-            bars if bars.shown and len(jobs) == 1 else progress.silent,
+            bars if bars.shown and len(jobs) == 1 else progress.silent, received,
         )  # fmt: skip
+    if len(jobs) > 1 and counts["ok"]:
+        for note in unused_notes(colors, region_names):
+            run.note(note)
+    return counts
 
 
 def has_model(note: Notes, bar: bool | None, quiet: bool, model: Model) -> bool:
@@ -153,13 +174,24 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
     command.check(paths)
     if run.save_marks and SCRIBBLES not in paths:
         raise click.UsageError("--save-marks needs --scribbles.")
+    colors = named_colors(run.color_pairs, run.colors_file)
+    if colors and REGIONS not in paths:
+        raise click.UsageError("--color and --colors need --regions.")
     outputs = run.output, run.save_marks
     if run.as_json and any(map(is_standard_output, outputs)):
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if run.scheduler and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
     command = command.decided(paths, partial(has_model, run.note, run.progress, run.quiet))
-    options = JobOptions(command, run.max_pixels, os.urandom(6).hex(), run.white_level)
+    options = JobOptions(
+        command,
+        run.max_pixels,
+        os.urandom(6).hex(),
+        run.white_level,
+        colors=colors,
+        suffix=run.format and f".{run.format}",
+        srgb=run.srgb,
+    )
     by_order = run.pair == "order"
     jobs = plan(
         options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note

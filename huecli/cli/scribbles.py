@@ -18,15 +18,17 @@ from huecli.settings import SCRIBBLES
     ),
 )
 @options.inputs("GRAY")
-@options.path(
-    "--scribbles", "MARKS", "A transparent layer, or a painted copy of the image.", required=True
-)
+@options.path("--scribbles", "MARKS", "A transparent layer, or a painted copy of the image.")
 @usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
+@options.regions
+@options.mask
 @options.retouch
 @options.save_marks
 @options.image_options(SCRIBBLES)
 def command(**given: Any) -> int:
-    """Color GRAY from a few strokes, keeping its luminance."""
+    """Color GRAY from a few strokes, or from stored regions, keeping its luminance."""
+    if given["scribbles"] is None and given["regions"] is None:
+        raise click.UsageError("Missing option '--scribbles' (or '--regions').")
     from huecli.cli.running import run_images
     from huecli.commands.colorize import ColorizeScribbles
 

@@ -7,13 +7,16 @@ from functools import partial
 
 from huecli import settings
 from huecli.commands.definition import Coloring, Inputs, Result
-from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE, Role
+from huecli.commands.roles import MASK, REGIONS, RETOUCH, SCRIBBLES, SOURCE, Role
+from huecli.core.color.confining import confine
 from huecli.core.color.render import Colored
 from huecli.core.color.retouch import retouch, retouching_for
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.marks.mask_file import selection_for
 from huecli.core.marks.reading import find_marks
 from huecli.core.model.description import warm_up
 from huecli.core.prints.own_color import chosen_way, discarded_color, kinds_of
+from huecli.core.regions.compositing import with_regions
 from huecli.core.stills.correction import Prepared
 from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
 from huecli.core.stills.guess.colorize import prepare_guess
@@ -43,15 +46,24 @@ class Colorizing(Coloring[Chosen]):
             notes, colored = colored.notes, marked(marks.layer, progress)
             colored.marks = marks.layer
             colored.notes = list(dict.fromkeys([*colored.notes, *marks.notes, *notes]))
-        return colored.keep_alpha(inputs.image)
+        return with_regions(colored, inputs.regions, self.shading).keep_alpha(inputs.image)
 
     def run(self, inputs: Inputs, progress: Progress) -> Result:
-        if (given := inputs.optional(RETOUCH)) is None:
-            return super().run(inputs, progress)
-        layer, notes = retouching_for(given, inputs.image.shape)
+        notes = []
+        retouching = inputs.optional(RETOUCH)
+        if retouching is not None:
+            retouching, retouching_notes = retouching_for(retouching, inputs.image.shape)
+            notes += retouching_notes
+        selection = inputs.optional(MASK)
+        if selection is not None:
+            selection, selection_notes = selection_for(selection, inputs.image.shape)
+            notes += selection_notes
         colored = self.color(inputs, progress)
         result = self.finish(colored, inputs)
-        retouch(result.pixels, colored.gray, layer, self.settings.projection)
+        if retouching is not None:
+            retouch(result.pixels, colored.gray, retouching, self.settings.projection)
+        if selection is not None:
+            confine(result.pixels, colored.gray, inputs.image, selection)
         return replace(result, notes=[*result.notes, *notes])
 
 
@@ -60,7 +72,7 @@ class Colorize(Colorizing[settings.Guess]):
     """Guess the input's colors. Sources take over as far as they match, and marks correct it."""
 
     name = settings.COLORIZE.name
-    roles = SOURCE, SCRIBBLES, RETOUCH
+    roles = SOURCE, SCRIBBLES, REGIONS, RETOUCH, MASK
 
     levels: bool = False
 
@@ -80,7 +92,7 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
     """Color the input's luminance from marks, or with `recolor` change the marked objects."""
 
     name = settings.SCRIBBLES.name
-    roles = SCRIBBLES, RETOUCH
+    roles = SCRIBBLES, REGIONS, RETOUCH, MASK
 
     recolor: bool = False
 
@@ -89,14 +101,16 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
 
     def check(self, given: Collection[Role]) -> None:
         super().check(given)
-        if SCRIBBLES not in given:
+        if SCRIBBLES not in given and REGIONS not in given:
             raise UsageError("give scribbles")
         if self.recolor and not isinstance(self.settings, settings.ScribblesAuto):
             raise UsageError(f"recoloring needs method auto, not {self.settings.method}")
 
     def wants_backbone(self, given: Collection[Role]) -> bool:
         chosen = self.settings
-        return isinstance(chosen, settings.ScribblesAuto) and (chosen.refine or self.recolor)
+        if SCRIBBLES not in given or not isinstance(chosen, settings.ScribblesAuto):
+            return False
+        return chosen.refine or self.recolor
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         prepared = prepare_scribbles(inputs.image, self.settings, self.recolor)
@@ -109,7 +123,7 @@ class ColorizeExemplar(Colorizing[settings.ExemplarSettings]):
     """Color the input's luminance like the sources, except for objects that are scribbled on."""
 
     name = settings.EXEMPLAR.name
-    roles = SOURCE, SCRIBBLES, RETOUCH
+    roles = SOURCE, SCRIBBLES, REGIONS, RETOUCH, MASK
 
     def check(self, given: Collection[Role]) -> None:
         super().check(given)

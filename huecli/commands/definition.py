@@ -8,7 +8,9 @@ from typing import ClassVar, Generic, Self, TypeVar
 from huecli.checks import require_depth
 from huecli.commands.roles import Role
 from huecli.core.color.render import Colored, render
+from huecli.core.color.shading import Shading, flat, shade
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.regions.region import Region
 from huecli.errors import UsageError
 from huecli.hub.models import BACKBONE, SEGMENTER, HasModel
 from huecli.pretrained import name_of
@@ -29,6 +31,7 @@ class Inputs:
     image: Pixels
     companions: Mapping[Role, Sequence[Pixels]]
     result_suffix: str = ".png"
+    regions: Sequence[Region] = ()  # from the bottom up
 
     def optional(self, role: Role) -> Pixels | None:
         return next(iter(self.companions.get(role, ())), None)
@@ -77,6 +80,11 @@ class Command(ABC):
     def bytes_per_pixel(self) -> int:
         return USUAL_BYTES_PER_PIXEL
 
+    @property
+    def shading(self) -> Shading:
+        """How a region's color falls with the light."""
+        return flat
+
     def parameters(self) -> dict[str, object]:
         """Return the flags and keys in force, as `--json` reports them."""
         return {flag.name: getattr(self, flag.name) for flag in fields(self)}
@@ -113,6 +121,10 @@ class Coloring(Command, Generic[Chosen]):
     @property
     def bytes_per_pixel(self) -> int:
         return SOLVER_BYTES_PER_PIXEL.get(type(self.settings), USUAL_BYTES_PER_PIXEL)
+
+    @property
+    def shading(self) -> Shading:
+        return shade if self.settings.shades else flat
 
     def parameters(self) -> dict[str, object]:
         flags = super().parameters()

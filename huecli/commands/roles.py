@@ -14,6 +14,7 @@ class Role:
     layer_ending: str = ""  # a layer lies on the frame, and its stem may add this to the input's
     repeatable: bool = False
     optional_noun: str = ""  # what the summary calls it, if a folder may have none for a picture
+    is_layered: bool = False  # its files are read layer by layer, and not as one picture
 
 
 LUMINANCE = Role("luminance", gives_tone=True, gives_frame=True)
@@ -22,5 +23,6 @@ SOURCE = Role("source", gives_colors=True, repeatable=True)
 SCRIBBLES = Role("scribbles", gives_colors=True, layer_ending="_marks", optional_noun="marks")
 RETOUCH = Role("retouch", gives_colors=True, layer_ending="_retouch", optional_noun="retouching")
 MASK = Role("mask", layer_ending="_mask")
+REGIONS = Role("regions", layer_ending="_regions", optional_noun="regions", is_layered=True)
 
-LAYER_ENDINGS = SCRIBBLES.layer_ending, RETOUCH.layer_ending, MASK.layer_ending
+LAYER_ENDINGS = tuple(role.layer_ending for role in (SCRIBBLES, RETOUCH, MASK, REGIONS))

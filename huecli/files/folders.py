@@ -5,16 +5,18 @@ import re
 import stat
 import sys
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from huecli.errors import FileError, reason
 from huecli.files.formats import SIGNATURE_BYTES, ImageFormat, kind_of
+from huecli.files.layers import LAYERED_SUFFIXES
 from huecli.runtime.progress import Note, unheard
 
 # As editors, exiftool, cp and people name them.
 _BACKUP = re.compile(r"(~|\.\w+_original|\.(bak|backup|old|orig|original))$", re.I)
+_REGIONS = re.compile(r"_regions\.(ora|psd|psb)$", re.I)
 _RAW = kind_of(b"", ".dng")
 
 
@@ -88,7 +90,8 @@ def _kind_of_file(path: Path) -> tuple[ImageFormat | None, str | None]:
 
 def _images_among(files: list[Path], note: Note) -> set[Path]:
     """Choose from one folder's files. A recent format yields to another file of the same stem."""
-    found = {path: _kind_of_file(path) for path in files if not _BACKUP.search(path.name)}
+    files = [path for path in files if not _BACKUP.search(path.name)]
+    found = {path: _kind_of_file(path) for path in files if not _REGIONS.search(path.name)}
     usable = {path: kind for path, (kind, fault) in found.items() if kind and not fault}
     first: dict[str, Path] = {}
     for path in sorted(usable, key=lambda path: usable[path].recent):
@@ -107,18 +110,28 @@ def _images_among(files: list[Path], note: Note) -> set[Path]:
     return images
 
 
+def layered_among(files: list[Path], note: Note) -> set[Path]:
+    """Choose the files of layers from one folder's files."""
+    return {path for path in files if path.suffix.lower() in LAYERED_SUFFIXES}
+
+
 def images_in(
-    folder: Path, recursive: bool = False, skip: Collection[Path] = (), note: Note = unheard
+    folder: Path,
+    recursive: bool = False,
+    skip: Collection[Path] = (),
+    note: Note = unheard,
+    choose: Callable[[list[Path], Note], set[Path]] = _images_among,
 ) -> Iterator[Path]:
     """Yield the images by name, and tell `note` of the pictures that are passed over.
 
-    Hidden entries, backups, a raw file beside its image and the folders in `skip` get no note.
+    Hidden entries, backups, files of regions, a raw file beside its image and the folders in `skip`
+    get no note.
     """
     try:
         entries = [folder / name for name in sorted(os.listdir(folder))]
         paths = [path for path in entries if not _is_hidden(path)]
         subfolders = {path for path in paths if os.path.isdir(path)}
-        images = _images_among([path for path in paths if path not in subfolders], note)
+        images = choose([path for path in paths if path not in subfolders], note)
     except OSError as error:
         cause = f"cannot be listed: {reason(error)}; check its permissions"
         raise FileError(folder, cause) from None
@@ -129,7 +142,7 @@ def images_in(
             if _is_link(path):
                 note(f"{path}: passed over, as it is a link to a folder; name it to use it")
             else:
-                yield from images_in(path, recursive, skip, note)
+                yield from images_in(path, recursive, skip, note, choose)
 
 
 def stem_within(folder: Path, path: Path) -> Path:

@@ -9,13 +9,9 @@ from typing import Any
 import yaml
 
 from huecli.checks import checked, suggestion
-from huecli.errors import FileError, UsageError
-from huecli.files.text import read_text
+from huecli.errors import UsageError
+from huecli.files.yaml_nodes import YamlReader
 from huecli.settings import SECTIONS, Chosen, Section
-
-MOST_DEPTH = 6
-MOST_EVENTS = 2000  # several times what a preset that sets every key needs
-MOST_ALIASES = 50
 
 Preset = dict[str, dict[str, Any]]
 
@@ -38,87 +34,30 @@ def locate(name: str | os.PathLike[str]) -> Path:
     return Path(name)
 
 
-class _Reader:
-    """Walks YAML's nodes itself, to know each value's line and to read `1e-5` as a number."""
-
+class _Reader(YamlReader):
     def __init__(self, path: Path, loader: Any = yaml.BaseLoader) -> None:
-        self._path, self._loader, self._visits = path, loader, 0
-
-    def _fail(self, line: int, cause: str) -> UsageError:
-        return UsageError(f"{self._path}, line {line + 1}: {cause}")
-
-    def _compose(self, text: str) -> Any:
-        depth = aliases = line = 0
-        try:
-            for count, event in enumerate(yaml.parse(text, self._loader)):
-                depth += isinstance(event, yaml.CollectionStartEvent)
-                depth -= isinstance(event, yaml.CollectionEndEvent)
-                aliases += isinstance(event, yaml.AliasEvent)
-                line = event.start_mark.line if event.start_mark else 0
-                if depth > MOST_DEPTH or aliases > MOST_ALIASES or count > MOST_EVENTS:
-                    break
-            else:
-                return yaml.compose(text, self._loader)
-        except yaml.MarkedYAMLError as error:
-            line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
-            if "\t" in text.split("\n")[line]:
-                raise self._fail(line, "YAML allows no tab here; use spaces") from None
-            raise self._fail(line, f"not valid YAML: {error.problem}") from None
-        except yaml.reader.ReaderError as error:
-            line = text.count("\n", 0, error.position)
-            raise self._fail(line, "holds a control character; remove it") from None
-        except (ValueError, OverflowError):  # as from the escape \U99999999
-            raise self._fail(line, "not valid YAML: a code or version is out of range") from None
-        raise self._fail(line, "too long, nested or aliased for a preset; list plain keys only")
-
-    def _entries(self, node: Any, example: str) -> dict[str, tuple[int, Any]]:
-        """Return a mapping's line and value node by key, with `<<` merges applied."""
-        if node is None or node.value in ("", "~", "null"):
-            return {}
-        self._visits += 1
-        if self._visits > MOST_ALIASES:
-            raise self._fail(node.start_mark.line, "too many aliases, or one that contains itself")
-        if not isinstance(node, yaml.MappingNode):
-            raise self._fail(node.start_mark.line, f"expected lines such as '{example}'")
-        merged: dict[str, tuple[int, Any]] = {}
-        own: dict[str, tuple[int, Any]] = {}
-        for key, value in node.value:
-            line = key.start_mark.line
-            if not isinstance(key, yaml.ScalarNode):
-                raise self._fail(line, "a key must be a plain word")
-            if key.value in own:
-                first = f"also on line {own[key.value][0] + 1}"
-                raise self._fail(line, f"duplicate key '{key.value}', {first}; keep one")
-            if key.value == "<<":
-                for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:
-                    merged = self._entries(part, example) | merged
-            else:
-                own[key.value] = line, value
-        return merged | own
+        super().__init__(path, "a preset", loader)
 
     def _section(self, command: str, node: Any) -> dict[str, Any]:
         section = {}
-        for key, (line, item) in self._entries(node, "saturation: 1.2").items():
+        for key, (line, item) in self.entries(node, "saturation: 1.2").items():
             parts = item.value if isinstance(item, yaml.SequenceNode) else [item]
             words = [part.value if isinstance(part, yaml.ScalarNode) else "..." for part in parts]
             try:
                 value = words if parts is item.value else words[0]
                 section[key] = checked(SECTIONS[command], key, value)
             except ValueError as error:
-                raise self._fail(line, str(error)) from None
+                raise self.error(line, str(error)) from None
         return section
 
     def read(self) -> Preset:
-        try:
-            root = self._compose(read_text(self._path, 1))
-        except FileError as error:
-            raise UsageError(str(error)) from None
+        root = self.compose(self.text())
         preset = {}
-        for command, (line, node) in self._entries(root, "regularize:").items():
+        for command, (line, node) in self.entries(root, "regularize:").items():
             if command not in SECTIONS:
                 is_key = any(command in section.key_names for section in SECTIONS.values())
                 advice = "indent it under a command" if is_key else suggestion(command, SECTIONS)
-                raise self._fail(line, f"'{command}' is not a command; {advice}")
+                raise self.error(line, f"'{command}' is not a command; {advice}")
             preset[command] = self._section(command, node)
         return preset
 

@@ -28,8 +28,9 @@ def undated(profile: bytes) -> bytes:
 
 
 @cache
-def _srgb() -> bytes:
-    return imagecodecs.cms_profile("srgb")
+def srgb() -> bytes:
+    """Return sRGB's profile, for where None will not do."""
+    return undated(imagecodecs.cms_profile("srgb"))
 
 
 def rgb_profile(
@@ -59,7 +60,7 @@ def space_of(profile: bytes | None) -> str | None:
         return None
     try:
         channels = 1 if space == "GRAY" else len(space)
-        _to_rgb(np.zeros((2, 2, channels), np.uint16), space, profile, _srgb())
+        _to_rgb(np.zeros((2, 2, channels), np.uint16), space, profile, srgb())
     except imagecodecs.CmsError:
         return None
     return space
@@ -70,7 +71,7 @@ def tone_curve(profile: bytes | None) -> Planes:
     """Return the light, from 0 to 1, of the grays in RAMP under a gray or RGB profile."""
     space = space_of(profile) or "RGB"
     grays = np.repeat(RAMP[None, :, None], 1 if space == "GRAY" else 3, axis=2)
-    linear = _to_rgb(grays, space, profile or _srgb(), rgb_profile(RAMP))[0]
+    linear = _to_rgb(grays, space, profile or srgb(), rgb_profile(RAMP))[0]
     return np.nan_to_num((linear * NAMED_WEIGHTS["rec709"]).sum(axis=1)).clip(0, 1)
 
 
@@ -130,23 +131,56 @@ def _into_input_profile(pixels: Pixels, source: bytes, target: bytes) -> Pixels:
     return np.array(image.filter(ImageFilter.Color3DLUT(side, stored.ravel().tolist())))
 
 
+@lru_cache(16)
+def is_srgb(profile: bytes) -> bool:
+    """Tell whether an RGB profile is one of the many that stand for sRGB."""
+    colors = np.mgrid[:256:51, :256:51, :256:51].reshape(3, -1).T[None].astype(np.uint8)
+    converted = _to_rgb(colors, "RGB", profile, srgb())
+    return bool(np.abs(converted - colors.astype(int)).max() <= 1)
+
+
 def convert(pixels: Pixels, source: bytes | None, target: bytes | None) -> Pixels:
     """Convert between two RGB profiles. A gray image has no colors to convert."""
     if source == target or is_gray(pixels):
         return pixels
     if pixels.dtype == np.uint8 and target and not same_tone(*map(tone_curve, (source, target))):
         pixels = pixels * np.uint16(257)  # 8 bits of linear light would lose the shadows' colors
-    source, target = source or _srgb(), target or _srgb()
+    source, target = source or srgb(), target or srgb()
     try:
         return _transform(pixels, "RGB", source, target)
     except imagecodecs.CmsError:
         return _into_input_profile(pixels, source, target)
 
 
+def convert_color(
+    color: tuple[float, float, float], source: bytes | None, target: bytes | None
+) -> tuple[float, float, float]:
+    """Convert one color, with values from 0 to 255, between two RGB profiles."""
+    if source == target:
+        return color
+    pixel = np.array([[color]], np.float32) / 255
+    red, green, blue = arrays.to_levels(convert(pixel, source, target))[0, 0].tolist()
+    return red, green, blue
+
+
+def to_srgb(pixels: Pixels, source: bytes) -> Pixels:
+    """Convert from an RGB profile to sRGB. A gray image stays gray, and gets sRGB's tone curve."""
+    pixels = as_integers(pixels)
+    if not is_gray(pixels):
+        return _transform(pixels, "RGB", source, srgb())
+    white = full_scale(pixels)
+    light = np.interp(np.arange(white + 1) / white, RAMP, tone_curve(source))
+    table = np.rint(white * np.interp(light, tone_curve(None), RAMP)).astype(pixels.dtype)
+    result = pixels.copy()
+    gray = np.atleast_3d(result)[..., 0]
+    gray[:] = table[gray]
+    return result
+
+
 def from_cmyk(pixels: Pixels, profile: bytes | None) -> Pixels:
     """Convert inks to sRGB through their profile, or without one as ideal filters."""
     if profile:
-        return _transform(pixels, "CMYK", profile, _srgb())
+        return _transform(pixels, "CMYK", profile, srgb())
     white = full_scale(pixels)
     clear = white - pixels[..., :4].astype(np.float32)
     rgb = clear[..., :3] * clear[..., 3:] / white

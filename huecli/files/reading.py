@@ -40,6 +40,16 @@ class Picture:
         """Return the pixels converted to an RGB profile, or for None to sRGB."""
         return profiles.convert(self.pixels, self.metadata.profile, profile)
 
+    def as_srgb(self) -> "Picture":
+        """Return the picture converted to sRGB, with a note if that changes it."""
+        profile = self.metadata.profile
+        if profile is None or profiles.is_srgb(profile):
+            return replace(self, metadata=replace(self.metadata, profile=None))
+        pixels = profiles.to_srgb(self.pixels, profile)
+        notes = *self.notes, f"{self.name}: converted to sRGB from its own profile"
+        metadata = replace(self.metadata, profile=None)
+        return replace(self, pixels=pixels, metadata=metadata, notes=notes)
+
     def placed_on(self, picture: "Picture") -> "Picture":
         """Return a trimmed layer on the canvas that it was cut from, if that shows `picture`."""
         shape = picture.pixels.shape[:2]

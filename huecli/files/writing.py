@@ -97,9 +97,12 @@ def write_bytes(path: str, data: Content, run: str = "") -> None:
         raise unwritable("standard output" if path == STREAM else path, error) from None
 
 
-def write_image(path: str, pixels: Pixels, metadata: Metadata, run: str = "") -> None:
+def write_image(
+    path: str, pixels: Pixels, metadata: Metadata, run: str = "", suffix: str | None = None
+) -> None:
+    """Write pixels in the format of `suffix`, or else in that of the name."""
     try:
-        data = _encode(pixels, metadata, suffix_of(path))
+        data = _encode(pixels, metadata, suffix or suffix_of(path))
     except (OSError, ValueError, RuntimeError) as error:
         raise FileError(path, f"cannot be written: {reason(error)}; try .png or .tif") from None
     write_bytes(path, data, run)

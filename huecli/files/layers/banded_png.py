@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from huecli.core.imaging.arrays import Pixels, Shape
+from huecli.files import profiles
 from huecli.files.formats import png
 from huecli.runtime.threads import parallel_map, strips
 
@@ -62,6 +63,8 @@ def join_bands(
     bands: Sequence[Band], shape: Shape, depth: int, profile: bytes | None
 ) -> tuple[bytes, ...]:
     """Return the pieces of the PNG file of a (height, width, channels) picture, in order."""
+    if depth == 16 and shape[2] >= 3:
+        profile = profile or profiles.srgb()  # Krita takes 16 bits without one for linear light
     start = [png.SIGNATURE, png.header_chunk(shape, depth)]
     if profile:
         start.append(png.profile_chunk(profile))

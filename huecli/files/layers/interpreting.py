@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from huecli.core.imaging.arrays import Pixels, alpha_of, opacity, rgb_planes, to_levels
+from huecli.core.imaging.arrays import Pixels, alpha_of, opacity, rgb_planes
 from huecli.core.imaging.boxes import box_shape, intersection, relative_to
 from huecli.core.regions.mask import Mask
-from huecli.core.regions.region import Color, Region
+from huecli.core.regions.region import Region
 from huecli.files import profiles
 from huecli.files.layers.drawing import OWN_MARK
 from huecli.files.layers.layer_colors import LayerColors, region_of
@@ -32,14 +32,6 @@ class StoredRegions:
     regions: tuple[Region, ...] = ()
     notes: tuple[str, ...] = ()
     is_foreign: bool = False  # it is not just what `write_regions` made, so a rewrite may lose work
-
-
-def _converted(color: Color, source: bytes | None, target: bytes | None) -> Color:
-    if source == target:
-        return color
-    pixel = np.array([[color]], np.float32) / 255
-    red, green, blue = to_levels(profiles.convert(pixel, source, target))[0, 0].tolist()
-    return red, green, blue
 
 
 class _Interpreter:
@@ -114,14 +106,14 @@ class _Interpreter:
         target = self._photograph.metadata.profile
         entry = self.entry(layer)
         if entry and (mask.is_empty or not entry.varies):
-            region = Region(layer.name, _converted(entry.color, profile, target), mask)
+            region = Region(layer.name, profiles.convert_color(entry.color, profile, target), mask)
             return self._recorded(layer, entry, region)
         if mask.is_empty:
             return None
         pixels = profiles.convert(pixels[relative_to(mask.box, layer.box)], profile, target)
         if entry:
             color_map = LayerColors(pixels, mask, self._photograph).color_map(self._reduction)
-            color = _converted(entry.color, profile, target)
+            color = profiles.convert_color(entry.color, profile, target)
             return self._recorded(
                 layer, entry, Region(layer.name, color, mask, color_map=color_map)
             )

@@ -21,7 +21,8 @@ def encode_photograph(photograph: Photograph) -> EncodedLayer:
     profile = photograph.metadata.profile
     pixels = np.atleast_3d(photograph.pixels)
     channels = list(range(pixels.shape[2]))
-    if profile and len(channels) < 3:  # a gray PNG cannot carry an RGB profile
+    needs_profile = profile or pixels.dtype != np.uint8
+    if needs_profile and len(channels) < 3:  # a gray PNG cannot carry an RGB profile
         channels = [0, 0, *channels]
     pieces = banded_png.encode(
         lambda rows: as_integers(pixels[rows][..., channels]), pixels.shape, profile

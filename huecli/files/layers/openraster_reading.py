@@ -101,7 +101,7 @@ class Archive:
         stored = png.open_image(io.BytesIO(data))
         profile = stored.metadata.profile
         space = profiles.space_of(profile)
-        if space != "RGB":
+        if space != "RGB" or (profile and profiles.is_srgb(profile)):
             profile = profiles.with_tone(None, profile) if space == "GRAY" else None
         return as_pixels("image", stored.decode()), profile
 
