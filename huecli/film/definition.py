@@ -30,6 +30,7 @@ class ColorizeFilm:
     settings: settings.FilmAuto
     depth: int = 8
     levels: bool = False
+    wants_backbone: bool = False  # whether or not it has got it; `decided` sets this
 
     def __post_init__(self) -> None:
         require_depth(self.depth)
@@ -54,4 +55,4 @@ class ColorizeFilm:
             return replace(chosen, backbone=None if chosen.is_plain else backbone)
 
         stills = StillSettings(*map(told, self.stills))
-        return replace(self, settings=told(self.settings), stills=stills)
+        return replace(self, settings=told(self.settings), stills=stills, wants_backbone=is_wanted)

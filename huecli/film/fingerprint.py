@@ -13,6 +13,7 @@ from huecli.core.film.shots.cuts import Survey
 from huecli.files.film.target import VideoTarget
 from huecli.film.definition import ColorizeFilm
 from huecli.film.shot_plan import ShotPlan
+from huecli.pretrained import name_of
 
 
 def _digest(*things: object) -> str:
@@ -31,6 +32,15 @@ def of_program(package: Path = Path(__file__).parents[1]) -> str:
     own = sorted(name for name in names if "__pycache__" not in name.parts)
     files = {n.as_posix(): hashlib.sha256((package / n).read_bytes()).digest() for n in own}
     return _digest(files, av.__version__, cv2.__version__, np.__version__)
+
+
+def of_model(command: ColorizeFilm) -> str | None:
+    """Return a label for the backbone and the shipped weights, or None for a run that is plain."""
+    if not command.wants_backbone:
+        return None
+    files = sorted((Path(__file__).parents[1] / "core/model/weights").glob("*.npz"))
+    weights = _digest(*(hashlib.sha256(path.read_bytes()).digest() for path in files))
+    return f"{name_of(command.stills.guess.backbone) or 'no backbone'}, weights {weights[:8]}"
 
 
 def of_shot(plan: ShotPlan, film: Survey, read_colors: ReadFrames) -> str:

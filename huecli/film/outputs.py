@@ -12,10 +12,11 @@ from huecli.errors import unwritable
 from huecli.files.film import Film
 from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import is_whole_part, write_part
+from huecli.files.film.labels import encode_frame
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import Contents, write_video
 from huecli.files.replacing import remove_partial_files
-from huecli.files.writing import is_finished, write_image
+from huecli.files.writing import is_finished, write_bytes
 from huecli.film.shot_store import ShotStore
 from huecli.runtime.progress import Progress, announce
 from huecli.runtime.threads import lazy_map
@@ -33,6 +34,7 @@ class FolderOutput:
     film: Film
     skip_existing: bool
     run: str  # marks this run's temporary files
+    label: str | None  # of the model, for each frame to carry
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -61,7 +63,7 @@ class FolderOutput:
         def write(frame: tuple[int, Pixels]) -> None:
             path = frame_path(self.folder, self.film, frame[0])
             if not (self.skip_existing and is_finished(path)):
-                write_image(path, frame[1], self.film.metadata, self.run)
+                write_bytes(path, encode_frame(frame[1], self.film.metadata, self.label), self.run)
 
         deque(lazy_map(write, zip(numbers, frames, strict=True)), maxlen=0)
 

@@ -15,10 +15,11 @@ from huecli.files.replacing import is_outdated, mark_outdated, unmark
 from huecli.files.writing import is_finished, is_written
 from huecli.film.definition import ColorizeFilm
 from huecli.film.excerpt import wanted_frames
-from huecli.film.fingerprint import of_encoding
+from huecli.film.fingerprint import of_encoding, of_model
 from huecli.film.jobs import ShotJob
 from huecli.film.outputs import FolderOutput, Output, VideoOutput, frame_path
 from huecli.film.plan import FilmPlan
+from huecli.film.resuming import outdate_other_models
 from huecli.film.shot_store import ShotStore
 from huecli.runtime.progress import Note
 
@@ -57,16 +58,26 @@ class FilmRun:
         return jobs
 
     def into_folder(self, folder: str) -> Counter[str]:
-        output = FolderOutput(folder, self.plan.film, self.skip_existing, os.urandom(6).hex())
+        film = self.plan.film
+        label = of_model(self.command)
+        output = FolderOutput(folder, film, self.skip_existing, os.urandom(6).hex(), label)
+        paths = [frame_path(folder, film, number) for number in self.plan.numbers]
         if is_outdated(folder):  # only now is it known which of its frames are meant
-            paths = (frame_path(folder, self.plan.film, number) for number in self.plan.numbers)
             mark_outdated(filter(is_written, paths))
             unmark(folder)
+        if self.skip_existing and label:
+            outdate_other_models(folder, paths, label, self.note)
         jobs = self._jobs(None)
         if len(skipped := _done(jobs, output)) < len(jobs):
             output.prepare()
         with output.claimed():
             return self.run_shots(jobs, skipped, output)
+
+    def _refuse_other_frames(self, target: VideoTarget) -> None:
+        """Keep an excerpt from replacing a video of other frames, even one that is outdated."""
+        name = target.name
+        if held := in_worker(name, lambda _: other_frames(target), self.note):
+            raise FileError(name, f"it has {held}; choose another name, or drop --skip-existing")
 
     def _is_left(self, target: VideoTarget, store: ShotStore) -> bool:
         """Tell whether the video that is there counts as this run's, and say why."""
@@ -74,8 +85,6 @@ class FilmRun:
         if not self.skip_existing or not is_finished(name) or store.folder.exists():
             return False
         held = in_worker(name, lambda _: other_frames(target), self.note)
-        if held and target.is_excerpt:
-            raise FileError(name, f"it has {held}; choose another name, or drop --skip-existing")
         left = "left as it is; only shots kept by --keep-shots can show what has changed"
         self.note(f"{name}: colored again, as it has {held}" if held else f"{name}: {left}")
         return not held
@@ -88,6 +97,8 @@ class FilmRun:
         jobs = self._jobs(target)
         if film.metadata.profile:
             self.note(f"{film.name}: a video cannot hold the frames' profile; a folder keeps it")
+        if self.skip_existing and target.is_excerpt and is_written(name):
+            self._refuse_other_frames(target)
         if self._is_left(target, store):
             return self.run_shots(jobs, range(len(jobs)), output)
         with output.claimed():

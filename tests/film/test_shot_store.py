@@ -14,6 +14,7 @@ import pytest
 
 from huecli.batch import workers
 from huecli.errors import FileError
+from huecli.files.replacing import mark_outdated
 from huecli.film import fingerprint, outputs, plan
 from huecli.film import run as film_run
 from tests.batch.test_workers import needs_fork
@@ -173,6 +174,19 @@ def test_a_trial_passes_for_no_other_frames(run, out):
     assert f"{out}: colored again" in run.ending.err
     assert (run("--skip-existing --frames 2-3", out), film_of(out).total) == ("", 32)
     assert "it has 32 frames and not 2" in run.ending.err
+
+
+@pytest.mark.parametrize("left", ["kept shots", "a killed run's folder", "a mark"])
+def test_a_trial_spares_a_finished_film_whatever_lies_beside_it(run, left):
+    run("--keep-shots" if left == "kept shots" else "")
+    if left == "a mark":
+        mark_outdated(["out.mp4"])
+    else:
+        STORE.mkdir(exist_ok=True)
+    before = Path("out.mp4").read_bytes()
+    assert (run("--skip-existing --frames 0-3"), run.ending.status) == ("", 1)
+    assert "it has 32 frames and not 4" in run.ending.err
+    assert Path("out.mp4").read_bytes() == before
 
 
 def interrupt(*_):
