@@ -24,10 +24,11 @@ def try_download(file: PinnedFile, patience: float, note: Note, progress: Progre
     """Download a file into the cache. Return None, or the cause if that fails."""
     from huecli.hub.download import Unavailable, download
 
-    path = file.cached_path()
-    if os.environ.get("HF_HUB_OFFLINE", "").upper() in ("1", "ON", "YES", "TRUE"):
-        state = "is damaged" if os.path.exists(path) else "is not in the cache"
-        return f"it {state}, and HF_HUB_OFFLINE forbids a download"
+    # Hugging Face's library reads the second only where the first is not set.
+    switch = "HF_HUB_OFFLINE" if os.environ.get("HF_HUB_OFFLINE") else "TRANSFORMERS_OFFLINE"
+    if os.environ.get(switch, "").upper() in ("1", "ON", "YES", "TRUE"):
+        state = "is damaged" if os.path.exists(file.cached_path()) else "is not in the cache"
+        return f"it {state}, and {switch} forbids a download"
     what = f"{file.repository} ({file.size / 1e6:.0f} MB)"
     note_once = cache(note)
 
@@ -36,7 +37,7 @@ def try_download(file: PinnedFile, patience: float, note: Note, progress: Progre
         progress(stage, done, total)
 
     try:
-        download(file, patience, arriving, anew=os.path.exists(path))
+        download(file, patience, arriving)
     except (Unavailable, OSError) as error:
         return f"it cannot be downloaded: {reason(error)}"
     return None if file.is_cached() else "what was downloaded is not the pinned file"

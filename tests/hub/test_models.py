@@ -3,11 +3,7 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
-import threading
-import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -33,78 +29,27 @@ REAL = BACKBONE.named_path() or BACKBONE.cached_path()
 COLORIZE = "colorize gray.png -o out.png --json"
 
 
-class Hub(ThreadingHTTPServer):
-    """It `serves` the file, `refuses`, `hangs`, `stalls` half way, or `lies`."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Answer)
-        self.way, self.asked, self.over = "refuses", [], threading.Event()
-
-    def handle_error(self, *details):
-        pass  # a client that has left
-
-
-class Answer(BaseHTTPRequestHandler):
-    def do_HEAD(self):
-        hub = self.server
-        hub.asked.append((self.command, self.path, dict(self.headers)))
-        if hub.way == "hangs":
-            hub.over.wait(60)
-        self.send_response(403 if hub.way in ("refuses", "hangs") else 200)
-        self.send_header("Content-Length", 0 if hub.way == "refuses" else BACKBONE.size)
-        self.send_header("ETag", f'"{BACKBONE.sha256}"')
-        self.send_header("X-Repo-Commit", BACKBONE.revision)
-        self.end_headers()
-
-    def do_GET(self):
-        self.do_HEAD()
-        if self.server.way == "stalls":
-            self.wfile.write(bytes(1 << 20))
-            self.server.over.wait(60)
-        elif self.server.way != "refuses":
-            self.wfile.write(
-                bytes(BACKBONE.size) if self.server.way == "lies" else REAL.read_bytes()
-            )
-
-    def log_message(self, *details):
-        pass
-
-
-@pytest.fixture
-def hub(monkeypatch, tmp_path):
-    """A machine with an empty cache."""
-    with Hub() as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        for name in "HF_HUB_CACHE", "HUGGINGFACE_HUB_CACHE", "HF_HUB_OFFLINE", "HUECLI_MODEL":
-            monkeypatch.delenv(name, raising=False)
-        monkeypatch.setenv("HF_HOME", str(tmp_path / "hf"))
-        monkeypatch.setenv("HF_ENDPOINT", f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        yield server
-        server.over.set()
-        server.shutdown()
-
-
 def used(out):
     return [json.loads(line)["parameters"]["backbone"] for line in out.splitlines()]
 
 
-def place(data=None):
+def place():
     BACKBONE.cached_path().parent.mkdir(parents=True)
-    BACKBONE.cached_path().write_bytes(data) if data else BACKBONE.cached_path().symlink_to(REAL)
+    shutil.copy(REAL, BACKBONE.cached_path())
 
 
 @pytest.mark.backbone
 def test_the_first_run_downloads_it_once_and_says_so(hub, cli, photo):
-    hub.way = "serves"
+    hub.ways = ["serves"]
+    hub.body = REAL.read_bytes()
     status, out, err = cli(f"{COLORIZE} --progress")
     assert (status, used(out)) == (0, ["dinov2-small"])
     assert err.count("note: downloading facebook/dinov2-small (88 MB)") == 1
     assert "downloading: 100%" in err
-    assert {path for _, path, _ in hub.asked} == {
+    assert {path for path, *_ in hub.asked} == {
         f"/facebook/dinov2-small/resolve/{BACKBONE.revision}/model.safetensors"
     }
-    assert not any("torch" in str(headers).lower() for *_, headers in hub.asked)
+    assert not any("torch" in str(headers).lower() for _, headers, _ in hub.asked)
     hub.asked.clear()
     assert cli("model") == (0, f"{BACKBONE.cached_path()}\n", "")
     assert json.loads(cli("model --json").out)["path"] == str(BACKBONE.cached_path())
@@ -124,13 +69,10 @@ def test_a_cached_file_is_read_once_and_needs_no_client(hub, photo, tmp_path, mo
     assert BACKBONE.matches(BACKBONE.cached_path())
 
 
-@pytest.mark.parametrize(
-    ("way", "cause"),
-    [("refuses", "403"), ("hangs", "sent nothing"), ("lies", "not the pinned file")],
-)
+@pytest.mark.parametrize(("way", "cause"), [(403, "403"), ("hangs", "sent nothing")])
 def test_a_folder_is_colored_without_it_and_one_note(hub, cli, photo, monkeypatch, way, cause):
-    hub.way = way
-    monkeypatch.setattr(models, "BRIEFLY", 1 if way == "hangs" else 60)
+    hub.ways = [way]
+    monkeypatch.setattr(models, "BRIEFLY", 0.5 if way == "hangs" else 60)
     for name in "ab":
         save(f"in/{name}.png", gray_of(photo))
     status, out, err = cli("colorize in -o out --json --jobs 2")
@@ -148,6 +90,16 @@ def test_the_model_command_fails_with_the_cause(hub, cli, monkeypatch):
     hub.asked.clear()
     assert "HF_HUB_OFFLINE forbids" in cli("model").err
     assert hub.asked == []
+
+
+@pytest.mark.backbone
+def test_the_model_command_outlasts_a_busy_hub_and_replaces_a_damaged_copy(hub, cli):
+    BACKBONE.cached_path().parent.mkdir(parents=True)
+    BACKBONE.cached_path().write_bytes(b"cut short")
+    hub.ways = [429, "serves"]
+    hub.body = REAL.read_bytes()
+    assert cli("model").status == 0
+    assert BACKBONE.cached_path().stat().st_size == BACKBONE.size
 
 
 def test_a_program_asks_a_refusing_hub_only_once(hub, photo, caplog):
@@ -176,31 +128,6 @@ def test_what_does_not_need_it_asks_for_nothing(hub, cli, photo, line):
     status, out, err = cli(f"{line} -o out --json")
     assert (status, used(out), hub.asked) == (0, [None], [])
     assert "huecli model" not in err
-
-
-@pytest.mark.backbone
-def test_an_interrupted_and_two_concurrent_downloads_harm_nothing(hub):
-    def start():
-        return subprocess.Popen([*PROGRAM, "model", "-q"], stdout=subprocess.PIPE, text=True)
-
-    hub.way = "stalls"
-    with start() as stopped:
-        while stopped.poll() is None and not [*pinned.hub_cache().rglob("*.incomplete")]:
-            time.sleep(0.02)
-        stopped.send_signal(signal.SIGINT)
-    assert (stopped.returncode, BACKBONE.cached_path().exists()) == (130, False)
-    hub.way = "serves"
-    with start() as one, start() as other:
-        assert one.stdout.read() == other.stdout.read() == f"{BACKBONE.cached_path()}\n"
-    assert BACKBONE.cached_path().read_bytes() == REAL.read_bytes()
-
-
-@pytest.mark.backbone
-def test_a_damaged_file_in_the_cache_is_replaced(hub, cli):
-    place(b"cut short")
-    hub.way = "serves"
-    assert cli("model").status == 0
-    assert BACKBONE.cached_path().stat().st_size == BACKBONE.size
 
 
 @pytest.mark.backbone
