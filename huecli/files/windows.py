@@ -33,6 +33,8 @@ def name_fault(path: str) -> str | None:
 
 def rename_over(source: Path, target: Path) -> None:
     """Rename a file over another, waiting a little if a program has either of them open."""
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
     deadline = time.monotonic() + RELEASE_SECONDS
     while True:
         try:
@@ -41,8 +43,6 @@ def rename_over(source: Path, target: Path) -> None:
         except PermissionError:
             if target.is_dir():
                 raise
-            if target.exists() and not os.access(target, os.W_OK):
-                raise PermissionError(errno.EACCES, "it is read-only") from None
             if time.monotonic() > deadline:
                 raise FileInUse from None
         time.sleep(0.1)
