@@ -77,6 +77,7 @@ def command(
     from huecli.batch.workers import in_worker
     from huecli.cli.film_report import run_shots
     from huecli.cli.running import has_model, summed_up
+    from huecli.files.film import older_pyav
     from huecli.film.definition import ColorizeFilm, still_settings
     from huecli.film.plan import ColorOptions, FilmOptions, names_video, plan_film
     from huecli.film.run import FilmRun, outdating
@@ -103,6 +104,8 @@ def command(
         run.note(f"{plan.film.name}: reduced to 8 bits; write .mov, or give --depth 16")
     work = FilmRun(colorize, plan, run.skip_existing, run.note, partial(run_shots, run=run))
     if is_video:
+        if older_pyav.IS_OLD and not os.path.isdir(film.word):
+            run.note(f"{plan.film.name}: {older_pyav.LOSSES}")
         counts = work.into_video(run.output, keep_shots, lambda text: say(f"error: {text}"))
     else:
         if keep_shots:

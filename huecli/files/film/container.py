@@ -16,10 +16,10 @@ from typing import Any, BinaryIO
 import av
 from av import Packet
 from av.container import InputContainer
-from av.stream import Discard, Stream
+from av.stream import Stream
 
 from huecli.errors import FileError, reason, unreadable
-from huecli.files.film import truncation
+from huecli.files.film import older_pyav, truncation
 from huecli.files.formats import SIGNATURE_BYTES, kind_of
 from huecli.shell import quote_command
 
@@ -95,7 +95,7 @@ def _demuxer(name: str, file: BinaryIO, options: dict[str, str]) -> InputContain
     _require_video(name, start := file.read(SIGNATURE_BYTES))
     file.seek(0)
     try:
-        container = av.open(file, "r", options=options, **_LENIENT_TAGS)
+        container = av.open(file, "r", **older_pyav.opening_options(options), **_LENIENT_TAGS)
         if container.streams.video or not (missing := truncation.shortfall(file)):
             return container
         container.close()
@@ -131,9 +131,10 @@ def opened(name: str, path: str, max_pixels: int, probed: int = 0) -> Iterator[I
 def packets_of(container: InputContainer, *streams: Stream) -> Iterator["Packet[Any]"]:
     """Yield the packets of these streams that hold something."""
     wanted = [stream.index for stream in streams]
+    can_skip = container.format.name in _CAN_SKIP and not older_pyav.IS_OLD
     for other in container.streams:
-        if other.index not in wanted and container.format.name in _CAN_SKIP:
-            other.discard = Discard.all
+        if can_skip and other.index not in wanted:
+            other.discard = av.stream.Discard.all
     for packet in container.demux(*streams):
         if packet.size:
             yield packet

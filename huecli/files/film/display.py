@@ -12,6 +12,7 @@ from av import VideoFrame, VideoStream
 from av.filter import Graph
 
 from huecli.core.imaging.arrays import Shape
+from huecli.files.film import older_pyav
 from huecli.files.film.yuv import Turn
 
 # FFmpeg's field orders. Its programs take the first letter of TB and BT for the field shown first.
@@ -56,7 +57,8 @@ class FrameFilter:
 
     def __init__(self, name: str, arguments: str, like: VideoFrame) -> None:
         self._graph = graph = Graph()
-        graph.threads = 1
+        if not older_pyav.IS_OLD:
+            graph.threads = 1
         size = f"video_size={like.width}x{like.height}:pix_fmt={like.format.name}"
         colors = f"colorspace={like.colorspace}:range={like.color_range}"
         source = graph.add("buffer", f"{size}:{colors}:time_base={like.time_base or 1}")

@@ -14,7 +14,7 @@ import numpy as np
 from av.container import InputContainer
 
 from huecli.core.imaging.arrays import as_integers, size_text
-from huecli.files.film import tags
+from huecli.files.film import older_pyav, tags
 from huecli.files.film.audio import RUN_UP
 from huecli.files.film.audio_plan import plan_audio
 from huecli.files.film.container import MPEG_STREAMS, opened, ratio
@@ -62,7 +62,7 @@ def _losses(source: InputContainer, written: InputContainer, line: Timeline) -> 
     yield from (f"the tag '{key}'" for key in tags.tags_of(source) if key not in kept)
     if tags.timecode_of(source) and not tags.timecode_of(written):
         yield "the timecode"
-    if len(written.chapters()) < len(tags.chapters_of(source, line)):
+    if len(older_pyav.chapters(written)) < len(tags.chapters_of(source, line)):
         yield "the chapters"
     if len(tags.covers_of(written)) < len(tags.covers_of(source)):
         yield "the cover"
@@ -72,7 +72,8 @@ def _losses(source: InputContainer, written: InputContainer, line: Timeline) -> 
         yield "every moving picture but the first"
     data = [stream for stream in source.streams.data if "timecode" not in stream.metadata]
     # MP4 and MOV keep their chapters in a track of data.
-    for stream in [s for s in data if s.name not in _BOOKKEEPING][bool(source.chapters()) :]:
+    chapter_tracks = 1 if older_pyav.chapters(source) else 0
+    for stream in [s for s in data if s.name not in _BOOKKEEPING][chapter_tracks:]:
         yield f"a track of {stream.name}"
 
 

@@ -15,7 +15,7 @@ from av.video.frame import PictureType
 
 from huecli.core.imaging.arrays import Pixels, size_text
 from huecli.errors import FileError, reason, unwritable
-from huecli.files.film import yuv
+from huecli.files.film import older_pyav, yuv
 from huecli.files.film.display import PROGRESSIVE, TOP_FIRST, FrameFilter
 from huecli.files.film.target import VideoTarget
 from huecli.files.replacing import replace_file
@@ -41,7 +41,10 @@ def add_picture(output: OutputContainer, target: VideoTarget) -> VideoStream:
     codec.sample_aspect_ratio = display.pixel_aspect
     codec.thread_count, codec.thread_type = ENCODER_THREADS, "AUTO"
     if display.field_order != PROGRESSIVE:
-        codec.field_order = display.field_order
+        if older_pyav.IS_OLD:
+            codec.options["field_order"] = str(display.field_order)
+        else:
+            codec.field_order = display.field_order
         codec.flags |= Flags.interlaced_dct | Flags.interlaced_me
     codec.color_primaries = codec.color_trc = yuv.BT709
     if target.layout.startswith("yuv"):
@@ -56,13 +59,19 @@ def _frames(
     stream: VideoStream, pixels: Iterable[Pixels], target: VideoTarget
 ) -> Iterator[VideoFrame]:
     codec, film, fields = stream.codec_context, target.film, None
+    tagging = None
     margin = (0, codec.height - film.shape[0]), (0, codec.width - film.shape[1]), (0, 0)
     layout, matrix = target.layout, codec.colorspace
     padded = (np.pad(rgb, margin, "edge") if np.any(margin) else rgb for rgb in pixels)
     for frame in lazy_map(lambda rgb: yuv.frame_of(rgb, layout, matrix), padded):
         frame.time_base = film.timing.unit
         frame.colorspace, frame.color_range = codec.colorspace, codec.color_range
-        frame.color_primaries, frame.color_trc = codec.color_primaries, codec.color_trc
+        if older_pyav.IS_OLD:
+            tags = f"color_primaries={codec.color_primaries}:color_trc={codec.color_trc}"
+            tagging = tagging or FrameFilter("setparams", tags, frame)
+            frame = tagging(frame) or frame
+        else:
+            frame.color_primaries, frame.color_trc = codec.color_primaries, codec.color_trc
         if (order := film.display.field_order) != PROGRESSIVE:
             first = "tff" if order in TOP_FIRST else "bff"
             fields = fields or FrameFilter("setfield", first, frame)

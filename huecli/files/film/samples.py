@@ -11,6 +11,7 @@ import numpy as np
 from av import AudioFrame, AudioResampler, AudioStream, FFmpegError, Packet
 
 from huecli.core.imaging.arrays import Pixels
+from huecli.files.film import older_pyav
 from huecli.files.film.container import ratio
 from huecli.files.film.timeline import Timeline
 
@@ -97,7 +98,7 @@ def _all_miss(frames: Iterable[tuple[float | None, AudioFrame]], due: float) -> 
 
 def _converted(frames: Iterable[AudioFrame], layout: str, rate: int) -> Iterator[Pixels]:
     """Yield one run's samples, a row for each moment."""
-    resampler = AudioResampler(SAMPLE_FORMAT, layout, rate, threads=1)
+    resampler = AudioResampler(SAMPLE_FORMAT, layout, rate, **older_pyav.ONE_THREAD)
     for frame in chain(frames, [None]):
         if frame is not None:
             frame.pts = None

@@ -19,7 +19,7 @@ from av.container import InputContainer
 
 from huecli.core.imaging.arrays import size_text
 from huecli.errors import reason
-from huecli.files.film import truncation, yuv
+from huecli.files.film import older_pyav, truncation, yuv
 from huecli.files.film.base import Watch
 from huecli.files.film.container import MPEG_STREAMS, opened
 from huecli.files.film.display import FieldCount
@@ -48,8 +48,7 @@ UNSEEN = Opening(Fraction(0), None, False)
 
 
 def _is_odd(packet: "Packet[VideoStream]") -> bool:
-    sets_decoder_up = packet.has_sidedata("palette") or packet.has_sidedata("new_extradata")
-    return sets_decoder_up or packet.is_corrupt
+    return older_pyav.may_set_decoder_up(packet) or packet.is_corrupt
 
 
 class Scan:
@@ -180,7 +179,8 @@ class Scan:
             if cause := truncation.shortfall(file):
                 return cause
             is_short = family in _BARE_FRAMES and file.seek(0, os.SEEK_END) != packets.extent
-        is_short |= "mov" in family and len(packets.times) < len(self._stream.index_entries)
+        if "mov" in family:
+            is_short = len(packets.times) < older_pyav.indexed_packets(self._stream)
         return "its end is missing" if is_short else None
 
     def opening(self) -> Opening:

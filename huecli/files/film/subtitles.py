@@ -9,6 +9,7 @@ from av import FFmpegError, Packet
 from av.container import InputContainer, OutputContainer
 from av.subtitles.stream import SubtitleStream
 
+from huecli.files.film import older_pyav
 from huecli.files.film.container import packets_of, ratio
 from huecli.files.film.tags import copy_track_tags
 from huecli.files.film.target import Format
@@ -37,7 +38,7 @@ class Subtitles:
             track: Any
             if re.fullmatch(form.subtitles, codec := decoder.codec.canonical_name):
                 track = output.add_stream_from_template(stream)
-            elif decoder.codec.text_sub:
+            elif decoder.codec.text_sub and not older_pyav.IS_OLD:
                 track = self._encoder_for(stream, output, form.subtitle_encoder)
             else:
                 advice = "; .mkv keeps them" * self._shows_one

@@ -9,6 +9,7 @@ from av import Packet
 from av.container import InputContainer, OutputContainer
 from av.stream import Disposition, Stream
 
+from huecli.files.film import older_pyav
 from huecli.files.film.container import packets_of, ratio
 from huecli.files.film.timeline import Timeline
 
@@ -40,7 +41,7 @@ def copy_track_tags(source: Stream, track: Stream) -> None:
     if "name" in tags:
         tags.setdefault("title", tags["name"])  # as QuickTime calls it
     track.metadata.update({key: tags[key] for key in ("language", "title") if key in tags})
-    track.disposition = source.disposition
+    older_pyav.set_disposition(track, source.disposition)
 
 
 def tags_of(container: InputContainer) -> dict[str, str]:
@@ -78,7 +79,7 @@ def later_timecode(timecode: str, frames: int, rate: Fraction) -> str:
 def chapters_of(source: InputContainer, timeline: Timeline) -> list[Any]:
     """Return the chapters that the result has a part of, on its clock."""
     kept: list[Any] = []
-    for chapter in source.chapters():
+    for chapter in older_pyav.chapters(source):
         unit = ratio(chapter["time_base"])
         stretch = (time * unit - timeline.origin for time in (chapter["start"], chapter["end"]))
         if times := timeline.clipped(*stretch):
@@ -95,6 +96,8 @@ def covers_of(container: InputContainer) -> list[Any]:
 def copy_attachments(source: InputContainer, output: OutputContainer) -> Iterator["Packet[Any]"]:
     """Add the covers and files that the output can hold, and yield the packets that those need."""
     is_matroska, covers = output.format.name == "matroska", covers_of(source)
+    if is_matroska and older_pyav.IS_OLD:
+        return
     for attached in source.streams.attachments if is_matroska else ():
         mimetype = attached.mimetype or "application/octet-stream"
         output.add_attachment(_text(attached.name or "file"), mimetype, attached.data)
@@ -107,6 +110,6 @@ def copy_attachments(source: InputContainer, output: OutputContainer) -> Iterato
             output.add_attachment(name, kind[1], bytes(packet))
         elif output.format.name == "mp4":
             track = output.add_stream_from_template(cover, opaque=True)
-            track.disposition = Disposition.attached_pic
+            older_pyav.set_disposition(track, Disposition.attached_pic)
             packet.stream, packet.pts, packet.dts = track, 0, 0
             yield packet

@@ -9,7 +9,7 @@ from av import VideoFrame
 
 from huecli.core.imaging.arrays import Indices, size_text
 from huecli.errors import FileError
-from huecli.files.film import yuv
+from huecli.files.film import older_pyav, yuv
 from huecli.files.film.base import Watch, ends_early
 from huecli.files.film.container import damaged, opened, ratio
 from huecli.files.film.display import PROGRESSIVE, Display, margins_of
@@ -50,7 +50,9 @@ def _unfinished(name: str, scan: Scan, first: int) -> FileError:
     return damaged(name, cause, f"{usable} whole frames") if usable else damaged(name, cause)
 
 
-def _notes(scan: Scan, frame: VideoFrame, display: Display, numbers: range) -> Iterator[str]:
+def _notes(
+    scan: Scan, frame: VideoFrame, transfer: int, display: Display, numbers: range
+) -> Iterator[str]:
     if display.field_order != PROGRESSIVE:
         yield "it is interlaced, and both fields get one color; deinterlace it first if it combs"
     if scan.fields.is_mixed:
@@ -59,7 +61,7 @@ def _notes(scan: Scan, frame: VideoFrame, display: Display, numbers: range) -> I
     if flawed := [min(scan.first + place, numbers[-1]) for place in scan.flawed if place in places]:
         count = len(set(flawed))
         yield f"{count} damaged frames were patched or dropped, from frame {flawed[0]} on"
-    if frame.color_trc in _HDR_TRANSFERS:
+    if transfer in _HDR_TRANSFERS:
         yield "it is HDR and its values are used as stored, so it may look flat; tone-map it first"
     if frame.colorspace not in yuv.KNOWN_MATRICES:
         yield "its color matrix is not supported, so it is read as BT.601"
@@ -95,9 +97,10 @@ def open_video(
     with opened(name, path, max_pixels) as container:
         stream = picture_stream(name, container, max_pixels)
         aspect = ratio(stream.sample_aspect_ratio) or Fraction(1)
-        order = scan.fields.order(stream.codec_context.field_order)
+        order = scan.fields.order(older_pyav.stated_field_order(stream))
+        transfer = older_pyav.transfer_function(frame, stream)
         stored, family = Display(aspect, order, margins_of(stream)), container.format.name
-    notes += [f"{name}: {note}" for note in _notes(scan, frame, stored, numbers)]
+    notes += [f"{name}: {note}" for note in _notes(scan, frame, transfer, stored, numbers)]
     turn, shape = yuv.Turn.of(frame), (frame.height, frame.width)
     if turn.swap and order != PROGRESSIVE:
         notes.append(f"{name}: its field order is lost, since it is turned upright")

@@ -119,7 +119,8 @@ def _mux(
                 tracks.append(subtitles.packets())
             if source:
                 _describe(source, output, picture, target)
-                output.set_chapters(tags.chapters_of(source, line))
+                if chapters := tags.chapters_of(source, line):
+                    output.set_chapters(chapters)
                 tracks.append(iter(list(tags.copy_attachments(source, output))))
             if target.is_excerpt:
                 picture.metadata[_FRAMES_TAG] = _frames_text(target.numbers)

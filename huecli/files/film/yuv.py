@@ -15,6 +15,7 @@ from av.video.reformatter import VideoReformatter
 
 from huecli.core.color.space import REC601
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, full_scale
+from huecli.files.film import older_pyav
 from huecli.runtime.threads import STRIP_PIXELS, strips
 
 # H.273's code points.
@@ -92,8 +93,10 @@ def _as_planar(frame: VideoFrame) -> VideoFrame:
         layout = "gray16le" if deep else "gray"
     else:
         layout = "yuv444p16le" if deep else "yuv444p"
+    if frame.format.has_palette and older_pyav.IS_OLD:  # its converter would go through YUV
+        frame = VideoReformatter().reformat(frame, format="rgb24")
     # PyAV's shared reformatter may wait for threads that a forked worker lacks.
-    return VideoReformatter().reformat(frame, format=layout, threads=1)
+    return VideoReformatter().reformat(frame, format=layout, **older_pyav.ONE_THREAD)
 
 
 def checksum(frame: VideoFrame) -> int:

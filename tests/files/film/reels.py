@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pytest
 
-from huecli.files.film import open_film
+from huecli.files.film import older_pyav, open_film
 from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import write_part
 from huecli.files.film.span import Span
@@ -23,6 +23,7 @@ COUNT, HEIGHT, WIDTH = 40, 48, 64
 PAN = np.stack([sample("coffee")[100:, 150 + 3 * n :][:HEIGHT, :WIDTH] for n in range(COUNT)])
 H264 = "-c:v libx264 -pix_fmt yuv420p"
 each_kind = pytest.mark.parametrize("out", ["out.mp4", "out.mov", "out.mkv"])
+needs_new_pyav = pytest.mark.skipif(older_pyav.IS_OLD, reason="PyAV 15 cannot do this")
 KINDS = {"v": "video", "a": "audio", "s": "subtitle", "d": "data", "t": "attachment"}
 EXACT = "-sws_flags accurate_rnd+full_chroma_int+bitexact"
 # Starting ffmpeg or ffprobe takes longer than their work here, so neither does a thing twice.

@@ -14,7 +14,17 @@ import pytest
 from huecli.errors import FileError, UsageError
 from huecli.files.film import open_film
 from huecli.files.film.video import Video
-from tests.files.film.reels import COUNT, PAN, decoded, ffmpeg, film_of, grays, make, probe
+from tests.files.film.reels import (
+    COUNT,
+    PAN,
+    decoded,
+    ffmpeg,
+    film_of,
+    grays,
+    make,
+    needs_new_pyav,
+    probe,
+)
 from tests.oracles import LUMA
 from tests.support import gap, gray_of, needs_program, save
 
@@ -146,6 +156,7 @@ def test_lossless_gray_is_exact(scale):
 
 
 @pytest.mark.parametrize("degrees", [90, 180, 270])
+@needs_new_pyav
 def test_rotation_is_applied(degrees):
     import av
 

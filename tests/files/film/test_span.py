@@ -8,7 +8,7 @@ import pytest
 from huecli.errors import UsageError
 from huecli.files.film import scan
 from huecli.files.film.span import Span
-from tests.files.film.reels import H264, PAN, ffmpeg, film_of, grays, make
+from tests.files.film.reels import H264, PAN, ffmpeg, film_of, grays, make, needs_new_pyav
 from tests.support import needs_program, save
 
 LONG = np.concatenate([np.roll(PAN, 5 * n, axis=1) for n in range(8)])
@@ -46,6 +46,7 @@ def test_what_cannot(word):
         ("a.mkv", "-c:v ffv1"),
     ],
 )
+@needs_new_pyav
 def test_only_the_span_is_decoded(name, options, monkeypatch):
     whole = film_of(make(name, options, LONG))
     decoded, add = [], scan.Scan._add

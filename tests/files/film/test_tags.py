@@ -17,6 +17,7 @@ from tests.files.film.reels import (
     ffmpeg,
     grow_box,
     make,
+    needs_new_pyav,
     probe,
     rewrite,
 )
@@ -84,6 +85,7 @@ def test_the_display_size_is_in_the_track_header(out):
 
 
 @each_kind
+@needs_new_pyav
 def test_a_masters_aperture_timecode_and_titles_are_kept(out):
     tags = "-metadata title=Reel7 -metadata copyright=Archive -metadata:s:v title=Print"
     make(
@@ -107,6 +109,7 @@ def test_a_masters_aperture_timecode_and_titles_are_kept(out):
 
 
 @each_kind
+@needs_new_pyav
 def test_subtitles_chapters_and_the_cover_are_kept(out, rip):
     notes = rewrite(rip, out)
     assert subtitles_of(out) == LINES.strip()
@@ -121,6 +124,7 @@ def test_subtitles_chapters_and_the_cover_are_kept(out, rip):
 
 
 @each_kind
+@needs_new_pyav
 def test_an_excerpt_has_its_part_of_them(out, rip):
     ffmpeg(f"-i {rip} -map 0:v:0 -map 0:s -c copy -c:s mov_text -timecode 00:59:59:20 a.mp4")
     assert rewrite("a.mp4", out, "10-29") == []
@@ -148,6 +152,7 @@ def test_a_dvds_subtitles_are_found_however_late_they_start():
     assert "dvd_subtitle, which are left out; .mkv keeps them" in rewrite("a.vob", "out.mp4")[0]
 
 
+@needs_new_pyav
 def test_all_else_that_is_dropped_is_named():
     Path("font.ttf").write_bytes(b"glyphs")
     font = "-attach font.ttf -metadata:s:t mimetype=font/ttf"
