@@ -3,7 +3,6 @@
 Its weights are used where they lie, so that processes share the pages of one mapped file.
 """
 
-from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -11,16 +10,20 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Planes, Shape
 from huecli.core.imaging.resample import resize, shape_with
-from huecli.core.model.layers import exponentials, patches
+from huecli.core.model.layers import patches
+from huecli.core.model.transformer import (
+    IMAGENET_DEVIATION,
+    IMAGENET_MEAN,
+    Tensors,
+    attention,
+    bicubic_matrix,
+    gelu,
+    normalized,
+)
 from huecli.runtime.threads import parallel_map, single_threaded_blas
-
-Tensors = Mapping[str, Planes]
-"""The backbone's weights, by their names in the publisher's file."""
 
 PATCH, HEADS = 14, 6  # pixels along the side of a token, and attention heads
 TAPS = 3, 7, 11  # the blocks whose tokens are read
-# The mean and deviation of R, G and B in the pictures that it was trained on.
-EXPOSURE = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
 
 
 class Tokens(NamedTuple):
@@ -36,48 +39,20 @@ def token_grid(shape: Shape, count: float) -> Shape:
     return rows, columns
 
 
-def _cubic(old: int, new: int) -> Planes:
-    """Return the matrix of PyTorch's bicubic resampling, by which the positions are stretched."""
-    places = (np.arange(new) + 0.5) * old / new - 0.5
-    taps = np.floor(places)[:, None] + np.arange(-1, 3)
-    d = np.abs(taps - places[:, None])
-    weights = np.where(d <= 1, (1.25 * d - 2.25) * d * d + 1, -0.75 * (d - 1) * (d - 2) ** 2)
-    columns = np.eye(old)[taps.clip(0, old - 1).astype(int)]
-    return np.einsum("nt,nto->no", weights, columns).astype(np.float32)
-
-
 def embedded(tensors: Tensors, gray: Planes) -> Planes:
     """Return the class token, and then a row for each patch of a plane that is made of them."""
-    kernels = tensors["embeddings.patch_embeddings.projection.weight"] / EXPOSURE[1, :, None, None]
+    kernels = tensors["embeddings.patch_embeddings.projection.weight"]
+    kernels = kernels / IMAGENET_DEVIATION[:, None, None]
     bias = tensors["embeddings.patch_embeddings.projection.bias"]
-    bias = bias - kernels.sum(axis=(2, 3)) @ EXPOSURE[0]
+    bias = bias - kernels.sum(axis=(2, 3)) @ IMAGENET_MEAN
     cells = patches(gray, PATCH) / 255
     [positions] = tensors["embeddings.position_embeddings"]
     side = round((len(positions) - 1) ** 0.5)
-    rows = _cubic(side, len(cells)) @ positions[1:].reshape(side, -1)
-    placed = _cubic(side, cells.shape[1]) @ rows.reshape(len(cells), side, -1)
+    rows = bicubic_matrix(side, len(cells)) @ positions[1:].reshape(side, -1)
+    placed = bicubic_matrix(side, cells.shape[1]) @ rows.reshape(len(cells), side, -1)
     seen = cells.reshape(-1, PATCH**2) @ kernels.sum(axis=1).reshape(len(bias), -1).T + bias
     first = tensors["embeddings.cls_token"][0] + positions[0]
     return np.vstack([first, seen + placed.reshape(seen.shape)])
-
-
-def _normalized(rows: Planes) -> Planes:
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    rows /= np.sqrt(np.einsum("nk,nk->n", rows, rows) / rows.shape[1] + 1e-6)[:, None]
-    return rows
-
-
-def _gelu(values: Planes) -> Planes:
-    """Apply GELU in place, by its usual approximation."""
-    gate = values * values
-    gate *= 0.035677408
-    gate += 0.79788456
-    gate *= values
-    np.tanh(gate, out=gate)
-    gate += 1
-    values *= gate
-    values *= 0.5
-    return values
 
 
 class _Block(NamedTuple):
@@ -95,7 +70,7 @@ class _Block(NamedTuple):
         return result
 
     def _norm(self, name: str, rows: Planes) -> Planes:
-        return _normalized(rows) * self._get(f"{name}.weight") + self._get(f"{name}.bias")
+        return normalized(rows) * self._get(f"{name}.weight") + self._get(f"{name}.bias")
 
     def ask(self, tokens: Planes, asked: Planes, part: slice) -> None:
         """Write some tokens' queries, keys and values to `asked`: (3, heads, tokens, depth)."""
@@ -108,12 +83,10 @@ class _Block(NamedTuple):
         """Bring some tokens through the block, in place."""
         rows, heard = tokens[part], []
         for queries, keys, values in asked.swapaxes(0, 1):
-            scores = keys @ (queries[part].T / keys.shape[1] ** 0.5)
-            exponentials(np.subtract(scores, scores.max(axis=0), out=scores))
-            heard.append(scores.T @ values / scores.sum(axis=0)[:, None])
+            heard.append(attention(queries[part], keys, values))
         change = self._linear("attention.output.dense", np.hstack(heard))
         rows += change * self._get("layer_scale1.lambda1")
-        change = self._linear("mlp.fc2", _gelu(self._linear("mlp.fc1", self._norm("norm2", rows))))
+        change = self._linear("mlp.fc2", gelu(self._linear("mlp.fc1", self._norm("norm2", rows))))
         rows += change * self._get("layer_scale2.lambda1")
 
 
@@ -136,5 +109,5 @@ def hidden_states(tensors: Tensors, gray: Planes) -> list[Planes]:
 def tokens_of(tensors: Tensors, gray: Planes, grid: Shape) -> Tokens:
     """Describe a luminance plane of any size. A few channels are far larger, and are tamed."""
     states = hidden_states(tensors, resize(gray, (PATCH * grid[0], PATCH * grid[1])))
-    tamed = [np.arcsinh(_normalized(each)) for each in states]
+    tamed = [np.arcsinh(normalized(each)) for each in states]
     return Tokens(np.hstack(tamed)[1:].reshape(*grid, -1), tamed[-1][0])
