@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
-from huecli.pretrained import Pretrained
+from huecli.pretrained import FeatureCache, Pretrained
 
 Projection = Literal["oblique", "orthogonal", "clip"]
 Features = Literal["network", "plain"]
@@ -23,6 +23,7 @@ class Settings:
     # These are no keys: each run decides which models it has.
     backbone: Pretrained | None = field(default=None, kw_only=True)
     segmenter: Pretrained | None = field(default=None, kw_only=True)
+    feature_cache: FeatureCache | None = field(default=None, kw_only=True)  # the segmenter's
 
     @property
     def is_plain(self) -> bool:
