@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from huecli.core.imaging.arrays import Shape, size_text
+from huecli.core.imaging.arrays import Box, Shape, size_text
 from huecli.errors import InputError
 
 
@@ -22,6 +22,10 @@ class Rectangle(NamedTuple):
     top: int
     right: int
     bottom: int
+
+    @property
+    def pixels(self) -> Box:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
 
 
 @dataclass(frozen=True)
