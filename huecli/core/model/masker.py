@@ -78,14 +78,24 @@ class Masker:
         return cls(Ground.of(description, true_tint), description.tokens)
 
     @single_threaded_blas()
+    def passes(self, stroke: Indices) -> tuple[Planes, Planes]:
+        """Return each cell's probability to belong to the thing under a stroke's cells, twice.
+
+        The first is by the stroke as it is. A click says little, so for the second it is drawn out
+        over what the first is sure of.
+        """
+        first = self.logits(*self._ground.cues(stroke))
+        second = first
+        if stroke.sum() < POINTS:
+            sure = np.flatnonzero(first > 0.7)
+            stroke = stroke.copy()
+            stroke.flat[sure[scattered(len(sure), 2 * POINTS)]] = True
+            second = self.logits(*self._ground.cues(stroke))
+        return 0.5 + 0.5 * np.tanh(first / 2), 0.5 + 0.5 * np.tanh(second / 2)
+
     def chances(self, stroke: Indices) -> Planes:
         """Return how likely each cell is to belong to the thing under a stroke's cells."""
-        logits = self.logits(*self._ground.cues(stroke))
-        if stroke.sum() < POINTS:  # a click says little, so it is drawn out over what is sure
-            sure, stroke = np.flatnonzero(logits > 0.7), stroke.copy()
-            stroke.flat[sure[scattered(len(sure), 2 * POINTS)]] = True
-            logits = self.logits(*self._ground.cues(stroke))
-        return 0.5 + 0.5 * np.tanh(logits / 2)
+        return self.passes(stroke)[1]
 
     def logits(self, cues: Planes, points: Indices) -> Planes:
         """Run the part of the network that is each stroke's own."""

@@ -1,0 +1,179 @@
+"""Answer clicks, boxes and strokes with Segment Anything.
+
+It draws better edges than our masker, but cannot tell whether a click means the coat or the person.
+So our masker chooses among its candidates for a first click or a stroke. Later clicks go to Segment
+Anything alone, with the logits so far.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from huecli.core.imaging.arrays import Box, Shape
+from huecli.core.imaging.boxes import box_shape, enclosing, grown, intersection
+from huecli.core.imaging.filters import blur, dilate
+from huecli.core.imaging.masks import components
+from huecli.core.regions.logits import SURE, LogitMap, overlap
+from huecli.core.regions.prompts import Click
+from huecli.core.regions.views import COARSE_SIDE, FINE_SIDE, Candidates, Frame, View, Views
+
+SCORE_WEIGHT = 0.3  # of the model's own score in a candidate's merit, beside its overlap
+TEMPERATURE = 0.04  # the lead in merit by which a candidate counts e times more than another
+CLICK_PRIOR = 0.5  # the weight of our masker's logits, for a click
+STROKE_PRIOR = 1.0  # and for a stroke, of which it learns more
+SIZE_STEP = 1.4  # the least ratio of areas between two sizes of a selection
+FAR_CHANGE = 0.5  # the share of a change that is taken where it does not adjoin the click
+
+
+def _pixel(click: Click) -> Box:
+    return np.s_[click.y : click.y + 1, click.x : click.x + 1]
+
+
+def _most_like(candidates: Candidates, reference: LogitMap) -> LogitMap:
+    """Return the candidates' mean, weighted toward those that overlap a reference on their grid."""
+    wanted = reference.values > 0
+    overlaps = np.array([overlap(each > 0, wanted) for each in candidates.logits], np.float32)
+    merits = overlaps + SCORE_WEIGHT * candidates.scores
+    weights = np.exp((merits - merits.max()) / TEMPERATURE)
+    weights /= weights.sum()
+    return LogitMap(candidates.box, np.einsum("n,nyx->yx", weights, candidates.logits))
+
+
+def _with_prior(found: LogitMap, prior: LogitMap, weight: float) -> LogitMap:
+    """Add our masker's logits, which then decide only where Segment Anything is unsure."""
+    return LogitMap(found.box, found.values + weight * prior.values.clip(-SURE / 2, SURE / 2))
+
+
+def _redrawn(view: View, clicks: Sequence[Click], reference: LogitMap) -> LogitMap:
+    """Return the view's own mask of the thing that a reference shows roughly."""
+    reference = view.aligned(reference)
+    candidates = view.predict(clicks)
+    if extent := reference.extent():
+        candidates = candidates.joined(view.predict(clicks, extent))
+    return _most_like(candidates, reference)
+
+
+class Segmenter:
+    """Finds things in one picture. If `quick`, it makes do with the views that are described."""
+
+    def __init__(self, views: Views, shape: Shape, quick: bool) -> None:
+        self._views = views
+        self._shape = shape
+        self._quick = quick
+        self._coarse = Frame.whole(shape, COARSE_SIDE)
+        self._fine = Frame.whole(shape, FINE_SIDE)
+
+    def whole_view(self) -> View:
+        if self._quick:
+            return self._views.ready(self._fine) or self._views.of(self._coarse)
+        return self._views.of(self._fine)
+
+    def closer_frame(self, box: Box | None) -> Frame | None:
+        """Return the frame for a closer look at a box, if that is small enough to need one."""
+        frame = box and Frame.around(box, self._shape)
+        return frame if frame and frame.magnifies(self._fine) else None
+
+    def _in_frame(self, frame: Frame | None, find: Callable[[View], LogitMap]) -> LogitMap | None:
+        """Return what is found in a closer look, unless it is nothing or runs out of the frame."""
+        if frame is None:
+            return None
+        view = self._views.ready(frame) if self._quick else self._views.of(frame)
+        if view is None:
+            return None
+        found = find(view)
+        extent = found.extent()
+        return found if extent and not frame.cuts(extent, self._shape) else None
+
+    def _guided(self, view: View, clicks: Sequence[Click], prior: LogitMap) -> LogitMap:
+        """Return the thing under a click or along a stroke, given our masker's logits."""
+        prior = view.aligned(prior)
+        if len(clicks) == 1:
+            return _with_prior(_redrawn(view, clicks, prior), prior, CLICK_PRIOR)
+        return _with_prior(_most_like(view.predict(clicks), prior), prior, STROKE_PRIOR)
+
+    def under_click(self, click: Click, prior: LogitMap) -> LogitMap:
+        """Return the thing that a first click most likely means, in the whole picture."""
+        return self._guided(self.whole_view(), [click], prior)
+
+    def under_stroke(self, clicks: Sequence[Click], prior: LogitMap) -> LogitMap:
+        """Return the thing under points along a stroke. The coarse view is quick for hundreds."""
+        return self._guided(self._views.of(self._coarse), clicks, prior)
+
+    def under_detail(self, clicks: Sequence[Click], prior: LogitMap) -> LogitMap:
+        """Return a small thing that our masker has found in a closer look."""
+        extent = prior.extent()
+        frame = extent and Frame.around(extent, self._shape)
+        return self._in_frame(frame, lambda view: self._guided(view, clicks, prior)) or prior
+
+    def in_box(self, box: Box) -> LogitMap:
+        """Return the thing that fills a box. Nothing far outside the box belongs to it."""
+
+        def find(view: View) -> LogitMap:
+            return view.predict([], box).maps()[0]
+
+        found = self._in_frame(self.closer_frame(box), find) or find(self.whole_view())
+        allowed = grown(box, max(box_shape(box)) // 30, self._shape)
+        limit = LogitMap(allowed, np.full((1, 1), SURE, np.float32)).on(
+            found.box, found.values.shape
+        )
+        return LogitMap(found.box, np.minimum(found.values, limit.values))
+
+    def at_each_size(self, click: Click, likeliest: LogitMap) -> list[LogitMap]:
+        """Return things under a click from small to large, such as lips, face and person.
+
+        `likeliest` is among them. A closer look finds the parts of the smallest.
+        """
+        candidates = self._views.of(self._coarse).predict([click])
+        ranked = list(zip(candidates.scores.tolist(), candidates.maps(), strict=True))
+        smallest = min([likeliest, *candidates.maps()], key=lambda each: each.area or np.inf)
+        reach = max(box_shape(smallest.extent() or _pixel(click))) // 4
+        frame = Frame.around(grown(_pixel(click), reach, self._shape), self._shape)
+        closer = self._views.of(frame).predict([click])
+        for score, found in zip(closer.scores.tolist(), closer.maps(), strict=True):
+            if not frame.cuts(found.extent() or frame.box, self._shape):
+                ranked.append((score, found))
+        things = [likeliest]
+        for _, found in sorted(ranked, key=lambda pair: -pair[0]):
+            areas = [sorted([found.area, thing.area]) for thing in things]
+            is_distinct = all(larger > SIZE_STEP * smaller for smaller, larger in areas)
+            if is_distinct and found.covers(click.x, click.y):
+                things.append(found)
+        return sorted(things, key=lambda each: each.area)
+
+    def sharpened(self, found: LogitMap, click: Click) -> LogitMap:
+        """Return a thing of `at_each_size` as the best view draws it."""
+        frame = self.closer_frame(found.extent())
+
+        def find(view: View) -> LogitMap:
+            return _redrawn(view, [click], found)
+
+        return self._in_frame(frame, find) or (found if frame else find(self.whole_view()))
+
+    def corrected(self, earlier: LogitMap, clicks: Sequence[Click], box: Box | None) -> LogitMap:
+        """Return a thing after the last of its clicks, given its logits before that one."""
+        on_thing = [_pixel(click) for click in clicks if click.is_on]
+        if box and any(0 in box_shape(intersection(box, pixel)) for pixel in on_thing):
+            box = None  # the thing has been found to go on outside it
+        needed = enclosing([*on_thing, earlier.extent() or _pixel(clicks[-1])])
+        frame: Frame | None = Frame.of(earlier.box)
+        if not frame or not frame.magnifies(self._fine) or frame.cuts(needed, self._shape):
+            frame = self.closer_frame(needed)
+
+        def find(view: View) -> LogitMap:
+            before = view.aligned(earlier)
+            after = view.predict(clicks, box, before).maps()[0]
+            return _mostly_near(before, after, clicks[-1])
+
+        return self._in_frame(frame, find) or find(self.whole_view())
+
+
+def _mostly_near(before: LogitMap, after: LogitMap, click: Click) -> LogitMap:
+    """Return logits that take a change wholly where it adjoins the click, and elsewhere in part."""
+    cell = after.cell(click.x, click.y)
+    flipped = ((after.values > 0) == click.is_on) & ((before.values > 0) != click.is_on)
+    if cell is None or not flipped[cell]:
+        return after
+    parts = components(flipped)
+    near = blur(dilate(parts == parts[cell], len(flipped) // 80).astype(np.float32), 1)
+    share = FAR_CHANGE + (1 - FAR_CHANGE) * near
+    return LogitMap(after.box, before.values + share * (after.values - before.values))
