@@ -7,8 +7,8 @@ from huecli.core.color.space import luminance_of
 from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.core.marks.layer import gather
 from huecli.core.papers.tv.solver import diffuse
+from huecli.core.regions.selector import Selector
 from huecli.core.scene.interpolation import tint_from
-from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import Prepared, recoloring
 from huecli.runtime.progress import Progress
@@ -19,10 +19,10 @@ def prepare_scribbles(image: Pixels, way: ScribblesSettings, recolor: bool = Fal
     """Prepare to color the image's luminance from marks, or to `recolor` the marked objects."""
     gray = luminance_of(image)
     if recolor:
-        return recoloring(image, Scene(gray, way))
+        return recoloring(image, Scene.of(gray, alpha_of(image), way))
     scene = Scene(gray, way) if isinstance(way, Solver) else Scene.of(gray, alpha_of(image), way)
 
-    def marked(layer: Pixels, progress: Progress) -> Colored:
+    def marked(layer: Pixels, progress: Progress, quick: bool = False) -> Colored:
         if isinstance(way, Solver):
             return diffuse(*gather(layer, gray.shape), gray, way, progress)
         progress("coloring", 0, 1)
@@ -31,4 +31,4 @@ def prepare_scribbles(image: Pixels, way: ScribblesSettings, recolor: bool = Fal
         progress("coloring", 1, 1)
         return colored
 
-    return Prepared(Colored(lambda rows: np.stack([gray[rows]] * 3), gray), marked, Things(scene))
+    return Prepared(Colored(lambda rows: np.stack([gray[rows]] * 3), gray), marked, Selector(scene))

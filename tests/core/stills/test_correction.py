@@ -4,7 +4,7 @@ import pytest
 import huecli
 from huecli.core.color.render import Colored
 from huecli.core.color.space import luminance_of
-from huecli.core.scene.masks import Things
+from huecli.core.regions.selector import Selector
 from huecli.core.stills.correction import correcting, recoloring
 from huecli.hub.models import Model
 from huecli.runtime.progress import silent
@@ -37,7 +37,7 @@ def uncolored(gray):
 
 
 def override(colored, layer, backbone):
-    return correcting(colored, Things(scene_of(colored.gray, backbone, "additive"))).marked(
+    return correcting(colored, Selector(scene_of(colored.gray, backbone, "additive"))).marked(
         layer, silent
     )
 
@@ -137,7 +137,7 @@ def test_a_picture_prepared_once_gives_the_same_bytes_for_each_layer(backbone):
         for again, once in (
             (recoloring(SMALL, scene).marked(layer, silent), recolor(SMALL, layer, backbone)),
             (
-                correcting(guess, Things(scene)).marked(layer, silent),
+                correcting(guess, Selector(scene)).marked(layer, silent),
                 override(guess, layer, backbone),
             ),
         ):

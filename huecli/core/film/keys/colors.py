@@ -15,7 +15,7 @@ from huecli.core.film.keys.placing import LEAST_FIT, Fit
 from huecli.core.imaging.arrays import Pixels, Planes, Shape, opacity, rgb_planes, store_planes
 from huecli.core.imaging.register import Box, covered, cut
 from huecli.core.marks.reading import find_marks
-from huecli.core.scene.masks import Things
+from huecli.core.regions.selector import Selector
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import correcting
 from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
@@ -62,7 +62,7 @@ def _corrected(chroma: Planes, gray: Pixels, marks: Pixels, ways: StillSettings)
     rgb, seen = laid_out(layer, Box.around(layer.shape), gray.shape)
     if _is_patch(rgb, seen, levels):
         return chroma + seen * (to_chroma(rgb) - chroma)
-    prepared = correcting(Colored.of_chroma(chroma, levels), Things(Scene(levels, way)))
+    prepared = correcting(Colored.of_chroma(chroma, levels), Selector(Scene(levels, way)))
     return prepared.marked(layer, silent).chroma()
 
 

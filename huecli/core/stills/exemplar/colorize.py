@@ -16,7 +16,7 @@ from huecli.core.papers.candidates import draw_samples, find_candidates
 from huecli.core.papers.patchmatch import match_deviations
 from huecli.core.papers.selection import select
 from huecli.core.papers.sources import require_color
-from huecli.core.scene.masks import Things
+from huecli.core.regions.selector import Selector
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import Prepared, correcting
 from huecli.core.stills.exemplar.atlas import atlas_of
@@ -67,10 +67,10 @@ def prepare_exemplar(
     if isinstance(way, ExemplarAuto):
         progress("coloring", 0, 3)
         scene = Scene.of(gray, alpha_of(image), way)
-        return correcting(exemplar.transfer(scene, way, progress), Things(scene))
+        return correcting(exemplar.transfer(scene, way, progress), Selector(scene))
     if isinstance(way, PatchMatch):
         colored = match_deviations(gray, exemplar.sources, way, progress)
     else:
         patches, colors = draw_samples(gray, exemplar.sources, way.samples, way.seed)
         colored = select(gray, colors, find_candidates(gray, patches, progress), way, progress)
-    return correcting(colored, Things(Scene(gray, way)))
+    return correcting(colored, Selector(Scene(gray, way)))

@@ -7,7 +7,7 @@ from huecli.core.prints.levels import levels_within
 from huecli.core.prints.own_color import chosen_way, kinds_of, old_color_notes
 from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
-from huecli.core.scene.masks import Things
+from huecli.core.regions.selector import Selector
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import Prepared, correcting, recoloring
 from huecli.core.stills.exemplar.colorize import Exemplar
@@ -40,7 +40,7 @@ def prepare_guess(
     if levels:
         gray = levels_within([gray], alpha).applied(gray).clip(0, 255)
     if way == "keep" or (way == "restore" and is_gray(image)):
-        prepared = recoloring(image, Scene(gray, settings))
+        prepared = recoloring(image, Scene.of(gray, alpha, settings))
         notes += ["the sources are not used, as its own color is kept"] * bool(exemplar)
         prepared.unmarked.notes, prepared.unmarked.keeps_saturation = notes, True
         return prepared
@@ -61,4 +61,4 @@ def prepare_guess(
         colored.measured["guessed"] = True
     progress("coloring", 3, 3)
     colored.notes += notes
-    return correcting(colored, Things(scene, own))
+    return correcting(colored, Selector(scene, own))

@@ -6,13 +6,12 @@ Where the model knows the hue, as of skin, sky and foliage, the guess stays.
 import numpy as np
 
 from huecli.core.imaging.arrays import Indices, Planes
+from huecli.core.imaging.boxes import bounding_box, grown
 from huecli.core.imaging.filters import blur, dilate, smoothstep
-from huecli.core.imaging.resample import BILINEAR, resize
+from huecli.core.imaging.resample import BILINEAR, resize, scaled_box
 from huecli.core.model.description import Description
 from huecli.core.model.layout import TINTS, UNIT, companded
 from huecli.core.model.masker import Masker
-from huecli.core.scene.blending import Coat, blended
-from huecli.core.scene.masks import outlined
 from huecli.runtime.threads import single_threaded_blas
 
 MOST_THINGS = 30  # that are tried
@@ -20,6 +19,7 @@ SHARED = 0.3  # the share of the smaller of two masks from which they are one th
 CLEAR = 0.55  # the share of what may be a thing that must be; less gives patches
 FREE = 0.24  # the freedom from which a thing may have any color; less takes walls and roads too
 KNOWN = 0.76, 0.9  # the agreement of its likely hues at which a place starts to stay, and does
+OUTLINE = 0.4, 0.75  # the probabilities between which a thing fades in
 
 _STRENGTHS = np.linalg.norm(TINTS, axis=1)
 _HUES = TINTS / (_STRENGTHS[:, None] + 1e-6)
@@ -73,16 +73,19 @@ def varied(tint: Planes, odds: Planes, description: Description, variant: int) -
 
     A thing's draw depends on its tone, so a film's frames and the pieces of one coat agree.
     """
-    masker, (freedom, agreement), coats = Masker.of(description), _freedom(odds), []
-    for thing in _free_things(freedom, masker):
+    freedom, agreement = _freedom(odds)
+    things = _free_things(freedom, Masker.of(description))
+    result = tint.copy()
+    for thing in sorted(things, key=lambda thing: -thing.sum()):  # small things lie on top
         pace = (variant % 3 + 3) / 4  # so that two things do not differ alike in every variant
         turn = variant * (5**0.5 - 1) / 2 % 1 + pace * description.tone[thing].mean()
         new = _drawn(odds[thing].mean(axis=0), turn)
-        mask = outlined(blur(thing.astype(np.float32), 0.6), description)
-        coats.append(Coat(mask, np.append(new, [0, 0])))
-    paint = blended(coats, tint)
-    paint *= 1 - smoothstep(resize(blur(agreement, 0.7), tint.shape[1:], BILINEAR), *KNOWN)
-    return tint * (1 - paint[0]) + paint[1:]
+        cells = grown(bounding_box(thing), 4, thing.shape)
+        box = scaled_box(cells, thing.shape, tint.shape[1:])
+        share = smoothstep(description.outlined(blur(thing.astype(np.float32), 0.6), box), *OUTLINE)
+        result[:, *box] += share * (new[:, None, None] - result[:, *box])
+    is_known = smoothstep(resize(blur(agreement, 0.7), tint.shape[1:], BILINEAR), *KNOWN)
+    return tint + (1 - is_known) * (result - tint)
 
 
 def likeliest(odds: Planes, count: int) -> Planes:

@@ -12,8 +12,9 @@ from huecli.core.color.space import luminance_of
 from huecli.core.imaging.filters import dilate
 from huecli.core.marks.layer import gather
 from huecli.core.marks.strokes import strokes_of
-from huecli.core.scene.blending import Coat, blended
-from huecli.core.scene.masks import Things
+from huecli.core.regions.compositing import layers_of
+from huecli.core.regions.selector import Selector
+from huecli.core.regions.stroke_masks import StrokeMasks
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import correcting, recoloring
 from huecli.runtime.progress import silent
@@ -42,7 +43,7 @@ def prepared(kind):
     scene = Scene.of(luminance_of(image), None, settings_of(COLORIZE))
     assert (scene.with_border is not scene) == (kind == "bordered")
     planes = np.float32(np.moveaxis(image, 2, 0))
-    return correcting(Colored(lambda rows: planes[:, rows], scene.whole), Things(scene))
+    return correcting(Colored(lambda rows: planes[:, rows], scene.whole), Selector(scene))
 
 
 def colored(kind, marks):
@@ -53,9 +54,8 @@ def masks(kind, marks):
     """Return the mask of each stroke, by its first pixel."""
     found = {}
     for stroke in strokes_of(*gather(layer_of(SHAPE, *marks), SHAPE)):
-        mask, share = prepared(kind).things.under(stroke.pixels), np.zeros(SHAPE)
-        share[mask.box] = mask.share
-        found[tuple(stroke.pixels[:, 0])] = share
+        [claim] = prepared(kind).selector.strokes.claims([stroke.pixels])
+        found[tuple(stroke.pixels[:, 0])] = claim.mask.whole()
     return found
 
 
@@ -72,7 +72,8 @@ layers = st.lists(st.tuples(places, colors), max_size=4)
 @given(kinds, places, colors, colors, layers)
 def test_a_mask_depends_on_neither_its_color_nor_other_strokes(kind, place, one, other, rest):
     [(first, alone)] = masks(kind, [(place, one)]).items()
-    prepared(kind).things._mask.cache_clear()
+    selector = prepared(kind).selector
+    selector.strokes = StrokeMasks(selector.picture)  # which remembers nothing
     assert np.array_equal(masks(kind, [*apart(place, rest), (place, other)])[first], alone)
 
 
@@ -91,15 +92,14 @@ def test_adding_a_stroke_or_changing_its_color_changes_only_its_mask(kind, place
 @given(kinds, places, places, st.lists(places, max_size=3))
 def test_adding_a_stroke_never_spreads_another(kind, watched, added, rest):
     def weight(*others):
-        things = prepared(kind).things
-        found = [
-            np.stack(np.nonzero(layer_of(SHAPE, (p, GRAY))[..., 3])) for p in (watched, *others)
-        ]
-        coats = [
-            Coat(things.under(each), np.float32([n == 0, 0, 0, 0])) for n, each in enumerate(found)
-        ]
-        return blended(coats, np.zeros((2, *SHAPE), np.float32))[1]
+        """The share of the watched stroke's color in each pixel."""
+        marks = [*apart(watched, [(place, BLUE) for place in others]), (watched, RED)]
+        share = np.zeros(SHAPE)
+        for region in layers_of(prepared(kind).marked(layer_of(SHAPE, *marks), silent))[1]:
+            share += region.mask.whole() / 255 * ((region.color == RED) - share)
+        return share
 
+    assume(apart(added, [(place, BLUE) for place in rest]) == [(place, BLUE) for place in rest])
     assert (weight(*rest, added) <= weight(*rest) + 1e-6).all()
 
 
@@ -116,7 +116,7 @@ def test_a_small_thing_wins_over_a_large_one_around_it():
     y, x = np.indices((160, 160))
     disk = np.hypot(y - 80, x - 80)
     gray = np.where(disk < 14, 90, 150).astype(np.float32)
-    things = Things(scene_of(gray))
+    things = Selector(scene_of(gray))
     marks = layer_of(gray.shape, (np.s_[98:100, 20:140], RED), (np.s_[79:81, 79:81], BLUE))
     result = correcting(Colored.of_chroma(np.zeros((2, 160, 160), np.float32), gray), things)
     red, _, blue = result.marked(marks, silent).colors(slice(0, 160))
@@ -128,7 +128,7 @@ def test_a_corrected_thing_keeps_its_variation_but_not_a_wrong_patch():
     gray, old = np.full((64, 96), 140, np.float32), np.zeros((2, 64, 96), np.float32)
     old[0] = np.linspace(24, 36, 96)
     old[:, :8] = -30
-    result = correcting(Colored.of_chroma(old, gray), Things(scene_of(gray)))
+    result = correcting(Colored.of_chroma(old, gray), Selector(scene_of(gray)))
     rgb = result.marked(layer_of(gray.shape, (np.s_[30:33, 10:86], BLUE)), silent).colors(
         slice(0, 64)
     )

@@ -1,0 +1,171 @@
+"""Find the thing under each stroke. Its mask depends on the picture and on that stroke alone."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from huecli.core.imaging.arrays import Indices, Shape
+from huecli.core.imaging.filters import dilate
+from huecli.core.imaging.masks import distance_to_marked, drawn
+from huecli.core.imaging.resample import scattered, working_shape
+from huecli.core.regions.details import DAB, detail_frame, find_detail
+from huecli.core.regions.editing import union
+from huecli.core.regions.logits import LogitMap
+from huecli.core.regions.mask import Mask
+from huecli.core.regions.masker import Answer, Places
+from huecli.core.regions.overlaps import Claim
+from huecli.core.regions.picture import DescribedPicture
+from huecli.core.regions.prompts import Click
+from huecli.core.regions.segmenting import Segmenter
+from huecli.core.regions.views import Frame
+from huecli.runtime.memo import Memo
+from huecli.runtime.threads import parallel_map
+
+MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes
+MOST_CLOSER_LOOKS = 12  # for one layer, which its smallest things get
+CROWDED = 100  # strokes, from which a layer gets no closer look
+POINTS = 5  # along a stroke, that stand for it as clicks
+BROAD = 0.05  # the width, in sides of the picture, from which a mark is a block and no line
+PROBES = 8  # places in a block at which things are sought
+MOSTLY = 0.5  # the share of a thing that a block must cover
+WITHIN = 0.8  # or the share of a block that must lie on the thing
+
+
+class _Found(NamedTuple):
+    """A stroke's thing as the whole picture shows it, and the frame in which to look closer."""
+
+    claim: Claim
+    frame: Frame | None = None
+
+
+class _Drawn:
+    """A stroke's (2, count) rows and columns at the working size, placed in the picture."""
+
+    def __init__(self, pixels: Indices, working: Shape, shape: Shape) -> None:
+        self.key = pixels.astype(np.int32).tobytes()
+        self.pixels = pixels
+        self.working = working
+        self.shape = shape
+        scales = np.divide(shape, working)[:, None]
+        self.rows, self.columns = ((pixels + 0.5) * scales).astype(np.intp)
+        self._side = math.sqrt(math.prod(working))
+
+    def _clicks_at(self, indices: Indices) -> list[Click]:
+        return [Click(int(self.columns[index]), int(self.rows[index])) for index in indices]
+
+    def clicks(self) -> list[Click]:
+        """Return points at even steps along its middle, or a single one for a dab."""
+        spans = np.ptp(self.pixels, axis=1)
+        count = 1 if spans.max() <= DAB * self._side else POINTS
+        order = np.argsort(self.pixels[spans.argmax()], kind="stable")
+        middles = []
+        for run in np.array_split(order, min(count, len(order))):
+            offsets = self.pixels[:, run] - self.pixels[:, run].mean(axis=1, keepdims=True)
+            middles.append(run[np.square(offsets).sum(axis=0).argmin()])
+        return self._clicks_at(np.array(middles))
+
+    def probes(self) -> list[Click]:
+        """Return points all over a block, or none if the mark is narrow."""
+        plane, places = drawn(self.pixels)
+        depths = distance_to_marked(~plane)[*places]
+        if 2 * depths.max() < max(BROAD * self._side, 12):
+            return []
+        inner = np.flatnonzero(depths > depths.max() / 4)
+        return self._clicks_at(inner[scattered(len(inner), PROBES)])
+
+    def mask(self) -> Mask:
+        """Return the mask of its own pixels."""
+        plane, _ = drawn(self.pixels)
+        top, left = (self.pixels.min(axis=1) - 1).tolist()
+        return Mask.of(plane * np.uint8(255), self.working, top, left).resized(self.shape)
+
+
+class StrokeMasks:
+    """Remembers each stroke's thing, so that painting pays for a stroke once."""
+
+    def __init__(self, picture: DescribedPicture) -> None:
+        self._picture = picture
+        self.working_shape = working_shape(picture.shape, picture.scene.megapixels)
+        self._found = Memo[bytes, _Found](MOST_STROKES + 50)
+        self._closer = Memo[bytes, Claim](MOST_STROKES + 50)
+
+    def _is_on_border(self, stroke: _Drawn) -> bool:
+        return self._picture.is_on_border(stroke.rows, stroke.columns)
+
+    def _answer(self, stroke: _Drawn, rows: Places, columns: Places) -> Answer:
+        masker = self._picture.masker(self._is_on_border(stroke))
+        return masker.answer(rows, columns, outlined=self._picture.views is None)
+
+    def _sharpened(self, answer: Answer, clicks: Sequence[Click]) -> LogitMap:
+        views = self._picture.views
+        if views is None:
+            return answer.likeliest
+        return Segmenter(views, self._picture.shape, True).under_stroke(clicks, answer.likeliest)
+
+    def _claim(self, stroke: _Drawn, things: Sequence[LogitMap]) -> Claim:
+        """Return the claim of a stroke to its things and to its own pixels."""
+        with_border = self._is_on_border(stroke)
+        mask = self._picture.trimmed(stroke.mask(), with_border)
+        for logits in things:
+            mask = union(mask, self._picture.matte(logits.without_specks([]), with_border))
+        return Claim.of(mask, stroke.rows, stroke.columns)
+
+    def _under_block(self, block: _Drawn, probes: Sequence[Click]) -> list[LogitMap]:
+        """Return the things that a block mostly covers, or the one that it lies on."""
+        covered = np.zeros(block.working, bool)
+        covered[*block.pixels] = True
+        covered = dilate(covered, 1)
+        whole = np.s_[0 : block.shape[0], 0 : block.shape[1]]
+        tried: list[LogitMap] = []
+        things = []
+        for probe in probes:
+            if any(thing.covers(probe.x, probe.y) for thing in tried):
+                continue
+            tried.append(self._sharpened(self._answer(block, [probe.y], [probe.x]), [probe]))
+            thing = tried[-1].on(whole, block.working).values > 0
+            shared = np.count_nonzero(thing & covered)
+            if shared > MOSTLY * thing.sum() or shared > WITHIN * covered.sum():
+                things.append(tried[-1])
+        return things
+
+    def _find(self, stroke: _Drawn) -> _Found:
+        if probes := stroke.probes():
+            return _Found(self._claim(stroke, self._under_block(stroke, probes)))
+        answer = self._answer(stroke, stroke.rows, stroke.columns)
+        claim = self._claim(stroke, [self._sharpened(answer, stroke.clicks())])
+        return _Found(
+            claim, detail_frame(self._picture, stroke.rows, stroke.columns, answer.narrow)
+        )
+
+    def _remembered(self, stroke: _Drawn) -> _Found:
+        found = self._found.get(stroke.key) or self._find(stroke)
+        self._found.put(stroke.key, found)
+        return found
+
+    def _looked_closer(self, stroke: _Drawn, found: _Found, quick: bool) -> Claim:
+        claim = self._closer.get(stroke.key)
+        if claim is None and found.frame and not quick:
+            prompt = stroke.rows, stroke.columns, stroke.clicks()
+            detail = find_detail(self._picture, found.frame, *prompt, quick)
+            claim = self._claim(stroke, [detail]) if detail else found.claim
+            self._closer.put(stroke.key, claim)
+        return claim or found.claim
+
+    def claims(self, strokes: Sequence[Indices], quick: bool = False) -> list[Claim]:
+        """Return each one's claim, given its (2, count) rows and columns at the working size.
+
+        If `quick`, no closer look is described for a small thing.
+        """
+        placed = [_Drawn(pixels, self.working_shape, self._picture.shape) for pixels in strokes]
+        for on_border in {self._is_on_border(stroke) for stroke in placed}:
+            self._picture.prepare(on_border)  # with all threads, before each has a stroke
+        found = parallel_map(self._remembered, placed)
+        claims = [each.claim for each in found]
+        small = sorted(
+            (each.frame.by_size(), index) for index, each in enumerate(found) if each.frame
+        )
+        for _, index in small[: MOST_CLOSER_LOOKS if len(strokes) < CROWDED else 0]:
+            claims[index] = self._looked_closer(placed[index], found[index], quick)
+        return claims
