@@ -1,41 +1,49 @@
-"""Order the things of several strokes as regions, and share out what their masks have in common.
+"""Share out the pixels that the things of several strokes have in common, and stack them.
 
-Smaller things lie on top. Where a lower stroke is much nearer, the upper one gives way to it, so
-two strokes on one thing each get their side. A stroke never helps another to spread.
+A stroke's weight at a pixel is its part of all claims there, but no more than its own mask. A claim
+is stronger near its stroke, and for a smaller thing. So a further stroke can only lower another's
+weight, and only within its own mask.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from PIL import Image
 
-from huecli.core.imaging.arrays import Box, Indices, Pixels, Planes, Shape, from_levels
-from huecli.core.imaging.boxes import bounding_box, box_shape, grown, intersection
-from huecli.core.imaging.filters import dilate, smoothstep
+from huecli.core.imaging.arrays import Box, Indices, Pixels, Planes, Shape
+from huecli.core.imaging.boxes import (
+    bounding_box,
+    box_shape,
+    enclosing,
+    grown,
+    intersection,
+    relative_to,
+)
 from huecli.core.imaging.masks import distance_to_marked
-from huecli.core.imaging.resample import BILINEAR, working_shape
+from huecli.core.imaging.resample import scaled_box, working_shape
 from huecli.core.regions.mask import Mask
+from huecli.runtime.jit import kernel
 from huecli.runtime.memo import Memo
+from huecli.runtime.threads import parallel_map, strips
 
-MEGAPIXELS = 0.06  # at which claims are compared
-# The powers by which a stroke's claim to a pixel falls with its distance, and with its mask's area.
-NEARNESS = 4
-SMALLNESS = 3
+MEGAPIXELS = 0.06  # at which distances from strokes are measured
+SMALLNESS = 0.75  # the power by which priority falls with a mask's area, as it does with distance
 FARTHEST = 1000  # cells from which distance no longer counts
-PROTECTED = 0.5, 0.9  # a stroke's share against a protecting one, from which it colors, and fully
+FRINGE = 16  # the power of the opacity by which a mask's soft edge loses its priority
+PROTECTED = 0.5, 0.9  # a stroke's share against protecting ones from which it colors, and fully
+STRIP_PIXELS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """A stroke's mask, and how strongly it wants each cell of a coarse grid."""
+    """A stroke's mask, and its priority there. The claim to a pixel is that to the power 4."""
 
     mask: Mask
-    area: float  # in cells
-    cells: Box
-    strength: Planes  # in those cells
-    pressure: Planes  # its strength against others: weak where its mask is
+    area: float  # as a share of the picture
+    cells: Box  # of a coarse grid, which cover the mask
+    priority: Planes  # in those cells
 
     @classmethod
     def of(cls, mask: Mask, rows: Indices, columns: Indices) -> "Claim":
@@ -43,98 +51,142 @@ class Claim:
         grid = working_shape(mask.shape, MEGAPIXELS)
         stroke = np.zeros(grid, bool)
         stroke[rows * grid[0] // mask.shape[0], columns * grid[1] // mask.shape[1]] = True
-        share = np.maximum(mask.resized(grid).whole() / np.float32(255), stroke)
-        cells = grown(bounding_box(share), 1, grid)
-        area = float(share.sum())
-        distance = distance_to_marked(stroke[cells]) + 0.01
-        nearness = NEARNESS * np.log(FARTHEST / distance).clip(0)
-        smallness = SMALLNESS * min(math.log(share.size / area), 8)
-        strength = np.exp(nearness + smallness, dtype=np.float32)
-        # A coarse grid's last cells on the mask lie partly off it, and must press as the others do.
-        reach = share[cells] if grid == mask.shape else dilate(share[cells], 1)
-        return cls(mask, area, cells, strength, strength * reach**4)
+        needed = [scaled_box(mask.box, mask.shape, grid), bounding_box(stroke)]
+        cells = grown(enclosing(needed), 1, grid)
+        area = float(mask.cropped().sum() + 1) / 255 / math.prod(mask.shape)
+        nearness = np.maximum(FARTHEST / (distance_to_marked(stroke[cells]) + 0.01), 1)
+        priority = nearness * np.float32(min(1 / area, 3000) ** SMALLNESS)
+        return cls(mask, area, cells, priority)
+
+    def strength(self, box: Box, alpha: Pixels) -> Planes:
+        """Return the claim to each pixel of a box, in which the mask is `alpha`."""
+        grid = working_shape(self.mask.shape, MEGAPIXELS)
+        places = []
+        for side, cells, size, count in zip(box, self.cells, self.mask.shape, grid, strict=True):
+            place = (np.arange(side.start, side.stop) + 0.5) * count / size - 0.5 - cells.start
+            places.append(place.clip(0, cells.stop - cells.start - 1).astype(np.float32))
+        strength = np.empty(alpha.shape, np.float32)
+        _strength(self.priority, places[0], places[1], alpha, _FRINGE_TABLE, strength)
+        return strength
 
 
-def _enlarged(plane: Pixels, cells: Box, grid: Shape, box: Box, shape: Shape) -> Pixels:
-    """Return a box of the picture's pixels, interpolated from a uint8 plane of some cells."""
-    down = grid[0] / shape[0]
-    across = grid[1] / shape[1]
-    area = (
-        max(box[1].start * across - cells[1].start, 0),
-        max(box[0].start * down - cells[0].start, 0),
-        min(box[1].stop * across - cells[1].start, plane.shape[1]),
-        min(box[0].stop * down - cells[0].start, plane.shape[0]),
-    )
-    return np.asarray(Image.fromarray(plane).resize(box_shape(box)[::-1], BILINEAR, area))
+_FRINGE_TABLE = np.linspace(0, 1, 256, dtype=np.float32) ** FRINGE
+_FRINGE_TABLE[_FRINGE_TABLE < 1e-12] = 0
 
 
-class _Rivals:
-    """Claims to which others give way."""
+@kernel
+def _strength(
+    priority: Planes, rows: Planes, columns: Planes, alpha: Pixels, fringe: Planes, out: Planes
+) -> None:
+    """Fill `out` with claims. `rows` and `columns` place its pixels among the priority's cells."""
+    for y in range(len(rows)):
+        top = int(rows[y])
+        above = priority[top]
+        below = priority[min(top + 1, len(priority) - 1)]
+        down = rows[y] - np.float32(top)
+        for x in range(len(columns)):
+            if alpha[y, x] == 0:
+                out[y, x] = 0
+                continue
+            left = int(columns[x])
+            right = min(left + 1, len(above) - 1)
+            first = above[left] + down * (below[left] - above[left])
+            second = above[right] + down * (below[right] - above[right])
+            own = first + (columns[x] - np.float32(left)) * (second - first)
+            root = np.float32(1) + own * fringe[alpha[y, x]]
+            out[y, x] = np.float32(alpha[y, x]) * (root * root) * (root * root)
 
-    def __init__(self, shape: Shape) -> None:
-        self._shape = shape
-        self._claims: list[Claim] = []
-        self._pressure = np.zeros(working_shape(shape, MEGAPIXELS), np.float32)
-        self._opacity = np.zeros(shape, np.uint8)
-        self._drawn = 0  # how many of the claims that plane shows
 
-    def add(self, claim: Claim) -> None:
-        self._claims.append(claim)
-        self._pressure[claim.cells] += claim.pressure
+@kernel
+def _take_share(strength: Planes, alpha: Pixels, sums: Planes, top: int, left: int) -> None:
+    """Replace `alpha` by the opacity that gives a layer its weight under the layers above it.
 
-    def near(self, claim: Claim) -> tuple[Claim, ...]:
-        """Return those that may matter to a claim."""
-        shared = (box_shape(intersection(each.cells, claim.cells)) for each in self._claims)
-        return tuple(each for each, size in zip(self._claims, shared, strict=True) if min(size))
+    `sums` has planes of all coloring claims, all protecting ones, and the share of each pixel that
+    the layers above leave. The box of `alpha` starts at `top`, `left` in them.
+    """
+    for y in range(alpha.shape[0]):
+        for x in range(alpha.shape[1]):
+            if alpha[y, x] == 0:
+                continue
+            own = strength[y, x]
+            weight = min(own / sums[0, top + y, left + x], alpha[y, x] / 255)
+            if sums[1, top + y, left + x] > 0:
+                lead = own / (own + sums[1, top + y, left + x])
+                step = min(max((lead - PROTECTED[0]) / (PROTECTED[1] - PROTECTED[0]), 0), 1)
+                weight *= step * step * (3 - 2 * step)
+            uncovered = sums[2, top + y, left + x]
+            level = int(255 * min(weight / uncovered, 1) + 0.5) if uncovered > 0 else 0
+            alpha[y, x] = level
+            sums[2, top + y, left + x] = uncovered * (1 - level / 255)
 
-    def share_left_to(self, claim: Claim) -> Planes:
-        """Return what a claim keeps of each of its cells, from 0 to 1."""
-        return claim.strength / (claim.strength + self._pressure[claim.cells])
 
-    def taken_from(self, mask: Mask, cells: Box, kept: Planes) -> Mask:
-        """Return a mask that gives way, but only as far as the rivals cover what it leaves."""
-        lost = from_levels(255 * (1 - kept), 8)
-        if mask.is_empty or not lost.any():
-            return mask
-        for claim in self._claims[self._drawn :]:
-            part = self._opacity[claim.mask.box]
-            np.maximum(part, claim.mask.cropped(), out=part)
-        self._drawn = len(self._claims)
-        alpha = mask.cropped()
-        taken = np.minimum(alpha, self._opacity[mask.box]).astype(np.uint16)
-        taken *= _enlarged(lost, cells, self._pressure.shape, mask.box, self._shape)
-        alpha -= (taken // 255).astype(np.uint8)
-        return Mask.of(alpha, self._shape, mask.top, mask.left)
+def _shared_out(strip: Box, claims: Sequence[Claim], protecting: Sequence[Claim]) -> list[Mask]:
+    """Return the part in a strip of each claim's final mask. The claims go from the bottom up."""
+    sums = np.zeros((3, *box_shape(strip)), np.float32)
+    sums[2] = 1
+    for total, group in zip(sums, (claims, protecting), strict=False):
+        for claim in group:
+            box = intersection(strip, claim.mask.box)
+            total[relative_to(box, strip)] += claim.strength(box, claim.mask.within(box))
+    parts = []
+    for claim in reversed(claims):
+        box = intersection(strip, claim.mask.box)
+        alpha = claim.mask.within(box)
+        top = box[0].start - strip[0].start
+        _take_share(claim.strength(box, alpha), alpha, sums, top, box[1].start)
+        parts.append(Mask.of(alpha, claim.mask.shape, box[0].start, box[1].start))
+    return parts[::-1]
+
+
+def _joined(parts: Sequence[Mask], shape: Shape) -> Mask:
+    """Return one mask of parts that do not overlap."""
+    if not parts:
+        return Mask(shape)
+    box = enclosing([part.box for part in parts])
+    alpha = np.zeros(box_shape(box), np.uint8)
+    for part in parts:
+        alpha[relative_to(part.box, box)] = part.cropped()
+    return Mask.of(alpha, shape, box[0].start, box[1].start)
 
 
 class Overlaps:
-    """Shares out one picture's claims, and remembers the masks that a new stroke leaves alone."""
+    """Shares out one picture's claims. It remembers the strips that a new stroke leaves alone."""
 
     def __init__(self, shape: Shape, most_claims: int) -> None:
         self._shape = shape
+        self._strips = [(rows, slice(0, shape[1])) for rows in strips(shape, STRIP_PIXELS)]
+        self._parts = Memo[object, list[Mask]](3 * len(self._strips))
         self._masks = Memo[object, Mask](2 * most_claims)
+
+    def _in_strip(
+        self, claims: Sequence[Claim], protecting: Sequence[Claim], strip: Box
+    ) -> dict[Claim, Mask]:
+        def reaching(group: Sequence[Claim]) -> tuple[Claim, ...]:
+            return tuple(
+                each for each in group if min(box_shape(intersection(strip, each.mask.box)))
+            )
+
+        claims = reaching(claims)
+        protecting = reaching(protecting)
+        key = strip[0].start, claims, protecting
+        parts = self._parts.get(key) or _shared_out(strip, claims, protecting)
+        self._parts.put(key, parts)
+        return {claim: part for claim, part in zip(claims, parts, strict=True) if not part.is_empty}
+
+    def _whole(self, parts: tuple[Mask, ...]) -> Mask:
+        mask = self._masks.get(parts) or _joined(parts, self._shape)
+        self._masks.put(parts, mask)
+        return mask
 
     def stacked(
         self, claims: Sequence[Claim], protecting: Sequence[Claim]
     ) -> list[tuple[int, Mask]]:
-        """Return each claim's index and its final mask, from the bottom up.
+        """Return each claim's index and its final mask, from the bottom up: small things on top.
 
         What the `protecting` claims win is left out of all masks.
         """
-        lower = _Rivals(self._shape)
-        protectors = _Rivals(self._shape)
-        for claim in protecting:
-            protectors.add(claim)
-        stack = []
-        for index in sorted(range(len(claims)), key=lambda index: -claims[index].area):
-            claim = claims[index]
-            key = claim, lower.near(claim), protectors.near(claim)
-            mask = self._masks.get(key)
-            if mask is None:
-                mask = lower.taken_from(claim.mask, claim.cells, lower.share_left_to(claim))
-                kept = smoothstep(protectors.share_left_to(claim), *PROTECTED)
-                mask = protectors.taken_from(mask, claim.cells, kept)
-                self._masks.put(key, mask)
-            stack.append((index, mask))
-            lower.add(claim)
-        return stack
+        order = sorted(range(len(claims)), key=lambda index: -claims[index].area)
+        stack = [claims[index] for index in order]
+        by_strip = parallel_map(partial(self._in_strip, stack, protecting), self._strips)
+        parts = [tuple(found[claim] for found in by_strip if claim in found) for claim in stack]
+        return list(zip(order, parallel_map(self._whole, parts), strict=True))

@@ -100,7 +100,7 @@ def test_adding_a_stroke_never_spreads_another(kind, watched, added, rest):
         return share
 
     assume(apart(added, [(place, BLUE) for place in rest]) == [(place, BLUE) for place in rest])
-    assert (weight(*rest, added) <= weight(*rest) + 1e-6).all()
+    assert (weight(*rest, added) <= weight(*rest) + 2 / 255).all()  # masks have 8 bits
 
 
 @few

@@ -209,7 +209,7 @@ class Decoder:
         """Enlarge the image's tokens twice, and return (4, rows, columns) of their logits."""
 
         def enlarged(part: slice) -> Planes:
-            cells = (image[part] @ self._enlargers[0]).reshape(self._middle[part].shape)
+            cells: Planes = (image[part] @ self._enlargers[0]).reshape(self._middle[part].shape)
             cells += self._middle[part]
             cells = gelu(self._decoder.layer_norm("upscale_layer_norm", cells))
             cells = cells.reshape(-1, cells.shape[-1]) @ self._enlargers[1]
