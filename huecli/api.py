@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 
 from huecli import settings
 from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbles
-from huecli.commands.definition import Command, Inputs
+from huecli.commands.definition import Command, Inputs, Print
 from huecli.commands.regularize import Regularize
 from huecli.commands.roles import SOURCE, Role
 from huecli.commands.specify import Specify
@@ -174,6 +174,21 @@ def regularize(
     """Return the image with its color noise removed, and color filled in where `mask` is black."""
     flags = {"luminance": luminance, "mask": mask, "depth": depth}
     return _run(Regularize, as_pixels("image", image), preset, keys, progress, **flags)
+
+
+def split(page: ArrayLike) -> list[Print]:
+    """Return the prints on the scan of an album's page or a scanner's glass, in reading order.
+
+    Each is a pair of `pixels`, straight and with the page's type and channels, and `corners`, four
+    of [x, y] on the page, clockwise from the print's top left. A picture that is one print comes
+    back whole, and an empty page gives none.
+    """
+    from huecli.commands.split import Split
+
+    result = Split().run(Inputs(as_pixels("page", page), {}), silent)
+    for note in result.notes:
+        _note(note)
+    return list(result.prints)
 
 
 def colorize_film(

@@ -117,6 +117,22 @@ def save_pan(photo: Image.Image, name: str, count: int = 48) -> None:
     Image.fromarray(pan_frame(photo, count // 2 / (count - 1))).save(HERE / f"{name}_key.jpg")
 
 
+def album_page(astronaut: Image.Image, chelsea: Image.Image, coffee: Image.Image) -> Image.Image:
+    """Cream paper with a gray print, a sepia one with a white rim, one in color, and a caption."""
+    sepia = ImageOps.colorize(chelsea.convert("L"), (35, 22, 12), (245, 232, 205))
+    prints = [
+        (astronaut.convert("L").resize((330, 330)), 3, (50, 40)),
+        (ImageOps.expand(sepia.resize((360, 240)), 14, (250, 248, 242)), -5, (460, 40)),
+        (coffee.resize((330, 220)), 2, (490, 390)),
+    ]
+    page = Image.new("RGB", (920, 660), (226, 212, 178))
+    for photo, angle, place in prints:
+        turned = photo.convert("RGBA").rotate(angle, Image.Resampling.BICUBIC, expand=True)
+        page.paste(turned, place, turned)
+    ImageDraw.Draw(page).text((70, 440), "A simulated album page", (40, 50, 140), font_size=28)
+    return page
+
+
 def main() -> None:
     astronaut, chelsea, coffee = (
         Image.open(HERE / f"{name}.png").convert("RGB")
@@ -134,6 +150,7 @@ def main() -> None:
     save_pan(chelsea, "chelsea_pan")
     noise = np.random.default_rng(0).normal(0, 20, (coffee.height, coffee.width, 3))
     save(coffee + noise - (noise @ LUMA)[..., None], "coffee_noisy.png")
+    album_page(astronaut, chelsea, coffee).save(HERE / "album_page.jpg", quality=88)
     (HERE / "oklab_hue_lines.csv").write_text(oklab_table())
 
 

@@ -68,6 +68,7 @@ class Report:
     converged: bool | None = None
     seconds: float = 0
     region_names: Sequence[str] = ()  # of the stored regions that it read
+    corners: Sequence[list[list[float]]] = ()  # of each numbered result, on the input
 
 
 class Task(NamedTuple):

@@ -7,6 +7,7 @@ from functools import reduce
 from pathlib import Path
 
 from huecli.batch.job import Job, JobOptions
+from huecli.batch.numbered import FIRST, require_inputs_safe
 from huecli.batch.pairing import CompanionFolder, Input, NoCompanion, without_layers
 from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
@@ -137,7 +138,8 @@ def plan(
     from_folders = frozenset(role for role, _ in folders)
 
     def job_for(place: int, entry: Input) -> Job:
-        name = f"{entry.stem}{options.suffix or '.png'}"
+        ending = FIRST if options.command.numbers_results else ""
+        name = f"{entry.stem}{ending}{options.suffix or '.png'}"
         target = os.path.join(output, name) if into_folder else output
         marks = marks_output
         if marks_folder:
@@ -170,4 +172,6 @@ def plan(
     outputs += [(job.marks_output, f"the marks of {job.input}") for job in jobs if job.marks_output]
     listed = [str(path) for folder in folders.values() for path in folder.paths]
     require_separate(outputs, [*(job.input.path for job in jobs), *files, *listed])
+    if options.command.numbers_results:
+        require_inputs_safe(jobs)
     return jobs

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from huecli.batch.job import Job, Report
+from huecli.batch.numbered import write_prints
 from huecli.batch.pictures import Pictures
 from huecli.commands.roles import Role
 from huecli.errors import EmptyLayer, FileError, InputError, unforeseen
@@ -24,6 +25,10 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     report.region_names = [region.name for region in pictures.regions]
     report.notes += [f"{job.input}: {note}" for note in (result.cap_notice, *result.notes) if note]
     report.notes += pictures.depth_notes()
+    if job.options.command.numbers_results:
+        report.notes += write_prints(job, result.prints, metadata)
+        report.corners = [each.corners for each in result.prints]
+        return
     pixels, marks = result.pixels, result.marks if job.marks_output else None
     del pictures, result  # encoding needs memory of its own
     if job.marks_output and marks is not None:

@@ -14,6 +14,7 @@ import click
 from huecli.batch.cluster import CLUSTER_WINDOW, ClusterLost, with_absolute_paths
 from huecli.batch.dispatch import run_tasks
 from huecli.batch.job import Job, JobOptions, Report, Task
+from huecli.batch.numbered import numbered_path
 from huecli.batch.plan import plan
 from huecli.batch.resources import default_workers
 from huecli.batch.work import run_job
@@ -48,6 +49,12 @@ def _record(job: Job, report: Report) -> dict[str, object]:
     if REGIONS in job.companions:
         record["region_names"] = [*map(as_text, report.region_names)]
     record |= outcome(report, job.output)
+    if command.numbers_results:
+        record["output"] = as_text(os.path.dirname(job.output))
+        record["prints"] = [
+            {"output": as_text(numbered_path(job, number)), "corners": corners}
+            for number, corners in enumerate(report.corners, 1)
+        ]
     parameters = {**command.parameters(), **report.measured}
     if job.options.colors:
         parameters["colors"] = {color.name: color.hex for color in job.options.colors}

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import ClassVar, Generic, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from huecli.checks import require_depth
 from huecli.commands.roles import Role
@@ -41,6 +41,13 @@ class Inputs:
         return make(self.companions[role])
 
 
+class Print(NamedTuple):
+    """A print that was cut out of a page."""
+
+    pixels: Pixels
+    corners: list[list[float]]  # four of [x, y] on the page, clockwise from the print's top left
+
+
 @dataclass(frozen=True)
 class Result:
     """What a command made of one picture, and what it has to tell."""
@@ -51,6 +58,7 @@ class Result:
     measured: Mapping[str, object] = field(default_factory=dict)
     iterations: int = 0
     converged: bool | None = None
+    prints: Sequence[Print] = ()  # written in place of `pixels`, if the command numbers its results
 
     @property
     def cap_notice(self) -> str | None:
@@ -70,6 +78,7 @@ class Command(ABC):
     roles: ClassVar[tuple[Role, ...]] = ()
     extra_suffixes: ClassVar[tuple[str, ...]] = ()  # of results that are no images
     shows_picture: ClassVar[bool] = True  # false for a chart, which has no profile or depth to keep
+    numbers_results: ClassVar[bool] = False  # true if one input has any number of results
     depth: int = 8
 
     def keeps_colors(self, image: Pixels) -> bool:
