@@ -139,6 +139,14 @@ def is_srgb(profile: bytes) -> bool:
     return bool(np.abs(converted - colors.astype(int)).max() <= 1)
 
 
+def for_rgb(profile: bytes | None) -> bytes | None:
+    """Return the RGB profile that a stored one amounts to, which for any sRGB is None."""
+    space = space_of(profile)
+    if space == "GRAY":
+        return with_tone(None, profile)
+    return profile if profile and space == "RGB" and not is_srgb(profile) else None
+
+
 def convert(pixels: Pixels, source: bytes | None, target: bytes | None) -> Pixels:
     """Convert between two RGB profiles. A gray image has no colors to convert."""
     if source == target or is_gray(pixels):

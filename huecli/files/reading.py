@@ -16,7 +16,7 @@ from huecli.core.imaging.arrays import Pixels, alpha_of, as_pixels, is_gray, siz
 from huecli.core.imaging.resample import is_same_frame, is_same_size
 from huecli.errors import FileError, InputError, is_out_of_memory, reason, unreadable
 from huecli.files import levels, profiles
-from huecli.files.formats import Placement, Unsupported, open_stored, stated_shape
+from huecli.files.formats import Placement, Unsupported, is_blank, open_stored, stated_shape
 from huecli.files.metadata import Metadata
 from huecli.files.origin import Origin
 
@@ -130,6 +130,9 @@ def read_picture(origin: Origin, max_pixels: int, white_level: int | None = None
     with opened(origin) as file, np.errstate(all="ignore"):
         stored = open_stored(file, Path(origin.path).suffix, max_pixels)
         pixels = stored.decode()
+        if stored.frames > 1 and is_blank(pixels):
+            cause = f"the first of its {stored.frames} pages, frames or layers is blank"
+            raise Unsupported(f"{cause}; save the one to use as a file of its own")
         metadata, notes = stored.metadata, stored.notes
         space = profiles.space_of(metadata.profile)
         if metadata.profile and not space:

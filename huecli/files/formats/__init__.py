@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from huecli.core.imaging.arrays import Pixels, full_scale, size_text
+from huecli.core.imaging.arrays import Pixels, alpha_of, full_scale, size_text
 from huecli.files.color_tags import ColorTag
 from huecli.files.formats.canvas import SHAPE_READERS
 from huecli.files.formats.kinds import KINDS, SIGNATURE_BYTES, ImageFormat, kind_of
@@ -92,6 +92,14 @@ def open_stored(file: BinaryIO, suffix: str, max_pixels: int) -> StoredImage:
     stored = _open(file, kind)
     require_within(max_pixels, stored.shape, stored.load)
     return stored
+
+
+def is_blank(pixels: Pixels) -> bool:
+    """Tell whether a picture shows nothing: it is all one color, or wholly transparent."""
+    alpha = alpha_of(pixels)
+    if alpha is not None and not any(row.any() for row in alpha):
+        return True
+    return all((row == pixels[0, 0]).all() for row in pixels)
 
 
 def widened(values: Pixels, white: int) -> Pixels:

@@ -9,7 +9,8 @@ import imagecodecs
 import numpy as np
 
 from huecli.core.imaging.arrays import Pixels, as_pixels, full_scale
-from huecli.files.formats import StoredImage, Unsupported, straightened
+from huecli.files import profiles
+from huecli.files.formats import StoredImage, Unsupported, is_blank, straightened
 from huecli.files.metadata import Metadata, from_blocks, sensible_dpi
 
 BITMAP, GRAY, INDEXED, RGB, CMYK, DUOTONE = 0, 1, 2, 3, 4, 8
@@ -19,16 +20,26 @@ RESOLUTION, PROFILE, CLEAR_INDEX, VERSION, EXIF = 1005, 1039, 1047, 1057, 1058
 RAW, RUN_LENGTH = 0, 1
 _DEEP_LAYERS = (b"8BIMLr16", b"8BIMLr32", b"8B64Lr16", b"8B64Lr32")
 _MERGED_TRANSPARENCY = (b"Mtrn", b"Mt16", b"Mt32")
+_SAVE_MERGED = "save it with Maximize Compatibility"
 
 
 @dataclass
-class _Header:
+class Header:
     version: int  # 2 is the large format, PSB, in which some lengths are twice as wide
     channels: int
     height: int
     width: int
     bits: int
     mode: int
+
+
+@dataclass
+class Outline:
+    header: Header
+    palette: bytes
+    resources: dict[int, bytes]
+    layer_count: int
+    has_merged_alpha: bool
 
 
 def _exactly(file: BinaryIO, count: int) -> bytes:
@@ -56,23 +67,33 @@ def _resources(file: BinaryIO) -> dict[int, bytes]:
     return found
 
 
-def _skip_layers(file: BinaryIO, header: _Header) -> bool:
-    """Pass the layers, and tell whether the first extra channel is alpha and not a selection.
+def _skip_layers(file: BinaryIO, header: Header) -> tuple[int, bool]:
+    """Pass the layers. Return their count, and whether the first extra channel is alpha.
 
-    A negative count of layers says so, or in a deep file the blocks that stand in its place.
+    That channel is a saved selection unless the count is stored as negative. A deep file has the
+    count in a block, and may have another block that announces alpha.
     """
     wide = 4 * header.version
     length = _number(file, wide)
     start = file.read(min(length, 256))
     file.seek(length - len(start), os.SEEK_CUR)
     if any(start[:wide]):
-        return start[wide : wide + 1] >= b"\x80"
-    counts = [start.find(key) + len(key) + wide for key in _DEEP_LAYERS if key in start]
-    negative = any(start[at : at + 1] >= b"\x80" for at in counts)
-    return negative or any(key in start for key in _MERGED_TRANSPARENCY)
+        count = int.from_bytes(start[wide : wide + 2], signed=True)
+        return abs(count), count < 0
+    places = [start.find(key) + len(key) + wide for key in _DEEP_LAYERS if key in start]
+    count = int.from_bytes(start[places[0] : places[0] + 2], signed=True) if places else 0
+    return abs(count), count < 0 or any(key in start for key in _MERGED_TRANSPARENCY)
 
 
-def _channels(file: BinaryIO, header: _Header, count: int) -> Pixels:
+def read_outline(file: BinaryIO) -> Outline:
+    """Read all that comes before the merged picture, without the layers themselves."""
+    header = Header(*struct.unpack(">4xH6xHIIHH", _exactly(file, 26)))
+    palette = _exactly(file, _number(file, 4))
+    resources = _resources(file)
+    return Outline(header, palette, resources, *_skip_layers(file, header))
+
+
+def _channels(file: BinaryIO, header: Header, count: int) -> Pixels:
     """Read the first channels of the merged picture."""
     size = count * header.height * -(-header.width * header.bits // 8)
     compression = _number(file, 2)
@@ -106,21 +127,38 @@ def _metadata(resources: dict[int, bytes]) -> Metadata:
     return replace(metadata, dpi=sensible_dpi(across / 65536, down / 65536))
 
 
+def _composited(
+    file: BinaryIO, outline: Outline, merged: Pixels | None, notes: list[str]
+) -> Pixels:
+    """Return what the layers show, in place of a merged picture that is missing or blank."""
+    from huecli.files.layers.flattening import instead_of_blank
+    from huecli.files.layers.photoshop_reading import Document
+
+    if outline.header.mode == CMYK:
+        raise Unsupported(f"its merged picture is missing or blank; {_SAVE_MERGED}")
+    profile = profiles.for_rgb(outline.resources.get(PROFILE))
+    return instead_of_blank(merged, Document(file).stack(), profile, _SAVE_MERGED, notes)
+
+
 def open_image(file: BinaryIO) -> StoredImage:
-    header = _Header(*struct.unpack(">4xH6xHIIHH", _exactly(file, 26)))
+    outline = read_outline(file)
+    header, resources = outline.header, outline.resources
     if header.mode not in _CHANNELS or header.bits not in _SAMPLES:
         raise Unsupported("a PSD in Lab or multichannel mode is not supported; save it as RGB")
-    palette, resources = _exactly(file, _number(file, 4)), _resources(file)
-    if resources.get(VERSION, b"")[4:5] == b"\0":
-        raise Unsupported("this PSD holds no merged picture; save it with Maximize Compatibility")
+    has_merged = resources.get(VERSION, b"")[4:5] != b"\0"
+    if not has_merged and not outline.layer_count:
+        raise Unsupported(f"this PSD holds no merged picture; {_SAVE_MERGED}")
     count = _CHANNELS[header.mode]
-    has_alpha = _skip_layers(file, header) and header.channels > count
+    has_alpha = outline.has_merged_alpha and header.channels > count
+    notes = []
+    if header.mode == DUOTONE:
+        notes.append("a duotone is read as gray, without its inks")
 
-    def decode() -> Pixels:
+    def merged_picture() -> Pixels:
         pixels = _channels(file, header, count + has_alpha)
         if header.mode == INDEXED:
             indices = pixels[..., 0]
-            pixels = np.frombuffer(palette, np.uint8).reshape(3, 256).T[indices]
+            pixels = np.frombuffer(outline.palette, np.uint8).reshape(3, 256).T[indices]
             if CLEAR_INDEX in resources:
                 shown = indices != int.from_bytes(resources[CLEAR_INDEX])
                 pixels = np.dstack([pixels, as_pixels("image", shown)])
@@ -130,6 +168,11 @@ def open_image(file: BinaryIO) -> StoredImage:
             pixels[..., :count] = full_scale(pixels) - pixels[..., :count]
         return pixels
 
-    notes = ["a duotone is read as gray, without its inks"] * (header.mode == DUOTONE)
+    def decode() -> Pixels:
+        merged = merged_picture() if has_merged else None
+        if merged is None or (outline.layer_count and is_blank(merged)):
+            return _composited(file, outline, merged, notes)
+        return merged
+
     shape = header.height, header.width
     return StoredImage(shape, decode, _metadata(resources), cmyk=header.mode == CMYK, notes=notes)

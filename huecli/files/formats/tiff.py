@@ -21,6 +21,7 @@ JPEG_COMPRESSIONS = (6, 7)
 # JPEG, JPEG 2000, PNG, WebP and JPEG XL, with which each strip or tile states a size of its own.
 PICTURE_COMPRESSIONS = (7, 33003, 33004, 33005, 33007, 34712, 34892, 34933, 50001, 50002, 52546)
 DNG_VERSION = 50706
+PHOTOSHOP_LAYERS = 37724
 SEPARATE_PLANES = 2
 
 
@@ -125,7 +126,15 @@ def open_image(file: BinaryIO) -> StoredImage:
     samples = max(math.prod(page.shaped), math.prod(page.chunks))
     notes, shape = list[str](), (page.imagelength, page.imagewidth)
     told = tiff_tags.metadata(page, file), page.tags.valueof(tags.ORIENTATION, 1), len(pages)
-    stored = StoredImage(shape, lambda: _decode(page, size, notes), *told, notes=notes)
+
+    def decode() -> Pixels:
+        pixels = _decode(page, size, notes)
+        if PHOTOSHOP_LAYERS in page.tags and formats.is_blank(pixels):
+            cause = "its merged picture is blank, and a TIFF's layers are not read"
+            raise Unsupported(f"{cause}; flatten it, or save it as PSD")
+        return pixels
+
+    stored = StoredImage(shape, decode, *told, notes=notes)
     stored.cmyk, stored.placement = page.photometric == CMYK, tiff_tags.placement(page)
     stored.white = None if page.photometric == PALETTE else _white(page)
     stored.load = max(samples // formats.MOST_CHANNELS, _largest_piece(page, file))

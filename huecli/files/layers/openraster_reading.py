@@ -11,11 +11,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from huecli.core.imaging.arrays import Pixels, Shape, as_pixels
-from huecli.core.imaging.boxes import box_shape
 from huecli.files import profiles
-from huecli.files.formats import Unsupported, png
+from huecli.files.formats import StoredImage, Unsupported, png
 from huecli.files.layers import stack
-from huecli.files.layers.stack import NORMAL, Layer, Stack
+from huecli.files.layers.stack import NORMAL, NOWHERE, Layer, Stack, no_pixels
 
 STACK = "stack.xml"
 MERGED = "mergedimage.png"
@@ -27,11 +26,6 @@ MOST_METADATA_BYTES = 32_000_000  # what a PNG may hold besides its pixels
 
 _CLIPPED = "svg:src-atop"
 _PNG_HEADER = struct.Struct(">8s8xII")
-_NOWHERE = np.s_[0:0, 0:0]
-
-
-def _no_pixels() -> tuple[Pixels, None]:
-    return np.zeros((0, 0, 4), np.uint8), None
 
 
 def _number(element: ElementTree.Element, key: str, default: float) -> float:
@@ -61,6 +55,8 @@ class Archive:
         stack.require_few_layers(text.count(b"<layer"))  # before they take memory as a tree
         self._image = ElementTree.fromstring(text)
         self.shape = int(self._image.attrib["h"]), int(self._image.attrib["w"])
+        if min(self.shape) < 1:
+            raise ValueError("its canvas is empty")
 
     @property
     def dpi(self) -> tuple[float, float]:
@@ -95,22 +91,21 @@ class Archive:
         _, width, height = _PNG_HEADER.unpack(start)
         return height, width
 
-    def picture(self, member: str, shape: Shape) -> tuple[Pixels, bytes | None]:
-        """Return the pixels and the RGB profile of a PNG whose shape has been checked."""
+    def open_picture(self, member: str, shape: Shape) -> StoredImage:
+        """Unpack a PNG whose shape has been checked."""
         data = self._read(member, MOST_BYTES_PER_PIXEL * math.prod(shape) + MOST_METADATA_BYTES)
-        stored = png.open_image(io.BytesIO(data))
-        profile = stored.metadata.profile
-        space = profiles.space_of(profile)
-        if space != "RGB" or (profile and profiles.is_srgb(profile)):
-            profile = profiles.with_tone(None, profile) if space == "GRAY" else None
-        return as_pixels("image", stored.decode()), profile
+        return png.open_image(io.BytesIO(data))
+
+    def _pixels(self, member: str, shape: Shape) -> tuple[Pixels, bytes | None]:
+        stored = self.open_picture(member, shape)
+        return as_pixels("image", stored.decode()), profiles.for_rgb(stored.metadata.profile)
 
     def _layer(self, element: ElementTree.Element) -> Layer:
         """Return a layer, or the attributes of a group as a layer without pixels."""
         layer = Layer(
             element.get("name", ""),
-            _NOWHERE,
-            _no_pixels,
+            NOWHERE,
+            no_pixels,
             hidden=element.get("visibility") == "hidden",
             opacity=min(max(_number(element, "opacity", 1), 0), 1),
             blend=_blend_mode(element),
@@ -131,7 +126,7 @@ class Archive:
         return replace(
             layer,
             box=np.s_[top : top + shape[0], left : left + shape[1]],
-            load=lambda: self.picture(member, shape),
+            load=lambda: self._pixels(member, shape),
             member=member,
             checksum=self._members[member].CRC,
         )
@@ -146,13 +141,13 @@ class Archive:
             is_clipped = element.get("composite-op") == _CLIPPED
             is_clipped |= element.get("alpha-preserve") == "true"
             if is_clipped:
-                layer = replace(layer, masks=(stack.clipping_mask(tuple(bases)),))
+                layer = layer.clipped_to(bases)
             found = [layer]
             if element.tag == "stack":
                 found = [child.inside(layer) for child in self._layers_in(element, nesting + 1)]
             layers += found
             if not is_clipped:
-                bases += [each for each in found if not each.hidden]
+                bases += found
         return layers
 
     def stack(self) -> Stack:
@@ -162,6 +157,6 @@ class Archive:
             raise ValueError(f"{STACK} lists no layers")
         stack.require_few_layers(sum(1 for _ in root.iter()) - 1)
         layers = self._layers_in(root, 0)
-        stack.require_few_pixels([(each.name, box_shape(each.box)) for each in layers], self.shape)
+        stack.require_few_pixels(layers, self.shape)
         record = self._read(RECORD, MOST_TEXT_BYTES) if self.has(RECORD) else None
         return Stack(self.shape, layers, root.find("stack") is not None, record)

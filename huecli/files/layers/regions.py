@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,9 @@ from huecli.files.reading import opened
 from huecli.files.writing import write_bytes
 from huecli.runtime.threads import parallel_map
 
+if TYPE_CHECKING:
+    from huecli.files.layers.photoshop_reading import Document
+
 __all__ = ["RegionsWriter", "StoredRegions", "read_regions", "regions_path", "write_regions"]
 
 REGIONS_ENDING = "_regions"
@@ -48,13 +51,19 @@ def regions_path(picture: str | Path) -> Path:
     return Path(picture).with_name(f"{Path(picture).stem}{REGIONS_ENDING}.ora")
 
 
+def _photoshop_document(file: BinaryIO) -> "Document":
+    from huecli.files.layers.photoshop_reading import Document  # psd-tools is slow to import
+
+    return Document(file)
+
+
 def _stack_in(file: BinaryIO, photograph: Photograph) -> Stack:
     start = file.read(SIGNATURE_BYTES)
     file.seek(0)
-    if not start.startswith(b"PK"):
+    if not start.startswith((b"PK", b"8BPS")):
         what = "it is no OpenRaster or PSD file" if start else "the file is empty"
         raise Unsupported(f"{what}; regions are the layers of an .ora or .psd file")
-    document = Archive(file)
+    document = Archive(file) if start.startswith(b"PK") else _photoshop_document(file)
     if document.shape != photograph.shape:
         sizes = f"{size_text(document.shape)}, but the picture is {size_text(photograph.shape)}"
         raise Unsupported(f"its layers are for a picture of {sizes}; is it the right file?")

@@ -23,6 +23,8 @@ NORMAL = "normal"
 COLOR = "color"
 LUMINOSITY = "luminosity"
 
+NOWHERE = np.s_[0:0, 0:0]
+
 LayerMask = Callable[[Box], Planes]
 """Gives the share, from 0 to 1, of a layer that shows in a box of the canvas."""
 
@@ -38,6 +40,7 @@ class Layer:
     opacity: float = 1
     blend: str = NORMAL  # the W3C's name of its blend mode, if it has one
     masks: tuple[LayerMask, ...] = ()
+    cost: int = 0  # the pixels that its masks have to decode
     unreadable: str | None = None  # what it is, if not pixels, as in "an adjustment layer"
     ignored: tuple[str, ...] = ()  # what it has that cannot be honored, as in "effects"
     member: str | None = None  # the name of its file in a zip
@@ -51,8 +54,25 @@ class Layer:
             opacity=self.opacity * group.opacity,
             blend=group.blend if self.blend == NORMAL else self.blend,
             masks=self.masks + group.masks,
+            cost=self.cost + group.cost,
             ignored=self.ignored + group.ignored,
         )
+
+    def clipped_to(self, bases: Sequence["Layer"]) -> "Layer":
+        """Return the layer confined to where any of these layers shows."""
+        visible = [base for base in bases if not base.hidden]
+
+        def share(box: Box) -> Planes:
+            clear = np.ones(box_shape(box), np.float32)
+            for base in visible:
+                pixels, _ = base.load()
+                clear *= 1 - base.coverage(pixels, box) / np.float32(255)
+                if not clear.any():
+                    break
+            return 1 - clear
+
+        cost = sum(base.cost + math.prod(box_shape(base.box)) for base in visible)
+        return replace(self, masks=(*self.masks, share), cost=self.cost + cost)
 
     def coverage(self, pixels: Pixels, box: Box) -> Pixels:
         """Return the uint8 opacity in a box of the canvas, given the layer's loaded pixels."""
@@ -85,17 +105,9 @@ class Stack:
     record: bytes | None = None  # huecli's own, unless an editor has dropped it
 
 
-def clipping_mask(bases: Sequence[Layer]) -> LayerMask:
-    """Return the mask that confines a layer to where any of these layers is opaque."""
-
-    def share(box: Box) -> Planes:
-        clear = np.ones(box_shape(box), np.float32)
-        for base in bases:
-            pixels, _ = base.load()
-            clear *= 1 - base.coverage(pixels, box) / np.float32(255)
-        return 1 - clear
-
-    return share
+def no_pixels() -> tuple[Pixels, None]:
+    """Stand in for `load` in a layer that has none."""
+    return np.zeros((0, 0, 4), np.uint8), None
 
 
 def require_few_layers(count: int) -> None:
@@ -108,14 +120,22 @@ def require_shallow(nesting: int) -> None:
         raise Unsupported(f"its groups are nested deeper than the limit of {MOST_NESTING}")
 
 
-def require_few_pixels(sizes: Sequence[tuple[str, Shape]], canvas: Shape) -> None:
-    """Refuse layers, each given by name and (height, width), that would take too long to decode."""
+def require_few_pixels(layers: Sequence[Layer], canvas: Shape) -> None:
+    """Refuse layers that would take too much memory or time to decode."""
     unit = max(math.prod(canvas), LEAST_CANVAS)
-    for name, shape in sizes:
-        if math.prod(shape) > CANVASES_IN_A_LAYER * unit:
-            limit = f"the limit of {CANVASES_IN_A_LAYER * unit / 1e6:.0f} megapixels"
-            raise Unsupported(f"the layer '{name}' is {size_text(shape)}, over {limit}; crop it")
-    total = sum(math.prod(shape) for _, shape in sizes)
+    for layer in layers:
+        require_small_layer(layer.name, layer.box, canvas)
+    total = sum(math.prod(box_shape(layer.box)) + layer.cost for layer in layers)
     if total > CANVASES_IN_A_FILE * unit:
-        limit = f"the limit is {CANVASES_IN_A_FILE * unit / 1e6:.0f}"
-        raise Unsupported(f"its layers hold {total / 1e6:.0f} megapixels, and {limit}; merge some")
+        found = f"its layers and masks hold {total // 10**6} megapixels"
+        raise Unsupported(
+            f"{found}, and the limit is {CANVASES_IN_A_FILE * unit // 10**6}; merge some"
+        )
+
+
+def require_small_layer(name: str, box: Box, canvas: Shape) -> None:
+    most = CANVASES_IN_A_LAYER * max(math.prod(canvas), LEAST_CANVAS)
+    shape = box_shape(box)
+    if math.prod(shape) > most:
+        limit = f"the limit of {most / 1e6:.0f} megapixels"
+        raise Unsupported(f"the layer '{name}' is {size_text(shape)}, over {limit}; crop it")

@@ -4,6 +4,9 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+from psd_tools import PSDImage
+from psd_tools.api.layers import PixelLayer
+from psd_tools.psd.tagged_blocks import TaggedBlock
 
 from huecli.core.color.render import render
 from huecli.core.regions.compositing import with_regions
@@ -67,3 +70,27 @@ def write_ora(path, xml, shape=GRAY.shape, **pictures):
     image = f'<image version="0.0.6" w="{shape[1]}" h="{shape[0]}"><stack>{xml}</stack></image>'
     files = {f"{name}.png": encoded(pixels) for name, pixels in pictures.items()}
     return write_zip(path, {"mimetype": "image/openraster", "stack.xml": image, **files})
+
+
+def write_psd(path, build, shape=GRAY.shape, depth=8, mode="RGB"):
+    """Write a PSD with psd-tools, whose layers `build` makes. Its merged picture stays white."""
+    document = PSDImage.new(mode, shape[::-1], color=1.0, depth=depth)
+    build(document)
+    with open(path, "wb") as file:
+        document._record.write(file)
+    return Path(path)
+
+
+def add_layer(parent, pixels, name="layer", top=0, left=0, **attributes):
+    layer = PixelLayer.fromarray(pixels, parent, name, top, left)
+    for key, value in attributes.items():
+        setattr(layer, key, value)
+    return layer
+
+
+def add_block(parent, name, tag, data):
+    """Add a layer without pixels that a tagged block makes an adjustment or a fill."""
+    layer = add_layer(parent, patch((0, 0, 0), 1, 1), name)
+    layer._record.bottom = layer._record.right = 0
+    layer.tagged_blocks[tag] = TaggedBlock(key=tag, data=data)
+    return layer
