@@ -1,8 +1,11 @@
-"""Draw the pixels of the layers that huecli writes.
+"""The layers that huecli writes above the photograph, whatever the format.
 
 A color layer holds the finished color at the picture's luminance. The blend mode "color" takes its
 hue and chroma, so an editor shows what huecli does, and the photograph below stays editable.
 """
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,30 +13,60 @@ from huecli.core.color.projection import oblique
 from huecli.core.color.render import Colored
 from huecli.core.color.shading import Shading
 from huecli.core.color.space import from_chroma
-from huecli.core.imaging.arrays import Box, Pixels, Planes, store_planes
-from huecli.core.imaging.boxes import box_shape
+from huecli.core.imaging.arrays import Box, Planes
 from huecli.core.regions.compositing import region_chroma
-from huecli.core.regions.region import Region
+from huecli.core.regions.layering import saturated_color
+from huecli.core.regions.mask import Mask
+from huecli.core.regions.prompts import Prompts
+from huecli.core.regions.region import Color, Region
+from huecli.files.layers.stack import COLOR
 
 # Editors keep little but a layer's name, so the name tells which layers are no regions.
 OWN_MARK = "[huecli]"
 PHOTOGRAPH_NAME = f"Photograph {OWN_MARK}"
+LUMINANCE_NAME = f"Luminance {OWN_MARK}"
+BASE_NAME = f"Base color {OWN_MARK}"
+OUTSIDE_NAME = f"Outside the mask {OWN_MARK}"
 
 
-def shown_colors(region: Region, box: Box, base: Colored, shading: Shading) -> Planes:
+@dataclass(frozen=True)
+class Drawing:
+    """A layer whose pixels are computed when they are asked for."""
+
+    name: str
+    colors: Callable[[Box], Planes]  # gives R, G and B, inside the cube, for any box of the canvas
+    mask: Mask | None = None  # None is opaque throughout
+    blend: str = COLOR
+    hidden: bool = False
+    # Only a region has these:
+    color: Color | None = None  # unshaded; it fills the layer away from the mask
+    varies: bool = True  # whether `color` only stands for the colors, and does not give them
+    prompts: Prompts = Prompts()  # noqa: RUF009  # it is immutable
+
+
+def shown_colors(
+    region: Region, box: Box, base: Colored, shading: Shading, saturation: float = 1
+) -> Planes:
     """Return the R, G, B planes that a region shows in a box where its mask is opaque."""
     gray = base.gray[box]
-    return oblique(from_chroma(region_chroma(region, box, base, shading), gray), gray)
+    chroma = region_chroma(region, box, base, shading)
+    if saturation != 1:
+        chroma = chroma * np.float32(saturation)
+    return oblique(from_chroma(chroma, gray), gray)
 
 
-def region_pixels(region: Region, box: Box, base: Colored, shading: Shading, depth: int) -> Pixels:
-    """Return a region's RGBA pixels in a box.
-
-    Clear pixels get its plain color, which compresses well and shows if an editor extends the mask.
-    """
-    alpha = region.mask.within(box)
-    pixels = np.empty((*box_shape(box), 4), f"uint{depth}")
-    colors = shown_colors(region, box, base, shading)
-    np.copyto(colors, np.array(region.color, np.float32)[:, None, None], where=alpha == 0)
-    store_planes([*colors, alpha.astype(np.float32)], pixels)
-    return pixels
+def region_drawing(
+    region: Region, base: Colored, shading: Shading, saturation: float = 1
+) -> Drawing:
+    drawing = Drawing(
+        region.name,
+        lambda box: shown_colors(region, box, base, shading, saturation),
+        region.mask,
+        hidden=region.hidden,
+        color=saturated_color(region.color, saturation),
+        varies=region.color_map is not None or region.replaced_tint is not None,
+        prompts=region.prompts,
+    )
+    if drawing.color and not all(0 <= value <= 255 for value in drawing.color):
+        return replace(drawing, color=region.color, varies=True)
+    return drawing

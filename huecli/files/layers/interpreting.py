@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from huecli.core.color.projection import oblique
+from huecli.core.color.space import luminance
 from huecli.core.imaging.arrays import Pixels, alpha_of, opacity, rgb_planes
 from huecli.core.imaging.boxes import box_shape, intersection, relative_to
 from huecli.core.regions.mask import Mask
 from huecli.core.regions.region import Region
 from huecli.files import profiles
-from huecli.files.layers.drawing import OWN_MARK
+from huecli.files.layers.drawing import BASE_NAME, OWN_MARK
 from huecli.files.layers.layer_colors import LayerColors, region_of
 from huecli.files.layers.photograph import Photograph
 from huecli.files.layers.record import Entry, decode_record
@@ -21,8 +23,17 @@ from huecli.files.layers.stack import COLOR, LUMINOSITY, NORMAL, Layer, Stack
 MOST_COLOR_PIXELS = 150_000_000
 SAME_PICTURE = 4.0  # the mean difference, in levels, up to which a layer is the photograph itself
 SAMPLES_PER_SIDE = 200
+# A base color counts as changed if this share of the picture differs by this many levels.
+OTHER_SHARE = 0.002
+OTHER_COLOR = 12
 
 _ERASING = ("dst-in", "dst-out", "dst-atop", "erase")
+
+
+def sample(pixels: Pixels) -> Pixels:
+    """Return a view of some evenly spaced pixels of a picture."""
+    step = max(1, min(pixels.shape[:2]) // SAMPLES_PER_SIDE)
+    return pixels[::step, ::step]
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,25 @@ class StoredRegions:
     regions: tuple[Region, ...] = ()
     notes: tuple[str, ...] = ()
     is_foreign: bool = False  # it is not just what `write_regions` made, so a rewrite may lose work
+    base: Pixels | None = None  # `sample` of its base color, if it was written as a result
+
+    def base_notes(self, result: Pixels) -> list[str]:
+        """Return a note if a result differs from the file's base where no region covers it."""
+        if self.base is None:
+            return []
+        free = np.ones(self.base.shape[:2], bool)
+        for region in self.regions:
+            if not region.hidden:
+                free &= sample(region.mask.whole()) == 0
+        colors = rgb_planes(sample(result))
+        stored = oblique(rgb_planes(self.base), luminance(colors))
+        differs = np.abs(stored - colors).max(axis=0) > OTHER_COLOR
+        if (differs & free).mean() <= OTHER_SHARE:
+            return []
+        return [
+            f"the layer '{BASE_NAME}' differs from this run's own colors, and is not used; "
+            f"take {OWN_MARK} out of its name to make it a region"
+        ]
 
 
 class _Interpreter:
@@ -96,6 +126,14 @@ class _Interpreter:
             self.note(layer, f"is read without its {feature}")
         return region_of(layer.name, colors, mask, layer.blend != COLOR, self._reduction)
 
+    def sample_of(self, layer: Layer) -> Pixels | None:
+        """Return `sample` of a layer's colors, unless it does not cover the canvas."""
+        if intersection(layer.box, self._canvas) != self._canvas:
+            return None
+        pixels, profile = layer.load()
+        pixels = sample(pixels[relative_to(self._canvas, layer.box)]).copy()
+        return profiles.convert(pixels, profile, self._photograph.metadata.profile)
+
     def region(self, layer: Layer) -> Region | None:
         if layer.unreadable:
             self.note(layer, f"is left out, as it is {layer.unreadable}")
@@ -125,9 +163,9 @@ def regions_in(stack: Stack, photograph: Photograph) -> StoredRegions:
     interpreter = _Interpreter(stack, photograph)
     layers = stack.layers
     own = [place for place, layer in enumerate(layers) if interpreter.is_own(layer)]
-    # A color layer of huecli's own hides the color of all below it, such as retouching.
-    covers = [place for place in own if layers[place].blend == COLOR and not layers[place].hidden]
-    cover = max(covers, default=-1)
+    # A result's base hides the color of all below it, such as the retouching of the photograph.
+    bases = [place for place in own if BASE_NAME in layers[place].name]
+    cover = max((place for place in bases if not layers[place].hidden), default=-1)
     regions: list[Region] = []
     for place, layer in enumerate(layers):
         if place in own:
@@ -141,4 +179,5 @@ def regions_in(stack: Stack, photograph: Photograph) -> StoredRegions:
             regions.append(replace(region, name=name, hidden=layer.hidden))
     is_recorded = interpreter.has_record and all(map(interpreter.entry, layers[1:]))
     is_foreign = stack.has_groups or own != [0] or not is_recorded
-    return StoredRegions(tuple(regions), tuple(interpreter.notes), is_foreign)
+    base = interpreter.sample_of(layers[bases[-1]]) if bases else None
+    return StoredRegions(tuple(regions), tuple(interpreter.notes), is_foreign, base)

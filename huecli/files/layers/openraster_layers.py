@@ -1,25 +1,20 @@
-"""Encode the photograph and its regions as the layers and the record of an OpenRaster file."""
+"""Encode the photograph and the layers above it as the parts of an OpenRaster file."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from huecli.core.color.render import Colored
-from huecli.core.imaging.arrays import Pixels, as_integers
-from huecli.core.imaging.boxes import box_shape
-from huecli.core.regions.region import Region
+from huecli.core.imaging.arrays import Box, Pixels, Shape, as_integers, store_planes
+from huecli.core.imaging.boxes import box_shape, whole_box
 from huecli.files.layers import banded_png
-from huecli.files.layers.drawing import PHOTOGRAPH_NAME, region_pixels
+from huecli.files.layers.drawing import PHOTOGRAPH_NAME, Drawing
 from huecli.files.layers.openraster_writing import EncodedLayer, EncodedPng, member_name
-from huecli.files.layers.photograph import Photograph
 from huecli.files.layers.record import Entry, encode_record
-from huecli.files.layers.stack import COLOR
 
 
-def encode_photograph(photograph: Photograph) -> EncodedLayer:
+def encode_photograph(pixels: Pixels, profile: bytes | None) -> EncodedLayer:
     """Return the bottom layer, at its own depth."""
-    profile = photograph.metadata.profile
-    pixels = np.atleast_3d(photograph.pixels)
+    pixels = np.atleast_3d(pixels)
     channels = list(range(pixels.shape[2]))
     needs_profile = profile or pixels.dtype != np.uint8
     if needs_profile and len(channels) < 3:  # a gray PNG cannot carry an RGB profile
@@ -30,35 +25,55 @@ def encode_photograph(photograph: Photograph) -> EncodedLayer:
     return EncodedLayer(PHOTOGRAPH_NAME, EncodedPng.of(pieces))
 
 
-def encode_region(region: Region, base: Colored, photograph: Photograph, depth: int) -> EncodedPng:
-    """Return the PNG of a region's box. An empty region gets one clear pixel."""
-    rows, columns = np.s_[0:1, 0:1] if region.mask.is_empty else region.mask.box
+def _pixels(drawing: Drawing, box: Box, depth: int) -> Pixels:
+    """Return a layer's pixels in a box, with its mask as alpha.
+
+    Clear pixels get the plain color, which compresses well and shows if an editor extends the mask.
+    """
+    planes = drawing.colors(box)
+    if drawing.mask:
+        alpha = drawing.mask.within(box)
+        if drawing.color:
+            plain = np.array(drawing.color, np.float32)[:, None, None]
+            planes = np.where(alpha == 0, plain, planes)
+        planes = np.concatenate([planes, alpha[None]], dtype=np.float32)
+    pixels = np.empty((*box_shape(box), len(planes)), f"uint{depth}")
+    store_planes(planes, pixels)
+    return pixels
+
+
+def encode_drawing(drawing: Drawing, shape: Shape, depth: int, profile: bytes | None) -> EncodedPng:
+    """Return the PNG of a layer, cropped to its mask. An empty one gets one clear pixel."""
+    rows, columns = whole_box(shape)
+    if drawing.mask:
+        rows, columns = whole_box((1, 1)) if drawing.mask.is_empty else drawing.mask.box
 
     def pixels_of(band: slice) -> Pixels:
         box = np.s_[rows.start + band.start : rows.start + band.stop, columns]
-        return region_pixels(region, box, base, photograph.shading, depth)
+        return _pixels(drawing, box, depth)
 
-    shape = box_shape((rows, columns))
-    return EncodedPng.of(banded_png.encode(pixels_of, shape, photograph.metadata.profile))
-
-
-def region_layer(region: Region, png: EncodedPng) -> EncodedLayer:
-    return EncodedLayer(region.name, png, region.mask.top, region.mask.left, COLOR, region.hidden)
+    return EncodedPng.of(banded_png.encode(pixels_of, box_shape((rows, columns)), profile))
 
 
-def record_of(regions: Sequence[Region], layers: Sequence[EncodedLayer]) -> bytes:
-    """Return the record of the regions that are the topmost of these layers."""
+def encoded_layer(drawing: Drawing, png: EncodedPng) -> EncodedLayer:
+    top, left = (drawing.mask.top, drawing.mask.left) if drawing.mask else (0, 0)
+    return EncodedLayer(drawing.name, png, top, left, drawing.blend, drawing.hidden)
+
+
+def record_of(drawings: Sequence[Drawing], layers: Sequence[EncodedLayer]) -> bytes:
+    """Return the record of the regions among the drawings. `layers` starts with the photograph."""
     entries = []
-    for index, region in enumerate(regions, len(layers) - len(regions)):
-        layer = layers[index]
+    for index, drawing in enumerate(drawings, 1):
+        if drawing.color is None:
+            continue
         entry = Entry(
             member=member_name(index),
-            checksum=layer.png.checksum,
-            top=layer.top,
-            left=layer.left,
-            color=region.color,
-            varies=region.color_map is not None or region.replaced_tint is not None,
-            prompts=region.prompts,
+            checksum=layers[index].png.checksum,
+            top=layers[index].top,
+            left=layers[index].left,
+            color=drawing.color,
+            varies=drawing.varies,
+            prompts=drawing.prompts,
         )
         entries.append(entry)
     return encode_record(entries)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
+from huecli.core.color.projection import oblique
 from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Pixels, alpha_of, size_text, store_planes, to_levels
 from huecli.core.regions.compositing import with_regions
@@ -16,12 +17,13 @@ from huecli.errors import FileError
 from huecli.files.formats import SIGNATURE_BYTES, Unsupported
 from huecli.files.layers import banded_png
 from huecli.files.layers.banded_png import Band
+from huecli.files.layers.drawing import Drawing, region_drawing
 from huecli.files.layers.interpreting import StoredRegions, regions_in
 from huecli.files.layers.openraster_layers import (
+    encode_drawing,
     encode_photograph,
-    encode_region,
+    encoded_layer,
     record_of,
-    region_layer,
 )
 from huecli.files.layers.openraster_reading import Archive
 from huecli.files.layers.openraster_writing import (
@@ -102,16 +104,22 @@ class RegionsWriter:
         self._layers: dict[Hashable, tuple[Region, EncodedPng]] = {}
         self._bands: dict[int, _PreviewBand] = {}
 
-    def _encode_layers(self, regions: Sequence[Region]) -> None:
-        layers = {}
-        for region in regions:
+    def _encode_layers(
+        self, regions: Sequence[Region], drawings: Sequence[Drawing]
+    ) -> list[EncodedLayer]:
+        """Return the regions' layers, and forget the PNGs of regions that are gone."""
+        photograph = self._photograph
+        kept = {}
+        layers = []
+        for region, drawing in zip(regions, drawings, strict=True):
             key = _appearance(region)
-            if key in self._layers:
-                layers[key] = self._layers[key]
-            elif key not in layers:
-                png = encode_region(region, self._photograph.colored, self._photograph, 8)
-                layers[key] = region, png
-        self._layers = layers
+            if key not in self._layers:
+                png = encode_drawing(drawing, photograph.shape, 8, photograph.metadata.profile)
+                self._layers[key] = region, png
+            kept[key] = self._layers[key]
+            layers.append(encoded_layer(drawing, kept[key][1]))
+        self._layers = kept
+        return layers
 
     def _preview_band(
         self, composite: Colored, regions: Sequence[Region], rows: slice
@@ -124,7 +132,7 @@ class RegionsWriter:
         earlier = self._bands.get(rows.start)
         if earlier and [*map(_appearance, earlier.regions)] == [*map(_appearance, showing)]:
             return earlier
-        planes = [*composite.colors(rows).clip(0, 255)]
+        planes = [*oblique(composite.colors(rows), composite.gray[rows])]
         alpha = alpha_of(self._photograph.pixels)
         if alpha is not None:
             planes.append(to_levels(alpha[rows]))
@@ -153,20 +161,19 @@ class RegionsWriter:
         if len(regions) >= MOST_LAYERS:
             cause = f"cannot hold {len(regions)} regions, as the limit is {MOST_LAYERS - 1}"
             raise FileError(path, f"{cause}; delete some")
-        self._bottom = self._bottom or encode_photograph(photograph)
-        preview = self._preview(regions)
-        self._encode_layers(regions)
-        layers = [self._bottom]
-        for region in regions:
-            _, png = self._layers[_appearance(region)]
-            layers.append(region_layer(region, png))
+        if self._bottom is None:
+            self._bottom = encode_photograph(photograph.pixels, photograph.metadata.profile)
+        drawings = [
+            region_drawing(each, photograph.colored, photograph.shading) for each in regions
+        ]
+        layers = [self._bottom, *self._encode_layers(regions, drawings)]
         content = partial(
             write_openraster,
             shape=photograph.shape,
             dpi=photograph.metadata.dpi,
             layers=layers,
-            preview=preview,
-            record=record_of(regions, layers),
+            preview=self._preview(regions),
+            record=record_of(drawings, layers),
         )
         write_bytes(str(path), content, run)
 

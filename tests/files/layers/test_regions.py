@@ -104,8 +104,8 @@ def test_saving_again_encodes_only_what_changed_and_gives_the_same_bytes(path, m
     changed = (replace(REGIONS[2], hidden=False), REGIONS[1].recolored(GREEN))
     changed += (replace(REGIONS[0], name="mug"),)
     calls = []
-    encode = regions.encode_region
-    monkeypatch.setattr(regions, "encode_region", lambda *given: calls.append(1) or encode(*given))
+    encode = regions.encode_drawing
+    monkeypatch.setattr(regions, "encode_drawing", lambda *given: calls.append(1) or encode(*given))
     writer.write(path, changed)
     assert len(calls) == 1
     write_regions(path.with_name("fresh.ora"), changed, PHOTOGRAPH)
