@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from huecli.api import *  # noqa: F403
 
 __all__ = ["colorize", "colorize_exemplar", "colorize_film", "colorize_scribbles"]  # noqa: F405
-__all__ += ["regularize", "specify", "split"]  # noqa: F405
+__all__ += ["regularize", "select", "specify", "split"]  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:

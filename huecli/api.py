@@ -10,6 +10,7 @@ where `mask` is black.
 """
 
 import logging
+import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -24,9 +25,12 @@ from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbl
 from huecli.commands.definition import Command, Inputs, Print
 from huecli.commands.regularize import Regularize
 from huecli.commands.roles import SOURCE, Role
+from huecli.commands.select import Select
 from huecli.commands.specify import Specify
 from huecli.core.imaging.arrays import Pixels, as_pixels
+from huecli.core.regions.prompts import Click, Prompts, Rectangle
 from huecli.errors import UsageError
+from huecli.files.feature_cache import MemoryFeatureCache
 from huecli.files.presets import resolve
 from huecli.hub.models import is_at_hand
 from huecli.runtime.progress import Progress, silent
@@ -35,6 +39,7 @@ from huecli.settings import Chosen, Section
 PresetName = str | os.PathLike[str]
 
 _note = logging.getLogger("huecli").warning
+_features = MemoryFeatureCache()
 
 
 def _settings(section: Section[Chosen], preset: PresetName, keys: Mapping[str, object]) -> Chosen:
@@ -58,12 +63,17 @@ def _run(
         flags |= {"luminance": None, "level": float(np.asarray(given))}
     arrays = {role: _arrays(role, flags.pop(role.name, None)) for role in kind.roles}
     by_role = {role: found for role, found in arrays.items() if found}
-    command = kind(**flags)
+    return _carry_out(kind(**flags), image, by_role, progress)
+
+
+def _carry_out(
+    command: Command, image: Pixels, by_role: Mapping[Role, list[Pixels]], progress: Progress
+) -> Pixels:
     command.check(by_role)
     command = command.decided(by_role, partial(is_at_hand, note=_note, progress=progress))
     result = command.run(Inputs(image, by_role), progress)
     if result.cap_notice:
-        warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=3)
+        warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=4)
     for note in result.notes:
         _note(note)
     return result.pixels
@@ -159,6 +169,41 @@ def colorize_exemplar(
     flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "mask": mask}
     flags |= {"depth": depth}
     return _run(ColorizeExemplar, as_pixels("gray", gray), preset, keys, progress, **flags)
+
+
+def _click(numbers: Sequence[float], is_on: bool) -> Click:
+    if np.shape(numbers) not in ((2,), (3,)) or not np.isfinite(numbers).all():
+        raise UsageError(f"a click is (x, y), not {numbers!r}; give a list of them")
+    x, y, *flag = numbers
+    return Click(math.floor(x), math.floor(y), is_on and all(flag))
+
+
+def select(
+    image: ArrayLike,
+    at: Iterable[Sequence[float]] = (),
+    not_at: Iterable[Sequence[float]] = (),
+    *,
+    box: Sequence[float] | None = None,
+    size: int = 0,
+    feather: float = 0,
+    progress: Progress = silent,
+) -> Pixels:
+    """Return a (height, width) uint8 mask that is 255 on one thing.
+
+    `at` has the (x, y) of pixels on the thing, and `not_at` those of others, which count after
+    them. To mix the order, give (x, y, False) among `at`. `box` is (left, top, right, bottom).
+    `size` steps to a smaller or a larger thing under the first click, and `feather` softens the
+    edge over so many pixels.
+    """
+    clicks = [_click(each, True) for each in at] + [_click(each, False) for each in not_at]
+    rectangle = None
+    if box is not None:
+        if np.shape(box) != (4,) or not np.isfinite(box).all():
+            raise UsageError(f"a box is (left, top, right, bottom), not {box!r}")
+        rectangle = Rectangle(*map(math.floor, box))
+    prompts = Prompts(tuple(clicks), rectangle, int(size))
+    command = Select(prompts=prompts, feather=float(feather), feature_cache=_features)
+    return _carry_out(command, as_pixels("image", image), {}, progress)
 
 
 def regularize(

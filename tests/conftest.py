@@ -53,6 +53,12 @@ def pytest_xdist_auto_num_workers():
 
 
 @pytest.fixture(scope="session", autouse=True)
+def feature_cache(tmp_path_factory):
+    """Keep the segmenter's features out of the user's own cache."""
+    os.environ["HUECLI_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session", autouse=True)
 def loaded(tmp_path_factory):
     """Load the model and the usual kernels here, or every forked worker would do it again."""
     color = scaled(sample("coffee"), 30, 20)

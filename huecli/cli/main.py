@@ -15,8 +15,8 @@ from huecli.errors import FileError, UsageError, is_out_of_memory, reason, unfor
 
 # The modules that each have a `command`, in the order of the help.
 MODULES = (
-    "colorize scribbles exemplar paint split specify regularize shots film presets model compare "
-    "hue sensors"
+    "colorize scribbles exemplar paint select split specify regularize shots film presets model "
+    "compare hue sensors"
 )
 
 

@@ -5,6 +5,7 @@ import os
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -23,6 +24,7 @@ from huecli.cli.terminal import Bars, Notes, as_text, say
 from huecli.commands.definition import Command
 from huecli.commands.roles import REGIONS, SCRIBBLES
 from huecli.errors import UsageError
+from huecli.files.feature_cache import DiskFeatureCache
 from huecli.files.layers.colors import named_colors, unused_notes
 from huecli.files.replacing import mark_outdated, remove_partial_files
 from huecli.files.streams import is_standard_output
@@ -168,7 +170,8 @@ def has_model(note: Notes, bar: bool | None, quiet: bool, model: Model) -> bool:
 def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **flags: Any) -> int:
     """Run a command over its inputs, and return the exit status. Its roles' flags are paths."""
     if tuning:
-        flags["settings"] = tuning.settings(SECTIONS[kind.name], run.note)
+        settings = tuning.settings(SECTIONS[kind.name], run.note)
+        flags["settings"] = replace(settings, feature_cache=DiskFeatureCache())
     if (word := flags.get("luminance")) and not os.path.exists(word):
         with suppress(ValueError):
             flags |= {"luminance": None, "level": float(word)}

@@ -35,6 +35,9 @@ class Colorizing(Coloring[Chosen]):
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         """Do the work that needs no marks."""
 
+    def wants_segmenter(self, given: Collection[Role]) -> bool:
+        return SCRIBBLES in given
+
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
         if self.settings.backbone:
             in_background(partial(warm_up, self.settings.backbone))
@@ -111,6 +114,9 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
         if SCRIBBLES not in given or not isinstance(chosen, settings.ScribblesAuto):
             return False
         return chosen.refine or self.recolor
+
+    def wants_segmenter(self, given: Collection[Role]) -> bool:
+        return self.recolor and super().wants_segmenter(given)
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         prepared = prepare_scribbles(inputs.image, self.settings, self.recolor)

@@ -1,4 +1,4 @@
-"""Keep the segmenter's features of pictures on disk, so that a further click needs no new ones."""
+"""Keep the segmenter's features of pictures, so that a further click needs no new ones."""
 
 import io
 import os
@@ -11,12 +11,27 @@ from typing import TYPE_CHECKING
 from zipfile import BadZipFile
 
 from huecli.files.replacing import replace_file
+from huecli.runtime.memo import Memo
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 MOST_BYTES = 500_000_000  # of all files; a picture takes about 12 MB
+MOST_IN_MEMORY = 4  # views, of up to 8 MB each
+
+
+class MemoryFeatureCache:
+    """The features that a program used last, so that the Python functions write no file."""
+
+    def __init__(self) -> None:
+        self._arrays: Memo[str, list[NDArray[np.float16]]] = Memo(MOST_IN_MEMORY)
+
+    def load(self, key: str) -> "list[NDArray[np.float16]] | None":
+        return self._arrays.get(key)
+
+    def save(self, key: str, arrays: "Sequence[NDArray[np.float16]]") -> None:
+        self._arrays.put(key, list(arrays))
 
 
 def cache_folder() -> Path | None:

@@ -11,8 +11,6 @@ import numpy as np
 
 from huecli.core.imaging.arrays import Box, Shape
 from huecli.core.imaging.boxes import box_shape, enclosing, grown, intersection
-from huecli.core.imaging.filters import blur, dilate
-from huecli.core.imaging.masks import components
 from huecli.core.regions.logits import SURE, LogitMap, overlap
 from huecli.core.regions.prompts import Click
 from huecli.core.regions.views import COARSE_SIDE, FINE_SIDE, Candidates, Frame, View, Views
@@ -22,7 +20,6 @@ TEMPERATURE = 0.04  # the lead in merit by which a candidate counts e times more
 CLICK_PRIOR = 0.5  # the weight of our masker's logits, for a click
 STROKE_PRIOR = 1.0  # and for a stroke, of which it learns more
 SIZE_STEP = 1.4  # the least ratio of areas between two sizes of a selection
-FAR_CHANGE = 0.5  # the share of a change that is taken where it does not adjoin the click
 
 
 def _pixel(click: Click) -> Box:
@@ -160,20 +157,6 @@ class Segmenter:
             frame = self.closer_frame(needed)
 
         def find(view: View) -> LogitMap:
-            before = view.aligned(earlier)
-            after = view.predict(clicks, box, before).maps()[0]
-            return _mostly_near(before, after, clicks[-1])
+            return view.predict(clicks, box, earlier).maps()[0]
 
         return self._in_frame(frame, find) or find(self.whole_view())
-
-
-def _mostly_near(before: LogitMap, after: LogitMap, click: Click) -> LogitMap:
-    """Return logits that take a change wholly where it adjoins the click, and elsewhere in part."""
-    cell = after.cell(click.x, click.y)
-    flipped = ((after.values > 0) == click.is_on) & ((before.values > 0) != click.is_on)
-    if cell is None or not flipped[cell]:
-        return after
-    parts = components(flipped)
-    near = blur(dilate(parts == parts[cell], len(flipped) // 80).astype(np.float32), 1)
-    share = FAR_CHANGE + (1 - FAR_CHANGE) * near
-    return LogitMap(after.box, before.values + share * (after.values - before.values))

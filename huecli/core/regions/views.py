@@ -21,6 +21,8 @@ from huecli.runtime.memo import Memo
 COARSE_SIDE = 512
 FINE_SIDE = 1024
 CLOSE_SIDE = 384
+SMALLEST_SIDE = 128
+MOST_ZOOM = 3  # by which a small picture is enlarged
 
 CONTEXT = 2.2  # a closer look is at least this many times as wide as its thing
 NARROWEST = 0.1  # the side of the closest look, in sides of the picture
@@ -39,7 +41,9 @@ class Frame(NamedTuple):
 
     @classmethod
     def whole(cls, shape: Shape, side: int) -> "Frame":
-        return cls(0, 0, shape[0], shape[1], side)
+        """Return the frame of a whole picture. A tiny one gets a smaller side than is asked for."""
+        enough = 32 * math.ceil(MOST_ZOOM * math.sqrt(math.prod(shape)) / 32)
+        return cls(0, 0, shape[0], shape[1], min(side, max(enough, SMALLEST_SIDE)))
 
     @classmethod
     def of(cls, box: Box) -> "Frame":
