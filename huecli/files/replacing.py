@@ -11,11 +11,12 @@ import errno
 import os
 import stat
 import sys
+import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from huecli.files.windows import rename_over
 
@@ -61,6 +62,17 @@ def _write_and_rename(path: Path, data: Content, run: str) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def scratch_file(folder: str | Path) -> IO[bytes]:
+    """Return a file in this folder that the system removes when it is closed or its process ends.
+
+    On Windows, `tempfile` would try names without end in a folder that may not be written.
+    """
+    if sys.platform == "win32":
+        path = os.path.join(folder, f".huecli-scratch-{os.urandom(6).hex()}.part")
+        return open(path, "x+b", opener=lambda name, flags: os.open(name, flags | os.O_TEMPORARY))
+    return tempfile.TemporaryFile(dir=folder)
 
 
 def _mark_of(path: str) -> Path:

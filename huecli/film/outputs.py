@@ -1,7 +1,6 @@
 """Where a film's colored shots go: into a folder of frames, or by way of a store into a video."""
 
 import os
-import tempfile
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -15,7 +14,7 @@ from huecli.files.film.encoding import is_whole_part, write_part
 from huecli.files.film.labels import encode_frame
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import Contents, write_video
-from huecli.files.replacing import remove_partial_files
+from huecli.files.replacing import remove_partial_files, scratch_file
 from huecli.files.writing import is_finished, write_bytes
 from huecli.film.shot_store import ShotStore
 from huecli.runtime.progress import Progress, announce
@@ -50,7 +49,7 @@ class FolderOutput:
         """Find out whether frames can be written."""
         try:
             os.makedirs(self.folder, exist_ok=True)
-            tempfile.TemporaryFile(dir=self.folder).close()
+            scratch_file(self.folder).close()
         except OSError as error:
             raise unwritable(self.folder, error) from None
 

@@ -10,7 +10,6 @@ import json
 import os
 import shutil
 import sys
-import tempfile
 import threading
 import time
 from concurrent.futures import Future, wait
@@ -19,7 +18,7 @@ from pathlib import Path
 from typing import IO
 
 from huecli.errors import reason
-from huecli.files.replacing import replace_file
+from huecli.files.replacing import replace_file, scratch_file
 from huecli.hub.pinned import PinnedFile, hub_cache
 from huecli.hub.transfer import Transfer
 
@@ -95,7 +94,7 @@ def _store(file: PinnedFile, spool: IO[bytes]) -> None:
 def _download(file: PinnedFile, patience: float) -> None:
     hub_cache().mkdir(parents=True, exist_ok=True)
     notice = hub_cache() / ".locks" / f"huecli-{file.name}"
-    with tempfile.TemporaryFile(dir=hub_cache()) as spool:
+    with scratch_file(hub_cache()) as spool:
         transfer = Transfer(file, spool)  # slow to set up, so it comes before the notice
         _await_other_download(notice)
         try:
