@@ -4,7 +4,6 @@ import faulthandler
 import gc
 import json
 import os
-import resource
 import signal
 import socket
 import subprocess
@@ -20,6 +19,10 @@ import huecli
 from huecli.batch import cluster, resources, work, workers
 from huecli.files import reading
 from tests.support import PROGRAM, load, sample, save
+from tests.systems import WINDOWS, needs_posix
+
+if not WINDOWS:
+    import resource
 
 COUNT = 16
 LINE = "regularize in --method tv --iterations 100 --set tolerance=0 --json -q -o out"
@@ -70,6 +73,7 @@ def test_a_killed_workers_job_is_run_again(running):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@needs_posix
 def test_an_interrupted_batch_leaves_whole_files_and_no_workers(running, number):
     process = running("--jobs", "2")
     children = psutil.Process(process.pid).children()
@@ -166,7 +170,7 @@ def test_a_cluster_finishes_the_batch_after_losing_a_worker(running):
     local = LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK)
     try:
         process = running("--scheduler", local.scheduler_address)
-        os.kill(local.workers[0].pid, signal.SIGKILL)
+        psutil.Process(local.workers[0].pid).kill()
         assert_all_done(process)
     finally:
         with suppress(TimeoutError):  # on a busy machine, Dask's workers are slow to go
@@ -198,12 +202,12 @@ def dask_processes(cli):
         process.wait()
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP], ids=["dead", "frozen"])
+@pytest.mark.parametrize("fate", ["kill", "suspend"])
 @pytest.mark.parametrize("part", ["scheduler", "worker"])
-def test_a_lost_cluster_is_one_line_and_the_run_resumes(cli, running, dask_processes, part, number):
+def test_a_lost_cluster_is_one_line_and_the_run_resumes(cli, running, dask_processes, part, fate):
     address, processes = dask_processes
     process = running("--scheduler", address, program=IMPATIENT)
-    processes[part].send_signal(number)
+    getattr(psutil.Process(processes[part].pid), fate)()
     out, err = process.communicate(timeout=120)
     assert (process.returncode, err.count(b"\n"), len(out.splitlines())) == (1, 1, COUNT - 1)
     assert all(word in err.decode() for word in (address, part, "--skip-existing"))

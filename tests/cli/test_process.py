@@ -2,8 +2,6 @@
 
 import io
 import os
-import pty
-import resource
 import shutil
 import signal
 import subprocess
@@ -14,6 +12,10 @@ import pytest
 
 import huecli
 from tests.support import PROGRAM, ROOT, SAMPLES, load
+from tests.systems import WINDOWS, needs_posix
+
+if not WINDOWS:
+    import resource
 
 pytestmark = pytest.mark.usefixtures("cli", "photo")
 
@@ -46,14 +48,27 @@ def test_a_closed_pipe_is_quiet(line):
     assert (process.communicate()[1], process.returncode) == (b"", 1)
 
 
+@needs_posix
 def test_image_bytes_never_go_to_a_terminal():
-    ours, terminal = pty.openpty()
+    ours, terminal = os.openpty()
     process = start("specify color.png --equalize -o -", stdout=terminal)
     assert (b"terminal" in process.communicate()[1], process.returncode) == (True, 2)
     os.close(ours)
     os.close(terminal)
 
 
+def test_a_name_outside_the_outputs_encoding_is_spelled_out():
+    os.mkdir("frames")
+    shutil.copy("gray.png", "frames/写真.png")
+    western = os.environ | {"PYTHONIOENCODING": "cp1252"}  # as Windows has it for a pipe or a file
+    listing = start("shots frames", env=western)
+    assert b"\\u5199\\u771f" in listing.communicate()[0]
+    assert listing.returncode == 0
+    failing = start("specify 写真.png --equalize -o out.png", env=western)
+    assert b"\\u5199\\u771f.png: cannot be read" in failing.communicate()[1]
+
+
+@needs_posix
 def test_a_failed_write_leaves_the_earlier_result():
     Path("out.png").write_text("earlier")
     before = sorted(os.listdir())
@@ -71,6 +86,7 @@ def test_a_failed_write_leaves_the_earlier_result():
 
 
 @pytest.mark.parametrize("moment", [b"solving", b"compiling"])
+@needs_posix
 def test_ctrl_c_stops_a_solver_and_leaves_nothing(moment, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} if moment == b"compiling" else {}
     shutil.copy(SAMPLES / "coffee.png", "in.png")
@@ -111,6 +127,7 @@ def test_heavy_libraries_are_imported_only_when_needed(cli, line, absent):
     )
 
 
+@needs_posix
 def test_first_runs_at_once_in_an_install_that_cannot_be_written(tmp_path):
     """Files stand where the cache folders would go, which stops root too."""
     for name in "huecli", "configs":

@@ -12,6 +12,7 @@ import pytest
 
 from huecli.files import origin
 from tests.support import PROGRAM, SAMPLES, load, noise_image, save
+from tests.systems import needs_posix
 
 pytestmark = pytest.mark.usefixtures("cli", "photo")
 
@@ -37,6 +38,7 @@ def through_sockets(line, data, blocking=True):
 
 
 @pytest.mark.parametrize("name", ["-", "/dev/stdout", "/dev/fd/1", "link.png", "/dev/fd/5 5>&1"])
+@needs_posix
 def test_standard_output_is_appended_to_under_any_name(photo, name):
     os.symlink("/dev/stdout", "link.png")
     Path("log").write_bytes(b"earlier")
@@ -46,28 +48,33 @@ def test_standard_output_is_appended_to_under_any_name(photo, name):
     assert (load(io.BytesIO(written.removeprefix(b"earlier"))) == photo).all()
 
 
+@needs_posix
 def test_two_names_of_standard_output_clash(cli):
     line = "colorize-scribbles gray.png --scribbles marks.png --save-marks /dev/stdout -o -"
     assert "would both be written" in cli(line).err
 
 
 @pytest.mark.parametrize("redirection", ["2>&-", "2</dev/null", "<&- >&- 2>&-"])
+@needs_posix
 def test_a_run_needs_no_standard_error(redirection):
     assert shell(f"specify . --equalize --progress -o out {redirection}").returncode == 0
     assert sorted(os.listdir("out")) == ["color.png", "gray.png", "marks.png"]
 
 
+@needs_posix
 def test_without_standard_error_the_status_tells_and_the_output_stays_clean():
     done = shell("specify absent.png --equalize -o - 2>&-")
     assert (done.returncode, done.stdout) == (1, b"")
 
 
+@needs_posix
 def test_a_closed_standard_output_is_refused():
     done = shell("specify color.png --equalize -o - >&-")
     assert (done.returncode, b"standard output is closed" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize("name", ["-", "/dev/stdin"])
+@needs_posix
 def test_a_table_comes_through_a_socket(cli, name):
     table = SAMPLES / "oklab_hue_lines.csv"
     status, out = through_sockets(f"sensors evaluate {name} --json", table.read_bytes())
@@ -75,6 +82,7 @@ def test_a_table_comes_through_a_socket(cli, name):
 
 
 @pytest.mark.parametrize("blocking", [True, False])
+@needs_posix
 def test_an_image_goes_through_sockets(blocking):
     pixels = noise_image(700, 700, 3)  # more than a socket holds
     data = Path(save("noise.png", pixels)).read_bytes()
@@ -95,7 +103,7 @@ def test_an_endless_stream_is_refused(start, cause, most):
     words = [*PROGRAM, "specify", "-", "--equalize", "--max-pixels", "1MP", "-o", "out.png"]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0) as child:
         sent = child.stdin.write(start)
-        with contextlib.suppress(BrokenPipeError):
+        with contextlib.suppress(OSError):  # a broken pipe, which Windows calls invalid
             while sent < most:
                 sent += child.stdin.write(bytes(10**6))
         err = child.communicate()[1].decode()

@@ -18,6 +18,7 @@ from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
 from tests.files.builders import DEEP, NCLX, RGB, WIDE, box, jp2_with, levels, psd, read
 from tests.support import encoded, gap, gray_of, load, needs_program, noise_image, psnr, save
+from tests.systems import WINDOWS
 
 TURNED = struct.pack(">2sHIH2HI2HI", b"MM", 42, 8, 1, 274, 3, 1, 6, 0, 0)  # EXIF's orientation 6
 NEW = {
@@ -73,6 +74,10 @@ def test_jpeg_2000_keeps_its_values_profile_and_resolution():
     assert (picture.metadata.profile, picture.metadata.dpi) == (WIDE, pytest.approx((600, 300)))
 
 
+needs_libjxl = pytest.mark.skipif(WINDOWS, reason="the wheel for Windows hides libjxl")
+
+
+@needs_libjxl
 def test_jpeg_xl_keeps_its_color_space_and_date_and_counts_its_frames():
     exif = Image.Exif()
     exif[34665] = {36867: "1931:05:06 07:08:09"}
@@ -132,6 +137,7 @@ def test_rare_subsampling_in_jpeg_2000_is_called_unsupported(layout, capfd):
     assert capfd.readouterr().err == ""
 
 
+@needs_libjxl
 def test_a_repacked_jpeg_keeps_its_profile_and_is_turned_upright():
     exif = Image.Exif()
     exif[274] = 6

@@ -3,7 +3,6 @@
 import io
 import os
 import random
-import resource
 import signal
 import struct
 import sys
@@ -28,6 +27,7 @@ from huecli.files.writing import _encode
 from tests.files.builders import DEEP, RGB, WIDE, bmp_with, box, jp2_with, png_with, psd
 from tests.support import ROOT, SAMPLES, encoded
 
+resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and a cap on memory")
 
 ROUNDS = int(os.environ.get("HUECLI_FUZZ_ROUNDS", "60"))

@@ -1,7 +1,5 @@
 import errno
-import fcntl
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +7,10 @@ from pathlib import Path
 import pytest
 
 from huecli.files.replacing import remove_partial_files, replace_file
+from tests.systems import WINDOWS, needs_posix
+
+if not WINDOWS:
+    import fcntl
 
 HALTING_WRITER = """
 import os, sys
@@ -30,7 +32,7 @@ def halted_writer(name):
 def test_a_later_run_removes_a_dead_runs_partial_file_only(cli, photo, line):
     with halted_writer("dead") as dead, halted_writer("live") as live:
         dead.kill()
-        assert dead.wait() == -signal.SIGKILL
+        assert dead.wait() != 0
         Path("out/download.part").touch()
         assert cli(f"{line} -o out/new.png").status == 0
         assert [path.name.split("-")[1] for path in Path("out").glob(".*")] == ["live"]
@@ -38,6 +40,7 @@ def test_a_later_run_removes_a_dead_runs_partial_file_only(cli, photo, line):
     assert sorted(os.listdir("out")) == ["download.part", "live.png", "new.png"]
 
 
+@needs_posix
 def test_a_writer_survives_a_removal_just_before_its_lock(tmp_path, monkeypatch):
     path = tmp_path / "a"
 
@@ -52,6 +55,7 @@ def test_a_writer_survives_a_removal_just_before_its_lock(tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("mode", [0o600, 0o666, 0o444])
+@needs_posix
 def test_a_result_is_never_more_open_than_its_mode_and_is_synced_first(tmp_path, monkeypatch, mode):
     path, created, synced = tmp_path / "a", [], []
     path.write_bytes(b"old")

@@ -10,6 +10,7 @@ from PIL import Image
 from huecli.files.origin import Origin
 from huecli.files.reading import read_picture
 from tests.support import gap, gray_of, layer_of, load, needs_program, noise_image, psnr, save
+from tests.systems import needs_symlinks
 
 WIDE = imagecodecs.cms_profile("adobergb")
 suffixes = pytest.mark.parametrize("suffix", ["png", "tif", "jpg", "webp"])
@@ -102,6 +103,7 @@ def test_alpha_is_written_or_the_format_is_refused(cli, suffix):
         assert (load(f"out.{suffix}")[..., 3] == image[..., 1]).all()
 
 
+@needs_symlinks
 def test_replacing_keeps_links_and_permissions(cli, photo):
     os.chmod(save("real.png", 0 * photo), 0o640)
     os.symlink("real.png", "link.png")
