@@ -4,7 +4,8 @@ import json
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,8 @@ from huecli.cli.terminal import Notes, say
 from huecli.errors import UsageError, needs_extra
 
 if TYPE_CHECKING:
-    from huecli.paint.result import CommandLine
+    from huecli.paint.command_line import CommandLine
+    from huecli.paint.record import Defaults
 
 # For the help alone: --guess and --source decide which command's methods and keys count.
 _METHODS = settings.ScribblesAuto, settings.Solver, settings.PatchMatch, settings.Candidates
@@ -44,7 +46,7 @@ def _command_line(
     """Return a command that the marks are for, with the options that it needs too."""
     from huecli.commands import roles
     from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbles
-    from huecli.paint.result import CommandLine
+    from huecli.paint.command_line import CommandLine
 
     chosen = tuning.settings(section, note)
     definitions: dict[object, Callable[..., Any]] = {
@@ -62,6 +64,21 @@ def _command_line(
     return CommandLine(colorize, words, tuning.flags)
 
 
+def _defaults(
+    commands: Mapping[bool, "CommandLine"], guess: bool, levels: bool, tuning: Tuning
+) -> "Defaults":
+    """Return the options that pictures start with, and which of them the command line names."""
+    from huecli.paint.record import Defaults, Options
+
+    keys = commands[guess].command.settings.as_keys()
+    if True in commands:  # only the guess has a variant
+        keys = commands[True].command.settings.as_keys() | keys
+    start = Options(guess, keys.get("variant", 0), levels, keys["saturation"])
+    named = {*tuning.flags, *(pair.partition("=")[0].strip() for pair in tuning.pairs)}
+    flags = {name: value for name, value in asdict(start).items() if name in named or value is True}
+    return Defaults(start, flags)
+
+
 def _open_browser(address: str, note: Notes) -> None:
     import webbrowser
 
@@ -72,7 +89,7 @@ def _open_browser(address: str, note: Notes) -> None:
 @click.command(
     "paint",
     usage.Grouped,
-    short_help="Draw strokes in a browser and see the color at once.",
+    short_help="Color things by clicks and strokes in a browser.",
     epilog=usage.example(
         "huecli paint sample_images/astronaut_gray.png --guess",
         "--scribbles out/marks.png --retouch out/retouch.png -o out/painted.png",
@@ -84,9 +101,14 @@ def _open_browser(address: str, note: Notes) -> None:
 @options.path(
     "--retouch", "LAYER|FOLDER", "Where the retouching is kept.  [default: STEM_retouch.png]"
 )
+@options.path(
+    "--regions", "FILE|FOLDER", "Where the regions are kept.  [default: STEM_regions.ora]"
+)
+@options.named_colors
 @options.sources("Start from the colors of a like photograph")
 @options.path("-o", "PATH", "Where Save writes.  [default: STEM_color.png, or FOLDER/color]")
 @usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
+@options.levels
 @options.tuning_options(_EITHER)
 @options.depth
 @options.max_pixels
@@ -99,16 +121,32 @@ def _open_browser(address: str, note: Notes) -> None:
 @usage.messages("--json", "as_json", is_flag=True, help="Print the address and each Save as JSON.")
 @options.quiet
 def command(
-    word: str, guess: bool, source: tuple[str, ...], output: str | None, recolor: bool,
-    tuning: Tuning, depth: int, max_pixels: int, white_level: int | None, port: int,
-    no_browser: bool, as_json: bool, quiet: bool, **named: str | None,
-) -> int:  # fmt: skip
-    """Draw marks on GRAY in a browser, and see the color at once. Ctrl-C stops it."""
+    word: str,
+    guess: bool,
+    regions: str | None,
+    color_pairs: tuple[str, ...],
+    colors_file: str | None,
+    source: tuple[str, ...],
+    output: str | None,
+    recolor: bool,
+    levels: bool,
+    tuning: Tuning,
+    depth: int,
+    max_pixels: int,
+    white_level: int | None,
+    port: int,
+    no_browser: bool,
+    as_json: bool,
+    quiet: bool,
+    **named: str | None,
+) -> int:
+    """Click and draw on GRAY in a browser, and see the color at once. Ctrl-C stops it."""
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise UsageError(needs_extra("painting", "paint"))
     from huecli.batch.job import JobOptions
     from huecli.cli.running import has_model
     from huecli.commands.roles import RETOUCH, SCRIBBLES
+    from huecli.paint.named_colors import DEFAULT_NAME, NamedColors
     from huecli.paint.picture_files import find_picture_files
     from huecli.paint.result import ResultSaver
     from huecli.paint.server import serving
@@ -117,8 +155,10 @@ def command(
 
     note = Notes(quiet)
     progress.listeners[:] = [note]
-    other = "--source" if source else "--guess" if guess else "--old-color"
-    guess |= "old_color" in tuning.flags  # it is a key of that command
+    other = (
+        "--source" if source else "--guess" if guess else "--levels" if levels else "--old-color"
+    )
+    guess |= levels or "old_color" in tuning.flags  # only that command has them
     if recolor and (source or guess):
         raise click.UsageError(f"--recolor keeps the picture's own colors, so it takes no {other}.")
     commands = {guess: _command_line(_section(guess, bool(source)), recolor, depth, tuning, note)}
@@ -127,18 +167,27 @@ def command(
         commands[not guess] = _command_line(section, False, depth, _within(tuning, section), note)
     options = JobOptions(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
     layers = {role: named[role.name] for role in (SCRIBBLES, RETOUCH)}
-    subjects = find_picture_files(options, word, layers, source, output, note)
+    subjects = find_picture_files(options, word, layers, regions, source, output, note)
     tell = click.echo if as_json else lambda text: None
-    saver, decide = ResultSaver(bool(output), tell), partial(has_model, note, None, quiet)
-    state = PaintState(commands, guess, subjects, saver, decide)
-    line = state.line(guess)
+    if colors_file is None and os.path.isdir(word):
+        colors_file = os.path.join(os.path.dirname(subjects[0].regions), DEFAULT_NAME)
+    colors = NamedColors(color_pairs, colors_file, options.run)
+    state = PaintState(
+        commands,
+        _defaults(commands, guess, levels, tuning),
+        subjects,
+        ResultSaver(bool(output), colors, tell),
+        colors,
+        partial(has_model, note, None, quiet),
+    )
+    state.line(state.options(0))  # a model that must be downloaded gets its bar before the address
     if len(subjects) == 1:  # in a folder, the page tells of a bad picture, and the others go on
-        for text in state.drafts[state.new_draft(0, line)].notes:
+        for text in state.drafts[state.new_draft(0, state.options(0))].notes:
             note(text)
     with serving(state, port) as address:
         click.echo(json.dumps({"address": address}) if as_json else address)
         if not quiet:
-            say("marks are saved as you paint; Ctrl-C stops")
+            say("your work is saved as you paint; Ctrl-C stops")
         if not no_browser:  # some browsers hold their caller until they are closed
             threading.Thread(target=_open_browser, args=(address, note), daemon=True).start()
         while True:

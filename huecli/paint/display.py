@@ -2,14 +2,13 @@
 
 import io
 
-import imagecodecs
 import numpy as np
 from PIL import Image
 
 from huecli.core.imaging import arrays
-from huecli.core.imaging.arrays import Pixels, Planes, Shape, alpha_of, is_gray
-from huecli.core.imaging.filters import span
+from huecli.core.imaging.arrays import Pixels, Shape, alpha_of, is_gray
 from huecli.core.imaging.resample import resize_colors, working_shape
+from huecli.core.regions.region import Color
 from huecli.files import profiles
 
 MOST_MEGAPIXELS = 30  # more lets a huge scan be seen closer, and costs the browser 4 MB for each
@@ -52,8 +51,13 @@ def as_file(pixels: Pixels, profile: bytes | None, shape: Shape) -> tuple[bytes,
     return file.getvalue(), "image/jpeg"
 
 
-def spotlight(share: Planes) -> bytes:
-    """Return a PNG that outlines a mask, and dims all that is outside it."""
-    rim = span((share > 0.5).astype(np.uint8), 1)
-    levels = np.dstack([255 * rim, np.maximum(230 * rim, 110 * (1 - share)).astype(np.uint8)])
-    return bytes(imagecodecs.png_encode(levels, level=1))
+def hex_of(color: Color, profile: bytes | None) -> str:
+    """Return a color of a profile in sRGB, as #rrggbb."""
+    levels = profiles.convert_color(color, profile, None)
+    return f"#{bytes(round(min(max(level, 0), 255)) for level in levels).hex()}"
+
+
+def in_profile(text: str, profile: bytes | None) -> Color:
+    """Return the levels that an sRGB color, written #rrggbb, has in a profile."""
+    red, green, blue = bytes.fromhex(text[1:])
+    return profiles.convert_color((red, green, blue), None, profile)

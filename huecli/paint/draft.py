@@ -3,45 +3,36 @@
 import threading
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from pathlib import Path
 
 import numpy as np
 
-from huecli.batch.pictures import Pictures
 from huecli.commands.roles import RETOUCH, SCRIBBLES, Role
 from huecli.core.color.retouch import retouching_for
 from huecli.core.imaging.arrays import Pixels, alpha_of
 from huecli.core.marks.reading import find_marks, is_layer
-from huecli.errors import EmptyLayer, FileError, InputError, unreadable
+from huecli.errors import EmptyLayer, FileError, InputError
 from huecli.files.formats.png import SIGNATURE
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture
 from huecli.files.replacing import remove_partial_files
 from huecli.files.writing import suffix_of, write_bytes
-from huecli.paint import display
+from huecli.paint import disk, display
 from huecli.paint.canvas import Canvas, SparseLayer
+from huecli.paint.disk import Conflict, contents_of
 from huecli.paint.picture_files import NOUNS, PictureFiles, layer_beside, require_separate_files
+from huecli.paint.region_file import RegionFile
 from huecli.paint.repaint import main_colors
+from huecli.paint.scan import Scan
+from huecli.paint.shaping import RegionMaker
 from huecli.paint.strokes import Stroke
 
 Reader = Callable[[Pixels], tuple[Pixels, list[str]]]
 """Makes a file's pixels an RGBA layer as the commands do, with notes."""
 
-_disk = threading.RLock()  # makes looking at a file and replacing it one step, for all tabs
+Ground = Callable[[], Pixels | None]
+"""Gives the picture, if the soft brush is to follow its light."""
+
 _drawing = threading.Lock()
-
-
-class Conflict(Exception):
-    """A file would be replaced that the user has not seen, so the page must ask."""
-
-
-def _contents(path: str) -> bytes | None:
-    try:
-        return Path(path).read_bytes()
-    except (FileNotFoundError, NotADirectoryError):
-        return None
-    except OSError as error:
-        raise unreadable(path, error) from None
 
 
 def _has_paint(picture: Picture) -> bool:
@@ -52,7 +43,7 @@ def _has_paint(picture: Picture) -> bool:
 @lru_cache(len(NOUNS))
 def _canvas(layer: "LayerFile") -> Canvas:
     """Only the layers in use are held at full size. Others are painted afresh from strokes."""
-    return Canvas(layer.base, layer.ground)
+    return Canvas(layer.base, layer.ground())
 
 
 class LayerFile:
@@ -62,12 +53,13 @@ class LayerFile:
     and the work goes on in a layer beside it, where the next run finds it.
     """
 
-    def __init__(self, subject: PictureFiles, role: Role, pictures: Pictures, read: Reader) -> None:
-        options, image, named = subject.job.options, pictures.main.pixels, subject.layers[role]
+    def __init__(self, subject: PictureFiles, role: Role, scan: Scan, read: Reader) -> None:
+        options, named = subject.job.options, subject.layers[role]
+        pictures, image = scan.pictures, scan.pixels
         self.path, self._run, self._role = named, options.run, role
-        self.ground: Pixels | None = None  # the picture, if the soft brush is to follow its light
+        self.ground: Ground = lambda: None
         found: Picture | None = None
-        while (contents := _contents(self.path)) is not None:
+        while (contents := contents_of(self.path)) is not None:
             origin, limits = Origin(self.path, contents), (options.max_pixels, options.white_level)
             found = read_picture(origin, *limits).placed_on(pictures.main)
             is_png = contents.startswith(SIGNATURE) and suffix_of(self.path) == ".png"
@@ -125,8 +117,8 @@ class LayerFile:
 
     def check(self) -> None:
         """Raise Conflict if the file is not as this tab last read or wrote it."""
-        with _disk:
-            if _contents(self.path) != self._seen:
+        with disk.lock:
+            if contents_of(self.path) != self._seen:
                 raise Conflict(f"{self.path} was changed by another program or tab")
 
     def save(self, revision: int, strokes: Sequence[Stroke], replace: bool = False) -> None:
@@ -134,7 +126,7 @@ class LayerFile:
         with self._arrivals:
             if revision > self._newest[0]:
                 self._newest = revision, strokes
-        with _disk:
+        with disk.lock:
             if revision <= self._written:
                 return
             revision, strokes = self._newest
@@ -152,16 +144,29 @@ class LayerFile:
 
 
 class Draft:
-    """The marks and the retouching of one picture in one tab."""
+    """The marks, the retouching and the regions of one picture in one tab."""
 
-    def __init__(self, index: int, subject: PictureFiles, pictures: Pictures, seed: int) -> None:
-        image = pictures.main.pixels
+    def __init__(
+        self, index: int, subject: PictureFiles, scan: Scan, seed: int, ground: Ground
+    ) -> None:
         readers: dict[Role, Reader] = {
-            SCRIBBLES: partial(find_marks, picture=image, seed=seed),
-            RETOUCH: partial(retouching_for, shape=image.shape),
+            SCRIBBLES: partial(find_marks, picture=scan.pixels, seed=seed),
+            RETOUCH: partial(retouching_for, shape=scan.shape),
         }
-        self.index, self.subject = index, subject
-        self.layers = {role: LayerFile(subject, role, pictures, readers[role]) for role in readers}
+        self.index = index
+        self.subject = subject
+        self.shape = scan.shape
+        self.layers = {role: LayerFile(subject, role, scan, readers[role]) for role in readers}
+        self.layers[RETOUCH].ground = ground
+        self.regions = RegionFile(subject.regions, scan.photograph, subject.job.options.run)
+        self.maker = RegionMaker(scan.shape, scan.pictures.profile, self.regions.found)
         self.notes = [note for layer in self.layers.values() for note in layer.notes]
+        self.notes += self.regions.notes
         paths = {role: layer.path for role, layer in self.layers.items()}
-        require_separate_files([subject._replace(layers=paths)])
+        require_separate_files([subject._replace(layers=paths, regions=self.regions.path)])
+
+    def check(self) -> None:
+        """Raise Conflict if one of its files is not as this tab last read or wrote it."""
+        for layer in self.layers.values():
+            layer.check()
+        self.regions.check()

@@ -1,7 +1,9 @@
 """What the page may ask for. It names pictures and drafts by number, and never sends a path."""
 
 import json
+import os
 from collections.abc import Callable
+from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,23 +15,25 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
-from huecli.core.color.shading import flat, shade
+from huecli.commands.roles import RETOUCH, SCRIBBLES
+from huecli.core.imaging.boxes import box_shape
 from huecli.core.prints.own_color import chosen_way, kinds_of
-from huecli.errors import FileError, UsageError, unforeseen
-from huecli.paint import display
-from huecli.paint.draft import Conflict
-from huecli.paint.preview import Superseded
-from huecli.paint.request import PaintRequest
+from huecli.errors import FileError, InputError, UsageError, unforeseen
+from huecli.paint import display, region_routes
+from huecli.paint.disk import Conflict
+from huecli.paint.draft import Draft
+from huecli.paint.picture_files import require_separate_files
+from huecli.paint.preview import Superseded, Work
+from huecli.paint.request import PaintRequest, as_json
 from huecli.paint.state import PaintState
-from huecli.paint.strokes import Stroke
+from huecli.settings import OldColor
 
 MEDIA = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 REFERENCE_MEGAPIXELS = 1.0  # more shows a reference sharper
 
 
 def _json(**fields: object) -> Response:
-    return Response(json.dumps(fields), media_type="application/json")
+    return as_json(fields)
 
 
 def _image(contents: bytes, media_type: str) -> Response:
@@ -49,44 +53,75 @@ def _session(request: PaintRequest) -> Response:
     return _json(
         names=[Path(subject.job.input.path).name for subject in state.subjects],
         recolor=True not in state.commands,
-        guess=state.guess,
-        saturation=state.commands[state.guess].command.settings.saturation,
-        variant=state.guess_settings.get("variant", 0),
+        colors=state.colors.all(),
     )
+
+
+def _results(request: PaintRequest) -> Response:
+    state = request.state
+    return _json(states=[state.result_state(index) for index in range(len(state.subjects))])
 
 
 def _original(request: PaintRequest) -> Response:
-    picture = request.preview.pictures.main
-    shape = display.shown_shape(picture.pixels.shape)
-    return _image(*display.as_file(picture.pixels, picture.metadata.profile, shape))
+    preview = request.preview
+    profile = preview.scan.pictures.main.metadata.profile
+    shape = display.shown_shape(preview.scan.shape)
+    return _image(*display.as_file(preview.ground, profile, shape))
 
 
 def _source(request: PaintRequest) -> Response:
-    pictures = request.preview.pictures
-    for source in pictures.inputs().companions.get(SOURCE, ())[request.path["number"] :]:
+    scan = request.preview.scan
+    for source in scan.sources[request.path["number"] :]:
         shape = display.shown_shape(source.shape, REFERENCE_MEGAPIXELS)
-        return _image(*display.as_file(source, pictures.profile, shape))
+        return _image(*display.as_file(source, scan.pictures.profile, shape))
     raise HTTPException(404)
 
 
+def _found_regions(draft: Draft, profile: bytes | None) -> list[dict[str, object]]:
+    return [
+        {
+            "key": f"found {number}",
+            "name": region.name,
+            "color": display.hex_of(region.color, profile),
+            "hidden": region.hidden,
+            "stored": number,
+            "edits": [],
+            "feather": 0,
+        }
+        for number, region in enumerate(draft.regions.found)
+    ]
+
+
 def _open_draft(request: PaintRequest) -> Response:
-    number = request.state.new_draft(request.index, request.line)
-    draft = request.state.drafts[number]
+    state, preview = request.state, request.preview
+    earlier = None if request.resume is None else state.drafts.get(request.resume)
+    if earlier and earlier.index == request.index and earlier.shape == preview.scan.shape:
+        return _json(id=request.resume)
+    number = state.new_draft(request.index, request.options)
+    draft = state.drafts[number]
     marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
-    asked = request.state.guess_settings.get("old_color", "keep")
-    way = chosen_way(asked, kinds_of(request.preview.pictures.main.pixels))
+    guess = state.commands.get(True)
+    asked: OldColor = guess.command.settings.as_keys()["old_color"] if guess else "keep"
+    pictures = preview.scan.pictures
     return _json(
         id=number,
-        height=marks.base.shape[0],
-        width=marks.base.shape[1],
+        height=draft.shape[0],
+        width=draft.shape[1],
+        options=asdict(request.options),
         marks={"file": marks.path, "painted": bool(marks.holder), "colors": marks.colors},
         retouch={"file": retouch.path, "painted": bool(retouch.holder)},
-        light=(flat if retouch.ground is None else shade)(np.arange(256.0)).tolist(),
-        colored=way in ("keep", "restore"),
+        regions={"file": draft.regions.path, "found": _found_regions(draft, pictures.profile)},
+        light=preview.shading(np.arange(256.0)).tolist(),
+        colored=chosen_way(asked, kinds_of(preview.scan.pixels)) in ("keep", "restore"),
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
-        notes=[*request.preview.pictures.notes(), *draft.notes],
+        notes=[*pictures.notes(), *draft.notes, *state.records[request.index].notes],
     )
+
+
+def _keep_options(request: PaintRequest) -> Response:
+    request.state.records[request.index].keep_options(request.options)
+    return _json()
 
 
 def _layer_image(request: PaintRequest) -> Response:
@@ -113,58 +148,78 @@ def _color(request: PaintRequest) -> Response:
         if marks.has_newer(request.revision, request.strokes):
             raise Superseded
 
-    layer = marks.with_strokes(request.strokes)
-    image, notes = request.preview.frame(layer, request.saturation, go_on)
-    about = {"width": image.width, "height": image.height, "notes": notes}
+    preview = request.preview
+    work = Work(marks.with_strokes(request.strokes), request.regions, request.options.saturation)
+    notes: list[str] = []
+    is_coarse = False
+    if request.window:
+        box = request.window.within(request.draft.shape)
+        if 0 in box_shape(box):
+            raise HTTPException(400, "the window is outside the picture")
+        image = preview.detail(work, box, go_on)
+    else:
+        image, notes, is_coarse = preview.overview(work, go_on)
+        request.state.warm_up(preview)
+        if request.specs and not preview.command.settings.is_plain:
+            notes += request.state.models.notes
+    about = {"width": image.width, "height": image.height, "notes": notes, "isCoarse": is_coarse}
     return Response(image.tobytes(), headers={"preview": json.dumps(about)})
+
+
+def _refine_marks(request: PaintRequest) -> Response:
+    marks = request.draft.layers[SCRIBBLES].with_strokes(request.strokes)
+    return _json(hasChanged=request.preview.refine(marks))
 
 
 def _shades(request: PaintRequest) -> Response:
     """Answer with the RGB bytes that a stroke's color takes on each of the 256 grays."""
     if len(request.strokes) != 1 or (color := request.strokes[0].color) is None:
         raise HTTPException(400, "the request needs one stroke with a color")
-    retouching = request.strokes[0].tool == "soft"
-    return Response(request.preview.shades(color, request.saturation, retouching).tobytes())
-
-
-def _last_stroke(request: PaintRequest) -> Stroke:
-    if not request.strokes:
-        raise HTTPException(400, "the request needs a stroke")
-    return request.strokes[-1]
-
-
-def _fill(request: PaintRequest) -> Response:
-    """Answer with the stroke that a click, the last stroke, is to become, and with its thing."""
-    dot, marks = _last_stroke(request), request.draft.layers[SCRIBBLES]
-    stroke, share = request.preview.fill(dot, marks.with_strokes(request.strokes[:-1]))
-    about = json.dumps({"tool": stroke.tool, "points": stroke.points})
-    return Response(display.spotlight(share), headers={"fill": about}, media_type="image/png")
-
-
-def _likely(request: PaintRequest) -> Response:
-    return _json(colors=request.preview.likely_colors(_last_stroke(request)))
+    saturation = 1 if request.strokes[0].tool == "soft" else request.options.saturation
+    return Response(request.preview.shades(color, saturation).tobytes())
 
 
 def _command(request: PaintRequest) -> Response:
-    return _json(command=request.line.text(request.draft, request.saturation))
+    return _json(command=request.state.results.text(request.line, request.draft))
 
 
 def _save_result(request: PaintRequest) -> Response:
-    line, results = request.line, request.state.results
-    return _json(notes=results.save(line, request.draft, request.saturation, request.replace))
+    """Save a draft's result, or that of a picture that the page has not opened."""
+    state, line, options = request.state, request.line, request.options
+    has_draft = "draft" in request.path
+    draft = request.draft if has_draft else state.passing_draft(request.index, options)
+    if request.skips_bare and line.is_bare(draft):
+        return _json(output=None)
+    output = draft.subject.job.output
+    if request.format:
+        output = os.path.splitext(output)[0] + request.format
+        require_separate_files([draft.subject.saved_to(output)])
+    record = state.records[request.index]
+    notes = state.results.save(line, options, draft, record, output, request.replace)
+    return _json(output=output, notes=notes, isResult=output == draft.subject.job.output)
 
 
 ROUTES: list[tuple[str, str, Callable[[PaintRequest], Response]]] = [
     ("GET", "/session", _session),
+    ("GET", "/results", _results),
+    ("PUT", "/colors", region_routes.name_colors),
     ("GET", "/pictures/{index:int}/original", _original),
     ("GET", "/pictures/{index:int}/sources/{number:int}", _source),
     ("POST", "/pictures/{index:int}/drafts", _open_draft),
+    ("POST", "/pictures/{index:int}/result", _save_result),
     ("POST", "/drafts/{draft:int}/color", _color),
+    ("POST", "/drafts/{draft:int}/marks/refinement", _refine_marks),
     ("POST", "/drafts/{draft:int}/shades", _shades),
-    ("POST", "/drafts/{draft:int}/fill", _fill),
-    ("POST", "/drafts/{draft:int}/likely", _likely),
     ("POST", "/drafts/{draft:int}/command", _command),
     ("POST", "/drafts/{draft:int}/result", _save_result),
+    ("PUT", "/drafts/{draft:int}/options", _keep_options),
+    ("GET", "/drafts/{draft:int}/regions", region_routes.check_file),
+    ("PUT", "/drafts/{draft:int}/regions", region_routes.save_file),
+    ("POST", "/drafts/{draft:int}/regions/refinement", region_routes.refine),
+    ("POST", "/drafts/{draft:int}/outlines/{what}", region_routes.draw_outline),
+    ("POST", "/drafts/{draft:int}/sizes", region_routes.sizes),
+    ("POST", "/drafts/{draft:int}/region", region_routes.region_at),
+    ("POST", "/drafts/{draft:int}/likely", region_routes.likely),
     ("GET", "/drafts/{draft:int}/{layer}", _check_layer),
     ("PUT", "/drafts/{draft:int}/{layer}", _save_layer),
     ("POST", "/drafts/{draft:int}/{layer}/image", _layer_image),
@@ -178,6 +233,8 @@ def _refusal(error: Exception) -> Response:
         return Response(status_code=204)
     if isinstance(error, HTTPException):
         raise error
+    if isinstance(error, InputError):  # such as a click outside the picture
+        return Response(error.cause, 400, media_type="text/plain")
     text = str(error) if isinstance(error, Conflict | FileError | UsageError) else unforeseen(error)
     status = 409 if isinstance(error, Conflict) else 500
     return Response(text.encode(errors="replace"), status, media_type="text/plain")
@@ -189,7 +246,9 @@ def application(state: PaintState) -> Starlette:
     def route(method: str, path: str, answer: Callable[[PaintRequest], Response]) -> Route:
         async def endpoint(http: Request) -> Response:
             try:
-                parts = state, http.path_params, await http.body()
+                # A picture's address cannot have a body.
+                body = await http.body() or http.query_params.get("request", "").encode()
+                parts = state, http.path_params, body
                 return await run_in_threadpool(lambda: answer(PaintRequest.parse(*parts)))
             except Exception as error:
                 return _refusal(error)

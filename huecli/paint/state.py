@@ -1,35 +1,24 @@
-"""What one run of `huecli paint` holds: its pictures, and the layers that each tab has open."""
+"""What one run of `huecli paint` holds: its pictures, and the drafts that each tab has open."""
 
-import os
 import threading
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import count
-from typing import Any
 
-from huecli.batch.pictures import Pictures
-from huecli.commands.colorize import Colorizing
-from huecli.commands.roles import RETOUCH, SCRIBBLES, SOURCE
-from huecli.core.papers.sources import require_color
-from huecli.errors import FileError, InputError
-from huecli.hub.models import HasModel
+from huecli.commands.roles import SCRIBBLES, SOURCE
+from huecli.core.imaging.arrays import Pixels
+from huecli.hub.models import SEGMENTER, HasModel
+from huecli.paint.background import Models, WarmUp
+from huecli.paint.command_line import CommandLine
 from huecli.paint.draft import Draft
+from huecli.paint.named_colors import NamedColors
 from huecli.paint.picture_files import PictureFiles
 from huecli.paint.preview import Preview
-from huecli.paint.result import CommandLine, ResultSaver
-from huecli.runtime.threads import once
-from huecli.settings import Settings
+from huecli.paint.record import Defaults, Options, PictureRecord
+from huecli.paint.result import ResultSaver
+from huecli.paint.scan import Scan
 
-OPEN_PICTURES = 3  # that stay prepared, each under one command; more needs more memory
-
-
-def _stamp(path: str) -> object:
-    with suppress(OSError):
-        status = os.stat(path)
-        return status.st_mtime_ns, status.st_size
-    return None
+OPEN_PICTURES = 2  # that stay prepared; more needs more memory
 
 
 @dataclass
@@ -37,52 +26,84 @@ class PaintState:
     """The pictures are read when they are first asked for, and again if they have changed."""
 
     commands: Mapping[bool, CommandLine]  # by whether they start from the guess
-    guess: bool  # how the page's switch stands at first
+    defaults: Defaults
     subjects: Sequence[PictureFiles]
     results: ResultSaver
+    colors: NamedColors
     has_model: HasModel
 
     def __post_init__(self) -> None:
         self.drafts: dict[int, Draft] = {}
-        self._numbers, self._opening = count(), threading.Lock()
-        self._opened = lru_cache(OPEN_PICTURES)(self._open)
-        self._has_model = once(self.has_model)
+        self.models = Models(self.has_model)
+        self.records = [
+            PictureRecord(subject.record, self.defaults, subject.job.options.run)
+            for subject in self.subjects
+        ]
+        self._numbers = count()
+        self._opening = threading.Lock()
+        self._previews: dict[int, Preview] = {}  # by picture, the last used last
+        self._warm_up = WarmUp()
+        self._warmed: int | None = None
 
-    @property
-    def guess_settings(self) -> dict[str, Any]:
-        """The keys of the command that guesses, if the page has that."""
-        return self.commands[True].command.settings.as_keys() if True in self.commands else {}
+    def options(self, index: int) -> Options:
+        """Return a picture's options as they were last kept."""
+        options = self.records[index].options
+        return options if options.guess in self.commands else replace(options, guess=False)
 
-    def line(self, guess: bool) -> CommandLine:
-        """Return a command. A model is sought only once one that wants it is switched to."""
-        line = self.commands[guess]
-        return replace(line, command=line.command.decided([SOURCE, SCRIBBLES], self._has_model))
+    def line(self, options: Options) -> CommandLine:
+        """Return the command for some options. A model is sought only once one wants it."""
+        line = self.commands[options.guess].with_options(options)
+        command = line.command.decided([SOURCE, SCRIBBLES], self.models.has_now)
+        if not command.settings.is_plain and self.models.has_now(SEGMENTER):  # for Fill
+            command = replace(command, settings=replace(command.settings, segmenter=SEGMENTER))
+        return replace(line, command=command)
 
-    def _open(self, index: int, command: Colorizing[Settings], stamp: object) -> Preview:
-        subject = self.subjects[index]
-        if subject.job.problem:
-            raise FileError(*subject.job.problem.split(": ", 1))
-        options = replace(subject.job.options, command=command)
-        pictures = Pictures(replace(subject.job, options=options))
-        sources = pictures.inputs().companions.get(SOURCE, ())
-        for path, source in zip(subject.sources, sources, strict=True):
-            try:
-                require_color([source])
-            except InputError as error:
-                raise FileError(path, error.cause) from None
-        return Preview(command, pictures)
+    def _scan(self, index: int, line: CommandLine) -> Scan:
+        preview = self._previews.get(index)
+        is_same_command = preview and type(preview.command) is type(line.command)
+        if preview and is_same_command and preview.scan.stamps == self.subjects[index].stamps():
+            return preview.scan
+        return Scan(self.subjects[index], line.command)
 
-    def preview(self, index: int, line: CommandLine) -> Preview:
-        subject = self.subjects[index]
+    def preview(self, index: int, options: Options) -> Preview:
+        line = self.line(replace(options, saturation=1))  # that is applied last
         with self._opening:
-            stamps = tuple(map(_stamp, (subject.job.input.path, *subject.sources)))
-            return self._opened(index, line.command, stamps)
+            scan = self._scan(index, line)
+            preview = self._previews.pop(index, None)
+            if not preview or preview.scan is not scan or preview.command != line.command:
+                preview = Preview(line.command, scan, preview)
+            self._previews[index] = preview
+            while len(self._previews) > OPEN_PICTURES:
+                del self._previews[next(iter(self._previews))]
+            return preview
 
-    def new_draft(self, index: int, line: CommandLine) -> int:
+    def warm_up(self, preview: Preview) -> None:
+        """Have a picture described in the background, unless that has begun already."""
+        if self._warmed != id(preview):
+            self._warmed = id(preview)
+            self._warm_up.start(preview.warming_up())
+
+    def _draft(self, index: int, scan: Scan) -> Draft:
+        def ground() -> Pixels | None:
+            preview = self.preview(index, self.options(index))
+            return preview.ground if preview.command.settings.shades else None
+
+        seed = self.commands[self.options(index).guess].command.settings.seed
+        return Draft(index, self.subjects[index], scan, seed, ground)
+
+    def new_draft(self, index: int, options: Options) -> int:
         """Read a picture's layers as they are now, and return the number of their draft."""
-        pictures, settings = self.preview(index, line).pictures, line.command.settings
-        draft = Draft(index, self.subjects[index], pictures, settings.seed)
-        draft.layers[RETOUCH].ground = pictures.main.pixels if settings.shades else None
+        draft = self._draft(index, self.preview(index, options).scan)
         number = next(self._numbers)
         self.drafts[number] = draft
         return number
+
+    def passing_draft(self, index: int, options: Options) -> Draft:
+        """Read the layers of a picture that is saved without being shown."""
+        return self._draft(index, Scan(self.subjects[index], self.line(options).command))
+
+    def result_state(self, index: int) -> str:
+        """Return "saved", "outdated" or "unsaved"."""
+        options = self.options(index)
+        line = self.commands[options.guess].with_options(options)
+        return self.results.state(line, self.subjects[index], self.records[index])

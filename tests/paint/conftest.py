@@ -12,12 +12,14 @@ import sys
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 from huecli.cli.main import run
+from huecli.hub.models import SEGMENTER
 from tests.paint.page import PATIENCE, settle
-from tests.support import PROGRAM
+from tests.support import PROGRAM, save
 
 
 class Answer(NamedTuple):
@@ -66,6 +68,17 @@ class Tab:
         self.revision += 1
         return self.ask("PUT", f"/{layer}", strokes=strokes, **{"revision": self.revision} | fields)
 
+    def put_regions(self, *regions, **fields):
+        return self.put(layer="regions", regions=regions, **fields)
+
+    def color(self, *strokes, **fields):
+        """Return the RGB pixels that the page is sent."""
+        answer = self.ask("POST", "/color", strokes=strokes, **fields)
+        assert answer.status == 200, answer.body
+        about = json.loads(answer.headers["preview"])
+        pixels = np.frombuffer(answer.body, np.uint8)
+        return pixels.reshape(about["height"], about["width"], 4)[..., :3]
+
 
 class Fork(multiprocessing.get_context("fork").Process):
     """The program in a fork, which has nothing left to import or to load."""
@@ -88,9 +101,11 @@ class Fork(multiprocessing.get_context("fork").Process):
 
 
 @pytest.fixture
-def paint(tmp_path, monkeypatch):
+def paint(tmp_path, monkeypatch, request):
     """Start `huecli paint` in the test's folder, as a `new_process` where that is tested."""
     monkeypatch.chdir(tmp_path)
+    if not request.node.get_closest_marker("segmenter"):  # it takes seconds to describe a picture
+        monkeypatch.setenv("HUECLI_WITHOUT", SEGMENTER.name)
     processes = []
 
     def start(line, *more, browser=False, new_process=sys.platform != "linux"):
@@ -108,6 +123,16 @@ def paint(tmp_path, monkeypatch):
         process.stdout.close()
 
 
+@pytest.fixture
+def boxes(tmp_path):
+    """A gray.png with a dark and a light thing on a ground between them."""
+    gray = np.full((60, 90), 120, np.uint8)
+    gray[12:48, 8:38] = 50
+    gray[12:48, 52:82] = 180
+    save(tmp_path / "gray.png", gray)
+    return gray
+
+
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
@@ -120,7 +145,7 @@ def visit(browser):
     faults = []
 
     def open_page(server, **options):
-        page = browser.new_context(viewport={"width": 900, "height": 640}, **options).new_page()
+        page = browser.new_context(viewport={"width": 1100, "height": 640}, **options).new_page()
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda sent: server.address in sent.url or faults.append(sent.url))

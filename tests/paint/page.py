@@ -11,7 +11,7 @@ expect.set_options(timeout=PATIENCE)
 
 def settle(page):
     page.wait_for_selector("#photograph[aria-busy=false]")
-    expect(page.locator("#kept")).not_to_have_text("Saving marks…")
+    page.wait_for_function("() => kept.ariaBusy !== 'true' && photograph.ariaBusy === 'false'")
 
 
 def on_screen(page, x, y, width=90):

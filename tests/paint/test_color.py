@@ -9,15 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.paint.strokes import BLUE, RED, stroke
+from tests.paint.strokes import BLUE, COAT, RED, region, stroke
 from tests.support import PROGRAM, SAMPLES, gap, gray_of, load, psnr, sample, save, scaled
-
-
-def color(tab, *strokes, **fields):
-    answer = tab.ask("POST", "/color", strokes=strokes, **fields)
-    assert answer.status == 200, answer.body
-    about = json.loads(answer.headers["preview"])
-    return np.frombuffer(answer.body, np.uint8).reshape(about["height"], about["width"], 4)[..., :3]
 
 
 @pytest.mark.parametrize(
@@ -37,7 +30,8 @@ def color(tab, *strokes, **fields):
 def test_the_page_and_save_give_what_the_shown_command_gives(paint, cli, photo, line):
     tab = paint(f"{line} -o out.png").open()
     tab.put(RED, BLUE)
-    shown = color(tab, RED, BLUE, saturation=1.25)
+    tab.put_regions(COAT)
+    shown = tab.color(RED, BLUE, regions=[COAT], saturation=1.25)
     tab.ask("POST", "/result", saturation=1.25).json()
     os.rename("out.png", "saved.png")
     program, *words = shlex.split(tab.ask("POST", "/command", saturation=1.25).json()["command"])
@@ -51,22 +45,28 @@ def test_an_exemplar_is_the_starting_point(paint, cli, photo):
     cli("colorize-exemplar gray.png --source color.png -o command.png")
     tab.ask("POST", "/result").json()
     assert Path("gray_color.png").read_bytes() == Path("command.png").read_bytes()
-    assert np.array_equal(color(tab), load("command.png"))
+    assert np.array_equal(tab.color(), load("command.png"))
 
 
-def test_a_large_scan_is_previewed_small_and_saved_whole(paint):
+@pytest.mark.parametrize("options", ["", "--guess"])
+def test_a_large_scan_has_a_small_overview_and_exact_details(paint, options):
     save("scan.png", gray_of(scaled(sample("coffee"), 1800, 1200)))
-    tab = paint("scan.png --set megapixels=0.1").open()
+    tab = paint(f"scan.png {options} --set megapixels=0.1").open()
     cup, table = (
         stroke("#a03010", (500, 800), (600, 950), size=20),
         stroke("#807040", (1600, 600), size=40),
     )
     tab.put(cup, table)
-    shown = color(tab, cup, table)
+    rim = region("#2040c0", (480, 750), (650, 860), width=9)
+    tab.put_regions(rim)
+    tab.ask("POST", "/marks/refinement", strokes=[cup, table]).json()
+    shown = tab.color(cup, table, regions=[rim])
     tab.ask("POST", "/result").json()
     saved = load("scan_color.png")
     assert len(shown) < len(saved) == 1200
     assert psnr(shown, scaled(saved, *shown.shape[1::-1])) > 38
+    detail = tab.color(cup, table, regions=[rim], window={"box": [450, 700, 700, 900], "scale": 1})
+    assert np.array_equal(detail, saved[700:900, 450:700])
 
 
 def test_a_result_is_given_up_for_newer_strokes(paint, photo):
@@ -80,8 +80,8 @@ def test_the_switch_keeps_the_options_that_each_command_has(paint, cli, photo):
     line = tab.ask("POST", "/command", guess=True).json()["command"]
     assert line == "huecli colorize gray.png --set megapixels=0.1 --seed 3 -o gray_color.png"
     assert cli(line.removeprefix("huecli")).status == 0
-    assert np.array_equal(color(tab, guess=True), load("gray_color.png"))
-    assert not np.ptp(color(tab), axis=2).any()
+    assert np.array_equal(tab.color(guess=True), load("gray_color.png"))
+    assert not np.ptp(tab.color(), axis=2).any()
 
 
 @pytest.mark.parametrize("options", ["", "--set gain=additive --projection orthogonal"])
@@ -144,7 +144,7 @@ def test_the_example_in_the_help_runs(paint, cli):
 def test_a_thin_picture_is_previewed_short(paint, size):
     save("thin.png", gray_of(scaled(sample("coffee"), *size)))
     tab = paint("thin.png --preset fast").open()
-    shown = color(tab, stroke("#c03020", (0, 0), size=40))
+    shown = tab.color(stroke("#c03020", (0, 0), size=40))
     assert (shown.size < 3 * 10_000, shown[0, 0].argmax()) == (True, 0)
 
 

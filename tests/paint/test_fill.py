@@ -1,6 +1,5 @@
-"""Fill, the likely colors, the variants and the Retouch brush, in real Chromium."""
+"""Fill, Mask, the list of regions and the swatches, in real Chromium."""
 
-import re
 import shlex
 from pathlib import Path
 
@@ -9,45 +8,59 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.paint.page import click, draw, marked, on_screen, seen, settle
-from tests.support import chroma_of, gap, hue_of, load, needs_program, sample, save
+from tests.support import hue_of, needs_program, sample, save
 
 pytestmark = needs_program("chromium")
 
-LEFT, RIGHT = (22, 30), (68, 30)
+LEFT, RIGHT, GROUND = (22, 30), (68, 30), (45, 5)
+BLUE, RED = "#60a0f0", "#f07060"
 
 
-@pytest.fixture
-def boxes(tmp_path):
-    """A dark and a light thing on a ground between them."""
-    gray = np.full((60, 90), 120, np.uint8)
-    gray[12:48, 8:38], gray[12:48, 52:82] = 50, 180
-    save(tmp_path / "gray.png", gray)
-
-
-def fill(page, color, place):
-    page.locator("input[type=color]").fill(color)
-    with page.expect_response(lambda response: response.request.method == "PUT"):
-        page.mouse.click(*on_screen(page, *place))
+def color_at(page, place):
+    """Return "blue", "red" or "gray"."""
     settle(page)
+    page.mouse.move(0, 0)
+    pixel = seen(page, *place)
+    return "gray" if np.ptp(pixel) < 6 else "blue" if 190 < hue_of(pixel) < 240 else "red"
 
 
-def test_hovering_shows_the_thing_that_a_click_colors_and_the_command_repeats(
-    paint, visit, cli, boxes
-):
-    page = visit(paint("gray.png --guess"))
-    before = {place: seen(page, *place) for place in ((45, 5), (78, 44))}
+def with_key(page, key, *places):
+    page.keyboard.down(key)
+    draw(page, None, *places)
+    page.keyboard.up(key)
+
+
+def listed(page):
+    return page.locator("#region-list .name")
+
+
+def has_line(page, canvas):
+    """Tell whether a canvas shows a thin white line, and is mostly clear."""
+    expect(page.locator(canvas)).to_be_visible()
+    pixels = page.locator(canvas).evaluate("""(canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return [data.filter((value, at) => at % 4 === 0 && value === 255).length, data.length / 4];
+    }""")
+    return 0.002 < pixels[0] / pixels[1] < 0.05
+
+
+def test_clicks_and_a_box_make_a_region_that_the_command_repeats(paint, visit, cli, boxes):
+    page = visit(paint("gray.png"))
     click(page, "Fill")
     page.mouse.move(*on_screen(page, *RIGHT))
-    expect(page.locator("#thing")).to_be_visible()
-    assert seen(page, 45, 5).sum() < 0.7 * before[45, 5].sum()
-    assert gap(seen(page, 78, 44), before[78, 44]) < 3
-    assert not Path("gray_marks.png").exists()
-    fill(page, "#60a0f0", RIGHT)
-    assert RIGHT in marked(page)
-    click(page, "Brush")
-    expect(page.locator("#thing")).to_be_hidden()
-    assert 200 < hue_of(seen(page, 78, 44)) < 225
-    assert gap(seen(page, 45, 5), before[45, 5]) < 2
+    assert has_line(page, "#thing")
+    assert not list(Path().glob("gray_*"))
+    draw(page, BLUE, RIGHT)
+    assert has_line(page, "#outline")
+    assert [color_at(page, place) for place in (LEFT, (76, 42), GROUND)] == ["gray", "blue", "gray"]
+    with_key(page, "Shift", LEFT)
+    assert color_at(page, (14, 18)) == "blue"
+    with_key(page, "Alt", RIGHT)
+    assert [color_at(page, place) for place in (LEFT, RIGHT)] == ["blue", "gray"]
+    draw(page, RED, (50, 10), (84, 50))
+    assert [color_at(page, place) for place in (LEFT, RIGHT, GROUND)] == ["blue", "red", "gray"]
+    expect(listed(page)).to_have_text(["Region 2", "Region 1"])
+
     click(page, "Save")
     expect(page.get_by_text("Saved gray_color.png")).to_be_visible()
     saved = Path("gray_color.png").read_bytes()
@@ -55,70 +68,84 @@ def test_hovering_shows_the_thing_that_a_click_colors_and_the_command_repeats(
     assert Path("gray_color.png").read_bytes() == saved
 
 
-def test_filling_a_thing_again_repaints_its_mark(paint, visit, boxes):
-    page = visit(paint("gray.png --guess"))
-    click(page, "Fill")
-    fill(page, "#60a0f0", RIGHT)
-    first = marked(page)
-    fill(page, "#f0a060", (60, 20))
-    assert marked(page) == dict.fromkeys(first, "#f0a060")
-    click(page, "Undo")
-    assert marked(page) == first
-
-
-def test_without_a_guess_fill_leaves_a_stroke_across_the_thing(paint, visit, boxes):
-    page = visit(paint("gray.png"))
+def test_undo_at_once_takes_back_the_fill_and_a_double_click_is_one_step(paint, visit, boxes):
+    page, held = visit(paint("gray.png --preset fast")), []
+    page.mouse.dblclick(*on_screen(page, *GROUND))
+    stroke = marked(page)
+    page.route("**/{color,regions}", lambda route: held.append(route))
     page.keyboard.press("f")
-    fill(page, "#602020", LEFT)
-    x, y = np.array([*marked(page)]).T
-    assert np.hypot(np.ptp(x), np.ptp(y)) > 20
-    assert (load("gray.png")[y, x] == 50).all()
+    page.mouse.dblclick(*on_screen(page, *RIGHT))
+    expect(listed(page)).to_have_count(1)
+    page.keyboard.press("Control+z")
+    expect(listed(page)).to_have_count(0)
+    page.unroute("**/{color,regions}")
+    assert marked(page) == stroke
+    click(page, "Undo")
+    assert marked(page) == {}
+    expect(page.get_by_role("button", name="Undo")).to_be_disabled()
+
+
+def test_each_action_on_the_list_and_the_mask_is_one_undo(paint, visit, boxes):
+    page = visit(paint("gray.png --preset fast"))
+    page.keyboard.press("m")
+    page.get_by_label("Size").fill("14")
+    draw(page, BLUE, (55, 30), (80, 30))
+    with_key(page, "Alt", (80, 30))
+    assert [color_at(page, place) for place in (RIGHT, (80, 30))] == ["blue", "gray"]
+    page.keyboard.press("Escape")
+    draw(page, RED, RIGHT)
+    page.keyboard.press("F2")
+    page.keyboard.type("brass bell\n")
+    expect(listed(page)).to_have_text(["brass bell", "Region 1"])
+    assert color_at(page, RIGHT) == "red"
+    click(page, "Move region down")
+    assert color_at(page, RIGHT) == "blue"
+    click(page, "Hide Region 1")
+    assert [color_at(page, place) for place in (RIGHT, (68, 39))] == ["red", "gray"]
+    click(page, "Recolor brass bell")
+    click(page, "Eyes: blue")
+    page.get_by_label("Feather").fill("10")
+    assert [color_at(page, place) for place in (RIGHT, (68, 39))] == ["blue", "blue"]
+    click(page, "Delete region")
+    assert color_at(page, RIGHT) == "gray"
+
+    for place, color in (RIGHT, "blue"), ((68, 39), "gray"), (RIGHT, "red"), (RIGHT, "blue"):
+        click(page, "Undo")
+        assert color_at(page, place) == color
+    click(page, "Repaint")
+    draw(page, RED, (58, 30))
+    assert color_at(page, RIGHT) == "red"
+    page.reload()
+    expect(listed(page)).to_have_text(["Region 1", "brass bell"])
+
+
+def test_a_color_that_is_chosen_after_a_first_click_goes_to_its_region(paint, visit, boxes):
+    page = visit(paint("gray.png --preset fast"))
+    click(page, "Fill")
+    draw(page, None, RIGHT)
+    expect(page.get_by_text("Color of Region 1")).to_be_visible()
+    click(page, "Things")
+    click(page, "Metal: brass")
+    settle(page)
+    assert 35 < hue_of(seen(page, 75, 40)) < 50
+    click(page, "Done")
+    click(page, "Paint: blue")
+    assert color_at(page, (75, 40)) == "red"
 
 
 @pytest.mark.backbone
-def test_the_swatches_offer_likely_colors_for_the_thing_last_touched(paint, visit, tmp_path):
+def test_likely_colors_appear_and_move_no_control(paint, visit, tmp_path):
     save(tmp_path / "gray.png", sample("astronaut_gray")[:240, 110:350])
     page = visit(paint("gray.png --guess"))
     likely = page.get_by_role("button", name="Likely")
+    controls = [
+        page.get_by_role("button", name=name) for name in ("Cloth: wine", "Open a reference")
+    ]
+    before = [control.bounding_box() for control in controls]
     expect(likely).to_have_count(0)
     draw(page, "#4060c0", (95, 80), (135, 80), width=240)
     expect(likely.nth(2)).to_be_visible()
+    expect(page.get_by_role("button", name="In use")).to_have_count(1)
+    assert [control.bounding_box() for control in controls] == before
     likely.first.click()
-    color = [*bytes.fromhex(page.locator("#hex").input_value()[1:])]
-    assert 5 < hue_of(color) < 40
-    for name in "white", "gray":
-        click(page, f"Hair: {name}")
-        assert np.ptp([*bytes.fromhex(page.locator("#hex").input_value()[1:])]) < 8
-
-
-def test_one_control_steps_through_the_variants(paint, visit, photo):
-    page = visit(paint("gray.png --guess --variant 2"))
-    command, variant = page.locator("#command"), page.get_by_role("spinbutton", name="Variant")
-    expect(variant).to_have_value("2")
-    with page.expect_request("**/color") as sent:
-        page.keyboard.press("v")
-    assert sent.value.post_data_json["variant"] == 3
-    expect(command).to_have_text("huecli colorize gray.png --variant 3 -o gray_color.png")
-    variant.press("ArrowDown")
-    expect(command).to_contain_text("--variant 2")
-    page.get_by_role("switch").uncheck()
-    expect(variant).to_be_hidden()
-    expect(command).not_to_have_text(re.compile("variant"))
-
-
-def test_retouch_has_its_own_size_and_weakens_in_the_shade(paint, visit, cli, boxes):
-    page = visit(paint("gray.png --guess --saturation 0"))
-    size = page.get_by_label("Size")
-    size.fill("4")
-    click(page, "Retouch")
-    size.fill("20")
-    page.get_by_label("Opacity").fill("100")
-    draw(page, "#a08070", LEFT, RIGHT)
-    click(page, "Brush")
-    expect(size).to_have_value("4")
-    settle(page)
-    assert cli("colorize gray.png --saturation 0 --retouch gray_retouch.png -o out.png").status == 0
-    dark, light = (load("out.png")[y, x] for x, y in (LEFT, RIGHT))
-    assert chroma_of(light) == pytest.approx(chroma_of(np.array([0xA0, 0x80, 0x70])), abs=1.5)
-    assert 0.45 < chroma_of(dark) / chroma_of(light) < 0.65
-    assert max(gap(seen(page, *LEFT), dark), gap(seen(page, *RIGHT), light)) < 4
+    assert 5 < hue_of([*bytes.fromhex(page.locator("#hex").input_value()[1:])]) < 40

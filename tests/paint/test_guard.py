@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 from huecli.paint.guard import MOST_BYTES
-from tests.paint.strokes import RED, stroke
+from tests.paint.strokes import COAT, RED, stroke
 from tests.support import ROOT
 
 MARKS = json.dumps({"revision": 1, "strokes": [RED]})
@@ -36,6 +36,8 @@ def test_the_token_the_host_and_the_origin_are_demanded(paint, photo):
         ("PUT", f"{draft}/retouch"),
         ("POST", f"{draft}/retouch/image"),
         ("POST", f"{draft}/shades"),
+        ("PUT", f"{draft}/regions"),
+        ("PUT", "colors"),
     ):
         for wrong in "/", root[:-2] + "/", root[:-1] + "x/", "/%C3%A9/":
             assert server.raw(method, wrong + path, MARKS).status == 403
@@ -74,6 +76,16 @@ def test_large_and_malformed_requests_are_refused(paint, photo):
         None,
     ):
         assert [tab.put(bad, layer=layer).status for layer in ("marks", "retouch")] == [400, 400]
+    for bad in (
+        COAT | {"color": "red"},
+        COAT | {"name": None},
+        COAT | {"stored": 0},
+        COAT | {"feather": -1},
+        COAT | {"edits": [{"kind": "spray", "points": [[1, 1]]}]},
+        COAT | {"edits": [{"kind": "box", "points": [[1, 1]]}]},
+    ):
+        assert tab.put_regions(bad).status == 400
+    assert tab.ask("POST", "/result", format="/../other.png").status == 400
     assert tab.ask("POST", "/shades").status == 400
     assert not list(Path().glob("gray_*"))
     assert tab.put(RED).status == 200

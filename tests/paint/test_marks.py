@@ -136,6 +136,7 @@ def test_a_folder_pairs_marks_as_the_commands_do(paint, photo):
     Path("keys/broken.png").write_text("no picture")
     save("keys/2_marks.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))))
     save("keys/2_retouch.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))))
+    save("keys/10_color.png", photo)
     save("layers/10.png", layer_of(photo.shape, ((5, 5), (1, 2, 3))))
     server = paint("keys")
     assert server.ask("GET", "session").json()["names"] == ["2.png", "10.png", "broken.png"]
@@ -168,6 +169,9 @@ def test_a_folder_pairs_marks_as_the_commands_do(paint, photo):
         ("gray.png --scribbles square.png", 1, "square.png: its size"),
         ("gray.png --source color.png --recolor", 2, "takes no --source"),
         ("color.png --source gray.png", 1, "gray.png: the source has no color"),
+        ("gray.png --regions new.psd", 2, "need a .ora"),
+        (". --regions all.ora", 2, "needs a folder for their regions"),
+        ("gray.png --regions a.ora -o a.ora", 2, "a.ora"),
         ("gray.png -o -", 2, "not streams"),
         (". --scribbles marks.png", 2, "needs a folder for their marks"),
         ("absent.png", 1, "absent.png: cannot be read"),

@@ -10,7 +10,17 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.paint.page import click, draw, marked, on_screen, seen, settle
-from tests.support import gap, hue_of, layer_of, load, needs_program, save
+from tests.support import (
+    chroma_of,
+    gap,
+    gray_of,
+    hue_of,
+    layer_of,
+    load,
+    needs_program,
+    rounded,
+    save,
+)
 
 pytestmark = needs_program("chromium")
 
@@ -32,7 +42,7 @@ def test_repaint_one_mark_or_all_and_undo(paint, visit, photo):
     spots = np.s_[10:14, 10:14], np.s_[10:14, 60:64], np.s_[40:44, 60:64]
     save("gray_marks.png", layer_of(photo.shape, *((spot, (192, 48, 32)) for spot in spots)))
     page = visit(paint("gray.png --preset fast"))
-    swatches = page.get_by_role("button", name="In marks")
+    swatches = page.get_by_role("button", name="In use")
 
     def colors():
         found = marked(page)
@@ -44,7 +54,7 @@ def test_repaint_one_mark_or_all_and_undo(paint, visit, photo):
     draw(page, None, (11, 11))
     assert colors() == ["#2040c0", "#c03020", "#c03020"]
     expect(swatches).to_have_count(2)
-    click(page, "In marks: #2040c0")
+    click(page, "In use: #2040c0")
     page.keyboard.down("Shift")
     draw(page, None, (61, 41))
     page.keyboard.up("Shift")
@@ -163,3 +173,60 @@ def test_the_guess_of_a_color_picture_offers_keep(paint, visit, photo):
     page.get_by_role("switch").uncheck()
     expect(page.get_by_role("button", name="Keep", exact=True)).to_be_hidden()
     expect(page.get_by_role("button", name="Brush", pressed=True)).to_be_visible()
+
+
+def test_one_control_steps_through_the_variants_and_refuses_others(paint, visit, photo):
+    page = visit(paint("gray.png --guess --variant 2"))
+    command, variant = page.locator("#command"), page.get_by_role("spinbutton", name="Variant")
+    expect(variant).to_have_value("2")
+    with page.expect_request("**/color") as sent:
+        page.keyboard.press("v")
+    assert sent.value.post_data_json["variant"] == 3
+    expect(command).to_have_text("huecli colorize gray.png --variant 3 -o gray_color.png")
+    variant.press("ArrowDown")
+    for wrong in "-1", "1.5":
+        variant.fill(wrong)
+        expect(variant).to_have_attribute("aria-invalid", "true")
+        variant.press("Enter")
+        expect(variant).to_have_value("2")
+    expect(page.get_by_text("A variant is a whole number")).to_be_visible()
+    expect(command).to_contain_text("--variant 2")
+    page.get_by_role("switch").uncheck()
+    expect(variant).to_be_hidden()
+    expect(command).not_to_have_text(re.compile("variant"))
+
+
+def test_retouch_has_its_own_size_and_weakens_in_the_shade(paint, visit, cli, boxes):
+    page = visit(paint("gray.png --guess --saturation 0"))
+    left, right = (22, 30), (68, 30)
+    click(page, "Eraser")
+    draw(page, None, left, right)
+    expect(page.get_by_text("paint with Neutral, or Fill")).to_be_visible()
+    expect(page.get_by_role("button", name="Undo")).to_be_disabled()
+    size = page.get_by_label("Size")
+    size.fill("4")
+    click(page, "Retouch")
+    size.fill("20")
+    page.get_by_label("Opacity").fill("100")
+    draw(page, "#a08070", left, right)
+    click(page, "Brush")
+    expect(size).to_have_value("4")
+    settle(page)
+    assert cli("colorize gray.png --saturation 0 --retouch gray_retouch.png -o out.png").status == 0
+    dark, light = (load("out.png")[y, x] for x, y in (left, right))
+    assert chroma_of(light) == pytest.approx(chroma_of(np.array([0xA0, 0x80, 0x70])), abs=1.5)
+    assert 0.45 < chroma_of(dark) / chroma_of(light) < 0.65
+    assert max(gap(seen(page, *left), dark), gap(seen(page, *right), light)) < 4
+
+
+def test_the_levels_that_a_note_advises_are_offered(paint, visit, photo):
+    save("flat.png", rounded(photo * [0.3, 0.25, 0.2] + [150, 100, 100]))
+    page = visit(paint("flat.png --old-color restore"))
+    y, x = np.unravel_index(gray_of(photo).argmin(), (60, 90))
+    before = gray_of(seen(page, x, y)[None, None])
+    click(page, "Use levels")
+    expect(page.locator("#command")).to_contain_text("--levels")
+    expect(page.get_by_label("Levels")).to_be_checked()
+    expect(page.locator("#original")).to_have_attribute("src", re.compile("levels%22%3Atrue"))
+    settle(page)
+    assert gap(gray_of(seen(page, x, y)[None, None]), before) > 10

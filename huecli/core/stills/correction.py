@@ -22,7 +22,6 @@ from huecli.core.regions.region import Region
 from huecli.core.regions.selector import Selector
 from huecli.core.regions.stroke_masks import MOST_STROKES
 from huecli.core.scene.interpolation import tint_from
-from huecli.core.scene.masks import Things
 from huecli.core.scene.scene import Scene
 from huecli.runtime.progress import Progress
 
@@ -47,10 +46,6 @@ class Prepared(NamedTuple):
     unmarked: Colored  # what there is to see before the first stroke
     marked: Marked
     selector: Selector  # it costs nothing until it is asked
-
-    @property
-    def things(self) -> Things:
-        return Things(self.selector.scene, self.selector.own)
 
 
 def _between_samples(colored: Colored, scene: Scene, layer: Pixels) -> Colored:

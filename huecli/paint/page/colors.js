@@ -9,19 +9,31 @@ const THEMES = {
     Lips: { pale: "#cf9088", blush: "#d98078", natural: "#b8625f", deep: "#844842", berry: "#93405a", red: "#b3303a" },
     Eyes: { white: "#dcd8d4", gray: "#7d8890", blue: "#5f83a6", green: "#66794f", hazel: "#856b3c", brown: "#553622" },
     Hair: { blond: "#cfae74", ash: "#9c8a70", ginger: "#b0642f", auburn: "#7a3f29", brown: "#5a4130", black: "#2b2523", gray: "#8e8c8a", white: "#dedcd8" },
-    Cloth: { linen: "#d8ccb2", khaki: "#8f8159", green: "#42573f", denim: "#55708f", navy: "#28334f", wine: "#6b363c" },
+    Cloth: { linen: "#d8ccb2", khaki: "#8f8159", green: "#42573f", denim: "#55708f", navy: "#28334f", wine: "#6b363c", red: "#a8322f", rose: "#d9a3ab", yellow: "#d9bb5c", "light blue": "#a3bcd6", violet: "#6c5687", brown: "#6b4f3a" },
   },
   Places: {
     Sky: { haze: "#cbd9e4", pale: "#a5c6e6", clear: "#74a6dc", deep: "#4a7bbd", dusk: "#8f88b0", sunset: "#eeb183" },
     Foliage: { spring: "#9bb25a", grass: "#6c8f43", leaf: "#4b6e39", pine: "#35503e", straw: "#b5a25e", autumn: "#b5732f" },
     Wood: { pine: "#d2b083", oak: "#a87e50", cherry: "#94573a", mahogany: "#66352a", walnut: "#54402f", weathered: "#8c8375" },
     Stone: { limestone: "#cfc6b0", sandstone: "#c2a178", brick: "#9c5540", granite: "#94898a", gray: "#777777", slate: "#5a636e" },
+    Water: { shallow: "#8fb5b3", sea: "#4f8296", lake: "#5b7488", deep: "#33506b", pond: "#5c6e55", muddy: "#82765a" },
+    Ground: { sand: "#d1bd97", dust: "#b3a38a", clay: "#a3704d", earth: "#6e5743", cobbles: "#8c867d", asphalt: "#66686c" },
+  },
+  Things: {
+    Metal: { brass: "#b99a4b", gold: "#d2a63c", copper: "#b06c45", bronze: "#85683c", silver: "#b9bcc0", steel: "#79828c" },
+    Paint: { red: "#b02e28", maroon: "#68282c", orange: "#d67a2e", yellow: "#ddb93f", cream: "#e3d7b4", mint: "#9cc4ab", green: "#2f5c40", teal: "#2f7078", blue: "#33599c", navy: "#252f52", plum: "#5e3a5e", olive: "#63633a" },
+    Leather: { natural: "#c49a6c", tan: "#a06c3f", chestnut: "#7a472b", oxblood: "#5c2a28", dark: "#43302a", black: "#2a2726" },
+    Flowers: { red: "#c4303a", pink: "#e590a9", yellow: "#ebc940", orange: "#e58637", violet: "#8464ad", blue: "#6687cc" },
+    Plain: { white: "#e0e0e0", gray: "#808080", black: "#282828", warm: "#8a8378", cool: "#7b828a", ivory: "#e2dccb" },
   },
 };
 const ACROSS = 6; // swatches in a row
+const MOST_IN_USE = 2 * ACROSS;
 
-let inMarks = [];
-let recent = [];
+/** Tells of each color that the user "picked". The event's `detail` has the `color`, whether it
+ *  `isLikely`, and whether the user `isStillPicking`, as while dragging in the picker. */
+export const colors = new EventTarget();
+let inUse = [];
 
 function markChosen() {
   for (const button of $("palettes").querySelectorAll(".palette button")) {
@@ -29,12 +41,18 @@ function markChosen() {
   }
 }
 
-/** Take up this color, with the tool that last used one. */
-export function setColor(color) {
+/** Show a color in the picker, and paint with it from now on. */
+export function showColor(color) {
   $("color").value = color;
   if (document.activeElement !== $("hex")) $("hex").value = color;
   $("hex").removeAttribute("aria-invalid");
   markChosen();
+}
+
+/** Take up this color, with the tool that last used one. */
+export function setColor(color, how = {}) {
+  showColor(color);
+  colors.dispatchEvent(new CustomEvent("picked", { detail: { color, ...how } }));
   takeUpColor();
 }
 
@@ -49,61 +67,53 @@ export function pickFrom(canvas, across, down) {
   return true;
 }
 
-/** Return a row of swatches. Tab stops at it once, and the arrows go along it. */
-function palette(title, colors) {
-  const swatches = colors.map(([name, color], place) => {
+/** Return a row of swatches, with room for so many. Tab stops at it once, and the arrows go along it. */
+function palette(title, named, room = named.length) {
+  const swatches = named.map(([name, color], place) => {
     const swatch = element("button", { value: color, title: name, "aria-label": `${title}: ${name}`, tabindex: place ? -1 : 0 });
     swatch.onkeydown = ({ key }) => swatches[place + { ArrowLeft: -1, ArrowRight: 1 }[key]]?.focus();
     swatch.style.background = color;
-    swatch.onclick = () => setColor(color);
+    swatch.onclick = () => setColor(color, { isLikely: title === "Likely" });
     return swatch;
   });
-  const row = element("div", { class: "palette" }, element("span", {}, title), ...swatches);
-  row.style.setProperty("--rows", Math.ceil(colors.length / ACROSS));
+  const gaps = Array.from({ length: room - named.length }, () => element("i"));
+  const row = element("div", { class: "palette" }, element("span", {}, title), ...swatches, ...gaps);
+  row.style.setProperty("--rows", Math.ceil(room / ACROSS));
   return row;
 }
 
-function offer(id, title, colors) {
+function offer(id, title, offered, room) {
   const shown = [...$(id).querySelectorAll("button")].map(({ value }) => value);
-  if (String(shown) === String(colors)) return;
-  $(id).replaceChildren(...(colors.length ? [palette(title, colors.map((each) => [each, each]))] : []));
+  if ($(id).firstChild && String(shown) === String(offered)) return;
+  $(id).replaceChildren(palette(title, offered.map((each) => [each, each]), room));
   markChosen();
 }
 
-function offerUsed() {
-  offer("in-marks", "In marks", inMarks);
-  offer("recent", "Recent", recent.filter((color) => !inMarks.includes(color)).slice(0, ACROSS));
-}
-
 /** Offer what the model thinks likeliest for the thing that was touched last. */
-export const showLikelyColors = (colors) => offer("likely", "Likely", colors);
+export const showLikelyColors = (likely) => offer("likely", "Likely", likely, ACROSS);
 
-/** Offer the colors that the marks have. Those that were there already keep their order. */
-export function showMarkColors(colors) {
-  inMarks = [...new Set([...inMarks.filter((color) => colors.includes(color)), ...colors])];
-  offerUsed();
-}
-
-/** Put a color that was painted with first among the recent ones, which show while no mark has them. */
-export function remember(color) {
-  recent = [color, ...recent.filter((other) => other !== color)];
+/** Offer the colors that the picture's work has. Those that were there already keep their order. */
+export function showColorsInUse(used) {
+  inUse = [...new Set([...inUse.filter((color) => used.includes(color)), ...used])];
+  offer("in-use", "In use", inUse.slice(-MOST_IN_USE), MOST_IN_USE);
 }
 
 function showTheme(name) {
   for (const button of $("themes").children) setPressed(button, button.textContent === name);
-  const rows = Object.entries(THEMES[name]).map(([title, colors]) => palette(title, Object.entries(colors)));
+  const rows = Object.entries(THEMES[name]).map(([title, row]) => palette(title, Object.entries(row)));
   $("starters").replaceChildren(...rows);
   markChosen();
 }
 
 function readHex() {
   const digits = $("hex").value.trim().match(/^#?([0-9a-f]{6}|[0-9a-f]{3})$/i)?.[1].toLowerCase();
-  if (digits) setColor(`#${digits.length === 3 ? digits.replace(/./g, "$&$&") : digits}`);
+  if (digits) setColor(`#${digits.length === 3 ? digits.replace(/./g, "$&$&") : digits}`, { isStillPicking: digits.length === 3 });
   else $("hex").setAttribute("aria-invalid", true);
 }
 
 for (const name in THEMES) $("themes").appendChild(element("button", {}, name)).onclick = () => showTheme(name);
-$("color").oninput = $("color").onchange = () => setColor($("color").value);
+$("color").oninput = () => setColor($("color").value, { isStillPicking: true });
+$("color").onchange = () => setColor($("color").value);
 $("hex").oninput = readHex;
 $("hex").onkeydown = ({ key }) => void (key === "Enter" && $("photograph").focus({ preventScroll: true }));
 $("hex").onblur = () => {
@@ -111,3 +121,5 @@ $("hex").onblur = () => {
   $("hex").removeAttribute("aria-invalid");
 };
 showTheme("People");
+showLikelyColors([]);
+showColorsInUse([]);

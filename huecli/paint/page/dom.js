@@ -19,3 +19,10 @@ export function toggle(button, changed = () => {}) {
     changed();
   };
 }
+
+/** Return one of the drawings in icons.svg. */
+export function icon(name) {
+  const drawing = $("undo").firstElementChild.cloneNode(true);
+  drawing.firstElementChild.setAttribute("href", `icons.svg#${name}`);
+  return drawing;
+}

@@ -64,13 +64,14 @@ photograph.onblur = () => {
 };
 
 photograph.onkeydown = (event) => {
-  if (!isKeyed() || tool() === "pan" || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!isKeyed() || tool() === "pan" || event.ctrlKey || event.metaKey) return;
+  if (event.altKey && event.key !== "Enter") return;
   if (event.key in SENSES) {
     const step = event.shiftKey ? Math.max(1, 1 / view.scale) : Math.max(1, STEP / view.scale);
     moveTo(current().map((place, axis) => place + step * SENSES[event.key][axis]));
   } else if (event.key === "Enter" || (event.key === " " && !stage.matches(":hover"))) {
     moveTo(current());
-    if (!event.repeat) pressed ??= useTool(tool(), event.shiftKey);
+    if (!event.repeat) pressed ??= useTool(tool(), event);
   } else return;
   event.preventDefault();
   pressed?.move(brush, 0);

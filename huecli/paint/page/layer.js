@@ -1,22 +1,77 @@
-// Keeps one layer's file, the marks or the retouching, in step with a draft's strokes.
+// Keeps one file, of marks, retouching or regions, in step with a draft's history.
 // Every change is sent to the server at once. Nothing is dropped because sending failed.
 
 import { CONFLICT, ask, bitmap, request } from "./api.js";
+import { withNamedColor } from "./names.js";
 
-export class Layer {
-  base = null; // a picture of what the file had
+class Layer {
   problem = null; // the Refusal that keeps it from being saved
   revision = 0;
-  #draft;
-  #saved = []; // the strokes as of #savedRevision
+  savedSteps = []; // as of #savedRevision
+  sending = Promise.resolve();
   #savedRevision = 0;
-  #sending = Promise.resolve();
 
-  /** `about` has the `file`, whether that was `painted`, and its `colors`. */
+  /** `about` has the `file`, and what that held when it was opened. */
   constructor(draft, name, noun, about) {
-    Object.assign(this, { name, noun, path: `${draft.path}/${name}` }, about);
-    this.#draft = draft;
+    Object.assign(this, { draft, name, noun, path: `${draft.path}/${name}` }, about);
   }
+
+  get steps() {
+    return this.draft.steps.filter(({ layers }) => layers.includes(this.name));
+  }
+
+  get isSaved() {
+    return this.#savedRevision === this.revision;
+  }
+
+  /** Send the present `content`. The answer may have news for this layer's fields. */
+  async put(replace) {
+    const { revision, steps } = this;
+    try {
+      const news = await ask("PUT", this.path, { ...this.draft.options, ...this.content, revision, replace });
+      if (revision > this.#savedRevision) {
+        this.#savedRevision = revision;
+        Object.assign(this, { savedSteps: steps }, news);
+      }
+      if (revision === this.revision) this.report(null);
+    } catch (problem) {
+      if (revision === this.revision) this.report(problem);
+    }
+  }
+
+  /** Have the file written; with `replace`, even if someone else has changed it. */
+  send(replace = false) {
+    this.revision++;
+    this.sending = this.put(replace);
+    this.report(this.problem);
+  }
+
+  /** Wait for what is being sent, and tell whether the file has all the work. */
+  async settled() {
+    for (let sending; sending !== this.sending; ) await (sending = this.sending);
+    return this.isSaved && !this.problem;
+  }
+
+  /** See that the server runs and the file is as it was left, and try a failed save again. */
+  async check() {
+    const revision = this.revision;
+    if (!this.isSaved) {
+      if (this.problem && this.problem.status !== CONFLICT) this.send();
+      return;
+    }
+    const problem = await request("GET", this.path).then(() => null, (refusal) => refusal);
+    if (revision === this.revision) this.report(problem);
+  }
+
+  report(problem) {
+    this.problem = problem;
+    this.draft.dispatchEvent(new Event("status"));
+  }
+}
+
+/** The marks or the retouching. It has the file's `colors`, and whether that was `painted`. */
+export class StrokeLayer extends Layer {
+  base = null; // a picture of what the file had
 
   async load() {
     if (this.painted) this.base = await this.picture([]);
@@ -28,52 +83,64 @@ export class Layer {
   }
 
   get strokes() {
-    return this.#draft.strokes.filter(({ layers }) => layers.includes(this.name));
+    return this.steps;
+  }
+
+  get content() {
+    return { strokes: this.strokes };
   }
 
   get isEmpty() {
     return !this.painted && !this.strokes.length;
   }
 
-  get isSaved() {
-    return this.#savedRevision === this.revision;
+  lacks(step) {
+    return step.layers.includes(this.name) && !this.savedSteps.includes(step);
+  }
+}
+
+/** The regions, from the bottom up. Those that the file had are `found`.
+ *
+ *  A region has a `key`, a `name`, a `color`, and may be `hidden`. Its mask is the server's: the
+ *  one with the number `stored`, or none, then its `edits` in order, and then its `feather`. */
+export class RegionLayer extends Layer {
+  isRefining = false;
+  #writing = Promise.resolve();
+  #refining = null;
+
+  get list() {
+    return (this.steps.at(-1)?.regions ?? this.found).map(withNamedColor);
   }
 
-  lacks(stroke) {
-    return stroke.layers.includes(this.name) && !this.#saved.includes(stroke);
+  get content() {
+    return { regions: this.list };
   }
 
-  /** Have the file written; with `replace`, even if someone else has changed it. */
+  /** A file of regions takes a while, so only the newest of the changes that pile up is sent. */
   send(replace = false) {
-    const [revision, strokes] = [++this.revision, this.strokes];
-    const settle = (problem) => revision === this.revision && this.#report(problem);
-    const saved = ({ colors }) => {
-      if (revision > this.#savedRevision) [this.#savedRevision, this.#saved, this.colors] = [revision, strokes, colors];
-      settle(null);
-    };
-    this.#sending = ask("PUT", this.path, { revision, strokes, replace }).then(saved, settle);
-    this.#report(this.problem);
+    const revision = ++this.revision;
+    this.#writing = this.#writing.then(() => (replace || revision === this.revision) && this.put(replace));
+    this.sending = this.#writing.then(() => this.#refine());
+    this.report(this.problem);
   }
 
-  /** Wait for what is being sent, and tell whether the file has all the strokes. */
-  async settled() {
-    for (let sending; sending !== this.#sending; ) await (sending = this.#sending);
-    return this.isSaved && !this.problem;
+  /** Masks are made quickly at first. Have them made finely, and then saved and shown again. */
+  #refine() {
+    this.#refining ??= this.#refineOne().finally(() => (this.#refining = null));
+    return this.#refining;
   }
 
-  /** See that the server runs and the file is as it was left, and try a failed save again. */
-  async check() {
-    const revision = this.revision;
-    if (!this.isSaved) {
-      if (this.problem && this.problem.status !== CONFLICT) this.send();
-      return this.#sending;
-    }
-    const problem = await request("GET", this.path).then(() => null, (refusal) => refusal);
-    if (revision === this.revision) this.#report(problem);
-  }
-
-  #report(problem) {
-    this.problem = problem;
-    this.#draft.dispatchEvent(new Event("status"));
+  async #refineOne() {
+    if (!this.isCoarse) return;
+    this.isRefining = true;
+    this.report(this.problem);
+    const body = { ...this.draft.options, ...this.content };
+    const isDone = await ask("POST", `${this.path}/refinement`, body).catch(() => null);
+    this.isRefining = false;
+    if (!isDone) return this.report(this.problem); // the quick masks stay
+    this.isCoarse = false; // until the answer to this sending says otherwise
+    this.draft.refinements++;
+    this.draft.dispatchEvent(new Event("refined"));
+    this.send();
   }
 }

@@ -1,18 +1,22 @@
 // Opens pictures, and joins the parts of the page to the one that is open.
 
+import { markChanged, refreshStates, showPlace, startAlbum } from "./album.js";
 import { CONFLICT, STOPPED, ask } from "./api.js";
-import { showMarkColors } from "./colors.js";
+import { showColorsInUse } from "./colors.js";
 import { $ } from "./dom.js";
 import { Draft } from "./draft.js";
-import { fillIn, suggestFor } from "./filling.js";
 import { focusByKeys, isKeyed } from "./keyboard.js";
-import { clearColor, refresh } from "./live.js";
+import { clearColor, refresh, showWork } from "./live.js";
 import { download, redraw, showMarks } from "./marks.js";
-import { note, warn, withdraw, withdrawAll } from "./notices.js";
-import { options, startOptions } from "./options.js";
+import { areNamesKept, names, startNames } from "./names.js";
+import { note, warn, withdraw, withdrawAllBut } from "./notices.js";
+import { areOptionsKept, options, optionsOf } from "./options.js";
+import { outlinesOf, showSelected, suggestFor } from "./outlines.js";
 import { letGo } from "./pointer.js";
 import { showReferences } from "./references.js";
-import { saveResult, showCommand } from "./result.js";
+import "./region_list.js";
+import { announce, regions, regionsOf, selected } from "./regions.js";
+import { askForLayers, isSaving, saveAll, saveResult, showCommand } from "./result.js";
 import { showRetouching } from "./retouching.js";
 import { ringFor } from "./ring.js";
 import "./shortcuts.js";
@@ -21,26 +25,30 @@ import { choose, suitBrush, tool, tools } from "./tools.js";
 import { view } from "./view.js";
 
 const CHECK_EVERY = 1500; // milliseconds
+const ENOUGH_PRACTICE = 4; // steps with a region's tool after which its hint is no longer shown
 const HINTS = {
-  color: "Choose a color and draw a short stroke inside each thing. Use Neutral on white and gray things.",
-  guess: "These colors are a guess. Draw on a thing to correct it, or click it with Fill.",
-  source: "The colors come from the reference. Draw on a thing to correct it.",
-  recolor: "Draw on a thing to change its color. Use Keep on a neighbor that changes with it.",
-  fill: "Point at a thing to see its extent, and click to give it the brush's color.",
-  repaint: "Click a mark to give it the brush's color. With Shift, all marks of its color change.",
+  color: "Choose a color, and click a thing with Fill. Or draw a short stroke inside each thing, and the colors spread.",
+  guess: "These colors are a guess. Click a wrong thing with Fill, or draw on it.",
+  source: "The colors come from the reference. Click a wrong thing with Fill, or draw on it.",
+  recolor: "Click a thing with Fill to change its color, or draw on it.",
+  fill: "Click a thing, or drag a box around it.",
+  "fill, selected": "Shift+click adds, Alt+click takes away, and S tries a smaller or larger thing.",
+  mask: "Paint a new region by hand, or select one in the list to change it.",
+  "mask, selected": "Paint to add to the region. Hold Alt to erase from it.",
+  repaint: "Click a region or a mark to give it the brush's color. With Shift, all of its color change.",
   retouch: "This colors only what is under the brush. Hide the marks to erase nothing but retouching.",
 };
 
 const session = await ask("GET", "session");
-const unsaved = new Map(); // by index: the drafts that were left before their strokes were saved
-const tried = new Set(); // the tools that need no hint any more
+const drafts = new Map(); // by index: every picture that was opened, with its history
+const practice = {}; // by tool: the steps that were made with it
 let index = 0;
 let draft = null;
 let openings = 0;
 
 function showProblem(layer) {
   const { problem, file, noun, name } = layer;
-  const rescue = layer.isSaved ? {} : { [`Download ${noun}`]: () => download(layer) };
+  const rescue = layer.isSaved || layer === draft.regions ? {} : { [`Download ${noun}`]: () => download(layer) };
   if (!problem) withdraw(name);
   else if (problem.status === CONFLICT) {
     warn(name, `${file} was changed by another program or tab. Which ${noun} should be kept?`, {
@@ -48,97 +56,135 @@ function showProblem(layer) {
       "Replace with mine": () => layer.send(true),
     });
   } else if (problem.status !== STOPPED) {
-    warn(name, `The ${noun} could not be saved: ${problem.message}. Your strokes are still here, and saving is tried again.`, rescue);
-  } else if (layer.isSaved && (layer === draft.retouch || !draft.isSaved)) withdraw(name); // the other tells
+    warn(name, `The ${noun} could not be saved: ${problem.message}. Your work is still here, and saving is tried again.`, rescue);
+  } else if (layer.isSaved && (layer !== draft.marks || !draft.isSaved)) withdraw(name); // another tells
   else {
-    const fate = layer.isSaved ? "Your work is saved" : `The newest strokes of your ${noun} are only on this page`;
+    const fate = layer.isSaved ? "Your work is saved" : `The newest changes to your ${noun} are only on this page`;
     warn(name, `The server has stopped. ${fate}; run huecli paint again to go on.`, rescue);
   }
 }
 
 /** The guess keeps the colors of a picture that has some, and strokes then act as under --recolor. */
-const isRecoloring = () => session.recolor || Boolean(options.guess && draft?.colored);
+const keepsColors = () => session.recolor || Boolean(draft?.options.guess && draft.colored);
+
+function hint() {
+  const isPracticed = (practice[tool()] ?? 0) >= (`${tool()}, selected` in HINTS ? ENOUGH_PRACTICE : 1);
+  if (tool() in HINTS && !isPracticed) return (selected() && HINTS[`${tool()}, selected`]) || HINTS[tool()];
+  if (draft.marks.painted || draft.regions.found.length || draft.isTouched) return "";
+  return HINTS[keepsColors() ? "recolor" : draft.sources.length ? "source" : draft.options.guess ? "guess" : "color"];
+}
 
 function showHint() {
-  const start = isRecoloring() ? "recolor" : draft?.sources.length ? "source" : options.guess ? "guess" : "color";
-  const isBare = !draft?.marks.painted && !draft?.isTouched;
-  const hint = (!tried.has(tool()) && HINTS[tool()]) || (isBare && HINTS[start]);
-  Object.assign($("hint"), { textContent: hint || "", hidden: !draft || !hint });
+  $("hint").textContent = draft ? hint() : "";
+  $("hint").hidden = !$("hint").textContent;
+}
+
+function keptText() {
+  const unsaved = draft.layers.find((layer) => !layer.isSaved);
+  const layer = unsaved ?? draft[draft.lastLayer];
+  if (!layer) return "";
+  const noun = layer === draft.regions ? "Regions" : "Marks";
+  if (!unsaved) return `${noun} saved`;
+  return draft.problem ? `${noun} not saved` : `Saving ${noun.toLowerCase()}…`;
 }
 
 function showStatus() {
-  const settled = draft.isTouched ? "Marks saved" : "";
-  const text = draft.isSaved ? settled : draft.problem ? "Marks not saved" : "Saving marks…";
-  if (text === settled && text !== $("kept").textContent) showCommand(draft);
-  if (text !== $("kept").textContent) $("kept").textContent = text;
-  $("undo").disabled = !draft.strokes.length;
+  if (draft.isSaved && $("kept").ariaBusy === "true") {
+    showCommand(draft);
+    refreshStates();
+  }
+  $("kept").ariaBusy = !draft.isSaved && !draft.problem;
+  if (keptText() !== $("kept").textContent) $("kept").textContent = keptText();
+  $("undo").disabled = !draft.canUndo;
   $("redo").disabled = !draft.undone.length;
-  if (draft.isSaved) showMarkColors(draft.marks.colors);
+  const painted = [...draft.regions.list, ...draft.retouch.strokes].map(({ color }) => color).filter(Boolean);
+  if (draft.isSaved) showColorsInUse([...draft.marks.colors, ...painted]);
   showHint();
+  showWork();
   draft.layers.forEach(showProblem);
 }
 
-function showEdit({ detail: stroke }) {
-  tried.add(tool());
-  if (stroke.layers.includes("marks")) refresh(draft);
-  if (stroke.color && stroke.layers.includes("marks") && draft.strokes.includes(stroke)) suggestFor(stroke);
+function showEdit({ detail: step }) {
+  practice[tool()] = (practice[tool()] ?? 0) + 1;
+  if (step.layers.includes("marks") || step.layers.includes("regions")) refresh(draft);
+  if (step.layers.includes("marks")) redraw();
+  if (step.color && step.layers.includes("marks") && draft.steps.includes(step)) suggestFor(step);
   showRetouching(draft);
-  if (stroke.layers.includes("marks")) redraw();
+  announce();
+  markChanged();
   withdraw("result");
 }
 
+function showRefined() {
+  refresh(draft);
+  showSelected();
+}
+
+function showOriginal() {
+  $("original").replaceWith(Object.assign(draft.original, { id: "original", alt: "" }));
+}
+
 function showOptions() {
-  if (!draft) return;
-  $("keep").hidden = !isRecoloring();
+  $("keep").hidden = !keepsColors();
   if (tool() === "keep" && $("keep").hidden) choose("brush");
   refresh(draft);
   ringFor(draft);
   showCommand(draft);
   showHint();
+}
+
+async function changeOptions({ detail: change }) {
+  const owner = draft;
+  markChanged();
   withdraw("result");
+  showOptions();
+  if (!("levels" in change || ("guess" in change && owner.options.levels))) return;
+  await owner.loadOriginal().catch(() => {}); // the color tells what is wrong
+  if (owner === draft) showOriginal();
+}
+
+/** Hand a draft, or null, to each part of the page that works on one. */
+function handOver(opened) {
+  draft = opened;
+  for (const take of [optionsOf, strokesGoTo, showMarks, showRetouching, regionsOf, outlinesOf, ringFor]) take(draft);
+  $("photograph").hidden = $("save").disabled = $("export").disabled = !draft;
 }
 
 function show(opened) {
-  draft = opened;
-  $("original").replaceWith(Object.assign(draft.original, { id: "original", alt: "" }));
-  $("photograph").hidden = $("save").disabled = false;
+  suitBrush(opened.width, opened.height);
+  view.show(opened.width, opened.height);
+  handOver(opened);
+  showOriginal();
   showReferences(draft.references);
-  suitBrush(draft.width, draft.height);
-  view.show(draft.width, draft.height);
-  showMarks(draft);
   note("file notes", draft.notes);
-  showRetouching(draft);
-  strokesGoTo(draft);
-  fillIn(draft);
-  showStatus();
   showOptions();
+  showStatus();
 }
 
 function leave() {
   letGo();
-  strokesGoTo(null);
-  fillIn(null);
-  if (draft) unsaved.set(draft.index, draft);
-  draft = null;
-  showMarks(null);
-  showMarkColors([]);
-  showRetouching(null);
-  ringFor(null);
+  draft?.putAside();
+  handOver(null);
+  showColorsInUse([]);
   clearColor();
-  withdrawAll();
-  $("photograph").hidden = $("hint").hidden = true;
-  $("save").disabled = $("undo").disabled = $("redo").disabled = true;
+  withdrawAllBut("all");
+  showHint();
+  $("undo").disabled = $("redo").disabled = true;
   $("command").textContent = $("kept").textContent = "";
 }
 
+/** Return a picture's earlier draft, or a fresh one if the files have changed and it has nothing to lose. */
 async function load(wanted, setAside) {
-  const left = unsaved.get(wanted);
-  if (left && !setAside && !(await left.settled())) return left;
-  const fresh = await Draft.open(wanted);
-  fresh.undone = setAside?.toReversed() ?? [];
-  fresh.addEventListener("status", () => fresh === draft && showStatus());
-  fresh.addEventListener("edit", (event) => fresh === draft && showEdit(event));
-  return fresh;
+  let earlier = setAside ? null : drafts.get(wanted);
+  await earlier?.check();
+  if (earlier?.isSaved && earlier.problem?.status === CONFLICT) earlier = null;
+  const opened = await Draft.open(wanted, earlier);
+  if (opened === earlier) return opened;
+  opened.undone = setAside?.toReversed() ?? [];
+  opened.addEventListener("status", () => opened === draft && showStatus());
+  opened.addEventListener("edit", (event) => opened === draft && showEdit(event));
+  opened.addEventListener("refined", () => opened === draft && showRefined());
+  return opened;
 }
 
 /** Go to a picture. Strokes that are `setAside` for the file's marks can be had back with Redo. */
@@ -147,52 +193,56 @@ async function open(wanted, setAside) {
   leave();
   index = wanted;
   history.replaceState(null, "", session.names.length > 1 ? `#${index + 1}` : "");
-  document.title = `${session.names[index]} – huecli paint`;
-  $("name").textContent = session.names[index];
-  $("place").textContent = session.names.length > 1 ? `${index + 1} of ${session.names.length}` : "";
-  $("previous").disabled = index === 0;
-  $("next").disabled = index === session.names.length - 1;
+  showPlace(index);
   $("working").textContent = "Opening…";
+  $("photograph").ariaBusy = true;
   try {
     const opened = await load(wanted, setAside);
     if (turn !== openings) return;
-    unsaved.delete(wanted);
+    drafts.set(wanted, opened);
     show(opened);
     if (wasKeyed) focusByKeys();
   } catch (error) {
     if (turn !== openings) return;
-    $("working").textContent = "";
+    showWork();
     warn("opening", `${error.message}.`, { "Try again": () => open(wanted, setAside) });
   }
 }
 
 async function check() {
   await draft?.check();
-  for (const [place, left] of unsaved) {
-    const text = `Some strokes on ${session.names[place]} are not saved.`;
-    if (left.isSaved) {
-      unsaved.delete(place);
-      withdraw(place);
-    } else if (left.problem && place !== index) {
-      warn(place, text, { "Go there": () => open(place) });
+  for (const [place, left] of drafts) {
+    if (left.isSaved || !left.problem || left === draft) withdraw(place);
+    else {
+      warn(place, `Some work on ${session.names[place]} is not saved.`, { "Go there": () => open(place) });
       await left.check();
     }
   }
+  await refreshStates();
   setTimeout(check, CHECK_EVERY);
 }
+
+const isSettled = (place) => !drafts.has(place) || (drafts.get(place).isSaved && areOptionsKept(drafts.get(place)) && areNamesKept());
 
 $("undo").onclick = () => draft.undo();
 $("redo").onclick = () => draft.redo();
 $("save").onclick = () => saveResult(draft);
-$("previous").onclick = () => open(index - 1);
-$("next").onclick = () => open(index + 1);
-$("previous").hidden = $("next").hidden = session.names.length === 1;
-$("start").hidden = $("guess").hidden = session.recolor;
+$("export").onclick = () => askForLayers(draft);
+$("save-all").onclick = () => saveAll(session.names, drafts);
+$("start").hidden = session.recolor;
 tools.addEventListener("change", showHint);
-addEventListener("beforeunload", (event) => {
-  if ([draft, ...unsaved.values()].some((each) => each && !each.isSaved)) event.preventDefault();
+regions.addEventListener("change", showHint);
+options.addEventListener("change", changeOptions);
+options.addEventListener("kept", refreshStates);
+names.addEventListener("change", () => {
+  refreshStates();
+  if (draft) showCommand(draft);
 });
-startOptions(session, showOptions);
+addEventListener("beforeunload", (event) => {
+  if (isSaving() || [...drafts.values()].some((each) => !each.isSaved)) event.preventDefault();
+});
+startNames(session.colors);
+startAlbum(session.names, open, isSettled);
 check();
 const place = Number(location.hash.slice(1)) - 1;
 open(place in session.names ? place : 0);

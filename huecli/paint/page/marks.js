@@ -1,7 +1,7 @@
 // Shows the marks over the photograph, at the display's own resolution.
 
 import { $, element, isPressed, toggle } from "./dom.js";
-import { overStage, traceHard, wholeLayer } from "./trace.js";
+import { hasPaint, overStage, traceHard, wholeLayer } from "./trace.js";
 import { view } from "./view.js";
 
 let draft = null;
@@ -62,12 +62,8 @@ export function showGrowingMark(stroke) {
   else redraw();
 }
 
-/** Tell whether a mark is shown within some CSS pixels of a point of the picture. */
-export function isMarked(point, reach) {
-  const [x, y, radius] = [...view.fromPicture(point), reach].map((length) => Math.ceil(length * devicePixelRatio));
-  const { data } = $("marks").getContext("2d").getImageData(x - radius, y - radius, 2 * radius, 2 * radius);
-  return data.some((value, place) => place % 4 === 3 && value > 0);
-}
+/** Tell whether a mark is shown in a box of the picture: left, top, right and bottom. */
+export const isMarked = (box) => hasPaint($("marks").getContext("2d"), box);
 
 /** Hand a layer of the open picture to the browser as a download, for when the server cannot save it. */
 export function download(layer) {

@@ -2,7 +2,8 @@
 
 import { $, element } from "./dom.js";
 
-const MOMENT = 2500; // milliseconds
+const MOMENT = 1500; // milliseconds that a remark stays
+const PER_LETTER = 40; // and so many more for each of its letters
 
 let remarkTimer;
 const shown = new Map();
@@ -36,18 +37,21 @@ export const tell = (topic, text) => show(topic, "status", text, { OK: () => wit
 export function flash(text) {
   show("remark", "status", text, {});
   clearTimeout(remarkTimer);
-  remarkTimer = setTimeout(() => withdraw("remark"), MOMENT);
+  remarkTimer = setTimeout(() => withdraw("remark"), MOMENT + PER_LETTER * text.length);
 }
 
-/** Show the notes that a command would print, except those that were read already. */
-export function note(topic, notes) {
+/** Show the notes that a command would print, except those that were read already.
+ *  `offers` maps further buttons' labels to their actions. */
+export function note(topic, notes, offers = {}) {
   const unread = notes.filter((text) => !dismissed.has(gist(text)));
   if (!unread.length) return withdraw(topic);
   const read = () => {
     unread.forEach((text) => dismissed.add(gist(text)));
     withdraw(topic);
   };
-  show(topic, "status", unread.map((text) => `Note: ${text}.`).join(" "), { OK: read });
+  show(topic, "status", unread.map((text) => `Note: ${text}.`).join(" "), { ...offers, OK: read });
 }
 
-export const withdrawAll = () => [...shown.keys()].forEach(withdraw);
+export function withdrawAllBut(kept) {
+  for (const topic of [...shown.keys()]) if (topic !== kept) withdraw(topic);
+}

@@ -1,46 +1,83 @@
-// What goes into the command and not into a layer: the saturation, the guess and its variant.
-// The tab remembers them under the page's address, so they outlast a reload but not the server.
+// What goes into the command and not into a layer: the guess, its variant, the levels and the
+// saturation. Each picture has its own `options`, which requests carry and the server keeps.
 
+import { STOPPED, ask } from "./api.js";
 import { $ } from "./dom.js";
+import { flash, warn, withdraw } from "./notices.js";
 
-/** Requests carry these. The slider would round a saturation that was given on the command line. */
-export const options = { saturation: 1, guess: false, variant: 0 };
+/** Tells of a "change", whose `detail` has the changed options, and when they are "kept". */
+export const options = new EventTarget();
+const unsent = new Set(); // drafts
+let sending = Promise.resolve();
+let draft = null;
 
 function show() {
-  $("saturation").max = Math.max($("saturation").max, options.saturation);
-  $("saturation").value = options.saturation;
-  $("saturation-text").textContent = `${Math.round(100 * options.saturation)}%`;
-  $("guess").checked = options.guess;
-  $("variants").hidden = $("variant").hidden = !options.guess;
-  $("variant").value = options.variant;
+  const { saturation, guess, variant, levels } = draft.options;
+  $("saturation").max = Math.max($("saturation").max, saturation);
+  $("saturation").value = saturation;
+  $("saturation-text").textContent = `${Math.round(100 * saturation)}%`;
+  $("guess").checked = guess;
+  $("variants").hidden = $("leveling").hidden = !guess;
+  $("levels").checked = levels;
+  $("variant").value = variant;
+  $("variant").removeAttribute("aria-invalid");
 }
 
-/** A browser that blocks storage throws at any use of it. The options then last until a reload. */
-function withStorage(use) {
-  try {
-    return use(sessionStorage);
-  } catch {
-    return null;
+export function optionsOf(shown) {
+  draft = shown;
+  $("picture").inert = !draft;
+  if (draft) show();
+}
+
+async function send() {
+  for (const owner of [...unsent]) {
+    const sent = owner.options;
+    try {
+      await ask("PUT", `${owner.path}/options`, sent);
+      withdraw("options");
+    } catch (error) {
+      if (error.status !== STOPPED) warn("options", `These settings will not outlast this run: ${error.message}.`);
+    }
+    if (owner.options === sent) unsent.delete(owner);
+    options.dispatchEvent(new Event("kept"));
   }
 }
 
-/** Go to the next (1) or the last (-1) variant. */
-export function stepVariant(sense) {
-  $("variant").stepUp(sense);
-  $("variant").oninput();
+export const areOptionsKept = (owner) => !unsent.has(owner);
+
+/** Wait until the server has been sent every change. */
+export const optionsSettled = () => (sending = sending.then(send));
+
+export function setOptions(change) {
+  draft.options = { ...draft.options, ...change };
+  unsent.add(draft);
+  optionsSettled();
+  show();
+  options.dispatchEvent(new CustomEvent("change", { detail: change }));
 }
 
-export function startOptions({ saturation, guess, variant }, changed) {
-  const kept = withStorage((storage) => JSON.parse(storage.getItem(location.pathname)));
-  Object.assign(options, { saturation, guess, variant }, kept);
-  show();
-  const set = (change) => {
-    Object.assign(options, change);
-    withStorage((storage) => storage.setItem(location.pathname, JSON.stringify(options)));
-    show();
-    changed();
-  };
-  $("saturation").oninput = () => set({ saturation: $("saturation").valueAsNumber });
-  $("guess").onchange = () => set({ guess: $("guess").checked });
-  $("variant").oninput = () => $("variant").value && $("variant").checkValidity() && set({ variant: $("variant").valueAsNumber });
+/** Return buttons' labels and actions for the options that these notes advise. */
+export function offersFor(notes) {
+  const advisesLevels = notes.some((text) => text.includes("--levels"));
+  return advisesLevels ? { "Use levels": () => setOptions({ levels: true }) } : {};
 }
+
+/** Go to the next (1) or the last (-1) variant. */
+export const stepVariant = (sense) => draft && setOptions({ variant: Math.max(0, draft.options.variant + sense) });
+
+function readVariant() {
+  const field = $("variant");
+  if (field.value && field.checkValidity()) setOptions({ variant: field.valueAsNumber });
+  else field.ariaInvalid = !field.checkValidity();
+}
+
+function refuseVariant() {
+  if (!$("variant").checkValidity()) flash("A variant is a whole number from 0 to 1000000.");
+  if (draft) show();
+}
+
+$("saturation").oninput = () => setOptions({ saturation: $("saturation").valueAsNumber });
+$("guess").onchange = () => setOptions({ guess: $("guess").checked });
+$("levels").onchange = () => setOptions({ levels: $("levels").checked });
+$("variant").oninput = readVariant;
+$("variant").onchange = $("variant").onblur = refuseVariant;

@@ -23,9 +23,9 @@ export function letGo() {
   gesture = null;
 }
 
-/** Let a pointer's events drive a tool. */
-function using(name, first) {
-  const use = useTool(name, first.shiftKey);
+/** Let a pointer's events drive a tool. `keys` says whether Shift, Alt or Ctrl was held. */
+function using(name, keys) {
+  const use = useTool(name, keys);
   return {
     move(event) {
       const events = event.getCoalescedEvents?.() ?? [];
@@ -53,9 +53,10 @@ function moving(event) {
 }
 
 function begin(event) {
-  const name = event.button === PEN_ERASER ? "eraser" : event.button ? "pan" : tool();
-  if (name === "pan" || down.size > 1) return { move: moving };
-  return using(event.altKey ? "eyedropper" : name, event);
+  const isShaping = tool() === "fill" || tool() === "mask"; // for these, Alt takes away
+  if (event.button === PEN_ERASER) return isShaping ? using("mask", { altKey: true }) : using("eraser", event);
+  if (event.button || tool() === "pan" || down.size > 1) return { move: moving };
+  return using(event.altKey && !isShaping ? "eyedropper" : tool(), event);
 }
 
 stage.onpointerdown = (event) => {

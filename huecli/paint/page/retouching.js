@@ -1,7 +1,7 @@
 // Shows the retouching as a part of the photograph, pixel for pixel. It needs no new color.
 
 import { $, element } from "./dom.js";
-import { boxOf, overStage, traceHard, traceSoft, wholeLayer } from "./trace.js";
+import { boxOf, hasPaint, overStage, traceHard, traceSoft, wholeLayer } from "./trace.js";
 
 const canvas = $("retouching");
 const context = canvas.getContext("2d", { willReadFrequently: true });
@@ -38,6 +38,9 @@ export function showRetouching(shown) {
   for (const stroke of strokes.slice(drawn?.length ?? 0)) stroke.color ? lay(stroke) : traceHard(context, stroke);
   drawn = strokes;
 }
+
+/** Tell whether there is retouching in a box of the picture: left, top, right and bottom. */
+export const isRetouched = (box) => !canvas.hidden && hasPaint(context, box);
 
 /** Show the stroke that is being drawn; null ends it. */
 export function showGrowingRetouch(stroke) {

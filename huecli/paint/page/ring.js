@@ -4,7 +4,6 @@
 import { newestOnly, request } from "./api.js";
 import { hexOf } from "./colors.js";
 import { $, element } from "./dom.js";
-import { options } from "./options.js";
 import { colorOf, opacityOf, paints, sizeOf, tool, tools } from "./tools.js";
 import { grayOf } from "./trace.js";
 import { view } from "./view.js";
@@ -18,7 +17,7 @@ let shades = {}; // the `bytes` that the request `text` was answered with
 
 /** Return the R, G and B that the photograph shows at one of its points, or null beside it. */
 export function seenAt([x, y]) {
-  if (!(x >= 0 && y >= 0 && x < view.width && y < view.height)) return null;
+  if (!view.contains([x, y])) return null;
   const draw = (source, width, height) =>
     pixel.drawImage(source, Math.floor((x / view.width) * width), Math.floor((y / view.height) * height), 1, 1, 0, 0, 1, 1);
   const [original, result, retouching] = ["original", "result", "retouching"].map($);
@@ -31,7 +30,7 @@ export function seenAt([x, y]) {
 }
 
 function colorToCome() {
-  const seen = wanted === shades.text && seenAt(view.inPicture(place));
+  const seen = wanted && wanted === shades.text && seenAt(view.inPicture(place));
   if (!seen) return null;
   const gray = Math.round(grayOf(...seen));
   return hexOf(seen.map((now, channel) => now + opacityOf(tool()) * (shades.bytes[3 * gray + channel] - now)));
@@ -55,9 +54,9 @@ const fetchShades = newestOnly(async (text) => {
 });
 
 function update() {
-  const color = draft && paints(tool()) && tool() !== "keep" && colorOf(tool());
+  const color = draft && paints(tool()) && tool() !== "keep" && tool() !== "mask" && colorOf(tool());
   const dot = { color, tool: tool() === "retouch" ? "soft" : "hard", size: 1, points: [[0, 0]] };
-  const text = color ? JSON.stringify([`${draft.path}/shades`, { ...options, strokes: [dot] }]) : null;
+  const text = color ? JSON.stringify([`${draft.path}/shades`, { ...draft.options, strokes: [dot] }]) : null;
   if (text && text !== wanted) fetchShades(text);
   wanted = text;
   show();

@@ -5,25 +5,24 @@ import { view } from "./view.js";
 
 // What the tools paint that have no color to choose. To `--recolor`, white means "leave alone".
 const PAINTS = { neutral: "#777777", keep: "#ffffff", eraser: null };
-const COLORING = ["brush", "fill", "repaint", "retouch"];
+const COLORING = ["brush", "fill", "mask", "repaint", "retouch"];
 const BRUSHES_ACROSS = 80; // the first brush, and the largest, as parts of the picture's long side
 const LARGEST_ACROSS = 6;
-const CLICK = 20; // CSS pixels across the place in which Repaint looks for a mark
+const CLICKS = { repaint: 20, fill: 12 }; // CSS pixels across the tools that have no size to choose
 
 /** Tells of any change of the tool, its color, its size or its opacity. */
 export const tools = new EventTarget();
 let chosen = "brush";
 let borrowed = null;
 let coloring = "brush"; // the last tool that used the chosen color
-let sizes = { marks: 8, retouch: 8 }; // Retouch has its own
+let sizes = { marks: 8, retouch: 8, mask: 8 }; // Retouch and Mask have their own
 
-const sized = (name) => (name === "retouch" ? "retouch" : "marks");
+const sized = (name) => (name in sizes ? name : "marks");
 const usualSize = (side, across) => Math.max(3, Math.round(side / across));
 
 export const tool = () => borrowed ?? chosen;
 export const paints = (name) => COLORING.includes(name) || name in PAINTS;
-export const sizeOf = (name) =>
-  ({ repaint: CLICK / view.scale, fill: usualSize(Math.max(view.width, view.height), 2 * BRUSHES_ACROSS) })[name] ?? sizes[sized(name)];
+export const sizeOf = (name) => (name in CLICKS ? CLICKS[name] / view.scale : sizes[sized(name)]);
 export const colorOf = (name) => (name in PAINTS ? PAINTS[name] : $("color").value);
 export const opacityOf = (name) => (name === "retouch" ? $("opacity").valueAsNumber / 100 : 1);
 
@@ -31,7 +30,7 @@ function update() {
   for (const button of $("tools").children) setPressed(button, button.id === tool());
   $("stage").dataset.tool = tool();
   $("size").value = sizes[sized(chosen)];
-  $("size").disabled = chosen === "fill";
+  $("size").disabled = chosen in CLICKS;
   $("size-text").textContent = `${$("size").value} px`;
   $("opacity-text").textContent = `${$("opacity").value}%`;
   $("opacity").disabled = chosen !== "retouch";
@@ -69,7 +68,8 @@ export function suitBrush(width, height) {
   const side = Math.max(width, height);
   if (side === Math.max(view.width, view.height)) return;
   $("size").max = Math.max(32, Math.round(side / LARGEST_ACROSS));
-  sizes = { marks: usualSize(side, BRUSHES_ACROSS), retouch: usualSize(side, BRUSHES_ACROSS / 2) };
+  const wide = usualSize(side, BRUSHES_ACROSS / 2);
+  sizes = { marks: usualSize(side, BRUSHES_ACROSS), retouch: wide, mask: wide };
 }
 
 for (const button of $("tools").children) button.onclick = () => choose(button.id);

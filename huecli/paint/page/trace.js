@@ -92,3 +92,11 @@ export function overStage(canvas) {
   context.imageSmoothingEnabled = !view.isMagnified;
   return context;
 }
+
+/** Tell whether a canvas that draws in the picture's pixels has any paint in a box of them. */
+export function hasPaint(context, [left, top, right, bottom]) {
+  const [start, end] = [[left, top], [right, bottom]].map(([x, y]) => context.getTransform().transformPoint({ x, y }));
+  const [x, y] = [Math.floor(start.x), Math.floor(start.y)];
+  const { data } = context.getImageData(x, y, Math.ceil(end.x) - x || 1, Math.ceil(end.y) - y || 1);
+  return data.some((value, place) => place % 4 === 3 && value > 0);
+}

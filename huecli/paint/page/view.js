@@ -49,6 +49,12 @@ class View extends EventTarget {
     this.pan((this.left - x) * growth, (this.top - y) * growth);
   }
 
+  /** Show one pixel of the picture in each CSS pixel, keeping a point of the stage in place. */
+  actualSize(point) {
+    this.zoom(1 / this.scale, point);
+    this.pan(Math.round(this.left) - this.left, Math.round(this.top) - this.top);
+  }
+
   pan(right, down) {
     const [width, height] = [this.width * this.scale, this.height * this.scale];
     this.left = clamp(this.left + right, IN_SIGHT - width, $("stage").clientWidth - IN_SIGHT);
@@ -65,6 +71,26 @@ class View extends EventTarget {
   resized() {
     if (this.#fitted) this.fit();
     else this.pan(0, 0);
+  }
+
+  contains([x, y]) {
+    return x >= 0 && y >= 0 && x < this.width && y < this.height;
+  }
+
+  /** The part of the picture that is on the stage, and the display's pixels for each of its own. */
+  get window() {
+    const [left, top] = this.inPicture([0, 0]).map((place) => Math.max(0, Math.floor(place)));
+    const [right, bottom] = this.inPicture([$("stage").clientWidth, $("stage").clientHeight]).map(Math.ceil);
+    const box = [left, top, Math.min(right, this.width), Math.min(bottom, this.height)];
+    return { box, scale: this.scale * devicePixelRatio };
+  }
+
+  /** Stretch a child of the photograph over a box of the picture: left, top, right and bottom. */
+  place(child, [left, top, right, bottom]) {
+    child.style.left = `${(100 * left) / this.width}%`;
+    child.style.top = `${(100 * top) / this.height}%`;
+    child.style.width = `${(100 * (right - left)) / this.width}%`;
+    child.style.height = `${(100 * (bottom - top)) / this.height}%`;
   }
 
   /** Return where a pointer's event happened on the stage. */

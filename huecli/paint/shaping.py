@@ -1,0 +1,203 @@
+"""Make regions from the page's recipes: quickly at first, and finely when there is time.
+
+While a region has had nothing but clicks on one thing, the selector sees them all together. After
+that, a click or a box selects a piece of its own, which is added or taken away. So the rest of the
+mask stays exactly as it was, with all that was done to it by hand.
+"""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from huecli.core.imaging.arrays import Shape
+from huecli.core.imaging.boxes import box_shape, enclosing
+from huecli.core.regions.editing import brush_stroke, feathered, union, without
+from huecli.core.regions.mask import Mask
+from huecli.core.regions.prompts import Click, Prompts, Rectangle
+from huecli.core.regions.region import Region
+from huecli.core.regions.selector import Selector
+from huecli.paint.display import hex_of, in_profile
+from huecli.paint.edits import Edit, Recipe, RegionSpec
+
+BRUSH_SOFTNESS = 0.3  # the share of the mask brush's radius that fades
+APART = 0.5  # a click this far from a mask, as a share of its long side, means another thing
+LEAST_LEFT = 0.2  # a click that takes away is not meant to leave less of a mask than this
+MOST_GLANCES = 20  # selections under the pointer that are kept, in case a click follows
+
+
+@dataclass(frozen=True)
+class Shaped:
+    """A mask, and what further edits need to know of it."""
+
+    mask: Mask
+    prompts: Prompts  # all that it has been given, for the record
+    selection: Prompts  # what its last click or box asked of the selector
+    is_one_selection: bool = False  # so a click may select it anew
+    coarse: frozenset[Prompts] = frozenset()  # its selections that are not yet fine
+
+
+def _joined(mask: Mask, piece: Mask, adds: bool) -> Mask:
+    """Add or subtract opacities, so that two soft edges that meet leave no seam."""
+    if mask.is_empty or piece.is_empty:
+        return piece if adds and mask.is_empty else mask
+    box = enclosing([mask.box, piece.box]) if adds else mask.box
+    alpha = mask.within(box)
+    change = piece.within(box)
+    if adds:
+        alpha += np.minimum(change, 255 - alpha)
+    else:
+        alpha -= np.minimum(change, alpha)
+    return Mask.of(alpha, mask.shape, box[0].start, box[1].start)
+
+
+def _area(mask: Mask) -> int:
+    return int(np.count_nonzero(mask.cropped() > 127))
+
+
+def _is_apart(click: Click, mask: Mask) -> bool:
+    across = max(mask.left - click.x, click.x - mask.right, 0)
+    down = max(mask.top - click.y, click.y - mask.bottom, 0)
+    return max(across, down) > APART * max(box_shape(mask.box))
+
+
+def _prompts_of(edit: Edit, size: int) -> Prompts:
+    """Return the prompts that select the thing at a click, or in a box."""
+    numbers = [int(number) for point in edit.points for number in point]
+    if edit.kind == "box":
+        return Prompts(box=Rectangle(*numbers), size=size)
+    return Prompts((Click(numbers[0], numbers[1]),), size=size)
+
+
+class RegionMaker:
+    """Makes one draft's regions, and remembers each mask, so that Undo computes nothing.
+
+    Any thread may call it. Only a fine selection takes long, and that holds up no other call.
+    """
+
+    def __init__(self, shape: Shape, profile: bytes | None, stored: Sequence[Region]) -> None:
+        self.stored = list(stored)
+        """What recipes may start from: the file's regions, and then the proposed ones."""
+        self._shape = shape[:2]
+        self._profile = profile
+        self._lock = threading.RLock()
+        self._fine: dict[Prompts, Mask] = {}
+        self._quick: dict[Prompts, Mask] = {}
+        self._glances: dict[Prompts, Mask] = {}
+        self._shaped: dict[Recipe, Shaped] = {}
+        self._regions: dict[RegionSpec, tuple[Shaped, Region]] = {}
+
+    def store(self, region: Region) -> int:
+        """Let recipes start from a region, and return the number by which they name it."""
+        with self._lock:
+            self.stored.append(region)
+            return len(self.stored) - 1
+
+    def glance(self, edit: Edit, selector: Selector) -> Mask:
+        """Return what a first click would select. It may never be made, so little is kept."""
+        prompts = _prompts_of(edit, 0)
+        mask = self._fine.get(prompts) or self._quick.get(prompts) or self._glances.get(prompts)
+        if mask is None:
+            mask = selector.select(prompts, quick=True)
+            self._glances = dict([*self._glances.items()][-MOST_GLANCES:]) | {prompts: mask}
+        return mask
+
+    def _selected(self, prompts: Prompts, selector: Selector) -> Shaped:
+        if prompts in self._fine:
+            return Shaped(self._fine[prompts], prompts, prompts, True)
+        if prompts not in self._quick:
+            glanced = self._glances.get(prompts)
+            self._quick[prompts] = glanced or selector.select(prompts, quick=True)
+        return Shaped(self._quick[prompts], prompts, prompts, True, frozenset([prompts]))
+
+    def _with_piece(self, before: Shaped, edit: Edit, selector: Selector) -> Shaped:
+        # One eye's step to a smaller thing is also right for the other eye.
+        usual = before.selection.size if edit.adds and edit.kind == "click" else 0
+        prompts = _prompts_of(edit, usual if edit.size is None else edit.size)
+        piece = self._selected(prompts, selector)
+        mask = _joined(before.mask, piece.mask, edit.adds)
+        if edit.kind == "click" and not edit.adds and _area(mask) < LEAST_LEFT * _area(before.mask):
+            # The click was taken for the whole thing, so the selector is told what is to stay.
+            kept = [click for click in before.prompts.clicks if click.is_on]
+            others = [click._replace(is_on=False) for click in kept if click not in prompts.clicks]
+            prompts = replace(prompts, clicks=(*prompts.clicks, *others))
+            piece = self._selected(prompts, selector)
+            mask = _joined(before.mask, piece.mask, adds=False)
+        record = before.prompts
+        if edit.kind == "click":
+            record = record.with_click(prompts.clicks[0]._replace(is_on=edit.adds))
+        return Shaped(mask, record, prompts, False, before.coarse | piece.coarse)
+
+    def _edited(self, before: Shaped, edit: Edit, selector: Selector) -> Shaped:
+        size = before.selection.size if edit.size is None else edit.size
+        if edit.kind == "brush":
+            stroke = brush_stroke(edit.points, edit.width / 2, BRUSH_SOFTNESS, self._shape)
+            mask = (union if edit.adds else without)(before.mask, stroke)
+            return replace(before, mask=mask, is_one_selection=False)
+        if edit.kind == "again":
+            if not before.prompts.box and not any(click.is_on for click in before.prompts.clicks):
+                return replace(before, selection=Prompts())
+            return self._selected(replace(before.prompts, size=size), selector)
+        if edit.adds and before.mask.is_empty:
+            return self._selected(_prompts_of(edit, edit.size or 0), selector)
+        if edit.kind == "click" and before.is_one_selection:
+            click = _prompts_of(edit, size).clicks[0]._replace(is_on=edit.adds)
+            if not (edit.adds and _is_apart(click, before.mask)):
+                prompts = replace(before.selection.with_click(click), size=size)
+                return self._selected(prompts, selector)
+        return self._with_piece(before, edit, selector)
+
+    def _start(self, stored: int | None) -> Shaped:
+        if stored is None:
+            return Shaped(Mask(self._shape), Prompts(), Prompts())
+        region = self.stored[stored]
+        return Shaped(region.mask, region.prompts, region.prompts)
+
+    def shaped(self, recipe: Recipe, selector: Selector) -> Shaped:
+        """Return a recipe's mask, from the finest selections that there are so far."""
+        with self._lock:
+            done = len(recipe.edits)
+            while done and recipe.first(done) not in self._shaped:
+                done -= 1
+            if recipe.first(done) not in self._shaped:
+                self._shaped[recipe.first(0)] = self._start(recipe.stored)
+            shaped = self._shaped[recipe.first(done)]
+            for count in range(done, len(recipe.edits)):
+                shaped = self._edited(shaped, recipe.edits[count], selector)
+                self._shaped[recipe.first(count + 1)] = shaped
+            return shaped
+
+    def _region(self, spec: RegionSpec, shaped: Shaped) -> Region:
+        mask = feathered(shaped.mask, spec.feather)
+        color = in_profile(spec.color, self._profile)
+        if spec.recipe.stored is None:
+            return Region(spec.name, color, mask, shaped.prompts, spec.hidden)
+        region = self.stored[spec.recipe.stored]
+        if spec.color != hex_of(region.color, self._profile):  # or an editor's own colors stay
+            region = region.recolored(color)
+        return replace(
+            region, name=spec.name, mask=mask, prompts=shaped.prompts, hidden=spec.hidden
+        )
+
+    def regions(self, specs: Sequence[RegionSpec], selector: Selector) -> tuple[Region, ...]:
+        """Return the regions of a list. Each is the same object as before, until it changes."""
+        with self._lock:
+            for spec in specs:
+                shaped = self.shaped(spec.recipe, selector)
+                if spec not in self._regions or self._regions[spec][0] is not shaped:
+                    self._regions[spec] = shaped, self._region(spec, shaped)
+            return tuple(self._regions[spec][1] for spec in specs)
+
+    def coarse(self, specs: Sequence[RegionSpec], selector: Selector) -> list[Prompts]:
+        """Return the selections in a list's masks that are not yet fine, the topmost last."""
+        return [each for spec in specs for each in self.shaped(spec.recipe, selector).coarse]
+
+    def refine(self, prompts: Prompts, selector: Selector) -> None:
+        """Make one selection finely. The masks that have it are made again when asked for."""
+        mask = selector.select(prompts)
+        with self._lock:
+            self._fine[prompts] = mask
+            self._quick.pop(prompts, None)
+            known = self._shaped.items()
+            self._shaped = {recipe: each for recipe, each in known if prompts not in each.coarse}
