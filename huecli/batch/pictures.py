@@ -1,16 +1,17 @@
 """Read a job's pictures, and bring them into one frame and one color profile by their roles."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from huecli.batch.job import Job
 from huecli.commands.definition import Inputs, Made
-from huecli.commands.roles import MASK, REGIONS, Role
+from huecli.commands.roles import MASK, REGIONS, RETOUCH, Role
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.regions.layering import saturated_region
 from huecli.core.regions.naming import with_named_colors
 from huecli.core.regions.region import Region
 from huecli.errors import FileError
@@ -21,6 +22,9 @@ from huecli.files.metadata import GUESSED, SOFTWARE, Metadata
 from huecli.files.origin import Origin
 from huecli.files.reading import Picture, read_picture, result_profile
 from huecli.runtime.threads import parallel_map
+
+if TYPE_CHECKING:
+    from huecli.files.layers.regions import StoredRegions
 
 _kept: dict[str, dict[object, Any]] = {}  # by run: shared companions and what was made of them
 
@@ -93,7 +97,7 @@ class Pictures:
         colors = self.main if self._keeps_colors else None
         self.profile = result_profile(colors, self._tone) if self._command.shows_picture else None
         self.regions: Sequence[Region] = ()
-        self._region_notes: tuple[str, ...] = ()
+        self._stored: StoredRegions | None = None
         if REGIONS in job.companions:
             self._read_regions(job.companions[REGIONS][0])
 
@@ -102,11 +106,16 @@ class Pictures:
 
         photograph = Photograph(self.main.pixels, Metadata(self.profile), self._command.shading)
         stored = read_regions(origin, photograph)
+        regions = stored.regions
+        saturation = self._command.saturation
+        if stored.base is not None and saturation not in (0, 1):
+            # The layers of a result are finished, so this run's saturation must not act twice.
+            regions = tuple(saturated_region(region, 1 / saturation) for region in regions)
         colors = in_profile(self._job.options.colors, self.profile)
-        self.regions = with_named_colors(stored.regions, colors)
-        self._region_notes = stored.notes
-        if all(region.hidden or region.mask.is_empty for region in self.regions):
-            self._region_notes += (f"{origin}: it has no visible region",)
+        self.regions = with_named_colors(regions, colors)
+        if all(region.hidden or region.mask.is_empty for region in regions):
+            stored = replace(stored, notes=(*stored.notes, f"{origin}: it has no visible region"))
+        self._stored = stored
 
     def _giver(self, gives: Callable[[Role], bool]) -> Picture:
         """Return the companion whose role gives something, or else the input."""
@@ -115,7 +124,20 @@ class Pictures:
 
     def notes(self) -> list[str]:
         notes = [note for picture in self._by_origin.values() for note in picture.notes]
-        return [*notes, *self._region_notes]
+        return [*notes, *self._stored.notes] if self._stored else notes
+
+    def base_notes(self, result: Pixels) -> list[str]:
+        """Return a note if the file of regions shows other colors between them than the result."""
+        if not self._stored or MASK in self._job.companions or RETOUCH in self._job.companions:
+            return []
+        origin = self._job.companions[REGIONS][0]
+        return [f"{origin}: {note}" for note in self._stored.base_notes(result)]
+
+    def photograph(self) -> Pixels:
+        """Return the picture that lies at the bottom of a layered result."""
+        if self.frame is self.main and self._tone is self.main:
+            return self.main.pixels
+        return self.frame.in_profile(self.profile)
 
     def depth_notes(self) -> list[str]:
         """Return a note if the result has fewer bits than the pictures that it is made of."""

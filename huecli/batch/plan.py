@@ -13,12 +13,14 @@ from huecli.commands.roles import Role
 from huecli.errors import FileError, UsageError
 from huecli.files import writing
 from huecli.files.folders import identity, images_in, layered_among, stem_within
+from huecli.files.layers import LAYERED_SUFFIXES
 from huecli.files.origin import Origin, origin_of
 from huecli.files.streams import INPUT, OUTPUT, STREAM, descriptor_of
 from huecli.files.windows import name_fault
 from huecli.files.writing import DEEP_SUFFIXES, IMAGE_SUFFIXES, is_stream, suffix_of
 from huecli.runtime.progress import Note, unheard
 
+_FILE_SUFFIXES = (*IMAGE_SUFFIXES, *LAYERED_SUFFIXES, ".npy")
 _SAME_FORMAT = {".tiff": ".tif", ".jpeg": ".jpg"}
 
 
@@ -69,13 +71,17 @@ def _names_folder(word: str, many: bool, suffixes: tuple[str, ...]) -> bool:
     if _is_folder(word):
         return True
     slash = word.endswith(("/", os.sep))
-    is_file = not slash and (is_stream(word) or suffix_of(word) in (*IMAGE_SUFFIXES, ".npy"))
+    is_file = not slash and (is_stream(word) or suffix_of(word) in _FILE_SUFFIXES)
     if not is_file and (many or slash or not suffix_of(word)):
         if Path(word).exists():
             raise UsageError(f"{word}: is a file, not a folder; choose another name")
         return True
     if many:
-        raise UsageError(f"{word}: a folder or several inputs need a folder for their results")
+        kind = suffix_of(word).removeprefix(".")
+        advice = f", with --format {kind}" if kind in ("tif", "ora", "psd") else ""
+        raise UsageError(
+            f"{word}: a folder or several inputs need a folder for their results{advice}"
+        )
     writing.require_writable_kind(word, suffixes)
     return False
 
@@ -109,10 +115,17 @@ def plan(
     if [descriptor_of(word, INPUT) for word in (*words, *companion_words)].count(INPUT) > 1:
         raise UsageError("'-' can stand for one input only; name files for the others")
     many = len(words) > 1 or _is_folder(words[0])
-    suffixes = DEEP_SUFFIXES if options.command.depth == 16 else IMAGE_SUFFIXES
+    suffixes: tuple[str, ...] = DEEP_SUFFIXES if options.command.depth == 16 else IMAGE_SUFFIXES
+    if options.command.has_layers:
+        suffixes += LAYERED_SUFFIXES
     into_folder = _names_folder(output, many, suffixes + options.command.extra_suffixes)
     if options.suffix:
         _require_format(output, into_folder, options.suffix, suffixes)
+    chosen = options.suffix or (None if into_folder else suffix_of(output))
+    if options.command.needs_layers and chosen not in LAYERED_SUFFIXES:
+        raise UsageError(
+            "--layers things needs a result in .psd or .ora; in a folder, add --format"
+        )
     marks_folder = marks_output is not None and _names_folder(marks_output, many, DEEP_SUFFIXES)
     results = {Path(word).resolve() for word in (output, marks_output) if word}
     scans = {Path(word).resolve() for word in words if _is_folder(word)}

@@ -3,39 +3,67 @@
 import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from huecli.batch.job import Job, Report
 from huecli.batch.numbered import write_prints
 from huecli.batch.pictures import Pictures
+from huecli.commands.definition import Command
 from huecli.commands.roles import Role
+from huecli.core.imaging.arrays import Pixels
 from huecli.errors import EmptyLayer, FileError, InputError, unforeseen
+from huecli.files.layers import LAYERED_SUFFIXES
 from huecli.files.metadata import Metadata
 from huecli.files.writing import write_image
 from huecli.runtime.progress import Progress, silent
 
 
+def _for_layers(job: Job, photograph: Pixels) -> Command:
+    """Return the command at a depth that keeps the photograph's, if the format can hold that."""
+    from huecli.files.layers.results import require_fits
+
+    require_fits(job.output, job.suffix, photograph.shape)
+    command = job.options.command
+    return command if photograph.itemsize == 1 else replace(command, depth=16)
+
+
 def _produce(job: Job, report: Report, progress: Progress) -> None:
     pictures, run = Pictures(job), job.options.run
     report.notes += pictures.notes()
-    result = job.options.command.run(pictures.inputs(), progress)
+    command = job.options.command
+    photograph = None
+    if job.suffix in LAYERED_SUFFIXES:
+        photograph = pictures.photograph()
+        command = _for_layers(job, photograph)
+    result = command.run(pictures.inputs(), progress)
     metadata = pictures.metadata("guessed" in result.measured)
     report.iterations, report.converged = result.iterations, result.converged
     report.measured = result.measured
+    if command.depth != job.options.command.depth:
+        report.measured = {**result.measured, "depth": command.depth}
     report.region_names = [region.name for region in pictures.regions]
     report.notes += [f"{job.input}: {note}" for note in (result.cap_notice, *result.notes) if note]
-    report.notes += pictures.depth_notes()
+    if photograph is None:
+        report.notes += pictures.depth_notes()
+    report.notes += pictures.base_notes(result.pixels)
     if job.options.command.numbers_results:
         report.notes += write_prints(job, result.prints, metadata)
         report.corners = [each.corners for each in result.prints]
         return
     pixels, marks = result.pixels, result.marks if job.marks_output else None
+    layering = result.layering
     del pictures, result  # encoding needs memory of its own
     if job.marks_output and marks is not None:
         from huecli.core.marks.layer import for_editing
 
         write_image(job.marks_output, for_editing(marks), Metadata(metadata.profile), run)
-    write_image(job.output, pixels, metadata, run, job.suffix)
+    if layering is None or photograph is None:
+        write_image(job.output, pixels, metadata, run, job.suffix)
+    else:
+        from huecli.files.layers.results import write_layered
+
+        write_layered(job.output, job.suffix, photograph, pixels, layering, metadata, run)
 
 
 def reported(name: str, work: Callable[[Progress, Report], None], progress: Progress) -> Report:

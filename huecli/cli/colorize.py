@@ -20,6 +20,7 @@ from huecli.settings import COLORIZE
 @options.levels
 @options.regions
 @options.mask
+@options.layers
 @options.retouch
 @options.save_marks
 @options.image_options(COLORIZE)

@@ -22,6 +22,7 @@ from huecli.settings import EXEMPLAR
 @usage.result("--scribbles", type=options.PATH, metavar="MARKS", help="Strokes that override it.")
 @options.regions
 @options.mask
+@options.layers
 @options.retouch
 @options.save_marks
 @options.image_options(EXEMPLAR)

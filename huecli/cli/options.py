@@ -18,7 +18,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 PATH = PathWord(allow_dash=True, readable=False)  # faults are reported per file
 
-FORMATS = ("png", "tif", "jpg", "webp")
+FORMATS = ("png", "tif", "jpg", "webp", "ora", "psd", "psb")
 
 FLAGGED_KEYS = {
     "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
@@ -182,10 +182,14 @@ regions = combined(
     ),
     named_colors,
 )  # fmt: skip
+layers = usage.result(
+    "--layers", type=click.Choice(["regions", "things"]), default="regions",
+    help="In a .psd or .ora result, things takes the colors apart too.  [default: regions]",
+)  # fmt: skip
 mask = usage.result("--mask", type=PATH, metavar="MASK", help="Color only where it is white.")
 result_format = usage.result(
-    "--format", type=click.Choice(FORMATS, case_sensitive=False), metavar="|".join(FORMATS),
-    help="The format of a folder's results, or of standard output.  [default: png]",
+    "--format", type=click.Choice(FORMATS, case_sensitive=False), metavar="NAME",
+    help=f"For a folder or standard output: {', '.join(FORMATS)}.  [default: png]",
 )  # fmt: skip
 srgb = usage.result("--srgb", is_flag=True, help="Convert to sRGB, and embed its profile.")
 depth = usage.result(

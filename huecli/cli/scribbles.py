@@ -22,6 +22,7 @@ from huecli.settings import SCRIBBLES
 @usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.regions
 @options.mask
+@options.layers
 @options.retouch
 @options.save_marks
 @options.image_options(SCRIBBLES)

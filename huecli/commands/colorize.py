@@ -16,7 +16,9 @@ from huecli.core.marks.mask_file import selection_for
 from huecli.core.marks.reading import find_marks
 from huecli.core.model.description import warm_up
 from huecli.core.prints.own_color import chosen_way, discarded_color, kinds_of
-from huecli.core.regions.compositing import with_regions
+from huecli.core.regions.compositing import layers_of, with_regions
+from huecli.core.regions.mask import Mask
+from huecli.core.regions.partition import main_things
 from huecli.core.stills.correction import Prepared
 from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
 from huecli.core.stills.guess.colorize import prepare_guess
@@ -31,25 +33,41 @@ from huecli.settings import Chosen
 class Colorizing(Coloring[Chosen]):
     """A command that takes marks. Painting prepares it once, and gives it layer after layer."""
 
+    layers: str = "regions"  # with "things", a layered result has one for each main thing too
+
+    @property
+    def needs_layers(self) -> bool:
+        return self.layers == "things"
+
     @abstractmethod
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         """Do the work that needs no marks."""
 
     def wants_segmenter(self, given: Collection[Role]) -> bool:
-        return SCRIBBLES in given
+        return SCRIBBLES in given or self.needs_layers
 
     def color(self, inputs: Inputs, progress: Progress) -> Colored:
+        colored, _ = self._colors_and_things(inputs, progress)
+        return colored
+
+    def _colors_and_things(self, inputs: Inputs, progress: Progress) -> tuple[Colored, list[Mask]]:
         if self.settings.backbone:
             in_background(partial(warm_up, self.settings.backbone))
         scribbles = inputs.optional(SCRIBBLES)
         seed = self.settings.seed
         marks = None if scribbles is None else find_marks(scribbles, inputs.image, seed)
-        colored, marked, _ = self.prepare(inputs, progress)
+        colored, marked, selector = self.prepare(inputs, progress)
         if marks is not None:
             notes, colored = colored.notes, marked(marks.layer, progress)
             colored.marks = marks.layer
             colored.notes = list(dict.fromkeys([*colored.notes, *marks.notes, *notes]))
-        return with_regions(colored, inputs.regions, self.shading).keep_alpha(inputs.image)
+        things = []
+        if self.needs_layers:
+            progress("finding things", 0, 1)
+            base, _ = layers_of(colored)
+            things = main_things(selector, base)
+            progress("finding things", 1, 1)
+        return with_regions(colored, inputs.regions, self.shading).keep_alpha(inputs.image), things
 
     def run(self, inputs: Inputs, progress: Progress) -> Result:
         notes = []
@@ -61,13 +79,18 @@ class Colorizing(Coloring[Chosen]):
         if selection is not None:
             selection, selection_notes = selection_for(selection, inputs.image.shape)
             notes += selection_notes
-        colored = self.color(inputs, progress)
+        colored, things = self._colors_and_things(inputs, progress)
         result = self.finish(colored, inputs)
         if retouching is not None:
             retouch(result.pixels, colored.gray, retouching, self.settings.projection)
         if selection is not None:
             confine(result.pixels, colored.gray, inputs.image, selection)
-        return replace(result, notes=[*result.notes, *notes])
+        if self.needs_layers and not things:
+            notes.append("no main things were found, so its colors stay in one layer")
+        layering = result.layering
+        if layering:
+            layering = replace(layering, things=things, retouching=retouching, selection=selection)
+        return replace(result, notes=[*result.notes, *notes], layering=layering)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,12 +134,12 @@ class ColorizeScribbles(Colorizing[settings.ScribblesSettings]):
 
     def wants_backbone(self, given: Collection[Role]) -> bool:
         chosen = self.settings
-        if SCRIBBLES not in given or not isinstance(chosen, settings.ScribblesAuto):
+        if not isinstance(chosen, settings.ScribblesAuto):
             return False
-        return chosen.refine or self.recolor
+        return self.needs_layers or (SCRIBBLES in given and (chosen.refine or self.recolor))
 
     def wants_segmenter(self, given: Collection[Role]) -> bool:
-        return self.recolor and super().wants_segmenter(given)
+        return self.needs_layers or (self.recolor and SCRIBBLES in given)
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         prepared = prepare_scribbles(inputs.image, self.settings, self.recolor)

@@ -10,8 +10,10 @@ from huecli.commands.roles import Role
 from huecli.core.color.render import Colored, render
 from huecli.core.color.shading import Shading, flat, shade
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.regions.layering import Layering
 from huecli.core.regions.region import Region
 from huecli.errors import UsageError
+from huecli.files.layers import LAYERED_SUFFIXES
 from huecli.hub.models import BACKBONE, SEGMENTER, HasModel
 from huecli.pretrained import name_of
 from huecli.runtime.progress import Progress
@@ -59,6 +61,7 @@ class Result:
     iterations: int = 0
     converged: bool | None = None
     prints: Sequence[Print] = ()  # written in place of `pixels`, if the command numbers its results
+    layering: Layering | None = None  # what `pixels` are made of, if they are written as layers
 
     @property
     def cap_notice(self) -> str | None:
@@ -79,6 +82,7 @@ class Command(ABC):
     extra_suffixes: ClassVar[tuple[str, ...]] = ()  # of results that are no images
     shows_picture: ClassVar[bool] = True  # false for a chart, which has no profile or depth to keep
     numbers_results: ClassVar[bool] = False  # true if one input has any number of results
+    has_layers: ClassVar[bool] = False  # true if a result can be written as layers
     depth: int = 8
 
     def keeps_colors(self, image: Pixels) -> bool:
@@ -93,6 +97,16 @@ class Command(ABC):
     def shading(self) -> Shading:
         """How a region's color falls with the light."""
         return flat
+
+    @property
+    def saturation(self) -> float:
+        """The factor on the chroma of all that the command colors."""
+        return 1
+
+    @property
+    def needs_layers(self) -> bool:
+        """Whether it does work that shows only in a layered result."""
+        return False
 
     def parameters(self) -> dict[str, object]:
         """Return the flags and keys in force, as `--json` reports them."""
@@ -125,6 +139,8 @@ class Command(ABC):
 class Coloring(Command, Generic[Chosen]):
     """A command that chooses colors by a preset's method, and keeps the promise on luminance."""
 
+    has_layers = True
+
     settings: Chosen
 
     @property
@@ -134,6 +150,10 @@ class Coloring(Command, Generic[Chosen]):
     @property
     def shading(self) -> Shading:
         return shade if self.settings.shades else flat
+
+    @property
+    def saturation(self) -> float:
+        return self.settings.saturation
 
     def parameters(self) -> dict[str, object]:
         flags = super().parameters()
@@ -173,4 +193,11 @@ class Coloring(Command, Generic[Chosen]):
         pixels = render(colored, self.settings.projection, saturation, int(self.depth))
         notes = colored.notes + (colored.unfit_notes() if saturation else [])
         told = colored.measured, colored.iterations, colored.converged
-        return Result(pixels, colored.marks, notes, *told)
+        result = Result(pixels, colored.marks, notes, *told)
+        if inputs.result_suffix not in LAYERED_SUFFIXES:
+            return result
+        from huecli.core.regions.compositing import layers_of
+
+        base, regions = layers_of(colored)
+        layering = Layering(base, regions, self.shading, self.settings.projection, saturation)
+        return replace(result, layering=layering)

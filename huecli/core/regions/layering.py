@@ -22,7 +22,7 @@ class Layering:
     shading: Shading
     projection: str
     saturation: float  # of the base and the regions
-    things: Sequence[tuple[str, Mask]] = ()  # named parts of the base, which keep its colors
+    things: Sequence[Mask] = ()  # parts of the base, which keep its colors
     retouching: Pixels | None = None  # RGBA
     selection: Pixels | None = None  # uint8; where it is 0, the picture stays as it was
 

@@ -92,8 +92,9 @@ def result_drawings(photograph: Pixels, result: Pixels, layering: Layering) -> l
         drawings.append(_luminance_layer(result))
     if is_relit or layering.saturation != 1 or _differ(photograph, base, lambda rgb: rgb):
         drawings.append(Drawing(BASE_NAME, _colors_of(base)))
-    for name, mask in layering.things:
-        drawings.append(Drawing(name, _colors_of(base), mask, color=_mean_color(base, mask)))
+    for number, mask in enumerate(layering.things, 1):
+        color = _mean_color(base, mask)
+        drawings.append(Drawing(f"thing {number}", _colors_of(base), mask, color=color))
     for region in layering.regions:
         drawings.append(
             region_drawing(region, layering.base, layering.shading, layering.saturation)

@@ -22,6 +22,11 @@ GRAY = gray_of(scaled(sample("coffee"), 90, 60))
 PHOTOGRAPH = Photograph(GRAY)
 NAVY, RED, GREEN = (51, 65, 92), (200, 40, 30), (60, 150, 70)
 
+# Files that tests/editors/make_files.py made, and the boxes that it painted in the mask of "cup":
+# left, top, width and height.
+FROM_EDITORS = Path(__file__).parent / "from_editors"
+ADDED, ERASED = (5, 3, 12, 10), (30, 20, 10, 10)
+
 
 def dab(x, y, radius=12, shape=GRAY.shape):
     return brush_stroke([(x, y)], radius, 0.5, shape)
