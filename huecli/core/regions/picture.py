@@ -15,7 +15,7 @@ from huecli.core.regions.logits import LogitMap
 from huecli.core.regions.mask import Mask
 from huecli.core.regions.masker import Places, SceneMasker
 from huecli.core.regions.matting import matte
-from huecli.core.regions.views import COARSE_SIDE, Frame, Views
+from huecli.core.regions.views import COARSE_SIDE, FINE_SIDE, Frame, Views
 from huecli.core.scene.scene import Scene
 from huecli.runtime.memo import Memo
 from huecli.runtime.threads import each_strip, once
@@ -39,12 +39,12 @@ class DescribedPicture:
         self.masker = once(self._masker)
         self._closer_maskers = Memo[Frame, SceneMasker](CLOSER_MASKERS)
 
-    def prepare(self, with_border: bool = False) -> None:
-        """Do now what any selection needs."""
+    def prepare(self, coarse: bool, with_border: bool = False) -> None:
+        """Describe the whole picture now, for a `coarse` selection or for a fine one."""
         self.masker(with_border)
         self.guide()
         if self.views:
-            self.views.of(Frame.whole(self.shape, COARSE_SIDE))
+            self.views.of(Frame.whole(self.shape, COARSE_SIDE if coarse else FINE_SIDE))
 
     def _masker(self, with_border: bool) -> SceneMasker:
         scene = self.scene.with_border if with_border else self.scene

@@ -10,15 +10,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from huecli.core.imaging.arrays import Box, Shape
-from huecli.core.imaging.boxes import box_shape, enclosing, grown, intersection
+from huecli.core.imaging.boxes import bounding_box, box_shape, enclosing, grown, intersection
+from huecli.core.imaging.masks import components
 from huecli.core.regions.logits import SURE, LogitMap, overlap
 from huecli.core.regions.prompts import Click
 from huecli.core.regions.views import COARSE_SIDE, FINE_SIDE, Candidates, Frame, View, Views
 
 SCORE_WEIGHT = 0.3  # of the model's own score in a candidate's merit, beside its overlap
 TEMPERATURE = 0.04  # the lead in merit by which a candidate counts e times more than another
-CLICK_PRIOR = 0.5  # the weight of our masker's logits, for a click
-STROKE_PRIOR = 1.0  # and for a stroke, of which it learns more
+PRIOR_WEIGHT = 0.5  # of our masker's logits, beside the model's own
+LARGEST_OBJECT = 0.12  # the share of a view beyond which a mask is a wall or a sky, and no object
+SURE_OBJECT = 0.5  # the model's score from which its object is taken
+LEAST_SHARED = 0.2  # the overlap that this must have with the mask that it was found in
+ISLAND = 0.15  # the share of an object below which a separate part does not widen its box
 SIZE_STEP = 1.4  # the least ratio of areas between two sizes of a selection
 
 
@@ -36,9 +40,22 @@ def _most_like(candidates: Candidates, reference: LogitMap) -> LogitMap:
     return LogitMap(candidates.box, np.einsum("n,nyx->yx", weights, candidates.logits))
 
 
-def _with_prior(found: LogitMap, prior: LogitMap, weight: float) -> LogitMap:
-    """Add our masker's logits, which then decide only where Segment Anything is unsure."""
-    return LogitMap(found.box, found.values + weight * prior.values.clip(-SURE / 2, SURE / 2))
+def _one_object(view: View, clicks: Sequence[Click], found: LogitMap) -> LogitMap:
+    """Return the one object in a mask that may hold a neighbor too, such as the next hat.
+
+    Asked to correct a mask, the model keeps one object, but frays it. Its box then gives it whole.
+    """
+    inside = found.values > 0
+    if inside.mean() > LARGEST_OBJECT:
+        return found
+    corrected = view.predict(clicks, earlier=found)
+    parts = components(corrected.logits[0] > 0)
+    areas = np.bincount(parts.ravel())
+    areas[0] = 0
+    thing = (areas > ISLAND * areas.sum())[parts]
+    if corrected.scores[0] < SURE_OBJECT or overlap(thing, inside) < LEAST_SHARED:
+        return found
+    return view.predict(clicks, found.pixels_of(bounding_box(thing))).maps()[0]
 
 
 def _redrawn(view: View, clicks: Sequence[Click], reference: LogitMap) -> LogitMap:
@@ -85,16 +102,20 @@ class Segmenter:
         """Return the thing under a click or along a stroke, given our masker's logits."""
         prior = view.aligned(prior)
         if len(clicks) == 1:
-            return _with_prior(_redrawn(view, clicks, prior), prior, CLICK_PRIOR)
-        return _with_prior(_most_like(view.predict(clicks), prior), prior, STROKE_PRIOR)
+            found = _redrawn(view, clicks, prior)
+        else:
+            found = _most_like(view.predict(clicks), prior)
+        # Our masker's logits are the smaller, and so decide only where the model is unsure.
+        return LogitMap(
+            found.box, found.values + PRIOR_WEIGHT * prior.values.clip(-SURE / 2, SURE / 2)
+        )
 
-    def under_click(self, click: Click, prior: LogitMap) -> LogitMap:
-        """Return the thing that a first click most likely means, in the whole picture."""
-        return self._guided(self.whole_view(), [click], prior)
-
-    def under_stroke(self, clicks: Sequence[Click], prior: LogitMap) -> LogitMap:
-        """Return the thing under points along a stroke. The coarse view is quick for hundreds."""
-        return self._guided(self._views.of(self._coarse), clicks, prior)
+    def under(self, clicks: Sequence[Click], prior: LogitMap) -> LogitMap:
+        """Return the thing that a first click, or points along a stroke, most likely mean."""
+        if self._quick:
+            return self._guided(self._views.of(self._coarse), clicks, prior)
+        view = self.whole_view()
+        return _one_object(view, clicks, self._guided(view, clicks, prior))
 
     def under_detail(self, clicks: Sequence[Click], prior: LogitMap) -> LogitMap:
         """Return a small thing that our masker has found in a closer look."""

@@ -69,9 +69,7 @@ class Selector:
 
     def prepare(self, quick: bool = False) -> None:
         """Describe the picture now, as far as `select` with the same `quick` needs it."""
-        self.picture.prepare()
-        if segmenter := self._segmenter(quick):
-            segmenter.whole_view()
+        self.picture.prepare(coarse=quick)
 
     def _by_masker(self, click: Click) -> Answer:
         masker = self.picture.masker(self.picture.is_on_border([click.y], [click.x]))
@@ -85,7 +83,7 @@ class Selector:
         if detail:
             return detail
         segmenter = self._segmenter(quick)
-        return segmenter.under_click(click, answer.likeliest) if segmenter else answer.likeliest
+        return segmenter.under([click], answer.likeliest) if segmenter else answer.likeliest
 
     def _find_sizes(self, click: Click) -> tuple[list[LogitMap], int]:
         """Return the things under a click from small to large, and the likeliest one's place."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from huecli.runtime.threads import parallel_map
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes
 MOST_CLOSER_LOOKS = 12  # for one layer, which its smallest things get
-CROWDED = 100  # strokes, from which a layer gets no closer look
+CROWDED = 60  # strokes, from which a layer gets only the coarse view and no closer look
 POINTS = 5  # along a stroke, that stand for it as clicks
 BROAD = 0.05  # the width, in sides of the picture, from which a mark is a block and no line
 PROBES = 8  # places in a block at which things are sought
@@ -88,8 +89,9 @@ class StrokeMasks:
     def __init__(self, picture: DescribedPicture) -> None:
         self._picture = picture
         self.working_shape = working_shape(picture.shape, picture.scene.megapixels)
-        self._found = Memo[bytes, _Found](MOST_STROKES + 50)
-        self._closer = Memo[bytes, Claim](MOST_STROKES + 50)
+        self._coarse = Memo[bytes, _Found](MOST_STROKES + 50)
+        self._fine = Memo[bytes, _Found](2 * CROWDED)
+        self._closer = Memo[bytes, Claim](2 * CROWDED)
 
     def _is_on_border(self, stroke: _Drawn) -> bool:
         return self._picture.is_on_border(stroke.rows, stroke.columns)
@@ -98,11 +100,11 @@ class StrokeMasks:
         masker = self._picture.masker(self._is_on_border(stroke))
         return masker.answer(rows, columns, outlined=self._picture.views is None)
 
-    def _sharpened(self, answer: Answer, clicks: Sequence[Click]) -> LogitMap:
+    def _sharpened(self, answer: Answer, clicks: Sequence[Click], coarse: bool) -> LogitMap:
         views = self._picture.views
         if views is None:
             return answer.likeliest
-        return Segmenter(views, self._picture.shape, True).under_stroke(clicks, answer.likeliest)
+        return Segmenter(views, self._picture.shape, coarse).under(clicks, answer.likeliest)
 
     def _claim(self, stroke: _Drawn, things: Sequence[LogitMap]) -> Claim:
         """Return the claim of a stroke to its things and to its own pixels."""
@@ -112,7 +114,7 @@ class StrokeMasks:
             mask = union(mask, self._picture.matte(logits.without_specks([]), with_border))
         return Claim.of(mask, stroke.rows, stroke.columns)
 
-    def _under_block(self, block: _Drawn, probes: Sequence[Click]) -> list[LogitMap]:
+    def _under_block(self, block: _Drawn, probes: Sequence[Click], coarse: bool) -> list[LogitMap]:
         """Return the things that a block mostly covers, or the one that it lies on."""
         covered = np.zeros(block.working, bool)
         covered[*block.pixels] = True
@@ -123,26 +125,32 @@ class StrokeMasks:
         for probe in probes:
             if any(thing.covers(probe.x, probe.y) for thing in tried):
                 continue
-            tried.append(self._sharpened(self._answer(block, [probe.y], [probe.x]), [probe]))
+            tried.append(
+                self._sharpened(self._answer(block, [probe.y], [probe.x]), [probe], coarse)
+            )
             thing = tried[-1].on(whole, block.working).values > 0
             shared = np.count_nonzero(thing & covered)
             if shared > MOSTLY * thing.sum() or shared > WITHIN * covered.sum():
                 things.append(tried[-1])
         return things
 
-    def _find(self, stroke: _Drawn) -> _Found:
+    def _find(self, stroke: _Drawn, coarse: bool) -> _Found:
         if probes := stroke.probes():
-            return _Found(self._claim(stroke, self._under_block(stroke, probes)))
+            return _Found(self._claim(stroke, self._under_block(stroke, probes, coarse)))
         answer = self._answer(stroke, stroke.rows, stroke.columns)
-        claim = self._claim(stroke, [self._sharpened(answer, stroke.clicks())])
+        claim = self._claim(stroke, [self._sharpened(answer, stroke.clicks(), coarse)])
         return _Found(
             claim, detail_frame(self._picture, stroke.rows, stroke.columns, answer.narrow)
         )
 
-    def _remembered(self, stroke: _Drawn) -> _Found:
-        found = self._found.get(stroke.key) or self._find(stroke)
-        self._found.put(stroke.key, found)
+    def _remembered(self, coarse: bool, stroke: _Drawn) -> _Found:
+        memo = self._coarse if coarse or self._picture.views is None else self._fine
+        found = memo.get(stroke.key) or self._find(stroke, coarse)
+        memo.put(stroke.key, found)
         return found
+
+    def _at_hand(self, stroke: _Drawn) -> _Found:
+        return self._fine.get(stroke.key) or self._remembered(True, stroke)
 
     def _looked_closer(self, stroke: _Drawn, found: _Found, quick: bool) -> Claim:
         claim = self._closer.get(stroke.key)
@@ -156,16 +164,17 @@ class StrokeMasks:
     def claims(self, strokes: Sequence[Indices], quick: bool = False) -> list[Claim]:
         """Return each one's claim, given its (2, count) rows and columns at the working size.
 
-        If `quick`, no closer look is described for a small thing.
+        If `quick`, a new stroke gets only the coarse view, and waits for no other.
         """
         placed = [_Drawn(pixels, self.working_shape, self._picture.shape) for pixels in strokes]
+        is_crowded = len(strokes) >= CROWDED
         for on_border in {self._is_on_border(stroke) for stroke in placed}:
-            self._picture.prepare(on_border)  # with all threads, before each has a stroke
-        found = parallel_map(self._remembered, placed)
+            self._picture.prepare(quick or is_crowded, on_border)  # before the threads each wait
+        if is_crowded:
+            return [found.claim for found in parallel_map(partial(self._remembered, True), placed)]
+        found = parallel_map(self._at_hand if quick else partial(self._remembered, False), placed)
         claims = [each.claim for each in found]
-        small = sorted(
-            (each.frame.by_size(), index) for index, each in enumerate(found) if each.frame
-        )
-        for _, index in small[: MOST_CLOSER_LOOKS if len(strokes) < CROWDED else 0]:
+        small = [(each.frame.by_size(), index) for index, each in enumerate(found) if each.frame]
+        for _, index in sorted(small)[:MOST_CLOSER_LOOKS]:
             claims[index] = self._looked_closer(placed[index], found[index], quick)
         return claims
