@@ -24,6 +24,7 @@ Call = Callable[[progress.Progress], Result]
 
 _FORKS = sys.platform == "linux"  # elsewhere a worker has to import the libraries anew
 _ISOLATES_ONE = _FORKS  # whether a lone call gets a worker
+_ISOLATES_SEVERAL = True
 
 _STOPPING = {signal.SIGINT, signal.SIGTERM}
 
@@ -146,7 +147,8 @@ def run_calls(
 
     No worker is used for debugging, or for a lone call where starting one would be slow.
     """
-    if os.environ.get("HUECLI_DEBUG") or (len(calls) == 1 and not _ISOLATES_ONE):
+    isolates = _ISOLATES_ONE if len(calls) == 1 else _ISOLATES_SEVERAL
+    if os.environ.get("HUECLI_DEBUG") or not isolates:
         while queue:
             position = queue.popleft()
             yield position, calls[position](report)

@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from huecli.batch import resources
@@ -12,6 +13,7 @@ from huecli.cli import running
 from huecli.commands import colorize
 from huecli.commands.hue import Hue
 from tests.support import load, save
+from tests.systems import native, needs_symlinks
 
 
 def flat(level):
@@ -42,11 +44,12 @@ def test_companions_pair_by_stem_and_subfolders_are_mirrored(cli, jobs):
     assert (status, listing("out")) == (0, sorted(names))
     assert [load(f"out/{name}")[0, 0, 0] for name in names] == [10, 11, 12, 13]
     assert [json.loads(line)["input"] for line in out.splitlines()] == [
-        f"in/{n}" for n in sorted(pairs)
+        native(f"in/{n}") for n in sorted(pairs)
     ]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.isolated
 def test_bad_files_do_not_stop_the_rest(cli, jobs):
     for name in (
         "in/a.png",
@@ -69,7 +72,7 @@ def test_bad_files_do_not_stop_the_rest(cli, jobs):
         "has both",
         "2 done, 0 skipped, 3 failed",
     )
-    assert all(cause in line for cause, line in zip(causes, err.splitlines(), strict=True))
+    assert all(native(cause) in line for cause, line in zip(causes, err.splitlines(), strict=True))
 
 
 def test_clashes_are_refused_before_any_work(cli):
@@ -77,11 +80,17 @@ def test_clashes_are_refused_before_any_work(cli):
         save(name, flat(9))
     assert cli("regularize in -o out")[::2] == (
         2,
-        "huecli: error: in/a.jpg and in/a.png would both be written to out/a.png; rename one\n",
+        native("huecli: error: in/a.jpg and in/a.png would both be written to out/a.png; ")
+        + "rename one\n",
     )
+    assert not Path("out").exists()
+
+
+@needs_symlinks
+def test_an_input_is_not_overwritten_through_a_link(cli):
+    save("in/0.png", flat(9))
     os.symlink("in", "alias")
     assert "would overwrite" in cli("regularize in/0.png -o alias").err
-    assert not Path("out").exists()
 
 
 def test_skip_existing_resumes_and_results_are_not_taken_for_inputs(cli):
@@ -107,6 +116,10 @@ def test_a_shared_exemplar_is_prepared_once_and_there_is_one_bar(cli, photo, mon
         save(f"in/{name}.png", photo[::-1])
     status, out, err = cli("colorize-exemplar in --source color.png --jobs 1 --progress -o out")
     assert (status, out, "3/3" in err, "coloring" in err) == (0, "prepared", True, False)
+
+
+def test_the_free_memory_is_known():
+    assert 0 < resources.available_memory() <= psutil.virtual_memory().total
 
 
 @pytest.mark.parametrize(("memory", "workers"), [(1e12, 4), (1e9, 2), (1e6, 1)])

@@ -16,6 +16,7 @@ from huecli.commands.hue import Hue
 from huecli.errors import UsageError
 from huecli.settings import SCRIBBLES
 from tests.support import encoded, grid_hints, load, save, settings_of
+from tests.systems import native, needs_symlinks
 
 FLAT = np.full((6, 9), 99, np.uint8)
 CONTENTS = {
@@ -63,10 +64,11 @@ def test_any_other_picture_that_is_passed_over_is_named(cli, name):
     make("in", f"a.png {name}")
     status, _, err = cli("specify in --curve 1 -o out")
     assert (status, os.listdir("out"), err.count("\n")) == (0, ["a.png"], 1)
-    assert err.startswith(f"huecli: note: in/{name}: passed over")
+    assert err.startswith(native(f"huecli: note: in/{name}: passed over"))
     assert cli("specify in --curve 1 -q -o out") == (0, "", "")
 
 
+@needs_symlinks
 def test_a_linked_folder_is_named(cli):
     make("in", "a.png")
     make("elsewhere", "b.png")
@@ -87,7 +89,8 @@ def test_recent_formats_are_taken_but_never_make_a_clash():
     make("lum", "a.jp2 b.psd b.tif c.png")
     pairs, notes = planned("in", luminance="lum")
     assert pairs == {"a.png": "a.jp2", "b.jp2": "b.tif", "c.jp2": "c.png"}
-    assert [note.split(":")[0] for note in notes] == ["lum/b.psd", "in/a.psd", "in/c.tga"]
+    passed_over = [Path(note.split(":")[0]).as_posix() for note in notes]
+    assert passed_over == ["lum/b.psd", "in/a.psd", "in/c.tga"]
 
 
 @pytest.mark.parametrize("words", ["in", "in/a.jpg in/b.jpg", "in/a.jpg in/a_marks.png in/b.jpg"])
@@ -105,7 +108,7 @@ def test_a_layer_wins_over_a_namesake_in_another_folder():
     pairs, [note] = planned("in", scribbles="album")
     assert (pairs, note.split(":")[0]) == (
         {"a.png": "a_marks.png", "b.png": "b.png"},
-        "album/a.jpg",
+        native("album/a.jpg"),
     )
 
 
@@ -113,10 +116,11 @@ def test_a_picture_may_be_named_like_a_layer():
     make("in", "gas.jpg gas_marks.png gas_mask.jpg gas_mask_marks.png lost_marks.png")
     pairs, [note] = planned("in", scribbles="in")
     assert pairs == {"gas.jpg": "gas_marks.png", "gas_mask.jpg": "gas_mask_marks.png"}
-    assert note.startswith("in/lost_marks.png")
+    assert note.startswith(native("in/lost_marks.png"))
     assert len(planned("in")[0]) == 5
 
 
+@needs_symlinks
 def test_no_file_is_paired_with_itself():
     make("in", "a.jpg a.png b.jpg")
     os.symlink("in", "alias")

@@ -8,6 +8,7 @@ import pytest
 
 from huecli.core.stills import specify
 from tests.support import layer_of, load, save
+from tests.systems import needs_posix
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,9 @@ from tests.support import layer_of, load, save
             "method auto",
         ),
         ("compare color.png gray.png -o gray.png", "would overwrite"),
-        ("compare color.png gray.png --json -o /dev/stdout", "one thing only"),
+        pytest.param(
+            "compare color.png gray.png --json -o /dev/stdout", "one thing only", marks=needs_posix
+        ),
         ("presets nothing", "no such preset"),
     ],
 )
@@ -196,6 +199,7 @@ def test_compare_takes_a_white_level(cli, photo):
     )
 
 
+@needs_posix
 def test_file_names_stay_text(cli):
     name = os.fsdecode(b"a\x1b[31m\n\xe9.png")
     _, out, err = cli("regularize --json -o out.png", name)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import urllib.parse
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from huecli.cli.main import program
 from tests.support import PROGRAM, SAMPLES, chroma_of, gap, gray_of, load, save
 
 FOLDER = "Oma's [1950] 写真"  # no quoting, pattern or Western code page takes this as it is
@@ -38,6 +40,11 @@ def run(line, *more):
     return done.stdout.decode()
 
 
+def test_no_command_is_missing_here():
+    source = Path(__file__).read_text(encoding="utf-8")
+    assert [name for name in program.commands if not re.search(f'"{name}[ "]', source)] == []
+
+
 @pytest.mark.parametrize("line", COLORING, ids=lambda line: line.split()[0])
 def test_a_still_command_colors_and_keeps_the_luminance(line):
     output = os.path.abspath("out.png")
@@ -45,6 +52,20 @@ def test_a_still_command_colors_and_keeps_the_luminance(line):
     assert record["output"] == output
     assert gap(gray_of(load(output)), load("gray.png")) <= 1
     assert chroma_of(load(output)).mean() > 3
+
+
+def test_select():
+    run("select color.png --at 45,25 -o mask.png")
+    mask = load("mask.png")
+    assert mask.shape == load("gray.png").shape
+    assert mask[25, 45] > 127 > mask.min()
+
+
+def test_split():
+    record = json.loads(run("split --json -o prints", SAMPLES / "album_page.jpg"))
+    written = [Path(each["output"]) for each in record["prints"]]
+    assert len(written) > 1
+    assert sorted(written) == sorted(Path("prints").iterdir())
 
 
 def test_hue():
