@@ -11,6 +11,8 @@ from hypothesis import settings
 import huecli
 from huecli.batch import workers
 from huecli.cli.main import run
+from huecli.core.model.description import Description
+from huecli.core.model.seen import SEEN
 from huecli.hub.models import MODELS
 from huecli.runtime.threads import available_cores
 from tests.support import ROOT, gray_of, grid_hints, sample, save, scaled
@@ -65,6 +67,30 @@ def loaded(tmp_path_factory):
     # One process compiles, and the others read its cache.
     with FileLock(tmp_path_factory.getbasetemp().parent / "kernels.lock"):
         huecli.colorize(gray_of(color), grid_hints(color), color)
+
+
+@pytest.fixture(scope="session")
+def descriptions():
+    return {}
+
+
+@pytest.fixture
+def described_once(descriptions, monkeypatch):
+    """Let the model look only once at a picture that is colored again and again.
+
+    It is not for tests that compare runs to show that the model's own output is the same.
+    """
+    describe = Description.of
+
+    def remembered(gray, backbone, pixels=SEEN):
+        key = gray.shape, gray.tobytes(), backbone, pixels
+        if (found := descriptions.get(key)) is None:
+            if len(descriptions) >= 8:  # each holds tens of megabytes
+                descriptions.clear()
+            found = descriptions[key] = describe(gray, backbone, pixels)
+        return found
+
+    monkeypatch.setattr(Description, "of", staticmethod(remembered))
 
 
 class Ending(NamedTuple):

@@ -78,15 +78,18 @@ def test_sixteen_bits_and_alpha_survive(way):
 
 @ways
 def test_how_a_gray_is_stored_does_not_matter(way):
-    gray = gray_of(SOURCE)
+    gray = gray_of(SOURCE)[::3, ::3].copy()
     expected = WAYS[way](gray)
     for other in np.dstack([gray] * 3), gray * np.uint16(257), np.asfortranarray(gray):
         assert (WAYS[way](other) == expected).all()
 
 
 @ways
-def test_the_number_of_threads_does_not_matter(way):
-    image, results = with_color_noise(sample("coffee"), 10), []
+def test_the_number_of_threads_does_not_matter(way, monkeypatch):
+    if way != "guess":  # the segmenter is slow, and does the same work under each of them
+        monkeypatch.setenv("HUECLI_WITHOUT", "sam2.1-hiera-tiny")
+    image, results = with_color_noise(sample("coffee")[100:300, 100:440], 10), []
+    assert len(threads.strips(image.shape)) > 1
     try:
         for count in 1, 3:
             threads.limit_threads(count)

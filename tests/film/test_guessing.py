@@ -68,15 +68,20 @@ def test_pooling_steadies_color_and_moves_it_with_the_picture():
         assert np.abs(np.array(chroma) - [gray / 4, 0 * gray])[:, lit].mean() < 3
 
 
-def test_a_guess_is_steadier_than_one_for_each_frame():
-    grays = worn(np.repeat(gray_of(COFFEE[:1]), 6, axis=0))
+@pytest.mark.backbone
+@pytest.mark.parametrize(("flickers", "limit"), [(False, 0.6), (True, 0.7)])
+def test_a_guess_is_steadier_than_one_for_each_frame(flickers, limit):
+    """Under a flickering exposure even one fixed coloring changes, so pooling can gain less."""
+    still = np.repeat(gray_of(COFFEE[:1]), 6, axis=0)
+    grainy = rounded(still + np.random.default_rng(0).normal(0, 4, still.shape))
+    grays = worn(still) if flickers else grainy
     film = colored(grays, guess=True, interval=2)
     stills = np.stack([huecli.colorize(gray, preset="fast") for gray in grays])
     pooled, apart = (
         np.diff(each - grays[..., None] * 1.0, axis=0).std() for each in (film, stills)
     )
     assert gap(film @ LUMA, grays) < 0.501
-    assert pooled < 0.7 * apart
+    assert pooled < limit * apart
     assert chroma_of(film).mean() > 0.7 * chroma_of(stills).mean()
 
 
@@ -91,6 +96,7 @@ def test_a_source_serves_only_shots_with_no_key(run):
     assert "cup.png: not used" in run("--key 2=cat.png --source cup.png --frames 0-5 -o part")[1]
 
 
+@pytest.mark.usefixtures("described_once")
 def test_a_poor_source_is_noted_unless_the_guess_stands_in(run):
     save("sky.png", np.full((64, 64, 3), (90, 140, 220), np.uint8))
     assert (
@@ -100,6 +106,7 @@ def test_a_poor_source_is_noted_unless_the_guess_stands_in(run):
     assert (shot["colored_by"], "poorly" in err) == ("guess", False)
 
 
+@pytest.mark.usefixtures("described_once")
 def test_a_kept_shot_is_colored_again_when_its_source_or_the_guess_changes(run):
     def statuses(words):
         shots, _ = run(f"--key 2=cat.png {words} --keep-shots --skip-existing -o a.mkv")
@@ -118,6 +125,7 @@ def test_the_bytes_do_not_depend_on_the_jobs(run):
     assert all(np.array_equal([load(f"{j}/{n}.png") for n in range(12)], expected) for j in (1, 2))
 
 
+@pytest.mark.usefixtures("described_once")
 def test_marks_correct_the_guess():
     layer = layer_of(GRAYS[0].shape, (np.s_[8:14, 8:14], (0, 0, 255)))
     plain, result = (colored(GRAYS[6:], (), marks, guess=True)[0] for marks in ((), {0: layer}))
@@ -146,6 +154,7 @@ def test_unusable_sources_are_named(cli, run):
     assert "gray/0.png: the source has no color" in err
 
 
+@pytest.mark.usefixtures("described_once")
 def test_guessed_shots_of_one_scene_share_their_colors(monkeypatch):
     def moody(odds, description):
         """Guess one hue for the wide shot, and its opposite, more strongly, for the others."""
@@ -153,16 +162,17 @@ def test_guessed_shots_of_one_scene_share_their_colors(monkeypatch):
         return np.zeros((2, *description.grid), np.float32) + (-20 if is_wide else 30)
 
     cat = gray_of(sample("chelsea"))
-    wide, close = scaled(cat, 240, 160), scaled(cat[30:250, 60:390], 240, 160)
+    wide, close = scaled(cat, 150, 100), scaled(cat[30:250, 60:390], 150, 100)
     wide_tone = scene_of(wide).description.tone.mean()
     monkeypatch.setattr(colorize, "likely_tint", moody)
-    frames = [wide, wide, scaled(gray_of(sample("coffee")), 240, 160), close, close]
+    frames = [wide, wide, scaled(gray_of(sample("coffee")), 150, 100), close, close]
     result = colored(frames, guess=True, cuts=[2, 3]).astype(float)
-    first, last = (result[n, 50:110, 80:160].mean(axis=(0, 1)) for n in (0, 4))
+    first, last = (result[n, 30:70, 50:100].mean(axis=(0, 1)) for n in (0, 4))
     assert abs(hue_of(first) - hue_of(last)) < 10
     assert chroma_of(first) > 0.7 * chroma_of(last)
 
 
+@pytest.mark.backbone
 def test_a_variant_reaches_the_guess(run):
     [shot], err = run("--guess --variant 3 --frames 0-1 -o a")
     assert (shot["parameters"]["variant"], err) == (3, "")

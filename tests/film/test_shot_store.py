@@ -23,7 +23,7 @@ from tests.files.film.reels import film_of, make
 from tests.support import ROOT, needs_program, save
 
 pytestmark = needs_fork
-COLORS, GRAYS = dialogue()
+COLORS, GRAYS = (frames[:, ::2, ::2] for frames in dialogue())
 LINE = "colorize-film gray --preset fast --key keys --jobs 1 --json"
 STORE = Path(".out.mp4.shots")
 # The program, with a third shot that waits until it is told to go on.

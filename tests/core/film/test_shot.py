@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from huecli.core.color.space import luminance, magnitude, to_chroma
-from huecli.core.film.carrying import anchors, segments
+from huecli.core.film.carrying import segments
 from huecli.core.film.carrying.likeness import key_cells, likeness_to
 from huecli.core.film.carrying.shot import color_shot
 from huecli.core.imaging.arrays import rgb_planes
@@ -55,7 +55,9 @@ def error(result, truth):
     return magnitude(chroma(result) - chroma(truth)).mean() / magnitude(chroma(truth)).mean()
 
 
-@pytest.mark.parametrize(("at", "backbone"), [(0, False), (6, True), (13, False)])
+@pytest.mark.parametrize(
+    ("at", "backbone"), [(0, False), pytest.param(6, True, marks=pytest.mark.backbone), (13, False)]
+)
 def test_color_follows_a_pan_both_ways(at, backbone):
     truth = pan(14)
     result = color([*map(gray, truth)], {at: key(truth[at])}, backbone=backbone)
@@ -124,6 +126,7 @@ def strength(result, truth):
     return magnitude(chroma(result)).mean() / magnitude(chroma(truth)).mean()
 
 
+@pytest.mark.backbone
 def test_what_grows_and_turns_keeps_its_color():
     scene = scaled(sample("astronaut_small"), 256, 256)
     truth = [zoomed(scene, 1.05**n, 1.5 * n) for n in range(21)]
@@ -132,6 +135,7 @@ def test_what_grows_and_turns_keeps_its_color():
     assert strength(last, truth[-1]) > 0.9
 
 
+@pytest.mark.backbone
 def test_a_long_real_shot_keeps_its_color():
     """A shot runs there and back under a lens that zooms in."""
     if not (path := OUTSIDE_DATA / "film" / "bikes.mp4").exists():
@@ -167,6 +171,7 @@ def test_what_moves_into_the_light_gains_chroma():
     assert chroma(last)[:, 16:].mean() > 9.5
 
 
+@pytest.mark.backbone
 def test_the_backbone_looks_at_every_third_anchor(monkeypatch):
     looks, look = [], segments.things_in
     monkeypatch.setattr(segments, "things_in", lambda *given: looks.append(1) or look(*given))
@@ -215,7 +220,7 @@ def test_a_lamp_that_goes_out_is_no_fade():
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 300), (301, 3), (17, 23)])
-@pytest.mark.parametrize("backbone", [False, True])
+@pytest.mark.parametrize("backbone", [False, pytest.param(True, marks=pytest.mark.backbone)])
 def test_frames_of_any_size(shape, backbone):
     plane = np.random.default_rng(0).uniform(90, 160, shape)
     tint = np.full((2, *shape), 12.0)
@@ -231,6 +236,7 @@ def test_large_frames_with_keys_of_the_working_shape(megapixels):
     assert max(error(frame, truth) for frame in result) < 0.06
 
 
+@pytest.mark.backbone
 def test_threads_do_not_change_the_bytes(monkeypatch):
     truth, results = pan(10), []
     for count in 1, 3:
@@ -240,8 +246,12 @@ def test_threads_do_not_change_the_bytes(monkeypatch):
     assert np.array_equal(*results)
 
 
-@pytest.mark.parametrize("indices", [[0], [99], range(0, 100, 5)])
-def test_few_frames_are_held_and_few_wait_after_the_last_key(monkeypatch, indices):
+@pytest.mark.parametrize(
+    ("indices", "most_waiting"), [([0], 12), ([99], 25), (range(0, 100, 5), 2)]
+)
+def test_few_frames_are_held_and_few_wait_after_the_last_key(monkeypatch, indices, most_waiting):
+    """Of the 25 anchors, only those before a key all wait for it. Each stores six arrays."""
+
     def read(first, last):
         for _ in range(first, last + 1):
             alive.append(weakref.ref(plane := gray(SCENE[:32, :32]) / 255))
@@ -254,4 +264,4 @@ def test_few_frames_are_held_and_few_wait_after_the_last_key(monkeypatch, indice
     way = settings_of(FILM, interval=4)
     sizes = [len(store) for _ in color_shot(read, range(100), keys, store, way, 8)]
     assert (len(sizes), max(counts) < 20) == (100, True)
-    assert 99 in keys or max(sizes) <= 7 * anchors.LOOKAHEAD
+    assert 0 < max(sizes) <= 6 * most_waiting

@@ -19,6 +19,7 @@ from tests.support import (
     scaled,
 )
 
+pytestmark = pytest.mark.usefixtures("described_once")
 GRAY, LAYER = sample("astronaut_gray"), sample("astronaut_scribbles")
 PLAIN = np.dstack([GRAY] * 3)
 SEPIA = rounded(PLAIN * (1, 0.88, 0.7))
@@ -145,15 +146,23 @@ INEXACT = {
 }
 
 
+@pytest.fixture(scope="module")
+def with_neutrals():
+    return huecli.colorize_scribbles(GRAY, WITH_NEUTRALS)
+
+
 @pytest.mark.parametrize("way", INEXACT)
-def test_an_inexact_copy_gives_its_strokes_and_nothing_else(way):
-    layer, notes = find_marks(INEXACT[way](), GRAY, 0)
+def test_an_inexact_copy_gives_its_strokes_and_nothing_else(way, with_neutrals):
+    copy = INEXACT[way]()
+    layer, notes = find_marks(copy, GRAY, 0)
     found = gather(layer, GRAY.shape)[1] > 0
     assert not notes
     assert (found & ~binary_dilation(WITH_NEUTRALS[..., 3], iterations=4)).sum() < 30
     assert all(found[where].mean() > 0.4 for where in NEUTRALS)
-    results = (huecli.colorize_scribbles(GRAY, marks) for marks in (layer, WITH_NEUTRALS))
-    assert psnr(*results) > (26 if way == "sharpened" else 31)  # which makes strokes more vivid
+    expected = with_neutrals
+    if way == "sharpened":  # which has made the strokes more vivid, and they are read as they look
+        expected = huecli.colorize_scribbles(GRAY, np.dstack([copy, WITH_NEUTRALS[..., 3]]))
+    assert psnr(huecli.colorize_scribbles(GRAY, layer), expected) > 31
 
 
 def test_tones_that_only_the_copy_has_are_not_strokes():

@@ -66,6 +66,7 @@ def test_what_transparency_hides_has_no_say():
     assert not kinds_of(hidden).has_color
 
 
+@pytest.mark.backbone
 def test_a_toning_is_replaced_in_silence_and_a_small_tint_with_a_note(caplog):
     huecli.colorize(as_jpeg(sepia(PORTRAIT), 90))
     assert (caplog.text, discarded_color(sepia(CUP))) == ("", [])
@@ -96,6 +97,7 @@ def test_a_mixed_folder_is_safe_and_each_note_names_the_other_way(cli):
     assert "--old-color keep" in stain
 
 
+@pytest.mark.backbone
 @pytest.mark.parametrize("paper", [lambda rgb: pale(rgb, 0), sepia], ids=["gray", "sepia"])
 def test_tints_are_kept_and_the_rest_is_guessed(paper, caplog):
     cover, plain = blot(PORTRAIT, 0.7, 0.3, 0.15), paper(PORTRAIT)

@@ -44,6 +44,7 @@ def test_a_border_has_no_say(restored):
     assert chroma_of(result[:25]).max() < 3
 
 
+@pytest.mark.backbone
 @pytest.mark.parametrize("mat", [10, 245])
 def test_a_picture_in_an_oval_mat_is_not_taken_for_sound(mat):
     result = huecli.colorize(in_oval(FADED, mat), old_color="restore")

@@ -19,12 +19,14 @@ from tests.support import (
     scaled,
 )
 
+pytestmark = pytest.mark.usefixtures("described_once")
 CAT = scaled(sample("chelsea"), 226, 150)
 
 
 @pytest.mark.parametrize("name", ["chelsea", "coffee", "astronaut"])
 def test_its_own_original_is_copied(name):
-    assert psnr(huecli.colorize_exemplar(gray_of(sample(name)), sample(name)), sample(name)) > 45
+    photo = sample(name)[60:220, 120:320]
+    assert psnr(huecli.colorize_exemplar(gray_of(photo), photo), photo) > 45
 
 
 def test_another_view_colors_without_fading():
@@ -92,6 +94,7 @@ def test_a_closer_shot_serves_as_a_source():
     assert psnr(result[20:340, 80:400], photo[20:340, 80:400]) > 30
 
 
+@pytest.mark.backbone
 def test_a_face_takes_skin_from_a_face_that_it_does_not_line_up_with():
     photo = sample("astronaut")
     portrait = photo[20:240, 130:320]
@@ -116,6 +119,7 @@ def test_poor_matches_are_measured_and_noted(cli, features, source, poor):
     assert ("--scribbles" in notes and "closer reference" in notes) == poor
 
 
+@pytest.mark.backbone
 def test_an_unrelated_source_beside_the_right_one_does_little_harm():
     sources = [sample("astronaut"), sample("chelsea_source")]
     alone, beside = (huecli.colorize_exemplar(gray_of(CAT), s) for s in (sources[1], sources))

@@ -43,6 +43,7 @@ def test_a_face_gets_skin_and_the_luminance_stays(guess):
     assert psnr(guess, PORTRAIT) > psnr(GRAY[..., None], PORTRAIT) + 1
 
 
+@pytest.mark.backbone
 @pytest.mark.parametrize("tone", [150, 170])
 def test_the_paper_of_an_album_is_not_taken_for_sky(tone):
     page, is_paper = np.full((520, 760), tone, np.uint8), np.ones((520, 760), bool)
@@ -61,6 +62,7 @@ def test_a_darker_face_gets_skin_too():
     assert is_skin(huecli.colorize(rounded(255 * (GRAY / 255) ** 3.5))[FACE])
 
 
+@pytest.mark.backbone
 def test_sky_and_grass_get_their_colors_and_not_one_tone():
     result = huecli.colorize(sample("camera")).astype(float)
     sky, grass, coat = (
@@ -104,6 +106,7 @@ def test_a_source_of_the_same_scene_takes_over():
     assert psnr(huecli.colorize(gray_of(CAT), source=purple[8:, 10:]), purple) > 30
 
 
+@pytest.mark.backbone
 def test_an_unrelated_source_leaves_a_face_its_skin():
     assert is_skin(
         huecli.colorize(GRAY, source=scaled(sample("coffee"), 240, 160)[..., ::-1])[FACE]
@@ -138,6 +141,7 @@ def test_a_gray_stroke_on_the_hair_leaves_the_face_its_skin(guess):
     assert gap(result[FACE], guess[FACE]) < 3
 
 
+@pytest.mark.backbone
 def test_a_picture_on_its_side_keeps_its_sky():
     result = np.rot90(huecli.colorize(np.rot90(sample("camera"))), -1)
     sky = result[10:80, 330:500].mean(axis=(0, 1))
@@ -151,6 +155,7 @@ def test_lips_differ_from_teeth():
     assert chroma_of(lip).mean() > 1.25 * chroma_of(teeth).mean()
 
 
+@pytest.mark.backbone
 def test_a_closer_look_gives_small_faces_their_skin():
     random, truth = np.random.default_rng(0), np.zeros((9, 72, 14, 60, 3), np.uint8)
     for y, x in np.ndindex(9, 14):
@@ -166,6 +171,8 @@ def test_a_closer_look_gives_small_faces_their_skin():
     assert chroma_of(closely).mean() > 1.2 * chroma_of(once).mean()
 
 
+@pytest.mark.backbone
+@pytest.mark.usefixtures("described_once")
 def test_variants_give_a_suit_other_even_colors_and_leave_the_skin(cli):
     gray, suit = scaled(sample("astronaut_gray"), 256, 256), np.s_[150:200, 25:55]
     plain, *variants = (huecli.colorize(gray, variant=n).astype(float) for n in range(4))

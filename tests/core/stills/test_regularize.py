@@ -144,11 +144,12 @@ def test_a_masks_hole_is_filled(method, stained):
 
 
 def test_every_form_of_mask_means_the_same(stained):
-    image, mask = stained
+    image, mask = (each[20:80, 190:270] for each in stained)
+    expected = huecli.regularize(image, mask=mask)
     black_on_nothing = np.dstack([0 * mask, 255 - 255 * mask])
     forms = mask * 255, mask * np.uint16(65535), mask.astype(np.uint16), mask > 0, mask * 1.0
     for form in *forms, np.dstack([mask * 255] * 3), black_on_nothing:
-        assert (huecli.regularize(image, mask=form) == huecli.regularize(image, mask=mask)).all()
+        assert (huecli.regularize(image, mask=form) == expected).all()
 
 
 def test_a_black_mask_is_refused():

@@ -47,6 +47,7 @@ def dot(row, column):
     return np.s_[row - 1 : row + 2, column - 1 : column + 2]
 
 
+@pytest.mark.backbone
 def test_dots_on_the_eyes_color_the_eyes_and_nothing_else():
     gray = scaled(sample("astronaut_gray")[10:210, 130:320], 380, 400)
     skin, hair, wall = (220, 175, 150), (140, 110, 60), (200, 195, 190)
