@@ -60,9 +60,9 @@ def train(
         views, held_out = both if sees_drawings else (each.without(DRAWINGS) for each in both)
         if refine:
             course = refining(course, np.load(path), views)
-        fit(
-            course._replace(steps=steps or course.steps), views, held_out, work / f"{name}.pt", seed
-        )
+        # A full run must not go on from a refining run's checkpoint, nor the reverse.
+        checkpoint = work / (f"{name}-refined.pt" if refine else f"{name}.pt")
+        fit(course._replace(steps=steps or course.steps), views, held_out, checkpoint, seed)
         np.savez_compressed(path, **course.network.exported())
         click.echo(f"wrote {path}")
     np.savez_compressed(ROOT / "tests/core/model/model_reference.npz", **reference(*networks))

@@ -1,4 +1,4 @@
-"""Make old prints of color thumbnails: toned or faded, and stained, written on or mounted.
+"""Make old prints of color thumbnails: toned, stained, written on or mounted.
 
 Pictures here are floats of (side, side, 3) from 0 to 255.
 """
@@ -150,27 +150,6 @@ def tinted(print_: Print, rgb: Planes, random: Random) -> Print:
         touched = cover[..., 0] * (np.abs(dye).max(axis=-1) > 5)
         print_ = Print(print_.rgb + cover * dye, np.maximum(print_.touched, touched), print_.truth)
     return print_
-
-
-def faded(rgb: Planes, random: Random) -> Planes:
-    """Return a color picture whose dyes are weakened, each by its own amount, on stained paper."""
-    left = 1 - random.uniform(0.2, 0.85) * random.random(3) ** 0.8
-    left *= random.uniform(0.65, 0.95)
-    if random.random() < 0.6:  # cyan goes first, and magenta last
-        left = np.sort(left)[[0, 2, 1]]
-    mixing = random.uniform(0.05, 0.7) * (1 / 3 - np.eye(3)) + random.normal(0, 0.025, (3, 3))
-    mixing += np.eye(3) - mixing.sum(axis=0) / 3
-    stain = random.random() * random.uniform(0, 0.4, 3) * [0.4, 0.6, 1]
-    flare = _between(random, 8, 250)  # little weakens densities; much is nearly a veil
-    density = np.log((255 + flare) / (rgb + flare)) @ mixing
-    deepest = np.log(255 / flare + 1)
-    density *= left * (1 + random.normal(0, 0.12, 3) * (density / deepest - 0.5))
-    rgb = (255 + flare) * np.exp(-density - stain * deepest / 2.6) - flare
-    if random.random() < 0.25:  # a scanner's own levels, for all channels alike
-        low, high = np.quantile(_gray(rgb), [0.005, 0.995])
-        black, white = low * random.random(), high + (250 - high) * random.random()
-        rgb = black + (rgb - low) * (white - black) / (high - low + 1)
-    return rgb
 
 
 def _cracks(random: Random) -> Planes:

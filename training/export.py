@@ -8,7 +8,7 @@ from PIL import Image
 from torch import Tensor
 from torch.nn import functional as F
 
-from huecli.core.model.appraiser import traits_of
+from huecli.core.model.appraiser import channel_levels, traits_of
 from huecli.core.model.layout import CELL, THUMBNAIL, UNIT
 from huecli.core.model.masker import POINTS
 from training.estimates import Description
@@ -61,8 +61,11 @@ def reference(
     mask = masker(_made_up(*grid, TRAITS), tokens, _made_up(*grid, CUES), stroke)
     others = {"gray": gray, "logits": logits[0, ::37].numpy(), "mask": mask[0].numpy()}
     cells = film(20 * _made_up(*grid, 80), tokens, F.avg_pool2d(tone, CELL))
-    traits = torch.from_numpy(traits_of(127 + 50 * _made_up(THUMBNAIL, THUMBNAIL, 3)[0].numpy()))
-    kinds, bare, unfaded = appraiser(traits.movedim(2, 0)[None], _made_up(22, 22, 4))
+    rgb = 127 + 50 * _made_up(THUMBNAIL, THUMBNAIL, 3)[0].numpy()
+    inputs = traits_of(rgb), *channel_levels(rgb)
+    inputs = [torch.from_numpy(each).movedim(2, 0)[None] for each in inputs]
+    kinds, bare, unfaded, uneven = appraiser(*inputs, _made_up(22, 22, 4))
+    others["uneven"] = uneven[0].softmax(0)[1].numpy()
     others |= {"kinds": kinds[0].softmax(0).numpy(), "bare": bare[0].softmax(2)[..., 0].numpy()}
     others["unfaded"] = UNIT * unfaded[0, ::5, ::5].numpy()
     return {"film": cells[0, ::37].numpy()} | _estimates(head, tone, tokens) | others

@@ -91,9 +91,14 @@ class Network(nn.Module):
 
     @torch.no_grad()
     def adopt(self, exported: Mapping[str, np.ndarray], run: Callable[[], object]) -> None:
-        """Take exported weights back. `run` must pass some batches through the network."""
+        """Take exported weights back. `run` must pass some batches through the network.
+
+        A layer that the weights lack stays as it was initialized.
+        """
         unsettled = []
         for name, part in self.named_modules():
+            if name not in exported:
+                continue
             if isinstance(part, Layer):
                 unsettled.append(part.unfold(torch.tensor(exported[name]).float()))
             elif isinstance(part, nn.Linear):

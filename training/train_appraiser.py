@@ -3,7 +3,7 @@
 huecli/core/model/appraiser.py runs it in NumPy. Its hints come from the guesser that ships.
 """
 
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,10 @@ from torch.nn import functional as F
 
 from huecli.core.color.space import to_chroma
 from huecli.core.imaging.arrays import Planes
-from huecli.core.model.appraiser import Kinds, hints_of, traits_of
+from huecli.core.model.appraiser import Kinds, channel_levels, hints_of, place_terms, traits_of
 from huecli.core.model.backbone import Tokens
-from huecli.core.model.layout import CELL, UNIT
-from training import aging
+from huecli.core.model.layout import CELL, THUMBNAIL, UNIT
+from training import aging, fading
 from training.aging import Print
 from training.describe import STEPS
 from training.fitting import Course, Pool
@@ -25,8 +25,12 @@ from training.photos import LEAST_COLOR, variety
 from training.views import Views
 
 MONOCHROME, COLOR, FADED = range(len(Kinds._fields))
-BATCH = (MONOCHROME,) * 14 + (COLOR,) * 14 + (FADED,) * 16
-STAKES = torch.tensor([1, 2.2, 0.7])  # of mistaking each kind: a sound photograph must be safe
+UNEVEN, BALANCED = 3, 4  # faded by a varying amount; and with each channel stretched by itself
+BATCH = (MONOCHROME,) * 7 + (COLOR,) * 10 + (FADED,) * 12 + (UNEVEN,) * 2 + (BALANCED,) * 2
+REUSE = 6, 4, 2, 2, 2  # steps that each kind's example serves, as making one is slower than a step
+JUDGED = slice(BATCH.index(BALANCED))  # a balanced picture is neither sound nor faded
+RESTORED = slice(BATCH.index(FADED), None)
+STAKES = torch.tensor([1.7, 2.6, 0.65])  # of mistaking each kind: a sound photograph must be safe
 TRAITS, HINTS = 8, 4  # the channels of `traits_of` and of `hints_of`
 PALEST = 0.9  # the variety of the palest picture that counts as one in color
 FALSEST = 4.0  # the levels of false color in the poorest copy
@@ -34,6 +38,13 @@ FALSEST = 4.0  # the levels of false color in the poorest copy
 
 def _mean(cells: Tensor) -> Tensor:
     return cells.mean((2, 3), keepdim=True)
+
+
+class Appraisal(NamedTuple):
+    kinds: Tensor  # logits (pictures, 3)
+    bare: Tensor  # logits (pictures, rows, columns, 2) that a cell shows only toning
+    chroma: Tensor  # (restored pictures, side, side, 2), as it was before fading
+    uneven: Tensor  # logits (restored pictures, 2) that the fade varies across the picture
 
 
 class Appraiser(Network):
@@ -50,11 +61,22 @@ class Appraiser(Network):
         self.first4, self.first_wide, self.first = Residual(48, 24), Layer(48, 96), Layer(96, 48)
         self.second4, self.second_wide, self.second = Residual(48, 24), Layer(48, 96), Layer(96, 48)
         self.out.weight.data *= 0.1
+        self.stretched = Layer(4, 48, gain=0.05)
+        self.quantiles = Layer(15, 64)
+        self.ranges = Layer(64, 48, gain=0.05)
+        self.trust = nn.Linear(48, 1)  # how far the stretched channels' chroma is taken as it is
+        self.trust.weight.data *= 0.1
+        self.trust.bias.data *= 0
+        self.uneven = nn.Linear(96, 2)
 
-    def forward(self, traits: Tensor, hints: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """Return logits of the kinds and of bare cells, and the chroma of those that have hints."""
+    def forward(
+        self, traits: Tensor, stretched: Tensor, quantiles: Tensor, hints: Tensor
+    ) -> Appraisal:
+        """Judge a batch, and restore the pictures at its end, which have hints."""
         at2 = self.only2(self.in2(patches(traits, 2)))
-        at4 = self.down4(self.in4(patches(at2.relu(), 2)))
+        at4 = self.in4(patches(at2.relu(), 2))
+        at4 = at4 + self.stretched(stretched[..., CELL // 2 :: CELL, CELL // 2 :: CELL])
+        at4 = self.down4(at4 + self.ranges(self.quantiles(quantiles).relu()))
         at8 = self.first8(self.in8(patches(at4.relu(), 2)))
         at8 = self.second8(at8 + self.scene(_mean(at8.relu())))
         whole = self.whole(_mean(self.wide(at8).relu())).relu()
@@ -65,12 +87,17 @@ class Appraiser(Network):
         own = traits[..., CELL // 2 :: CELL, CELL // 2 :: CELL]
         cells = self.first4(cells[-len(hints) :] + self.hints(torch.cat([hints, own], 1)))
         cells = self.second4(cells + self.first(_mean(self.first_wide(cells).relu())))
-        cells = cells + self.second(_mean(self.second_wide(cells).relu()))
-        out = self.out(cells.relu().movedim(1, 3)).float()
+        pooled = _mean(self.second_wide(cells).relu())
+        cells = (cells + self.second(pooled)).relu().movedim(1, 3)
+        out = torch.cat([self.out(cells), self.trust(cells)], 3).float()
         out = out.repeat_interleave(CELL, 1).repeat_interleave(CELL, 2)
+        offset, gains, trust = out.split([2, 4, 1], 3)
         survived = traits[:, -2:].movedim(1, 3)
-        change = (out[..., 2:].unflatten(3, (2, 2)) * survived[..., None, :]).sum(4)
-        return self.kinds(whole.flatten(1)).float(), bare.float(), out[..., :2] + survived + change
+        chroma = offset + survived + (gains.unflatten(3, (2, 2)) * survived[..., None, :]).sum(4)
+        chroma = chroma + trust * (stretched[-len(hints) :, :2].movedim(1, 3) - chroma)
+        kinds = self.kinds(whole.flatten(1))
+        uneven = self.uneven(pooled.flatten(1))
+        return Appraisal(kinds.float(), bare.float(), chroma, uneven.float())
 
 
 class Photo(NamedTuple):
@@ -98,68 +125,101 @@ def _print(photo: Photo, kind: int, random: np.random.Generator) -> Print:
         made = Print(aging.toned(photo.rgb, random), 0 * everywhere, truth)
         return aging.tinted(made, photo.rgb, random) if random.random() < 0.1 else made
     if kind == FADED:
-        return Print(aging.faded(photo.rgb, random), everywhere, truth)
+        return Print(fading.plainly_faded(photo.rgb, random), everywhere, truth)
+    if kind == UNEVEN:
+        exposure = fading.uneven_exposure(random)
+        return Print(fading.plainly_faded(photo.rgb, random, exposure), everywhere, truth)
+    if kind == BALANCED:
+        return Print(fading.balanced_by_channel(photo.rgb, random), everywhere, truth)
     kept = max(random.uniform(0.1, 0.7), PALEST / photo.variety) if random.random() < 0.45 else 1
     light = 1 + random.normal(0, 0.07, 3) * (random.random() < 0.3)  # which need not be white
     rgb = aging.pale(photo.rgb * light, kept)
+    if random.random() < 0.55:
+        rgb = fading.on_sound_film(rgb, random)
     return Print(aging.exposed(rgb, random) if random.random() < 0.3 else rgb, everywhere, truth)
 
 
-def _projected(chroma: Tensor, traits: Tensor) -> Tensor:
-    """Return the part of some pixels' chroma that is one smooth map of their own colors."""
+def _projected(chroma: Tensor, traits: Tensor, uneven: Tensor) -> Tensor:
+    """Return the part of some pixels' chroma that is one smooth map of their own colors.
+
+    The pixels are every second one of each row and column. The map of a picture that is `uneven`
+    may depend on the place too.
+    """
     tone, survived = traits[..., :1], traits[..., -2:]
-    terms = torch.cat([tone**0, tone, tone**2, survived, survived * tone], 2)
-    return terms @ torch.linalg.solve(terms.mT @ terms + 0.1 * torch.eye(7), terms.mT @ chroma)
+    steps = np.linspace(-1, 1, THUMBNAIL, dtype=np.float32)[::2]
+    places = np.dstack(place_terms(*np.meshgrid(steps, steps, indexing="ij")))
+    places = torch.from_numpy(places).flatten(0, 1) * uneven[:, None, None]
+    terms = torch.cat([tone**0, tone, tone**2, survived, survived * tone, places, places * tone], 2)
+    normal = terms.mT @ terms + 0.1 * torch.eye(terms.shape[2])
+    return terms @ torch.linalg.solve(normal, terms.mT @ chroma)
 
 
 def course(precision: torch.dtype) -> Course:
-    appraiser, pools = Appraiser(), {}
+    appraiser = Appraiser()
 
-    def example(views: Views, kind: int, random: np.random.Generator) -> tuple[Planes, ...]:
-        pool = pools.setdefault(views, Pool(partial(_photo, views), reuse=16))
+    @cache
+    def photos(views: Views) -> Pool[Photo]:
+        return Pool(partial(_photo, views), reuse=8)
+
+    @cache
+    def examples(views: Views, kind: int) -> Pool[list[Planes]]:
+        return Pool(partial(example, views, kind), REUSE[kind])
+
+    def example(views: Views, kind: int, random: np.random.Generator) -> list[Planes]:
+        pool = photos(views)
         photo = pool.draw(random, appraiser.training)
         made = _print(photo, kind, random)
         # The guesser knows these photographs better than it will any other.
         hints = photo.hints + random.normal(0, 0.1, 4) * [1, 1, 0, 0]
         hints *= random.random() < 0.9
-        if random.random() < (0.5, 0.3, 0.1)[kind]:
+        if random.random() < (0.5, 0.3, 0.1, 0.1, 0)[kind]:
             made = aging.blemished(made, random)
-        if random.random() < (0.35, 0.3, 0.15)[kind]:
+        if random.random() < (0.35, 0.3, 0.1, 0, 0)[kind]:
             more = range(random.choice([0, 0, 0, 0, 1, 3, 5]))
             others = [_print(pool.draw(random, appraiser.training), kind, random) for _ in more]
             made, hints = aging.mounted([made, *others], random), 0 * hints
-        if random.random() < (0.6, 0.4, 0.2)[kind]:
+        if random.random() < (0.6, 0.4, 0.2, 0.2, 0.2)[kind]:
             # What drowns a photograph's own color would leave nothing to tell it by.
             most = min(FALSEST, variety(made.rgb[::4, ::4]) / 2) if kind else FALSEST
             made = made._replace(rgb=aging.copied(made.rgb, most, random))
         rgb = np.moveaxis(aging.scanned(made.rgb, random), 2, 0).astype(np.float32)
-        arrays = traits_of(rgb), hints, made.truth, made.touched[..., None]
-        step = random.choice([1, -1])
-        return tuple(each[:, ::step] for each in arrays)
+        step = random.choice([1, -1])  # half are mirrored
+        rgb = np.ascontiguousarray(rgb[..., ::step])
+        others = hints, made.truth, made.touched[..., None]
+        arrays = traits_of(rgb), *channel_levels(rgb), *(each[:, ::step] for each in others)
+        return [np.ascontiguousarray(each, np.float16) for each in arrays]
 
     def errors(views: Views, random: np.random.Generator) -> dict[str, Tensor]:
-        examples = zip(*(example(views, kind, random) for kind in BATCH), strict=True)
-        traits, hints, truth, touched = (
-            torch.from_numpy(np.stack(each, dtype=np.float32)) for each in examples
+        batch = [examples(views, kind).draw(random, appraiser.training) for kind in BATCH]
+        traits, stretched, quantiles, hints, truth, touched = (
+            torch.from_numpy(np.stack(each)).float() for each in zip(*batch, strict=True)
         )
-        faded, kinds = slice(BATCH.index(FADED), None), torch.tensor(BATCH)
+        inputs = traits, stretched, quantiles, hints[RESTORED]
         with reduced_precision(precision):
-            logits, bare, chroma = appraiser(traits.movedim(3, 1), hints[faded].movedim(3, 1))
+            found = appraiser(*(each.movedim(3, 1) for each in inputs))
         touched = F.max_pool2d(touched.movedim(3, 1), CELL)[:, 0] > 0.15
+        uneven = torch.tensor(BATCH[RESTORED]) == UNEVEN
         chroma, truth, traits = (
-            each[:, ::2, ::2].flatten(1, 2) for each in (chroma, truth[faded], traits[faded])
+            each[:, ::2, ::2].flatten(1, 2)
+            for each in (found.chroma, truth[RESTORED], traits[RESTORED])
         )
-        mapped, truth, shown = _projected(chroma, traits), truth[..., :2], truth[..., 2] > 0.9
+        mapped = _projected(chroma, traits, uneven)
+        shown = truth[..., 2] > 0.9
+        truth = truth[..., :2]
         # A mean of what may have been is pale, so a want of strength counts twice.
         lost = (truth.norm(dim=2) - mapped.norm(dim=2)).square()
         error = ((mapped - truth).square() + 0.2 * (chroma - truth).square()).sum(2) + lost
         error = (error * shown).sum(1) / shown.sum(1).clamp(1)
-        odds, colored = logits[:, 1:].logsumexp(1) - logits[:, 0], (kinds > 0).float()
+        kinds = torch.tensor(BATCH[JUDGED]).clamp(max=FADED)
+        logits = found.kinds[JUDGED]
+        odds = logits[:, 1:].logsumexp(1) - logits[:, 0]
+        colored = (kinds > 0).float()
         return {
             "kinds": F.cross_entropy(logits, kinds, STAKES, label_smoothing=0.005),
             "gray": 2 * F.binary_cross_entropy_with_logits(odds, colored, STAKES[kinds]),
-            "bare": F.cross_entropy(bare.movedim(3, 1), touched.long()),
-            "restored": 1.5 * (error + 0.03).log().mean(),
+            "bare": F.cross_entropy(found.bare.movedim(3, 1), touched.long()),
+            "restored": 2 * (error + 0.03).log().mean(),
+            "uneven": 0.5 * F.cross_entropy(found.uneven, uneven.long()),
         }
 
     return Course(appraiser, errors, steps=12_800, rate=4e-3)

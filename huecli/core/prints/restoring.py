@@ -1,7 +1,8 @@
 """Bring back faded color by one smooth map of a picture's own colors.
 
 The appraiser says what each place once was, helped by the guess. Only the part of that which is a
-function of the place's present color is used, so nothing is invented locally.
+function of the place's present color is used, so nothing is invented locally. Where the appraiser
+sees that the fade is uneven, the map also varies slowly across the picture.
 """
 
 from collections.abc import Sequence
@@ -13,9 +14,9 @@ from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes
 from huecli.core.imaging.resample import resize, working_shape
-from huecli.core.model.appraiser import Appraiser, hints_of
+from huecli.core.model.appraiser import Appraiser, hints_of, place_terms
 from huecli.core.model.backbone import token_grid, tokens_of
-from huecli.core.model.layout import CELL, UNIT
+from huecli.core.model.layout import CELL, THUMBNAIL, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled
 from huecli.core.prints.border import PictureArea, find_inside
 from huecli.core.prints.own_color import thumbnail
@@ -23,22 +24,36 @@ from huecli.pretrained import Pretrained
 from huecli.runtime.threads import single_threaded_blas
 
 GUESSED = 0.25  # the share of the guess that is added, as the mean of what may have been is pale
+UNEVEN = 0.6  # the chance of an uneven fade from which the map depends on the place too
 
 
-def _terms(rgb: Planes, tones: tuple[float, float]) -> list[Planes]:
-    """The map is a quadratic in the tone, plus the chroma times a line in the tone."""
+def _terms(rgb: Planes, tones: tuple[float, float], places: list[Planes]) -> list[Planes]:
+    """Return the planes whose weighted sum is the map.
+
+    It is a quadratic in the tone, plus the chroma and any smooth `places` times a line in the tone.
+    """
     tone = (luminance(rgb).clip(*tones) - sum(tones) / 2) / 64
-    chroma = to_chroma(rgb)
-    return [np.ones_like(tone), tone, tone * tone, *chroma, *chroma * tone]
+    factors = [*to_chroma(rgb), *(np.broadcast_to(each, tone.shape) for each in places)]
+    return [np.ones_like(tone), tone, tone * tone, *factors, *(each * tone for each in factors)]
 
 
-def _unfaded(appraiser: Appraiser, picture: Pixels, backbone: Pretrained | None) -> Planes:
+def _places(box: tuple[slice, slice], rows: range, columns: range) -> list[Planes]:
+    """Return the smooth functions of the place within a box, for some rows and columns."""
+
+    def within(side: slice, indices: range) -> Planes:
+        shares = (np.array(indices, np.float32) - side.start) / max(side.stop - side.start - 1, 1)
+        return 2 * shares.clip(0, 1) - 1
+
+    return place_terms(within(box[0], rows)[:, None], within(box[1], columns)[None])
+
+
+def _hints(picture: Pixels, backbone: Pretrained | None) -> Planes:
+    if not backbone:
+        return hints_of(None, np.zeros((THUMBNAIL, THUMBNAIL), np.float32))
     gray = luminance_of(picture)
     gray = leveled(resize(gray, working_shape(gray.shape, SEEN / 1e6)))
     grid = token_grid(gray.shape, SEEN / TOKEN_SIDE**2)
-    hints = hints_of(tokens_of(backbone.tensors(), gray, grid) if backbone else None, gray)
-    guess = UNIT * hints[..., :2].repeat(CELL, 0).repeat(CELL, 1)
-    return (appraiser.unfaded(hints) + GUESSED * guess).reshape(-1, 2)
+    return hints_of(tokens_of(backbone.tensors(), gray, grid), gray)
 
 
 class Restoration(NamedTuple):
@@ -48,30 +63,49 @@ class Restoration(NamedTuple):
     tones: tuple[float, float]  # the darkest and the lightest that it was fitted to
     inside: PictureArea
     share: float  # how far it applies: the chance that the picture is no sound one
+    is_uneven: bool  # whether it varies across the picture
 
     @classmethod
     @single_threaded_blas()
-    def of(cls, images: Sequence[Pixels], backbone: Pretrained | None) -> "Restoration":
-        """Fit it to pictures of one size, within the border of the first."""
+    def of(
+        cls, images: Sequence[Pixels], backbone: Pretrained | None, may_vary: bool = False
+    ) -> "Restoration":
+        """Fit it to pictures of one size, within the border of the first.
+
+        With `may_vary`, the fade of a single picture may be found to be uneven.
+        """
         inside = find_inside(luminance_of(images[0]), alpha_of(images[0]))
-        pictures = [inside.crop(image) for image in images]
-        seen = [thumbnail(picture) for picture in pictures]
-        appraisers = [Appraiser(rgb) for rgb in seen]
-        wanted = [_unfaded(*pair, backbone) for pair in zip(appraisers, pictures, strict=True)]
-        rgb = np.hstack([each.reshape(3, -1) for each in seen])
+        thumbnails, wanted, sound, uneven = [], [], [], []
+        for picture in map(inside.crop, images):
+            thumbnails.append(thumbnail(picture))
+            appraiser = Appraiser(thumbnails[-1])
+            hints = _hints(picture, backbone)
+            chroma, uneven_chance = appraiser.unfaded(hints)
+            wanted.append(chroma + GUESSED * UNIT * hints[..., :2].repeat(CELL, 0).repeat(CELL, 1))
+            sound.append(appraiser.kinds.color)
+            uneven.append(uneven_chance)
+        is_uneven = may_vary and len(images) == 1 and uneven[0] > UNEVEN
+        side = range(THUMBNAIL)
+        places = _places((slice(0, THUMBNAIL),) * 2, side, side) if is_uneven else []
+        rgb = np.hstack(thumbnails)
         tones = float(luminance(rgb).min()), float(luminance(rgb).max())
-        terms = np.stack(_terms(rgb, tones), dtype=float)
-        weights = np.linalg.solve(terms @ terms.T + np.eye(len(terms)), terms @ np.vstack(wanted))
-        share = 1 - float(np.mean([each.kinds.color for each in appraisers]))
-        return cls(weights.T.tolist(), tones, inside, share)
+        terms = np.stack([each.ravel() for each in _terms(rgb, tones, places)], dtype=float)
+        targets = np.vstack(wanted).reshape(-1, 2)
+        weights = np.linalg.solve(terms @ terms.T + np.eye(len(terms)), terms @ targets)
+        return cls(weights.T.tolist(), tones, inside, 1 - float(np.mean(sound)), is_uneven)
 
     def colored(self, image: Pixels, gray: Planes) -> Colored:
         """Return a picture's restored colors. Its border becomes neutral."""
         whole = np.broadcast_to(np.float32(1), (1, *gray[self.inside.box].shape))
+        height, width = gray.shape
 
         def colors(rows: slice) -> Planes:
             rgb = rgb_planes(image[rows])
-            terms, own = _terms(rgb, self.tones), to_chroma(rgb)
+            own = to_chroma(rgb)
+            places = []
+            if self.is_uneven:
+                places = _places(self.inside.box, range(height)[rows], range(width))
+            terms = _terms(rgb, self.tones, places)
             mapped = np.stack([sum(map(np.multiply, row, terms)) for row in self.weights])
             mapped *= self.inside.uncrop(whole, rows, gray.shape)
             return from_chroma(own + self.share * (mapped - own), gray[rows])

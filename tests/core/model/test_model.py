@@ -78,8 +78,9 @@ def test_the_appraiser_matches_pytorchs(stored):
     appraiser = Appraiser(127 + 50 * np.moveaxis(made_up(88, 88, 3), 2, 0))
     assert gap(appraiser.kinds, stored["kinds"]) < 0.02
     assert gap(appraiser.bare(), stored["bare"]) < 0.05
-    unfaded = appraiser.unfaded(made_up(22, 22, 4))[::5, ::5]
-    assert gap(unfaded, stored["unfaded"]) < 0.03 * stored["unfaded"].std()
+    unfaded, uneven = appraiser.unfaded(made_up(22, 22, 4))
+    assert gap(uneven, stored["uneven"]) < 0.02
+    assert gap(unfaded[::5, ::5], stored["unfaded"]) < 0.03 * stored["unfaded"].std()
 
 
 @pytest.mark.parametrize("contents", [None, b"", b"PK\3\4 and no more", b"no archive"])
