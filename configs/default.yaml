@@ -6,6 +6,7 @@ specify:
   saturation: 1         # multiplies chroma
   gain: additive        # additive keeps chroma; multiplicative scales it with the luminance
   weights: rec601       # of R, G and B in the luminance: rec601, rec709, mean or three numbers
+  negative: false       # the input is the scan of a negative, and is first made positive
   seed: 0               # specify makes no random choice
 
 colorize:
@@ -17,7 +18,9 @@ colorize:
   passes: 4             # of PatchMatch, which finds what a source shares with the picture
   closer: true          # look again, by tiles, where a large picture has small things
   variant: 0            # each other number gives clothes, cars and the like other likely colors
-  old_color: auto       # a picture's own: auto, keep, replace, restore (faded) or tints (by hand)
+  old_color: auto       # its own: auto, keep, replace, restore (faded), tints (by hand) or mend
+  negative: false
+  pages: true           # treat each print on an album's page by itself
 
 colorize-scribbles:
   method: auto          # auto or tv
@@ -88,4 +91,5 @@ colorize-film:          # single frames become keys by the settings of the comma
   features: network
   interval: 6           # frames between two comparisons with the keys; more is faster
   quality: 16           # x264's CRF for .mp4: lower is truer and larger
-  old_color: auto       # a shot's own: auto, keep, replace or restore
+  old_color: auto       # a shot's own: auto, keep, replace, restore or mend
+  negative: false

@@ -21,6 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from huecli import settings
+from huecli.checks import as_spot
 from huecli.commands.colorize import Colorize, ColorizeExemplar, ColorizeScribbles
 from huecli.commands.definition import Command, Inputs, Print
 from huecli.commands.regularize import Regularize
@@ -71,7 +72,8 @@ def _carry_out(
 ) -> Pixels:
     command.check(by_role)
     command = command.decided(by_role, partial(is_at_hand, note=_note, progress=progress))
-    result = command.run(Inputs(image, by_role), progress)
+    positive = command.positive_of(image)
+    result = command.run(Inputs(image if positive is None else positive, by_role), progress)
     if result.cap_notice:
         warnings.warn(result.cap_notice, RuntimeWarning, stacklevel=4)
     for note in result.notes:
@@ -89,6 +91,7 @@ def specify(
     stretch: bool = False,
     invert: bool = False,
     levels: bool = False,
+    neutral: tuple[int, int] | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     **keys: Any,
@@ -97,13 +100,15 @@ def specify(
 
     Give one of: `luminance`, an image or a number from 0 to 255; `equalize`; `match_histogram`, an
     image; `curve`, a gamma that brightens when above 1. With `stretch`, a luminance image may have
-    another aspect ratio. `invert` turns a negative and `levels` brings back black and white; they
-    come first, and need none of those.
+    another aspect ratio. The key `negative` makes the positive of a negative, which is gray at any
+    `neutral` x and y. `invert` turns the luminance alone, and `levels` brings back black and white.
+    These come first, and need none of the others.
     """
     return _run(
         Specify, as_pixels("image", image), preset, keys, silent, depth=depth, luminance=luminance,
         equalize=bool(equalize), histogram=match_histogram, stretch=stretch, invert=bool(invert),
         curve=None if curve is None else float(curve), levels=bool(levels),
+        neutral=as_spot(neutral),
     )  # fmt: skip
 
 
@@ -115,6 +120,7 @@ def colorize(
     retouch: ArrayLike | None = None,
     mask: ArrayLike | None = None,
     levels: bool = False,
+    neutral: tuple[int, int] | None = None,
     preset: PresetName = "default",
     depth: int = 8,
     progress: Progress = silent,
@@ -124,10 +130,11 @@ def colorize(
 
     `source`, an image or a list of them, takes over as far as it matches, and `scribbles` correct
     their objects. The key `old_color` says what becomes of its own color, and `levels` brings back
-    its black and white.
+    its black and white. With the key `negative`, it is the scan of a negative. `neutral` is the x
+    and y of a spot that is gray in a faded picture or a negative.
     """
     flags = {"source": source, "scribbles": scribbles, "retouch": retouch, "mask": mask}
-    flags |= {"levels": bool(levels)}
+    flags |= {"levels": bool(levels), "neutral": as_spot(neutral)}
     return _run(Colorize, as_pixels("gray", gray), preset, keys, progress, depth=depth, **flags)
 
 
@@ -271,6 +278,7 @@ def colorize_film(
     files = [*key_files_of("key", keys, False), *key_files_of("scribbles", scribbles, True)]
     arrays = enumerate(_arrays(SOURCE, source), 1)
     sources = tuple(Source(f"source {number}", each.view) for number, each in arrays)
+    guess = guess or chosen.old_color == "mend"
     if not (files or sources or guess or command.needs_no_hints):
         raise UsageError("give at least one key, or scribbles, a source or guess=True")
     command = command.decided(bool(guess), partial(is_at_hand, note=_note, progress=progress))

@@ -77,6 +77,8 @@ CHECKS: dict[str, Check] = {
     "features": _choice(*get_args(Features)),
     "refine": _switch,
     "closer": _switch,
+    "negative": _switch,
+    "pages": _switch,
     "variant": _number(0, 10**6, whole=True),
     "old_color": _choice(*get_args(OldColor)),
     "passes": _number(1, 1000, whole=True),
@@ -130,3 +132,14 @@ def require_depth(depth: int) -> None:
 def require_level(level: float | None) -> None:
     if level is not None and not 0 <= level <= 255:
         raise UsageError(f"a luminance must be a number from 0 to 255, not {level:g}")
+
+
+def as_spot(given: Any) -> tuple[int, int] | None:
+    """Return the x and y of a neutral spot as integers, or None for none."""
+    if given is None:
+        return None
+    try:
+        x, y = map(_number(0, 1e9), given)
+    except (TypeError, ValueError):
+        raise UsageError(f"neutral must be a pixel's x and y, not {given!r:.60}") from None
+    return int(x), int(y)

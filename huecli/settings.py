@@ -8,7 +8,7 @@ from huecli.pretrained import FeatureCache, Pretrained
 
 Projection = Literal["oblique", "orthogonal", "clip"]
 Features = Literal["network", "plain"]
-OldColor = Literal["auto", "keep", "replace", "restore", "tints"]
+OldColor = Literal["auto", "keep", "replace", "restore", "tints", "mend"]
 Gain = Literal["additive", "multiplicative"]
 
 
@@ -52,6 +52,7 @@ class Specification(Settings):
 
     gain: Gain
     weights: Literal["rec601", "rec709", "mean"] | tuple[float, float, float]
+    negative: bool
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,8 @@ class Guess(Settings):
     closer: bool
     variant: int
     old_color: OldColor
+    negative: bool
+    pages: bool
 
 
 @dataclass(frozen=True)
@@ -141,6 +144,7 @@ class FilmAuto(Settings):
     interval: int
     quality: float
     old_color: OldColor
+    negative: bool
 
 
 ScribblesSettings = ScribblesAuto | Solver

@@ -67,3 +67,17 @@ def color_error(result, truth):
     """The root of the mean squared difference, apart from that in luminance."""
     difference = result - truth.astype(float)
     return np.sqrt(np.square(difference - (difference @ LUMA)[..., None]).mean())
+
+
+def negative_of(rgb, base=(0.25, 0.6, 0.85), contrast=(0.55, 0.6, 0.68)):
+    """A scan of film whose layers have these densities where unexposed, and these contrasts."""
+    exposure = np.log10(1 + 99 * (rgb / 255) ** 2.2)
+    exposure += 0.15 * (exposure.mean(axis=2, keepdims=True) - exposure)
+    return rounded(255 * 10 ** (-(base + exposure * contrast) / 2.2))
+
+
+def slide_without(rgb, channel):
+    """A slide in which one channel's dye has faded."""
+    left, exposure = np.ones(3), np.full(3, 0.8)
+    left[channel], exposure[channel] = 0.68, 1
+    return rounded(255 * (pale(rgb, 0.8) / 265 + 0.035) ** left * exposure)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from huecli.commands.definition import Command
 from huecli.commands.roles import SCRIBBLES, Role
+from huecli.core.imaging.arrays import Pixels
 from huecli.files.layers.colors import NamedColor
 from huecli.files.origin import Origin
 from huecli.files.writing import suffix_of
@@ -23,6 +24,7 @@ class JobOptions:
     colors: tuple[NamedColor, ...] = ()  # for the regions of those names
     suffix: str | None = None  # of the results' format, if their names do not choose it
     srgb: bool = False  # results are converted to sRGB, and carry its profile
+    preview_width: int = 0  # of the previews for a contact sheet, if one is wanted
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,14 @@ class Report:
     seconds: float = 0
     region_names: Sequence[str] = ()  # of the stored regions that it read
     corners: Sequence[list[list[float]]] = ()  # of each numbered result, on the input
+    findings: Mapping[str, Any] = field(default_factory=dict)  # what was done, as JSON fields
+    previews: Sequence[Pixels] = ()  # of the input and the result
+
+    @property
+    def treatments(self) -> list[str]:
+        """What was done with the picture, or with each print of a page."""
+        parts = self.findings.get("prints", [self.findings])
+        return [part["treatment"] for part in parts if "treatment" in part]
 
 
 class Task(NamedTuple):

@@ -1,6 +1,6 @@
 """Read a job's pictures, and bring them into one frame and one color profile by their roles."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -84,7 +84,13 @@ class Pictures:
 
     def __init__(self, job: Job) -> None:
         self._job, self._command = job, job.options.command
-        self._by_origin: Mapping[Origin, Picture] = _read_all(job)
+        self._by_origin = _read_all(job)
+        self.scan = self._by_origin[job.input]  # as it was read; `main` is a negative's positive
+        positive = self._command.positive_of(self.scan.pixels)
+        if positive is not None:
+            # The scan's profile does not describe the positive, whose tones are made for sRGB.
+            metadata = replace(self.scan.metadata, profile=None)
+            self._by_origin[job.input] = replace(self.scan, pixels=positive, metadata=metadata)
         self.main = self._by_origin[job.input]
         self.frame = self._giver(lambda role: role.gives_frame)
         self._tone = self._giver(lambda role: role.gives_tone)
@@ -141,7 +147,8 @@ class Pictures:
 
     def depth_notes(self) -> list[str]:
         """Return a note if the result has fewer bits than the pictures that it is made of."""
-        deep = [picture for picture in (self.main, self.frame) if picture.pixels.dtype != np.uint8]
+        given = [self.scan] if self.frame is self.main else [self.scan, self.frame]
+        deep = [picture for picture in given if picture.pixels.dtype != np.uint8]
         if deep and self._command.shows_picture and self._command.depth == 8:
             return [f"{deep[0].name}: reduced to 8 bits; --depth 16 keeps 16 bits"]
         return []

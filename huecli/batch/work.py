@@ -47,6 +47,16 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
     if photograph is None:
         report.notes += pictures.depth_notes()
     report.notes += pictures.base_notes(result.pixels)
+    report.findings = result.findings
+    if job.options.preview_width:
+        from huecli.batch.sheet import preview
+
+        report.previews = [
+            preview(
+                pictures.scan.pixels, pictures.scan.metadata.profile, job.options.preview_width
+            ),
+            preview(result.pixels, metadata.profile, job.options.preview_width),
+        ]
     if job.options.command.numbers_results:
         report.notes += write_prints(job, result.prints, metadata)
         report.corners = [each.corners for each in result.prints]

@@ -18,6 +18,8 @@ from huecli.settings import COLORIZE
 @options.path("--scribbles", "MARKS", "Strokes that correct their objects.")
 @options.sources("A color photograph that takes over where it matches")
 @options.levels
+@options.negative
+@options.neutral
 @options.regions
 @options.mask
 @options.layers
@@ -27,7 +29,8 @@ from huecli.settings import COLORIZE
 def command(**given: Any) -> int:
     """Give GRAY plausible colors with no hints, keeping its luminance.
 
-    A toned, stained or mounted print counts as gray. A color photograph keeps its color.
+    A toned, stained or mounted print counts as gray. A color photograph keeps its color. Each print
+    on an album's page is treated by itself. With --old-color mend, a faded picture is restored.
     """
     from huecli.cli.running import run_images
     from huecli.commands.colorize import Colorize

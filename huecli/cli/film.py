@@ -50,6 +50,7 @@ def _rate(word: str) -> Fraction:
     "--variant", "look", metavar="N", help="Other likely colors for what is guessed; 0 is none."
 )
 @options.levels
+@options.negative
 @options.frames
 @options.cuts
 @usage.result(
@@ -84,6 +85,7 @@ def command(
 
     settings, stills = tuning.settings(FILM, run.note), still_settings(tuning.preset, look)
     colorize = ColorizeFilm(settings=settings, stills=stills, **flags)
+    guess = guess or settings.old_color == "mend"
     if not (key or scribbles or source or guess or colorize.needs_no_hints):
         raise click.UsageError("Give --key or --scribbles, or else --source or --guess.")
     if any("quality" in pair for pair in tuning.pairs) and not run.output.lower().endswith(".mp4"):
@@ -94,7 +96,7 @@ def command(
     if is_video and run.output.lower().endswith(".mov"):
         colorize = replace(colorize, depth=16)  # ProRes always has 10 bits
     film = FilmOptions(run.words[0], run.max_pixels, run.white_level, cuts, span, fps)
-    hints = ColorOptions(key, scribbles, source, guess, settings.old_color)
+    hints = ColorOptions(key, scribbles, source, guess, settings.old_color, settings.negative)
     bars = Bars(run.progress, run.quiet, passing=True)
     with outdating(run.output, run.skip_existing), bars:
         call = partial(plan_film, film, hints, run.output)

@@ -24,7 +24,7 @@ FLAGGED_KEYS = {
     "saturation": (usage.result, "FACTOR", "Multiply chroma, keeping luminance and hue."),
     "variant": (usage.result, "N", "Other likely colors for clothes, cars and such; 0 is none."),
     "old_color": (
-        usage.result, "WAY", "What becomes of its own color: auto, keep, replace, restore or tints."
+        usage.result, "WAY", "Its own color: auto, keep, replace, restore, tints or mend."
     ),
     "method": (usage.papers, "", "How colors are found."),
     "projection": (
@@ -59,6 +59,7 @@ class Run:
     colors_file: str | None = None
     format: str | None = None
     srgb: bool = False
+    sheet: str | None = None
 
     @functools.cached_property
     def note(self) -> Notes:
@@ -106,6 +107,9 @@ def _as_tuning(command: Callable[..., int]) -> Callable[..., int]:
 
     @functools.wraps(command)
     def call(preset: str, pairs: tuple[str, ...], **given: Any) -> int:
+        negative = given.pop("negative", None)
+        if negative is not None:
+            pairs = *pairs, f"negative={str(negative).lower()}"
         flags = {key: word for key in FLAGGED_KEYS if (word := given.pop(key, None)) is not None}
         return command(tuning=Tuning(preset, pairs, flags), **given)
 
@@ -197,6 +201,24 @@ depth = usage.result(
     help="Bits per channel.  [default: 8]",
 )  # fmt: skip
 levels = usage.result("--levels", is_flag=True, help="Bring back a faded black and white.")
+negative = usage.result(
+    "--negative/--no-negative", default=None, help="The input is a color or gray negative."
+)
+sheet = usage.batches(
+    "--sheet", type=PATH, metavar="FILE", help="Also write a contact sheet of before and after."
+)
+
+
+def _spot(word: str) -> tuple[int, int]:
+    x, _, y = (part.strip() for part in word.partition(","))
+    if not all(part.isdecimal() and len(part) < 10 for part in (x, y)):
+        raise click.BadParameter(f"{word} is no pixel such as 120,340.")
+    return int(x), int(y)
+
+
+neutral = usage.result(
+    "--neutral", type=_spot, metavar="X,Y", help="A gray spot, in a faded picture or a negative."
+)
 recursive = usage.batches("--recursive", is_flag=True, help="Take subfolders too, and mirror them.")
 pair = usage.batches(
     "--pair", type=click.Choice(["stem", "order"]), default="stem",
@@ -255,7 +277,7 @@ def tuning_options(section: Section[Settings]) -> Callable[[Command], Command]:
 def image_options(section: Section[Settings]) -> Callable[[Command], Command]:
     """Add what the four image commands share, as the arguments `run`, `tuning` and `depth`."""
     result = combined(output, tuning_options(section), depth, result_format, srgb)
-    return combined(result, recursive, pair, run_options("image"))
+    return combined(result, recursive, pair, sheet, run_options("image"))
 
 
 def _frame_numbers(word: str) -> tuple[int, ...]:

@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -51,6 +51,7 @@ def _record(job: Job, report: Report) -> dict[str, object]:
     if REGIONS in job.companions:
         record["region_names"] = [*map(as_text, report.region_names)]
     record |= outcome(report, job.output)
+    record |= report.findings
     if command.numbers_results:
         record["output"] = as_text(os.path.dirname(job.output))
         record["prints"] = [
@@ -68,7 +69,7 @@ def carry_out(
     tasks: Sequence[Task], skipped: Collection[int],
     record: Callable[[int, Report], dict[str, object]], run: Run, fitting: Callable[[], int],
     ended: Callable[[int], None], advance: Progress,
-    received: Callable[[Report], None] | None = None,
+    received: Callable[[int, Report], None] | None = None,
 ) -> Counter[str]:  # fmt: skip
     """Do the tasks that are not skipped, and tell of each in their order, whichever ends first."""
     counts, waiting, untold = Counter[str](), dict[int, Report](), deque(range(len(tasks)))
@@ -85,7 +86,7 @@ def carry_out(
     def receive(index: int, report: Report) -> None:
         counts[report.status] += 1
         if received:
-            received(report)
+            received(index, report)
         waiting[index] = report
         while untold and untold[0] in waiting:
             tell(untold[0], waiting.pop(untold.popleft()))
@@ -126,7 +127,18 @@ def _lacking_notes(job: Job) -> list[str]:
     ]
 
 
-def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
+def _treatment_counts(command: Command, reports: Iterable[Report]) -> list[str]:
+    """Return, for the summary, how many pictures and prints `mend` treated in each way."""
+    if command.parameters().get("old_color") != "mend":
+        return []
+    counts = Counter({"colored": 0, "restored": 0, "kept": 0})
+    counts.update(treatment for report in reports for treatment in report.treatments)
+    return [", ".join(f"{number} {treatment}" for treatment, number in counts.items())]
+
+
+def _run_jobs(jobs: Sequence[Job], run: Run) -> dict[int, Report]:
+    """Do the jobs, and return each one's report by its position."""
+    reports: dict[int, Report] = {}
     progress.listeners[:] = [run.note]
     sent = map(with_absolute_paths, jobs) if run.scheduler else jobs
     tasks = [Task(str(job.input), partial(run_job, s)) for job, s in zip(jobs, sent, strict=True)]
@@ -143,7 +155,8 @@ def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
     region_names: set[str] = set()
     colors = jobs[0].options.colors
 
-    def received(report: Report) -> None:
+    def received(index: int, report: Report) -> None:
+        reports[index] = report
         region_names.update(report.region_names)
         if len(jobs) == 1 and report.status == "ok":
             report.notes += unused_notes(colors, region_names)
@@ -158,7 +171,7 @@ def _run_jobs(jobs: Sequence[Job], run: Run) -> Counter[str]:
     if len(jobs) > 1 and counts["ok"]:
         for note in unused_notes(colors, region_names):
             run.note(note)
-    return counts
+    return reports
 
 
 def has_model(note: Notes, bar: bool | None, quiet: bool, model: Model) -> bool:
@@ -187,7 +200,7 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
     colors = named_colors(run.color_pairs, run.colors_file)
     if colors and REGIONS not in paths:
         raise click.UsageError("--color and --colors need --regions.")
-    outputs = run.output, run.save_marks
+    outputs = run.output, run.save_marks, run.sheet
     if run.as_json and any(map(is_standard_output, outputs)):
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if run.scheduler and any(path and is_stream(path) for path in outputs):
@@ -206,10 +219,22 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
     jobs = plan(
         options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
     )
+    if run.sheet:
+        from huecli.batch import sheet
+
+        jobs = sheet.with_previews(jobs, run.sheet)
     remove_partial_files(written := [path for job in jobs for path in job.outputs])
     if len(jobs) > 1 and not run.skip_existing:
         mark_outdated(filter(is_written, written))
     try:
-        return summed_up(_run_jobs(jobs, run), "done", run, _lacking_counts(jobs))
+        reports = _run_jobs(jobs, run)
+        counts = Counter(report.status for report in reports.values())
+        treatments = _treatment_counts(command, reports.values())
+        status = summed_up(counts, "done", run, [*treatments, *_lacking_counts(jobs)])
+        if len(jobs) == 1 and treatments and counts["ok"] and not run.quiet:
+            say(treatments[0])
+        if run.sheet:
+            sheet.write_sheet(run.sheet, jobs, reports)
+        return status
     finally:
         remove_partial_files(written, options.run)

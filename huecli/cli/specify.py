@@ -25,8 +25,10 @@ from huecli.settings import SPECIFY
     help="Give it this image's histogram.",
 )  # fmt: skip
 @usage.result("--curve", type=float, metavar="GAMMA", help="Apply a gamma; above 1 brightens.")
-@usage.result("--invert", is_flag=True, help="Turn a gray negative into its positive.")
+@usage.result("--invert", is_flag=True, help="Invert the luminance, and keep the hues.")
 @options.levels
+@options.negative
+@options.neutral
 @usage.result("--stretch", is_flag=True, help="Fit IMAGE to a GRAY of another aspect ratio.")
 @options.image_options(SPECIFY)
 def command(**given: Any) -> int:

@@ -7,6 +7,7 @@ from functools import partial
 
 from huecli import settings
 from huecli.commands.definition import Coloring, Inputs, Result
+from huecli.commands.negative import positive_of
 from huecli.commands.roles import MASK, REGIONS, RETOUCH, SCRIBBLES, SOURCE, Role
 from huecli.core.color.confining import confine
 from huecli.core.color.render import Colored
@@ -21,7 +22,7 @@ from huecli.core.regions.mask import Mask
 from huecli.core.regions.partition import main_things
 from huecli.core.stills.correction import Prepared
 from huecli.core.stills.exemplar.colorize import Exemplar, prepare_exemplar
-from huecli.core.stills.guess.colorize import prepare_guess
+from huecli.core.stills.guess.colorize import outlines_to_treat, prepare_guess
 from huecli.core.stills.scribbles import prepare_scribbles
 from huecli.errors import UsageError
 from huecli.runtime.progress import Progress
@@ -101,16 +102,28 @@ class Colorize(Colorizing[settings.Guess]):
     roles = SOURCE, SCRIBBLES, REGIONS, RETOUCH, MASK
 
     levels: bool = False
+    neutral: tuple[int, int] | None = None  # the x and y of a spot that is gray
+
+    def positive_of(self, scan: Pixels) -> Pixels | None:
+        return positive_of(scan, self.neutral) if self.settings.negative else None
 
     def keeps_colors(self, image: Pixels) -> bool:
-        return chosen_way(self.settings.old_color, kinds_of(image)) != "replace"
+        way = chosen_way(self.settings.old_color, kinds_of(image))
+        return way != "replace" or bool(outlines_to_treat(image, self.settings))
+
+    def check(self, given: Collection[Role]) -> None:
+        super().check(given)
+        restores = self.settings.old_color in ("restore", "mend")
+        if self.neutral and not (restores or self.settings.negative):
+            raise UsageError("--neutral needs --old-color restore, --old-color mend or --negative")
 
     def wants_backbone(self, given: Collection[Role]) -> bool:
         return True
 
     def prepare(self, inputs: Inputs, progress: Progress) -> Prepared:
         exemplar = inputs.made_from(SOURCE, Exemplar) if inputs.companions.get(SOURCE) else None
-        return prepare_guess(inputs.image, exemplar, self.settings, progress, self.levels)
+        image = inputs.image
+        return prepare_guess(image, exemplar, self.settings, progress, self.levels, self.neutral)
 
 
 @dataclass(frozen=True, kw_only=True)

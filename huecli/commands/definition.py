@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from huecli.checks import require_depth
 from huecli.commands.roles import Role
@@ -61,6 +61,7 @@ class Result:
     iterations: int = 0
     converged: bool | None = None
     prints: Sequence[Print] = ()  # written in place of `pixels`, if the command numbers its results
+    findings: Mapping[str, Any] = field(default_factory=dict)  # what was done, as JSON fields
     layering: Layering | None = None  # what `pixels` are made of, if they are written as layers
 
     @property
@@ -84,6 +85,10 @@ class Command(ABC):
     numbers_results: ClassVar[bool] = False  # true if one input has any number of results
     has_layers: ClassVar[bool] = False  # true if a result can be written as layers
     depth: int = 8
+
+    def positive_of(self, scan: Pixels) -> Pixels | None:
+        """Return the picture that takes the input's place if that is a negative, or else None."""
+        return None
 
     def keeps_colors(self, image: Pixels) -> bool:
         """Whether the result has the input's own colors, and so its profile's primaries."""
@@ -158,6 +163,8 @@ class Coloring(Command, Generic[Chosen]):
     def parameters(self) -> dict[str, object]:
         flags = super().parameters()
         del flags["settings"]
+        if flags.get("neutral") is None:
+            flags.pop("neutral", None)
         if flags.get("level") is None:
             flags.pop("level", None)  # it stands in for a companion, which is listed only if given
         flags["backbone"] = name_of(self.settings.backbone)
@@ -193,7 +200,7 @@ class Coloring(Command, Generic[Chosen]):
         pixels = render(colored, self.settings.projection, saturation, int(self.depth))
         notes = colored.notes + (colored.unfit_notes() if saturation else [])
         told = colored.measured, colored.iterations, colored.converged
-        result = Result(pixels, colored.marks, notes, *told)
+        result = Result(pixels, colored.marks, notes, *told, findings=colored.findings)
         if inputs.result_suffix not in LAYERED_SUFFIXES:
             return result
         from huecli.core.regions.compositing import layers_of

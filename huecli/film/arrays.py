@@ -18,6 +18,7 @@ from huecli.files.film.disk_arrays import DiskArrays, disk_arrays
 from huecli.film.assignment import KeyAssigner
 from huecli.film.coloring import ShotColorer
 from huecli.film.definition import ColorizeFilm
+from huecli.film.negatives import Negatives
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile
 from huecli.runtime.progress import Progress
 
@@ -68,7 +69,13 @@ def colored_frames(
         read, count = _readable(frames, arrays)
         film = survey(read.gray, range(count), progress)
         shots = shots_of(film, None if cuts is None else list(map(operator.index, cuts)))
-        assigner = KeyAssigner(read, film, shots, fallback, command.settings.old_color, note)
+        negatives = None
+        if command.settings.negative:
+            negatives = Negatives.of(read.colors, film, shots, progress)
+            read = read.as_positive(negatives)
+            film = survey(read.gray, range(count), progress)  # keys are compared with the positive
+        way = command.settings.old_color
+        assigner = KeyAssigner(read, film, shots, fallback, way, note, negatives=negatives)
         for plan in assigner.plans(files, progress):
             for text in plan.notes:
                 if plan.colored_by == "nothing":

@@ -17,6 +17,7 @@ from huecli.core.imaging.arrays import alpha_of, is_gray, opacity
 from huecli.core.marks.reading import find_marks
 from huecli.core.papers.sources import require_color
 from huecli.errors import InputError
+from huecli.film.negatives import Negatives
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, Overlap, ShotPlan
 from huecli.runtime.progress import Note, Progress
 from huecli.settings import OldColor
@@ -56,6 +57,7 @@ class KeyAssigner:
     old_color: OldColor
     note: Note
     is_excerpt: bool = False
+    negatives: Negatives | None = None  # by which `frames` and `film` show the positive
 
     def _located(self, file: KeyFile) -> KeyFile | None:
         """Return it with its frame, or None if it matches none."""
@@ -164,6 +166,16 @@ class KeyAssigner:
                 overlaps[other.shot].append(Overlap(found, one.toward(found, False), False))
         return [replace(plan, overlaps=tuple(overlaps[plan.shot])) for plan in plans]
 
+    def _is_color_negative(self, shot: Shot) -> bool:
+        return self.negatives is not None and not self.negatives.at(shot.first).is_gray
+
+    def _way(self, shot: Shot, colors: OwnColors) -> OldColor:
+        """Return what is asked for a shot: `mend` restores a faded one, and is otherwise `auto`."""
+        if self.old_color != "mend":
+            return self.old_color
+        is_faded = colors.kind(shot) == "faded" and not self._is_color_negative(shot)
+        return "restore" if is_faded else "auto"
+
     def plans(
         self, files: Sequence[KeyFile], progress: Progress, problems: Sequence[InputError] = ()
     ) -> list[ShotPlan]:
@@ -187,15 +199,19 @@ class KeyAssigner:
         for shot in self.shots:
             keys = {n: by_frame[n] for n in own[shot]}
             plan = ShotPlan(shot, keys, samples=tuple(self.film.clear_frames(shot, SAMPLES)))
-            plan = replace(plan, own_color=colors.kind(shot), old_color=self.old_color)
-            if self.old_color == "restore" and plan.own_color in ("gray", "marked"):
+            way = self._way(shot, colors)
+            plan = replace(
+                plan, own_color=colors.kind(shot), old_color=way, negatives=self.negatives
+            )
+            if way == "restore" and plan.own_color in ("gray", "marked"):
                 plan = replace(plan, old_color="replace")
-            elif self.old_color == "restore" and not whole.intersection(keys):
+            elif way == "restore" and not whole.intersection(keys):
                 plan = replace(plan, fallback=Fallback(self.fallback.sources))
             if not plan.keeps_own and not whole.intersection(keys):
                 borrowed = {} if keys else {n: by_frame[n] for n in finder.loan(shot, lent)}
                 is_left = not (borrowed or any(self.fallback)) and plan.own_color == "tint"
-                if self.old_color == "auto" and not keys and (is_left or colors.is_meant(shot)):
+                is_left = is_left or self._is_color_negative(shot)
+                if way == "auto" and not keys and (is_left or colors.is_meant(shot)):
                     plan = replace(plan, old_color="keep")
                 elif borrowed:
                     plan = replace(plan, borrowed=borrowed)

@@ -142,7 +142,8 @@ class ShotColorer:
 
     def _levels(self) -> Levels:
         grays = (to_levels(next(self.read.gray(n, n))) for n in self.plan.samples)
-        return levels_within([*grays]) if self.command.levels else Levels()
+        is_mended = self.command.settings.old_color == "mend" and self.plan.old_color == "restore"
+        return levels_within([*grays]) if self.command.levels or is_mended else Levels()
 
     def _mixed(self, overlap: Overlap, numbers: range, own: Iterator[Pixels]) -> Iterator[Pixels]:
         """Yield frames of a transition, in which color and levels pass over with the picture."""

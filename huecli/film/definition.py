@@ -15,7 +15,11 @@ from huecli.pretrained import name_of
 def still_settings(preset: str | os.PathLike[str], variant: object = None) -> StillSettings:
     """Return a preset's settings for the single frames that become keys."""
     keys = {} if variant is None else {"variant": variant}
-    guess = resolve(settings.COLORIZE, preset, {"old_color": "replace"} | keys)
+    guess = resolve(
+        settings.COLORIZE,
+        preset,
+        {"old_color": "replace", "negative": False, "pages": False} | keys,
+    )
     marks = resolve(settings.SCRIBBLES, preset, {})
     return StillSettings(marks, resolve(settings.EXEMPLAR, preset, {}), guess)
 
@@ -43,7 +47,9 @@ class ColorizeFilm:
     @property
     def needs_no_hints(self) -> bool:
         """Whether it has work to do with no key, source or guess."""
-        return self.levels or self.settings.old_color == "restore"
+        return (
+            self.levels or self.settings.negative or self.settings.old_color in ("restore", "mend")
+        )
 
     def decided(self, may_guess: bool, has_model: HasModel) -> Self:
         """Return the command as all shots of a run do it. The backbone is sought only if of use."""

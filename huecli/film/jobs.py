@@ -44,7 +44,7 @@ class ShotJob:
                 yield rgb
                 progress(str(numbers.start), done, len(numbers))
 
-        read = FrameReaders(film.frames, film.colors)
+        read = FrameReaders(film.frames, film.colors).as_positive(self.plan.negatives)
         frames = ShotColorer(self.command, read, self.plan, note).frames()
         wanted = islice(frames, numbers.start - first, numbers.stop - first)
         output.write(counted(wanted), numbers, self.fingerprint)

@@ -22,6 +22,7 @@ from huecli.film import excerpt
 from huecli.film.assignment import KeyAssigner, no_such_frame, refusal
 from huecli.film.fingerprint import of_program, of_shot
 from huecli.film.key_files import KeyReader
+from huecli.film.negatives import Negatives
 from huecli.film.outputs import frame_path
 from huecli.film.shot_plan import Fallback, FrameEvidence, FrameReaders, KeyFile, ShotPlan
 from huecli.runtime.progress import Progress, announce
@@ -86,6 +87,7 @@ class ColorOptions(NamedTuple):
     sources: Sequence[str]
     may_guess: bool
     old_color: OldColor
+    negative: bool = False
 
 
 class FilmPlan(NamedTuple):
@@ -173,12 +175,19 @@ def plan_film(
     seen = survey(film.frames, film.numbers, progress, *passes)
     shots = options.shots(film, seen, progress)
     frames = FrameReaders(film.frames, film.colors)
-    assigner = KeyAssigner(frames, seen, shots, fallback, hints.old_color, announce, is_excerpt)
+    negatives = None
+    if hints.negative:
+        negatives = Negatives.of(film.colors, seen, shots, progress)
+        frames = frames.as_positive(negatives)
+        seen = survey(frames.gray, film.numbers, progress)  # keys are compared with the positive
+    assigner = KeyAssigner(
+        frames, seen, shots, fallback, hints.old_color, announce, is_excerpt, negatives
+    )
     try:
         plans = assigner.plans(files, progress, reader.problems)
     except InputError as problem:
         raise FileError(problem.role, problem.cause) from None
     plans = excerpt.trimmed(plans, wanted)
     is_stored = names_video(output)
-    fingerprints = [program + of_shot(p, seen, film.colors) if is_stored else "" for p in plans]
+    fingerprints = [program + of_shot(p, seen, frames.colors) if is_stored else "" for p in plans]
     return FilmPlan(film, wanted, plans, fingerprints)

@@ -11,6 +11,7 @@ from huecli.core.film.shots.cuts import Shot
 from huecli.core.film.shots.own_color import OwnColor
 from huecli.core.film.shots.transitions import Transition
 from huecli.core.imaging.arrays import Pixels
+from huecli.film.negatives import Negatives
 from huecli.settings import OldColor
 
 RUN_UP = 60  # frames on each side from which a guess is pooled, where not the whole shot is needed
@@ -58,6 +59,10 @@ class FrameReaders(NamedTuple):
     gray: ReadFrames
     colors: ReadFrames
 
+    def as_positive(self, negatives: Negatives | None) -> "FrameReaders":
+        """Return the ways to read a negative film's positive, or for None these themselves."""
+        return FrameReaders(*negatives.readers(self.colors)) if negatives else self
+
 
 class Overlap(NamedTuple):
     """A dissolve or wipe at one end of a shot, and as much of the other shot as colors it."""
@@ -80,6 +85,7 @@ class ShotPlan:
     samples: tuple[int, ...] = ()  # frames that stand for the whole shot
     overlaps: tuple[Overlap, ...] = ()
     kindred: tuple[int, ...] = ()  # a frame of each guessed shot of its scene, if there are several
+    negatives: Negatives | None = None  # of all shots, if the film is a negative
 
     @property
     def keeps_own(self) -> bool:
@@ -129,6 +135,8 @@ class ShotPlan:
         elif self.colored_by == "nothing":
             advice = f"color frame {key}, or give --source or --guess"
             ends.append(f"have no key and stay gray; {advice}")
+        if way == "keep" and self.negatives:
+            return []
         if way == "keep" and not self.keys and own != "gray":
             kept = "have no key, and pass unchanged since they have color or a tint of their own"
             ends.append(f"{kept}; --old-color replace colors them anew")

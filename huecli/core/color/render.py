@@ -31,6 +31,7 @@ class Colored:
     converged: bool = True
     marks: Pixels | None = None  # the scribbles as understood, in RGBA
     measured: dict[str, Any] = field(default_factory=dict)  # settings chosen from the image
+    findings: dict[str, Any] = field(default_factory=dict)  # what was done with the image, and why
     notes: list[str] = field(default_factory=list)  # what the user might not expect of the result
     keeps_saturation: bool = False  # these are a picture's own colors, which were not asked for
     has_luminance: bool = False  # `colors` makes new planes that have it already, which is quicker

@@ -63,27 +63,12 @@ def would_lose(image: Pixels, kinds: Kinds) -> bool:
 
 
 def chosen_way(asked: OldColor, kinds: Kinds) -> OldColor:
-    """Return what is done with a picture's own color, which is never `auto`."""
-    return asked if asked != "auto" else "keep" if kinds.has_color else "replace"
-
-
-def old_color_notes(image: Pixels, kinds: Kinds, way: OldColor) -> list[str]:
-    """Say what becomes of a picture's own color, and which --old-color would do otherwise."""
-    notes = []
-    if way in ("keep", "restore") and not kinds.has_color:
-        notes.append(f"it shows little color to {way}; --old-color replace guesses its colors")
-    elif way == "restore" and kinds.color > 0.5:
-        notes.append("it hardly looks faded, so little changes; --old-color replace guesses anew")
-    elif way == "keep":
-        notes.append("it already has color, which is kept; --old-color replace guesses anew")
-    elif way == "replace" and would_lose(image, kinds):
-        notes.append(
-            "what color it has is replaced; --old-color tints keeps hand coloring, and "
-            "--old-color keep keeps all of it"
-        )
-    if way != "restore" and kinds.faded > max(kinds.color, kinds.monochrome / 3):
-        notes.append("it looks faded; --old-color restore brings its own colors back")
-    return notes
+    """Return what is done with a picture's own color, which is never `auto` or `mend`."""
+    if asked == "mend" and kinds.is_faded:
+        return "restore"
+    if asked in ("auto", "mend"):
+        return "keep" if kinds.has_color else "replace"
+    return asked
 
 
 def discarded_color(image: Pixels) -> list[str]:

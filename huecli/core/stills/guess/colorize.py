@@ -1,21 +1,30 @@
 """The colorize command on arrays: a guess or a picture's own color, under sources and marks."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from huecli.core.color.render import Colored
 from huecli.core.color.shading import shade
 from huecli.core.color.space import luminance_of
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, is_gray
+from huecli.core.imaging.tone import Levels
 from huecli.core.prints.levels import levels_within
-from huecli.core.prints.own_color import chosen_way, kinds_of, old_color_notes
+from huecli.core.prints.neutral import Spot, neutralized, require_within
+from huecli.core.prints.pages.finding import prints_on_page
+from huecli.core.prints.pages.lines import Points
 from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
+from huecli.core.prints.treatment import treatment_of
 from huecli.core.regions.selector import Selector
 from huecli.core.scene.scene import Scene
-from huecli.core.stills.correction import Prepared, correcting, recoloring
+from huecli.core.stills.correction import Prepared, correcting
 from huecli.core.stills.exemplar.colorize import Exemplar
 from huecli.core.stills.guess.closer import looked_closer
 from huecli.core.stills.guess.odds import likely_tint, odds_of
+from huecli.core.stills.guess.page import colored_page
 from huecli.core.stills.guess.variants import varied
 from huecli.runtime.progress import Progress, silent
-from huecli.settings import Guess
+from huecli.settings import Guess, OldColor
 
 
 def _guess(scene: Scene, settings: Guess) -> Planes:
@@ -29,36 +38,101 @@ def _guess(scene: Scene, settings: Guess) -> Planes:
     return tint * (shade(scene.small) / scene.shading(scene.small))  # the same under any gain
 
 
-def prepare_guess(
-    image: Pixels, exemplar: Exemplar | None, settings: Guess, progress: Progress = silent,
-    levels: bool = False,
-) -> Prepared:  # fmt: skip
-    """Color the image's luminance, or that with its `levels` restored, ready for marks."""
-    kinds, gray, alpha = kinds_of(image), luminance_of(image), alpha_of(image)
-    way = chosen_way(settings.old_color, kinds)
-    notes = old_color_notes(image, kinds, way)
-    if levels:
-        gray = levels_within([gray], alpha).applied(gray).clip(0, 255)
-    if way == "keep" or (way == "restore" and is_gray(image)):
-        prepared = recoloring(image, Scene.of(gray, alpha, settings))
-        notes += ["the sources are not used, as its own color is kept"] * bool(exemplar)
-        prepared.unmarked.notes, prepared.unmarked.keeps_saturation = notes, True
-        return prepared
-    progress("coloring", 0, 3)
-    scene = Scene.of(gray, alpha, settings)
-    if way == "restore":
-        colored = own = Restoration.of([image], settings.backbone).colored(image, gray)
-        if exemplar:
-            colored = exemplar.transfer(scene, settings, progress, scene.tint_of(own))
-        if kinds.faded > kinds.color and levels_within([gray], alpha).gain > 1.25:
-            notes.append("its faded tones are kept; --levels brings back its black and white")
-    else:
-        tint, own = _guess(scene, settings), None
-        told = scene, settings, progress, tint
-        colored = exemplar.transfer(*told) if exemplar else scene.colored(tint)
+class _Treated(NamedTuple):
+    """One picture in its new colors."""
+
+    colored: Colored
+    selector: Selector
+    levels: Levels  # that gave it its luminance
+
+
+@dataclass(frozen=True)
+class _Colorizer:
+    """What a picture, or each print on a page, is treated with."""
+
+    exemplar: Exemplar | None
+    settings: Guess
+    levels: bool
+
+    def _guessed(self, image: Pixels, scene: Scene, way: OldColor, progress: Progress) -> Colored:
+        tint = _guess(scene, self.settings)
+        if self.exemplar:
+            colored = self.exemplar.transfer(scene, self.settings, progress, tint)
+        else:
+            colored = scene.colored(tint)
         if way == "tints":
             colored = with_tints(colored, image, scene.inside, scene.small.shape)
         colored.measured["guessed"] = True
-    progress("coloring", 3, 3)
-    colored.notes += notes
-    return correcting(colored, Selector(scene, own))
+        return colored
+
+    def treated(self, image: Pixels, neutral: Spot | None, progress: Progress) -> _Treated:
+        settings = self.settings
+        treatment = treatment_of(image, settings, neutral is not None)
+        notes = list(treatment.notes)
+        gray = luminance_of(image)
+        alpha = alpha_of(image)
+        is_restored = treatment.way == "restore"
+        levels = Levels()
+        if self.levels or (settings.old_color == "mend" and treatment.is_faded):
+            levels = levels_within([gray], alpha)
+            gray = levels.applied(gray).clip(0, 255)
+        elif is_restored and treatment.is_faded and levels_within([gray], alpha).gain > 1.25:
+            notes.append("its faded tones are kept; --levels brings back its black and white")
+        scene = Scene.of(gray, alpha, settings)
+        own = None
+        if treatment.way == "keep":
+            colored = own = Colored.of_pixels(image, gray)
+            colored.keeps_saturation = not treatment.is_negative
+            if self.exemplar:
+                notes.append("the sources are not used, as its own color is kept")
+        elif is_restored:
+            progress("coloring", 0, 3)
+            own = Restoration.of([image], settings.backbone, may_vary=True).colored(image, gray)
+            colored = own = neutralized(own, neutral) if neutral else own
+            if self.exemplar:
+                colored = self.exemplar.transfer(scene, settings, progress, scene.tint_of(own))
+            progress("coloring", 3, 3)
+        else:
+            progress("coloring", 0, 3)
+            colored = self._guessed(image, scene, treatment.way, progress)
+            progress("coloring", 3, 3)
+        colored.notes += notes
+        colored.findings = treatment.findings()
+        return _Treated(colored, Selector(scene, own), levels)
+
+    def treated_print(self, image: Pixels, neutral: Spot | None) -> tuple[Colored, Levels]:
+        colored, _, levels = self.treated(image, neutral, silent)
+        return colored, levels
+
+
+def outlines_to_treat(image: Pixels, settings: Guess) -> list[Points]:
+    """Return the outlines of the prints that are treated one by one; none for a single picture."""
+    is_color_negative = settings.negative and not is_gray(image)
+    return prints_on_page(image) if settings.pages and not is_color_negative else []
+
+
+def prepare_guess(
+    image: Pixels,
+    exemplar: Exemplar | None,
+    settings: Guess,
+    progress: Progress = silent,
+    levels: bool = False,
+    neutral: Spot | None = None,
+) -> Prepared:
+    """Color the image's luminance, or that with its `levels` restored, ready for marks.
+
+    A restored picture is made gray at the `neutral` spot. Under the key `negative`, the image is
+    the positive already.
+    """
+    if neutral:
+        require_within(neutral, image.shape)
+    colorizer = _Colorizer(exemplar, settings, levels)
+    outlines = outlines_to_treat(image, settings)
+    if not outlines:
+        colored, selector, _ = colorizer.treated(image, neutral, progress)
+        return correcting(colored, selector)
+    treat = colorizer.treated_print
+    colored = colored_page(image, outlines, treat, settings.saturation, neutral, progress)
+    # Guessed colors must not steer the selector, nor make white strokes protect.
+    own = None if "guessed" in colored.measured else colored
+    return correcting(colored, Selector(Scene(colored.gray, settings), own))
