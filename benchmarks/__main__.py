@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 import huecli
-from benchmarks import cases, commands, film, kernels, painting, quality, speed
+from benchmarks import cases, commands, film, kernels, painting, prints, quality, speed
 from huecli.files.folders import images_in
 from huecli.runtime.threads import available_cores
 
@@ -18,6 +18,7 @@ PARTS = {
     "speed": speed.report,
     "scaling": speed.report_scaling,
     "painting": painting.report,
+    "prints": prints.report,
     "film": film.report,
     "kernels": kernels.report,
     "compiling": speed.report_compiling,
