@@ -29,9 +29,11 @@ from tests.support import (
     save,
     scaled,
 )
+from tests.systems import WINDOWS, native
 
 COLORS, GRAYS = dialogue()
 LINE = "colorize-film gray --preset fast"
+NO_FOLDER = "" if WINDOWS else "Not a directory"  # Windows words it in the user's language
 KEYS = {3: COLORS[3], 12: COLORS[12]}
 
 
@@ -70,9 +72,9 @@ def test_the_command_gives_the_same_and_tells_of_each_shot(cli, film, expected):
     assert (status, np.array_equal(results(), expected)) == (0, True)
     shots = lines(out)
     assert [(shot["first"], shot["last"]) for shot in shots] == [(n, n + 7) for n in (0, 8, 16, 24)]
-    assert shots[0]["keys"] == shots[2]["borrowed"] == [{"path": "keys/3.png", "frame": 3}]
+    assert shots[0]["keys"] == shots[2]["borrowed"] == [{"path": native("keys/3.png"), "frame": 3}]
     assert all(text in err for text in ("16-23 have no key, and borrow", "24-31", "32/32"))
-    manual = (Path(huecli.__file__).parents[1] / "docs/film.md").read_text()
+    manual = (Path(huecli.__file__).parents[1] / "docs/film.md").read_text("utf-8")
     assert [field for field in shots[0] if f"`{field}`" not in manual] == []
 
 
@@ -195,7 +197,7 @@ def test_a_key_with_a_misleading_name_is_placed(cli, film):
     save("odd/1.jpg", as_jpeg(scaled(COLORS[12, 3:, 2:], 189, 140), 80))
     status, out, err = cli(f"{LINE} --key odd --json -o out")
     [key] = lines(out)[1]["keys"]
-    assert (status, f"odd/1.jpg: placed at frame {key['frame']}" in err) == (0, True)
+    assert (status, native(f"odd/1.jpg: placed at frame {key['frame']}") in err) == (0, True)
     assert psnr(results()[8:16], COLORS[8:16]) > 28
 
 
@@ -234,7 +236,7 @@ def test_a_fade_to_black_ends_without_color():
         ("--key keys -o out.avi", 2, "use a folder or .mp4, .mov, .mkv"),
         ("--key keys -o -", 2, "use a folder or"),
         ("--key keys -o gray", 2, "would overwrite the input gray"),
-        ("--key keys -o keys", 2, "would overwrite the input keys/3.png"),
+        ("--key keys -o keys", 2, native("would overwrite the input keys/3.png")),
         ("--key 3=keys -o out", 2, "not with a folder"),
         ("--key keys --cuts 8,40 -o out", 2, "no shot can start at 40"),
         ("--key keys --cuts 1.5 -o out", 2, "no list of frames"),
@@ -242,8 +244,8 @@ def test_a_fade_to_black_ends_without_color():
         ("--key keys --frames 7 -o out", 2, "no span"),
         ("--key keys --frames 32- -o out", 2, "starts after its end; it has frames 0 to 31"),
         ("--key keys --set quality=52 -o out.mp4", 2, "quality must be a number from 0 to 51"),
-        ("--key keys -o copy.png/out", 1, "copy.png/out: cannot be written: Not a directory"),
-        ("--key keys -o copy.png/out.mp4", 1, "out.mp4: cannot be written: Not a directory"),
+        ("--key keys -o copy.png/out", 1, f"copy.png/out: cannot be written: {NO_FOLDER}"),
+        ("--key keys -o copy.png/out.mp4", 1, f"out.mp4: cannot be written: {NO_FOLDER}"),
         ("--key none.png -o out", 1, "none.png: cannot be read"),
         ("--key 40=keys/3.png -o out", 1, "keys/3.png: the film has frames 0 to 31"),
         ("--key 40=keys/3.png --frames 2-4 -o out", 1, "the film has frames 0 to 31, and no 40"),

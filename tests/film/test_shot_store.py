@@ -21,6 +21,7 @@ from tests.batch.test_workers import needs_fork
 from tests.clips import dialogue
 from tests.files.film.reels import film_of, make
 from tests.support import ROOT, needs_program, save
+from tests.systems import needs_posix
 
 pytestmark = needs_fork
 COLORS, GRAYS = (frames[:, ::2, ::2] for frames in dialogue())
@@ -78,12 +79,13 @@ def is_as_one_run(run, words=""):
     return Path("out.mp4").read_bytes() == Path("whole.mp4").read_bytes()
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
 @pytest.mark.isolated
+@needs_posix
 def test_a_stopped_run_goes_on(run, stalled, stop):
-    stalled.send_signal(stop)
+    stalled.send_signal(getattr(signal, stop))
     err = stalled.communicate()[1].decode()
-    assert stop == signal.SIGKILL or "2 finished shots are kept for --skip-existing in" in err
+    assert stop == "SIGKILL" or "2 finished shots are kept for --skip-existing in" in err
     assert (run(), is_as_one_run(run)) == ("ssoo", True)
     assert not list(Path().glob(".*"))
 
