@@ -11,6 +11,7 @@ POINTS = {"click": range(1, 2), "box": range(2, 3), "brush": range(1, 10**6), "a
 """How many points each kind of edit has. `again` selects anew from a stored region's prompts."""
 LONGEST_NAME = 1000
 WIDEST_FEATHER = 5000
+MOST_GROWTH = 100
 
 
 def parse_color(sent: Any) -> str:
@@ -73,6 +74,7 @@ class RegionSpec(NamedTuple):
     recipe: Recipe
     feather: float = 0  # pixels
     hidden: bool = False
+    grow: int = 0  # pixels by which the edge moves outward, before the feather
 
     @classmethod
     def parse(cls, sent: Any) -> "RegionSpec":
@@ -80,8 +82,10 @@ class RegionSpec(NamedTuple):
         stored = sent.get("stored")
         edits = tuple(map(Edit.parse, sent.get("edits", ())))
         feather = float(sent.get("feather", 0))
-        if not 0 <= feather <= WIDEST_FEATHER:
-            raise ValueError("there is no such feather")
+        grow = int(sent.get("grow", 0))
+        if not 0 <= feather <= WIDEST_FEATHER or abs(grow) > MOST_GROWTH:
+            raise ValueError("there is no such edge")
         recipe = Recipe(None if stored is None else int(stored), edits)
         hidden = sent.get("hidden") is True
-        return cls(parse_name(sent["name"]), parse_color(sent["color"]), recipe, feather, hidden)
+        name = parse_name(sent["name"])
+        return cls(name, parse_color(sent["color"]), recipe, feather, hidden, grow)

@@ -13,12 +13,11 @@ from huecli.commands.colorize import ColorizeScribbles, Colorizing
 from huecli.commands.definition import SOLVER_BYTES_PER_PIXEL
 from huecli.core.color.render import Colored, render
 from huecli.core.color.space import luminance, luminance_of, to_chroma
-from huecli.core.imaging.arrays import Box, Pixels, Shape, alpha_of, rgb_planes
+from huecli.core.imaging.arrays import Box, Pixels, Shape, rgb_planes
 from huecli.core.regions.compositing import layers_of, with_regions
 from huecli.core.regions.prompts import Click, Prompts
 from huecli.core.regions.region import Region
 from huecli.core.regions.selector import Selector
-from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import Prepared, correcting
 from huecli.files import profiles
 from huecli.paint import display, scaling
@@ -175,9 +174,7 @@ class Preview:
     def selector(self) -> Selector:
         with self._choosing:
             if self._selector is None and self._is_solver:
-                pixels = self.scan.pixels
-                scene = Scene.of(luminance_of(pixels), alpha_of(pixels), self.command.settings)
-                self._selector = Selector(scene)
+                self._selector = Selector(self.scan.scene(self.command.settings))
             self._selector = self._selector or self._full.prepared.selector
             return self._selector
 

@@ -19,6 +19,12 @@ def _only_spec(request: PaintRequest) -> RegionSpec:
     return request.specs[0]
 
 
+def _learn(request: PaintRequest) -> None:
+    preview = request.preview
+    profile = preview.scan.pictures.profile
+    request.state.proposer.learn(request.index, request.regions, preview.selector, profile)
+
+
 def check_file(request: PaintRequest) -> Response:
     request.draft.regions.check()
     return as_json({})
@@ -29,6 +35,8 @@ def save_file(request: PaintRequest) -> Response:
     draft, preview = request.draft, request.preview
     is_coarse = bool(request.specs and draft.maker.coarse(request.specs, preview.selector))
     draft.regions.save(request.revision, request.regions, preview.scan, request.replace)
+    if len(request.state.subjects) > 1:
+        _learn(request)
     return as_json({"file": draft.regions.path, "isCoarse": is_coarse})
 
 
@@ -88,6 +96,24 @@ def likely(request: PaintRequest) -> Response:
         _only_spec(request)
         mask = request.regions[0].mask
     return as_json({"colors": request.preview.likely.of(mask)})
+
+
+def proposal(request: PaintRequest) -> Response:
+    """Answer with a name from another picture, and with the clicks that select its like, if any."""
+    state = request.state
+    if request.index > 0:
+        state.recall(request.index - 1)
+    _learn(request)
+    found = state.proposer.propose(request.index, request.done, request.preview.selector)
+    if found is None:
+        return as_json({})
+    example, prompts = found
+    answer: dict[str, object] = {"name": example.name, "color": example.color}
+    if prompts:
+        answer["edits"] = [
+            {"kind": "click", "points": [[x, y]], "adds": is_on} for x, y, is_on in prompts.clicks
+        ]
+    return as_json(answer)
 
 
 def name_colors(request: PaintRequest) -> Response:

@@ -12,6 +12,7 @@ from huecli.commands.roles import RETOUCH, SCRIBBLES
 from huecli.core.regions.editing import Point
 from huecli.core.regions.region import Region
 from huecli.errors import FileError
+from huecli.files.layers import LAYERED_SUFFIXES
 from huecli.paint.command_line import CommandLine
 from huecli.paint.draft import Draft, LayerFile
 from huecli.paint.edits import RegionSpec, parse_color, parse_name, parse_point
@@ -22,7 +23,6 @@ from huecli.paint.state import PaintState
 from huecli.paint.strokes import Stroke
 
 LAYERS = {"marks": SCRIBBLES, "retouch": RETOUCH}
-LAYERED_FORMATS = ".ora", ".psd"
 
 
 def as_json(fields: object) -> Response:
@@ -56,6 +56,7 @@ class PaintRequest:
     window: Window | None
     point: Point | None
     colors: dict[str, str | None]  # by name; None gives a name up
+    done: tuple[str, ...]  # the names that need no proposal
     resume: int | None  # the number of a draft to go on with
     format: str | None  # the suffix of a layered file to save
     replace: bool
@@ -79,6 +80,7 @@ class PaintRequest:
                 window=Window.parse(sent["window"]) if "window" in sent else None,
                 point=parse_point(sent["point"]) if "point" in sent else None,
                 colors={parse_name(n): c if c is None else parse_color(c) for n, c in colors},
+                done=tuple(map(parse_name, sent.get("done", ()))),
                 resume=int(sent["resume"]) if "resume" in sent else None,
                 format=sent.get("format"),
                 replace=sent.get("replace") is True,
@@ -92,7 +94,7 @@ class PaintRequest:
     def _check(self) -> None:
         if self.options.guess not in self.state.commands:
             raise ValueError("recoloring has no guess")
-        if self.format not in (None, *LAYERED_FORMATS):
+        if self.format not in (None, *LAYERED_SUFFIXES):
             raise ValueError("there is no such format")
         for spec in self.specs:
             if spec.recipe.stored not in (None, *range(len(self.draft.maker.stored))):

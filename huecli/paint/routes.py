@@ -24,6 +24,7 @@ from huecli.paint.disk import Conflict
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import require_separate_files
 from huecli.paint.preview import Superseded, Work
+from huecli.paint.proposals import UNNAMED
 from huecli.paint.request import PaintRequest, as_json
 from huecli.paint.state import PaintState
 from huecli.settings import OldColor
@@ -54,6 +55,7 @@ def _session(request: PaintRequest) -> Response:
         names=[Path(subject.job.input.path).name for subject in state.subjects],
         recolor=True not in state.commands,
         colors=state.colors.all(),
+        unnamed=UNNAMED.pattern,
     )
 
 
@@ -87,6 +89,7 @@ def _found_regions(draft: Draft, profile: bytes | None) -> list[dict[str, object
             "stored": number,
             "edits": [],
             "feather": 0,
+            "grow": 0,
         }
         for number, region in enumerate(draft.regions.found)
     ]
@@ -219,6 +222,7 @@ ROUTES: list[tuple[str, str, Callable[[PaintRequest], Response]]] = [
     ("POST", "/drafts/{draft:int}/outlines/{what}", region_routes.draw_outline),
     ("POST", "/drafts/{draft:int}/sizes", region_routes.sizes),
     ("POST", "/drafts/{draft:int}/region", region_routes.region_at),
+    ("POST", "/drafts/{draft:int}/proposal", region_routes.proposal),
     ("POST", "/drafts/{draft:int}/likely", region_routes.likely),
     ("GET", "/drafts/{draft:int}/{layer}", _check_layer),
     ("PUT", "/drafts/{draft:int}/{layer}", _save_layer),

@@ -6,7 +6,10 @@ from functools import cached_property
 from huecli.batch.pictures import Pictures
 from huecli.commands.colorize import Colorizing
 from huecli.commands.roles import SOURCE
+from huecli.core.color.space import luminance_of
+from huecli.core.imaging.arrays import alpha_of
 from huecli.core.papers.sources import require_color
+from huecli.core.scene.scene import Scene
 from huecli.errors import FileError, InputError
 from huecli.files.layers.photograph import Photograph
 from huecli.files.layers.regions import RegionsWriter
@@ -33,6 +36,10 @@ class Scan:
             except InputError as error:
                 raise FileError(path, error.cause) from None
         self.photograph = Photograph(self.pixels, self.pictures.metadata(False), command.shading)
+
+    def scene(self, settings: Settings) -> Scene:
+        """Return a new scene of the picture, for selecting without coloring."""
+        return Scene.of(luminance_of(self.pixels), alpha_of(self.pixels), settings)
 
     @cached_property
     def writer(self) -> RegionsWriter:

@@ -2,17 +2,16 @@
 
 While a region has had nothing but clicks on one thing, the selector sees them all together. After
 that, a click or a box selects a piece of its own, which is added or taken away. So the rest of the
-mask stays exactly as it was, with all that was done to it by hand.
+mask stays exactly as it was, with all that was done to it by hand. Either way, a click that adds
+never takes away, and one that takes away never adds.
 """
 
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from huecli.core.imaging.arrays import Shape
-from huecli.core.imaging.boxes import box_shape, enclosing
+from huecli.core.imaging.boxes import box_shape
 from huecli.core.regions.editing import brush_stroke, feathered, union, without
 from huecli.core.regions.mask import Mask
 from huecli.core.regions.prompts import Click, Prompts, Rectangle
@@ -20,6 +19,7 @@ from huecli.core.regions.region import Region
 from huecli.core.regions.selector import Selector
 from huecli.paint.display import hex_of, in_profile
 from huecli.paint.edits import Edit, Recipe, RegionSpec
+from huecli.paint.mask_operations import area, expanded, joined, shared
 
 BRUSH_SOFTNESS = 0.3  # the share of the mask brush's radius that fades
 APART = 0.5  # a click this far from a mask, as a share of its long side, means another thing
@@ -36,24 +36,6 @@ class Shaped:
     selection: Prompts  # what its last click or box asked of the selector
     is_one_selection: bool = False  # so a click may select it anew
     coarse: frozenset[Prompts] = frozenset()  # its selections that are not yet fine
-
-
-def _joined(mask: Mask, piece: Mask, adds: bool) -> Mask:
-    """Add or subtract opacities, so that two soft edges that meet leave no seam."""
-    if mask.is_empty or piece.is_empty:
-        return piece if adds and mask.is_empty else mask
-    box = enclosing([mask.box, piece.box]) if adds else mask.box
-    alpha = mask.within(box)
-    change = piece.within(box)
-    if adds:
-        alpha += np.minimum(change, 255 - alpha)
-    else:
-        alpha -= np.minimum(change, alpha)
-    return Mask.of(alpha, mask.shape, box[0].start, box[1].start)
-
-
-def _area(mask: Mask) -> int:
-    return int(np.count_nonzero(mask.cropped() > 127))
 
 
 def _is_apart(click: Click, mask: Mask) -> bool:
@@ -77,8 +59,7 @@ class RegionMaker:
     """
 
     def __init__(self, shape: Shape, profile: bytes | None, stored: Sequence[Region]) -> None:
-        self.stored = list(stored)
-        """What recipes may start from: the file's regions, and then the proposed ones."""
+        self.stored = stored  # the file's regions, which recipes may start from
         self._shape = shape[:2]
         self._profile = profile
         self._lock = threading.RLock()
@@ -87,12 +68,6 @@ class RegionMaker:
         self._glances: dict[Prompts, Mask] = {}
         self._shaped: dict[Recipe, Shaped] = {}
         self._regions: dict[RegionSpec, tuple[Shaped, Region]] = {}
-
-    def store(self, region: Region) -> int:
-        """Let recipes start from a region, and return the number by which they name it."""
-        with self._lock:
-            self.stored.append(region)
-            return len(self.stored) - 1
 
     def glance(self, edit: Edit, selector: Selector) -> Mask:
         """Return what a first click would select. It may never be made, so little is kept."""
@@ -111,19 +86,27 @@ class RegionMaker:
             self._quick[prompts] = glanced or selector.select(prompts, quick=True)
         return Shaped(self._quick[prompts], prompts, prompts, True, frozenset([prompts]))
 
+    def _with_click(self, before: Shaped, click: Click, size: int, selector: Selector) -> Shaped:
+        after = self._selected(replace(before.selection.with_click(click), size=size), selector)
+        if size != before.selection.size:
+            return after
+        # The selector may change its mind elsewhere too, where the user has approved the mask.
+        mask = (union if click.is_on else shared)(before.mask, after.mask)
+        return replace(after, mask=mask, coarse=before.coarse | after.coarse)
+
     def _with_piece(self, before: Shaped, edit: Edit, selector: Selector) -> Shaped:
         # One eye's step to a smaller thing is also right for the other eye.
         usual = before.selection.size if edit.adds and edit.kind == "click" else 0
         prompts = _prompts_of(edit, usual if edit.size is None else edit.size)
         piece = self._selected(prompts, selector)
-        mask = _joined(before.mask, piece.mask, edit.adds)
-        if edit.kind == "click" and not edit.adds and _area(mask) < LEAST_LEFT * _area(before.mask):
+        mask = joined(before.mask, piece.mask, edit.adds)
+        if edit.kind == "click" and not edit.adds and area(mask) < LEAST_LEFT * area(before.mask):
             # The click was taken for the whole thing, so the selector is told what is to stay.
             kept = [click for click in before.prompts.clicks if click.is_on]
             others = [click._replace(is_on=False) for click in kept if click not in prompts.clicks]
             prompts = replace(prompts, clicks=(*prompts.clicks, *others))
             piece = self._selected(prompts, selector)
-            mask = _joined(before.mask, piece.mask, adds=False)
+            mask = joined(before.mask, piece.mask, adds=False)
         record = before.prompts
         if edit.kind == "click":
             record = record.with_click(prompts.clicks[0]._replace(is_on=edit.adds))
@@ -144,8 +127,7 @@ class RegionMaker:
         if edit.kind == "click" and before.is_one_selection:
             click = _prompts_of(edit, size).clicks[0]._replace(is_on=edit.adds)
             if not (edit.adds and _is_apart(click, before.mask)):
-                prompts = replace(before.selection.with_click(click), size=size)
-                return self._selected(prompts, selector)
+                return self._with_click(before, click, size, selector)
         return self._with_piece(before, edit, selector)
 
     def _start(self, stored: int | None) -> Shaped:
@@ -169,7 +151,7 @@ class RegionMaker:
             return shaped
 
     def _region(self, spec: RegionSpec, shaped: Shaped) -> Region:
-        mask = feathered(shaped.mask, spec.feather)
+        mask = feathered(expanded(shaped.mask, spec.grow), spec.feather)
         color = in_profile(spec.color, self._profile)
         if spec.recipe.stored is None:
             return Region(spec.name, color, mask, shaped.prompts, spec.hidden)

@@ -1,12 +1,17 @@
 """What one run of `huecli paint` holds: its pictures, and the drafts that each tab has open."""
 
+import os
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 
 from huecli.commands.roles import SCRIBBLES, SOURCE
 from huecli.core.imaging.arrays import Pixels
+from huecli.core.regions.selector import Selector
+from huecli.errors import FileError
+from huecli.files.feature_cache import DiskFeatureCache
 from huecli.hub.models import SEGMENTER, HasModel
 from huecli.paint.background import Models, WarmUp
 from huecli.paint.command_line import CommandLine
@@ -14,7 +19,9 @@ from huecli.paint.draft import Draft
 from huecli.paint.named_colors import NamedColors
 from huecli.paint.picture_files import PictureFiles
 from huecli.paint.preview import Preview
+from huecli.paint.proposals import Proposer
 from huecli.paint.record import Defaults, Options, PictureRecord
+from huecli.paint.region_file import RegionFile
 from huecli.paint.result import ResultSaver
 from huecli.paint.scan import Scan
 
@@ -35,6 +42,7 @@ class PaintState:
     def __post_init__(self) -> None:
         self.drafts: dict[int, Draft] = {}
         self.models = Models(self.has_model)
+        self.proposer = Proposer()
         self.records = [
             PictureRecord(subject.record, self.defaults, subject.job.options.run)
             for subject in self.subjects
@@ -55,7 +63,9 @@ class PaintState:
         line = self.commands[options.guess].with_options(options)
         command = line.command.decided([SOURCE, SCRIBBLES], self.models.has_now)
         if not command.settings.is_plain and self.models.has_now(SEGMENTER):  # for Fill
-            command = replace(command, settings=replace(command.settings, segmenter=SEGMENTER))
+            cache = DiskFeatureCache()  # so that Save and a later run need not describe it again
+            settings = replace(command.settings, segmenter=SEGMENTER, feature_cache=cache)
+            command = replace(command, settings=settings)
         return replace(line, command=command)
 
     def _scan(self, index: int, line: CommandLine) -> Scan:
@@ -101,6 +111,18 @@ class PaintState:
     def passing_draft(self, index: int, options: Options) -> Draft:
         """Read the layers of a picture that is saved without being shown."""
         return self._draft(index, Scan(self.subjects[index], self.line(options).command))
+
+    def recall(self, index: int) -> None:
+        """Learn the things that an earlier run named in a picture, unless they are known."""
+        subject = self.subjects[index]
+        if self.proposer.knows(index) or not os.path.exists(subject.regions):
+            return
+        command = self.line(self.options(index)).command
+        with suppress(FileError):  # that picture tells of its own faults
+            scan = Scan(subject, command)
+            regions = RegionFile(subject.regions, scan.photograph, subject.job.options.run).found
+            selector = Selector(scan.scene(command.settings))
+            self.proposer.learn(index, regions, selector, scan.pictures.profile)
 
     def result_state(self, index: int) -> str:
         """Return "saved", "outdated" or "unsaved"."""

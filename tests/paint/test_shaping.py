@@ -58,6 +58,18 @@ def test_near_clicks_are_asked_together_and_a_distant_one_alone(maker):
     assert np.array_equal(covered(maker, fewer, selector), np.isin(THINGS, (1, 3)))
 
 
+def test_a_click_changes_the_mask_only_in_its_own_direction(maker):
+    class Forgetful(FakeSelector):
+        def select(self, prompts, quick=False):
+            x, y, is_on = prompts.clicks[-1]
+            return Mask.of(((THINGS[y, x] == THINGS) == is_on) * np.uint8(255))
+
+    edits = click(10, 20), click(28, 20)
+    assert np.array_equal(covered(maker, spec(*edits), Forgetful()), np.isin(THINGS, (1, 2)))
+    fewer = spec(*edits, click(10, 15, adds=False))
+    assert np.array_equal(covered(maker, fewer, Forgetful()), THINGS == 2)
+
+
 def test_a_click_keeps_what_was_brushed_and_decides_its_own_pixel(maker):
     selector = FakeSelector()
     erased = Edit("brush", ((10, 15),), adds=False, width=6)
@@ -83,17 +95,17 @@ def test_a_stored_mask_is_selected_again_only_on_request():
     assert np.array_equal(covered(maker, spec(Edit("again"), stored=0), selector), THINGS == 1)
 
 
-def test_only_the_last_selection_is_refined_and_nothing_is_made_twice(maker):
+def test_refining_keeps_the_brush_and_nothing_is_made_twice(maker):
     selector = FakeSelector()
     specs = [spec(click(10, 20), click(28, 20), Edit("brush", ((50, 5),), width=4))]
     assert maker.regions(specs, selector)[0].mask.at(10, 20) == 200
-    [prompts] = maker.coarse(specs, selector)
-    maker.refine(prompts, selector)
+    for prompts in maker.coarse(specs, selector):
+        maker.refine(prompts, selector)
     [region] = maker.regions(specs, selector)
     assert (region.mask.at(10, 20), region.mask.at(50, 5)) == (255, 255)
     assert maker.coarse(specs, selector) == []
     assert maker.regions(specs, selector)[0] is region
-    assert [quick for _, quick in selector.asked] == [True, True, False]
+    assert [quick for _, quick in selector.asked] == [True, True, False, False]
 
 
 def test_a_feather_softens_the_edge_and_can_be_taken_back(maker):
@@ -101,3 +113,9 @@ def test_a_feather_softens_the_edge_and_can_be_taken_back(maker):
     soft, hard = maker.regions([spec(click(10, 20), feather=4), spec(click(10, 20))], selector)
     assert 0 < soft.mask.at(26, 20) < soft.mask.at(23, 20) < 200
     assert (hard.mask.at(26, 20), hard.mask.at(23, 20)) == (0, 200)
+
+
+@pytest.mark.parametrize("pixels", [-3, 3])
+def test_growing_moves_each_side_by_as_many_pixels(maker, pixels):
+    [region] = maker.regions([spec(click(10, 20), grow=pixels)], FakeSelector())
+    assert region.mask.box == np.s_[10 - pixels : 30 + pixels, 5 - pixels : 25 + pixels]

@@ -2,6 +2,7 @@
 
 import { $, element, setPressed } from "./dom.js";
 import { takeUpColor } from "./tools.js";
+import { grayOf } from "./trace.js";
 
 const THEMES = {
   People: {
@@ -28,10 +29,11 @@ const THEMES = {
   },
 };
 const ACROSS = 6; // swatches in a row
+const NUDGE = 1.35; // the factor by which Duller and Richer change the chroma
 const MOST_IN_USE = 2 * ACROSS;
 
 /** Tells of each color that the user "picked". The event's `detail` has the `color`, whether it
- *  `isLikely`, and whether the user `isStillPicking`, as while dragging in the picker. */
+ *  `isForSelected` region in any case, and whether the user `isStillPicking`, as during a drag. */
 export const colors = new EventTarget();
 let inUse = [];
 
@@ -73,7 +75,7 @@ function palette(title, named, room = named.length) {
     const swatch = element("button", { value: color, title: name, "aria-label": `${title}: ${name}`, tabindex: place ? -1 : 0 });
     swatch.onkeydown = ({ key }) => swatches[place + { ArrowLeft: -1, ArrowRight: 1 }[key]]?.focus();
     swatch.style.background = color;
-    swatch.onclick = () => setColor(color, { isLikely: title === "Likely" });
+    swatch.onclick = () => setColor(color, { isForSelected: title === "Likely" });
     return swatch;
   });
   const gaps = Array.from({ length: room - named.length }, () => element("i"));
@@ -105,6 +107,15 @@ function showTheme(name) {
   markChosen();
 }
 
+/** Multiply the color's distance from its gray, as far as it stays a color. */
+function scaleChroma(wanted) {
+  const rgb = [1, 3, 5].map((start) => parseInt($("color").value.slice(start, start + 2), 16));
+  const gray = grayOf(...rgb);
+  const room = rgb.map((value) => (value > gray ? 255 - gray : gray) / Math.max(Math.abs(value - gray), 0.01));
+  const factor = Math.min(wanted, ...room);
+  setColor(hexOf(rgb.map((value) => gray + factor * (value - gray))), { isForSelected: true });
+}
+
 function readHex() {
   const digits = $("hex").value.trim().match(/^#?([0-9a-f]{6}|[0-9a-f]{3})$/i)?.[1].toLowerCase();
   if (digits) setColor(`#${digits.length === 3 ? digits.replace(/./g, "$&$&") : digits}`, { isStillPicking: digits.length === 3 });
@@ -114,6 +125,8 @@ function readHex() {
 for (const name in THEMES) $("themes").appendChild(element("button", {}, name)).onclick = () => showTheme(name);
 $("color").oninput = () => setColor($("color").value, { isStillPicking: true });
 $("color").onchange = () => setColor($("color").value);
+$("duller").onclick = () => scaleChroma(1 / NUDGE);
+$("richer").onclick = () => scaleChroma(NUDGE);
 $("hex").oninput = readHex;
 $("hex").onkeydown = ({ key }) => void (key === "Enter" && $("photograph").focus({ preventScroll: true }));
 $("hex").onblur = () => {

@@ -76,13 +76,14 @@ export class Draft extends EventTarget {
     if (!(running instanceof Promise)) return;
     const queue = running.catch(reportError).then(() => {
       if (this.#queue === queue) this.#queue = null;
+      this.dispatchEvent(new Event("status"));
     });
     this.#queue = queue;
     this.dispatchEvent(new Event("status"));
   }
 
-  get canUndo() {
-    return this.steps.length > 0 || this.#queue !== null;
+  get isWaiting() {
+    return this.#queue !== null;
   }
 
   /** Add a step. One that continues the last one's `gesture`, such as a slider's drag, replaces it. */

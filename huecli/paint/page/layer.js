@@ -102,7 +102,7 @@ export class StrokeLayer extends Layer {
 /** The regions, from the bottom up. Those that the file had are `found`.
  *
  *  A region has a `key`, a `name`, a `color`, and may be `hidden`. Its mask is the server's: the
- *  one with the number `stored`, or none, then its `edits` in order, and then its `feather`. */
+ *  one with the number `stored`, or none, then its `edits` in order, and then its `grow` and `feather`. */
 export class RegionLayer extends Layer {
   isRefining = false;
   #writing = Promise.resolve();

@@ -26,9 +26,12 @@ let restTimer;
 /** Say what the page is waiting for. */
 export function showWork() {
   const isRefining = Boolean(newest && (coarse === newest || newest.draft.regions.isRefining));
+  const isSelecting = Boolean(newest?.draft.isWaiting);
+  const work = isColoring || isDetailing ? "Coloring…" : isSelecting ? "Selecting…" : isRefining ? "Refining edges…" : "";
   clearTimeout(slowTimer);
-  $("photograph").setAttribute("aria-busy", isColoring || isDetailing || isRefining);
-  $("working").textContent = isColoring || isDetailing ? "Coloring…" : isRefining ? "Refining edges…" : "";
+  $("photograph").ariaBusy = Boolean(work);
+  $("stage").classList.toggle("busy", isColoring || isSelecting);
+  $("working").textContent = work;
   const explain = () => ($("working").textContent = `Coloring… ${hasColored ? "You can" : "The first time is slow;"} keep painting.`);
   if (isColoring) slowTimer = setTimeout(explain, SLOW);
   else waiting.splice(0).forEach((resume) => resume());

@@ -2,7 +2,7 @@
 
 import { markChanged, refreshStates, showPlace, startAlbum } from "./album.js";
 import { CONFLICT, STOPPED, ask } from "./api.js";
-import { showColorsInUse } from "./colors.js";
+import { showColor, showColorsInUse } from "./colors.js";
 import { $ } from "./dom.js";
 import { Draft } from "./draft.js";
 import { focusByKeys, isKeyed } from "./keyboard.js";
@@ -13,9 +13,10 @@ import { note, warn, withdraw, withdrawAllBut } from "./notices.js";
 import { areOptionsKept, options, optionsOf } from "./options.js";
 import { outlinesOf, showSelected, suggestFor } from "./outlines.js";
 import { letGo } from "./pointer.js";
+import { proposeFor } from "./proposals.js";
 import { showReferences } from "./references.js";
 import "./region_list.js";
-import { announce, regions, regionsOf, selected } from "./regions.js";
+import { announce, isRecoloring, regions, regionsOf, selected } from "./regions.js";
 import { askForLayers, isSaving, saveAll, saveResult, showCommand } from "./result.js";
 import { showRetouching } from "./retouching.js";
 import { ringFor } from "./ring.js";
@@ -95,7 +96,7 @@ function showStatus() {
   }
   $("kept").ariaBusy = !draft.isSaved && !draft.problem;
   if (keptText() !== $("kept").textContent) $("kept").textContent = keptText();
-  $("undo").disabled = !draft.canUndo;
+  $("undo").disabled = !draft.steps.length && !draft.isWaiting;
   $("redo").disabled = !draft.undone.length;
   const painted = [...draft.regions.list, ...draft.retouch.strokes].map(({ color }) => color).filter(Boolean);
   if (draft.isSaved) showColorsInUse([...draft.marks.colors, ...painted]);
@@ -110,6 +111,7 @@ function showEdit({ detail: step }) {
   if (step.layers.includes("marks")) redraw();
   if (step.color && step.layers.includes("marks") && draft.steps.includes(step)) suggestFor(step);
   showRetouching(draft);
+  if (isRecoloring()) showColor(selected().color); // Undo may have changed it
   announce();
   markChanged();
   withdraw("result");
@@ -159,12 +161,14 @@ function show(opened) {
   note("file notes", draft.notes);
   showOptions();
   showStatus();
+  if (session.names.length > 1) proposeFor(draft);
 }
 
 function leave() {
   letGo();
   draft?.putAside();
   handOver(null);
+  proposeFor(null);
   showColorsInUse([]);
   clearColor();
   withdrawAllBut("all");
@@ -241,7 +245,7 @@ names.addEventListener("change", () => {
 addEventListener("beforeunload", (event) => {
   if (isSaving() || [...drafts.values()].some((each) => !each.isSaved)) event.preventDefault();
 });
-startNames(session.colors);
+startNames(session.colors, session.unnamed);
 startAlbum(session.names, open, isSettled);
 check();
 const place = Number(location.hash.slice(1)) - 1;

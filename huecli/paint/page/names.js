@@ -4,16 +4,15 @@ import { STOPPED, ask } from "./api.js";
 import { $, element } from "./dom.js";
 import { warn, withdraw } from "./notices.js";
 
-const UNNAMED = /^Region \d+$/;
-
 const named = new Map(); // each `name` with its `color`, by the folded name
 const unsent = new Map(); // colors by name, with null for a name that was given up
+let unnamed = null; // matches the names that huecli and editors make up, which are not shared
 let sending = Promise.resolve();
 
 /** Tells when the server has heard of a "change". */
 export const names = new EventTarget();
 export const folded = (name) => name.normalize("NFC").trim().replace(/\s+/g, " ").toUpperCase().toLowerCase();
-export const isNamed = (name) => !UNNAMED.test(name);
+export const isNamed = (name) => !unnamed.test(name);
 export const colorNamed = (name) => named.get(folded(name))?.color;
 export const withNamedColor = (region) => ({ ...region, color: colorNamed(region.name) ?? region.color });
 
@@ -21,7 +20,8 @@ function offerNames() {
   $("known-names").replaceChildren(...[...named.values()].map(({ name }) => element("option", { value: name })));
 }
 
-export function startNames(colors) {
+export function startNames(colors, pattern) {
+  unnamed = new RegExp(`^(${pattern})$`, "i");
   for (const [name, color] of Object.entries(colors)) named.set(folded(name), { name, color });
   offerNames();
 }

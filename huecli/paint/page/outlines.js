@@ -14,10 +14,10 @@ import { view } from "./view.js";
 const REST = 120; // milliseconds for which the pointer or the view must rest
 
 let draft = null;
-let proposed = null; // a region that is shown in place of the thing under the pointer
+let pointed = null; // a region that is pointed at in a list, and shown in place of the thing under the pointer
 let isPressed = false;
 
-const maskOf = ({ stored = null, edits = [], feather = 0 }) => ({ name: "", color: "#000000", stored, edits, feather });
+const maskOf = ({ stored = null, edits = [], grow = 0, feather = 0 }) => ({ name: "", color: "#000000", stored, edits, grow, feather });
 
 /** Return a function that outlines a region on a canvas, or with null clears that. */
 function outliner(canvas, what) {
@@ -53,14 +53,14 @@ const outlineThing = outliner($("thing"), "glance");
 function showThing() {
   const isPointing = draft && tool() === "fill" && modeOf() === "new" && !isPressed && ringPlace();
   const point = isPointing && view.inPicture(ringPlace());
-  if (proposed) outlineThing(proposed);
+  if (pointed) outlineThing(pointed);
   else if (point && view.contains(point)) outlineThing({ edits: [{ ...clickAt(point), adds: true }] }, REST);
   else outlineThing(null);
 }
 
-/** Outline a region that is not in the list, until this is called with null. */
-export function showProposed(region) {
-  proposed = region;
+/** Outline a region faintly, until this is called with null. */
+export function showPointed(region) {
+  pointed = region;
   showThing();
 }
 
@@ -85,7 +85,7 @@ export function showSelected(delay = 0) {
 
 export function outlinesOf(shown) {
   draft = shown;
-  proposed = null;
+  pointed = null;
   showLikelyColors([]);
   showSelected();
   showThing();

@@ -1,14 +1,18 @@
 // The list of regions, and the controls for the selected one.
 
 import { $, element, icon } from "./dom.js";
-import { allRegions, isRecoloring, moveSelected, regions, removeSelected, rename, select, selected, setFeather, setHidden, stepSize, unlink } from "./regions.js";
-import { view } from "./view.js";
+import { showPointed } from "./outlines.js";
+import { allRegions, isRecoloring, moveSelected, regions, removeSelected, rename, select, selected, setEdge, setHidden, stepSize, unlink } from "./regions.js";
+import { clamp, view } from "./view.js";
 
 const FEATHERS_ACROSS = 30; // the widest feather, as a part of the picture's long side
+const GROWTHS_ACROSS = 150; // the same for growing
+const MOST_GROWTH = 100; // pixels, as in edits.py
+const EDGE_SLIDERS = ["grow", "feather"];
 
 const list = $("region-list");
 const rows = new Map(); // by key. They are kept, so that the focus and a double click outlast a change.
-let sliding = null; // stands for one drag of the feather's slider
+let sliding = null; // stands for one drag of a slider
 
 const placeOf = (key) => allRegions().findIndex((region) => region.key === key);
 const regionOf = (key) => allRegions()[placeOf(key)];
@@ -49,6 +53,8 @@ function newRow(key) {
   name.onclick = () => select(key, true);
   name.ondblclick = () => startRenaming(regionOf(key));
   eye.onclick = () => setHidden(regionOf(key), !regionOf(key).hidden);
+  row.onpointerenter = () => showPointed(regionOf(key));
+  row.onpointerleave = row.onpointerdown = () => showPointed(null);
   row.ondragstart = () => select(key);
   row.ondragover = () => row.classList.add("drop");
   row.ondragleave = () => row.classList.remove("drop");
@@ -83,12 +89,16 @@ function show() {
   for (const [key, row] of rows) if (!row.isConnected) rows.delete(key);
   $("no-regions").hidden = all.length > 0;
 
-  for (const id of ["smaller", "larger", "feather", "rename", "delete"]) $(id).disabled = !region;
+  for (const id of ["smaller", "larger", "grow", "feather", "rename", "delete"]) $(id).disabled = !region;
   $("raise").disabled = !region || region.key === all.at(-1).key;
   $("lower").disabled = !region || region.key === all[0].key;
   $("feather").max = Math.max(10, Math.round(Math.max(view.width, view.height) / FEATHERS_ACROSS));
-  $("feather").value = region?.feather ?? 0;
-  $("feather-text").textContent = `${$("feather").value} px`;
+  $("grow").max = clamp(Math.round(Math.max(view.width, view.height) / GROWTHS_ACROSS), 5, MOST_GROWTH);
+  $("grow").min = -$("grow").max;
+  for (const id of EDGE_SLIDERS) {
+    $(id).value = region?.[id] ?? 0;
+    $(`${id}-text`).textContent = `${$(id).value} px`;
+  }
 
   $("chosen").classList.toggle("linked", isRecoloring());
   $("target").textContent = isRecoloring() ? `Color of ${region.name}` : "Brush color";
@@ -97,8 +107,10 @@ function show() {
 
 $("smaller").onclick = () => stepSize(-1);
 $("larger").onclick = () => stepSize(1);
-$("feather").oninput = () => setFeather($("feather").valueAsNumber, (sliding ??= {}));
-$("feather").onchange = () => (sliding = null);
+for (const id of EDGE_SLIDERS) {
+  $(id).oninput = () => setEdge({ [id]: $(id).valueAsNumber }, (sliding ??= {}));
+  $(id).onchange = () => (sliding = null);
+}
 $("rename").onclick = () => startRenaming(selected());
 $("raise").onclick = () => moveSelected(placeOf(selected().key) + 1);
 $("lower").onclick = () => moveSelected(placeOf(selected().key) - 1);

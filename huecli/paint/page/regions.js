@@ -29,20 +29,21 @@ export function regionsOf(shown) {
 export function select(key, linked = false) {
   selectedKey = key;
   isLinked = linked;
-  if (isRecoloring()) showColor(selected().color);
+  if (selected()) showColor(selected().color);
   announce();
 }
 
 /** Let picked colors go to the brush alone. */
 export const unlink = () => isLinked && select(selectedKey);
 
-/** Add a step that ends with this list, and select the region that it is about.
+/** Add a step that ends with this list. Undoing or redoing it selects the region that it is about.
  *  `named` is a name and the color that it gets in all pictures. */
 function commit(list, key, { gesture, named } = {}) {
   let colorBefore;
+  let isFirstTime = true;
   const effect = (forward) => {
-    if (selectedKey !== key) isLinked = false;
-    selectedKey = key;
+    if (!isFirstTime && selectedKey !== key) [selectedKey, isLinked] = [key, false];
+    isFirstTime = false;
     if (!named) return;
     if (forward) colorBefore = colorNamed(named.name);
     nameColor(named.name, forward ? named.color : colorBefore);
@@ -50,10 +51,13 @@ function commit(list, key, { gesture, named } = {}) {
   draft.add({ layers: ["regions"], regions: list, gesture, effect });
 }
 
-/** Do something with the selected region, once the actions before it are done. */
+/** Do something with the region that is selected now, once the actions before it are done. */
 function withSelected(action) {
-  const owner = draft;
-  owner?.inTurn(() => (owner === draft && selected() ? action(selected()) : null));
+  const [owner, key] = [draft, selectedKey];
+  owner?.inTurn(() => {
+    const region = owner === draft && allRegions().find((each) => each.key === key);
+    return region && action(region);
+  });
 }
 
 function change(region, changes, how) {
@@ -66,22 +70,23 @@ function unusedName() {
   return `Region ${Math.max(0, ...numbers) + 1}`;
 }
 
-/** Put a new region on top. It has at least a `color`, and `edits` or a `stored` mask. */
+/** Put a new region on top. It has at least a `color` and `edits`. */
 export function addRegion(fields) {
-  const owner = draft;
+  const [owner, key] = [draft, `new ${++lastKey}`];
+  selectedKey = key;
+  isLinked = !picksColorFirst && !fields.name;
   owner?.inTurn(() => {
     if (owner !== draft) return;
-    const region = { key: `new ${++lastKey}`, name: unusedName(), hidden: false, stored: null, edits: [], feather: 0, ...fields };
-    commit([...allRegions(), region], region.key);
-    isLinked = !picksColorFirst && !fields.name;
-    announce();
+    const region = { key, name: unusedName(), hidden: false, stored: null, edits: [], grow: 0, feather: 0, ...fields };
+    commit([...allRegions(), region], key);
   });
 }
 
 /** Add a click, a box or a brush stroke to the selected region's mask. */
 export const editMask = (edit) => withSelected((region) => change(region, { edits: [...region.edits, edit], hidden: false }));
 
-export const setFeather = (feather, gesture) => withSelected((region) => change(region, { feather }, { gesture }));
+/** Set the selected region's `feather` or `grow`. */
+export const setEdge = (edge, gesture) => withSelected((region) => change(region, edge, { gesture }));
 
 export function setHidden(region, hidden) {
   select(region.key);
@@ -140,9 +145,9 @@ export function stepSize(sense) {
   });
 }
 
-colors.addEventListener("picked", ({ detail: { color, isLikely, isStillPicking } }) => {
+colors.addEventListener("picked", ({ detail: { color, isForSelected, isStillPicking } }) => {
   const gesture = (picking ??= {});
   if (!isStillPicking) picking = null;
-  if (!isLikely) picksColorFirst = !isRecoloring();
-  if (isRecoloring() || isLikely) withSelected((region) => recolor([region], color, gesture));
+  if (!isForSelected) picksColorFirst = !isRecoloring();
+  if (isRecoloring() || isForSelected) withSelected((region) => recolor([region], color, gesture));
 });

@@ -84,8 +84,8 @@ function repaint(point, all) {
   owner.inTurn(async () => {
     const region = await regionAt(point);
     if (region) {
-      select(region.key);
       recolor([region, ...allRegions().filter(({ color }) => all && color === region.color)], stroke.color);
+      select(region.key);
     } else if (hasMark) owner.add(stroke);
     else flash("There is no mark here to repaint, and no region. Use Fill to color a thing.");
   });
