@@ -41,7 +41,7 @@ class Edit(NamedTuple):
     points: tuple[Point, ...] = ()  # a box has its top left and bottom right corners
     adds: bool = True
     width: float = 1  # of the brush
-    size: int | None = None  # steps to a smaller or larger thing; None keeps the region's
+    size: int | None = None  # steps to a smaller or larger thing; None is the usual one
 
     @classmethod
     def parse(cls, sent: Any) -> "Edit":

@@ -3,21 +3,11 @@
 import numpy as np
 
 from huecli.core.imaging.boxes import enclosing, grown
+from huecli.core.regions.editing import union
 from huecli.core.regions.mask import Mask
 
-
-def joined(mask: Mask, piece: Mask, adds: bool) -> Mask:
-    """Add or subtract opacities, so that two soft edges that meet leave no seam."""
-    if mask.is_empty or piece.is_empty:
-        return piece if adds and mask.is_empty else mask
-    box = enclosing([mask.box, piece.box]) if adds else mask.box
-    alpha = mask.within(box)
-    change = piece.within(box)
-    if adds:
-        alpha += np.minimum(change, 255 - alpha)
-    else:
-        alpha -= np.minimum(change, alpha)
-    return Mask.of(alpha, mask.shape, box[0].start, box[1].start)
+SEAM = 1 / 400  # half the width of a gap or a sliver that is taken for a fault, in long sides
+WIDEST_SEAM = 8  # pixels
 
 
 def shared(mask: Mask, other: Mask) -> Mask:
@@ -47,3 +37,48 @@ def expanded(mask: Mask, pixels: int) -> Mask:
         extreme(alpha[:, 1:], before[:, :-1], out=alpha[:, 1:])
         extreme(alpha[:, :-1], before[:, 1:], out=alpha[:, :-1])
     return Mask.of(alpha, mask.shape, box[0].start, box[1].start)
+
+
+def _sum(mask: Mask, other: Mask) -> Mask:
+    box = enclosing([mask.box, other.box])
+    alpha = mask.within(box)
+    alpha += np.minimum(other.within(box), 255 - alpha)
+    return Mask.of(alpha, mask.shape, box[0].start, box[1].start)
+
+
+def _difference(mask: Mask, other: Mask) -> Mask:
+    alpha = mask.cropped()
+    alpha -= np.minimum(other.within(mask.box), alpha)
+    return Mask.of(alpha, mask.shape, mask.top, mask.left)
+
+
+def _part_near(mask: Mask, other: Mask, pixels: int) -> Mask:
+    """Return as much of a mask as lies within so many pixels of another one's box."""
+    box = grown(other.box, pixels, mask.shape)
+    return Mask.of(mask.within(box), mask.shape, box[0].start, box[1].start)
+
+
+def _seam_radius(mask: Mask) -> int:
+    return min(max(round(SEAM * max(mask.shape)), 1), WIDEST_SEAM)
+
+
+def with_piece(mask: Mask, piece: Mask) -> Mask:
+    """Return a mask with a piece added. A narrow gap between the two is filled."""
+    if mask.is_empty or piece.is_empty:
+        return piece if mask.is_empty else mask
+    radius = _seam_radius(mask)
+    near_mask = expanded(_part_near(mask, piece, 3 * radius), radius)
+    near_piece = expanded(piece, radius)
+    closed = expanded(union(near_mask, near_piece), -radius)
+    return union(_sum(mask, piece), shared(shared(near_mask, near_piece), closed))
+
+
+def without_piece(mask: Mask, piece: Mask) -> Mask:
+    """Return a mask with a piece taken away. No sliver is left along the piece's edge."""
+    if mask.is_empty or piece.is_empty:
+        return mask
+    radius = _seam_radius(mask)
+    rest = _difference(mask, piece)
+    near = _part_near(rest, piece, 4 * radius)
+    slivers = _difference(near, expanded(expanded(near, -radius), radius))
+    return _difference(rest, shared(slivers, expanded(piece, 2 * radius)))

@@ -69,7 +69,7 @@ def draw_outline(request: PaintRequest) -> Response:
 def sizes(request: PaintRequest) -> Response:
     """Answer with the size step of a region's last click, and with all that it can have."""
     selector = request.preview.selector
-    selection = request.draft.maker.shaped(_only_spec(request).recipe, selector).selection
+    selection = request.draft.maker.shaped(_only_spec(request).recipe, selector).last
     steps = selector.sizes(selection) if selection else range(1)
     return as_json({"size": selection.size, "sizes": list(steps)})
 

@@ -1,9 +1,8 @@
 """Make regions from the page's recipes: quickly at first, and finely when there is time.
 
-While a region has had nothing but clicks on one thing, the selector sees them all together. After
-that, a click or a box selects a piece of its own, which is added or taken away. So the rest of the
-mask stays exactly as it was, with all that was done to it by hand. Either way, a click that adds
-never takes away, and one that takes away never adds.
+A click or a box selects a piece of its own, which is added or taken away. So the rest of the mask
+stays as it was, with all that was done to it by hand. Asked about two clicks on one dress together,
+the selector often takes the face and hands too.
 """
 
 import threading
@@ -11,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from huecli.core.imaging.arrays import Shape
-from huecli.core.imaging.boxes import box_shape
 from huecli.core.regions.editing import brush_stroke, feathered, union, without
 from huecli.core.regions.mask import Mask
 from huecli.core.regions.prompts import Click, Prompts, Rectangle
@@ -19,10 +17,9 @@ from huecli.core.regions.region import Region
 from huecli.core.regions.selector import Selector
 from huecli.paint.display import hex_of, in_profile
 from huecli.paint.edits import Edit, Recipe, RegionSpec
-from huecli.paint.mask_operations import area, expanded, joined, shared
+from huecli.paint.mask_operations import area, expanded, shared, with_piece, without_piece
 
 BRUSH_SOFTNESS = 0.3  # the share of the mask brush's radius that fades
-APART = 0.5  # a click this far from a mask, as a share of its long side, means another thing
 LEAST_LEFT = 0.2  # a click that takes away is not meant to leave less of a mask than this
 MOST_GLANCES = 20  # selections under the pointer that are kept, in case a click follows
 
@@ -33,23 +30,17 @@ class Shaped:
 
     mask: Mask
     prompts: Prompts  # all that it has been given, for the record
-    selection: Prompts  # what its last click or box asked of the selector
-    is_one_selection: bool = False  # so a click may select it anew
+    last: Prompts  # its last click or box alone, whose size can be stepped
+    is_one_selection: bool = False  # whether `prompts` alone give the mask
     coarse: frozenset[Prompts] = frozenset()  # its selections that are not yet fine
 
 
-def _is_apart(click: Click, mask: Mask) -> bool:
-    across = max(mask.left - click.x, click.x - mask.right, 0)
-    down = max(mask.top - click.y, click.y - mask.bottom, 0)
-    return max(across, down) > APART * max(box_shape(mask.box))
-
-
-def _prompts_of(edit: Edit, size: int) -> Prompts:
+def _prompts_of(edit: Edit) -> Prompts:
     """Return the prompts that select the thing at a click, or in a box."""
     numbers = [int(number) for point in edit.points for number in point]
     if edit.kind == "box":
-        return Prompts(box=Rectangle(*numbers), size=size)
-    return Prompts((Click(numbers[0], numbers[1]),), size=size)
+        return Prompts(box=Rectangle(*numbers))
+    return Prompts((Click(numbers[0], numbers[1]),), size=edit.size or 0)
 
 
 class RegionMaker:
@@ -71,7 +62,7 @@ class RegionMaker:
 
     def glance(self, edit: Edit, selector: Selector) -> Mask:
         """Return what a first click would select. It may never be made, so little is kept."""
-        prompts = _prompts_of(edit, 0)
+        prompts = _prompts_of(edit)
         mask = self._fine.get(prompts) or self._quick.get(prompts) or self._glances.get(prompts)
         if mask is None:
             mask = selector.select(prompts, quick=True)
@@ -86,48 +77,44 @@ class RegionMaker:
             self._quick[prompts] = glanced or selector.select(prompts, quick=True)
         return Shaped(self._quick[prompts], prompts, prompts, True, frozenset([prompts]))
 
-    def _with_click(self, before: Shaped, click: Click, size: int, selector: Selector) -> Shaped:
-        after = self._selected(replace(before.selection.with_click(click), size=size), selector)
-        if size != before.selection.size:
-            return after
-        # The selector may change its mind elsewhere too, where the user has approved the mask.
-        mask = (union if click.is_on else shared)(before.mask, after.mask)
+    def _corrected(self, before: Shaped, edit: Edit, selector: Selector) -> Shaped:
+        """Take away from a single selection, which the selector does best with all its clicks."""
+        click = _prompts_of(edit).clicks[0]._replace(is_on=False)
+        after = self._selected(before.prompts.with_click(click), selector)
+        mask = shared(before.mask, after.mask)
         return replace(after, mask=mask, coarse=before.coarse | after.coarse)
 
     def _with_piece(self, before: Shaped, edit: Edit, selector: Selector) -> Shaped:
-        # One eye's step to a smaller thing is also right for the other eye.
-        usual = before.selection.size if edit.adds and edit.kind == "click" else 0
-        prompts = _prompts_of(edit, usual if edit.size is None else edit.size)
+        prompts = _prompts_of(edit)
         piece = self._selected(prompts, selector)
-        mask = joined(before.mask, piece.mask, edit.adds)
+        mask = (with_piece if edit.adds else without_piece)(before.mask, piece.mask)
         if edit.kind == "click" and not edit.adds and area(mask) < LEAST_LEFT * area(before.mask):
             # The click was taken for the whole thing, so the selector is told what is to stay.
             kept = [click for click in before.prompts.clicks if click.is_on]
             others = [click._replace(is_on=False) for click in kept if click not in prompts.clicks]
             prompts = replace(prompts, clicks=(*prompts.clicks, *others))
             piece = self._selected(prompts, selector)
-            mask = joined(before.mask, piece.mask, adds=False)
+            mask = without_piece(before.mask, piece.mask)
         record = before.prompts
         if edit.kind == "click":
             record = record.with_click(prompts.clicks[0]._replace(is_on=edit.adds))
         return Shaped(mask, record, prompts, False, before.coarse | piece.coarse)
 
     def _edited(self, before: Shaped, edit: Edit, selector: Selector) -> Shaped:
-        size = before.selection.size if edit.size is None else edit.size
         if edit.kind == "brush":
             stroke = brush_stroke(edit.points, edit.width / 2, BRUSH_SOFTNESS, self._shape)
             mask = (union if edit.adds else without)(before.mask, stroke)
             return replace(before, mask=mask, is_one_selection=False)
         if edit.kind == "again":
             if not before.prompts.box and not any(click.is_on for click in before.prompts.clicks):
-                return replace(before, selection=Prompts())
+                return replace(before, last=Prompts())
+            size = before.prompts.size if edit.size is None else edit.size
             return self._selected(replace(before.prompts, size=size), selector)
         if edit.adds and before.mask.is_empty:
-            return self._selected(_prompts_of(edit, edit.size or 0), selector)
-        if edit.kind == "click" and before.is_one_selection:
-            click = _prompts_of(edit, size).clicks[0]._replace(is_on=edit.adds)
-            if not (edit.adds and _is_apart(click, before.mask)):
-                return self._with_click(before, click, size, selector)
+            return self._selected(_prompts_of(edit), selector)
+        is_plain_click = edit.kind == "click" and not edit.size
+        if is_plain_click and not edit.adds and before.is_one_selection:
+            return replace(self._corrected(before, edit, selector), last=_prompts_of(edit))
         return self._with_piece(before, edit, selector)
 
     def _start(self, stored: int | None) -> Shaped:

@@ -7,6 +7,7 @@ from huecli.core.regions.mask import Mask
 from huecli.core.regions.prompts import Click, Prompts
 from huecli.core.regions.region import Region
 from huecli.paint.edits import Edit, Recipe, RegionSpec
+from huecli.paint.mask_operations import with_piece, without_piece
 from huecli.paint.shaping import RegionMaker
 
 THINGS = np.zeros((40, 100), np.uint8)
@@ -49,25 +50,34 @@ def maker():
     return RegionMaker(THINGS.shape, None, [])
 
 
-def test_near_clicks_are_asked_together_and_a_distant_one_alone(maker):
+def test_each_click_adds_or_takes_away_its_own_thing(maker):
     selector = FakeSelector()
     edits = click(10, 20), click(28, 20), click(90, 20)
     assert np.array_equal(covered(maker, spec(*edits), selector), THINGS > 0)
-    assert [len(prompts.clicks) for prompts, _ in selector.asked] == [1, 2, 1]
     fewer = spec(*edits, click(28, 15, adds=False))
-    assert np.array_equal(covered(maker, fewer, selector), np.isin(THINGS, (1, 3)))
+    wrong = covered(maker, fewer, selector) != np.isin(THINGS, (1, 3))
+    assert np.argwhere(wrong).tolist() == [[10, 24], [29, 24]]  # corners that count as slivers
+    assert [len(prompts.clicks) for prompts, _ in selector.asked] == [1, 1, 1, 1]
 
 
-def test_a_click_changes_the_mask_only_in_its_own_direction(maker):
-    class Forgetful(FakeSelector):
+def test_a_click_that_corrects_one_selection_never_adds(maker):
+    class Contrary(FakeSelector):
         def select(self, prompts, quick=False):
-            x, y, is_on = prompts.clicks[-1]
-            return Mask.of(((THINGS[y, x] == THINGS) == is_on) * np.uint8(255))
+            chosen = THINGS != 2 if prompts.clicks else np.isin(THINGS, (1, 2))
+            return Mask.of(chosen * np.uint8(255))
 
-    edits = click(10, 20), click(28, 20)
-    assert np.array_equal(covered(maker, spec(*edits), Forgetful()), np.isin(THINGS, (1, 2)))
-    fewer = spec(*edits, click(10, 15, adds=False))
-    assert np.array_equal(covered(maker, fewer, Forgetful()), THINGS == 2)
+    edits = Edit("box", ((5, 10), (32, 30))), click(28, 15, adds=False)
+    assert np.array_equal(covered(maker, spec(*edits), Contrary()), THINGS == 1)
+
+
+def test_pieces_leave_no_seam_and_no_sliver():
+    def block(left, right):
+        return Mask.of(np.full((20, right - left), 255, np.uint8), THINGS.shape, 10, left)
+
+    whole = with_piece(block(5, 25), block(26, 40))
+    assert whole.whole()[11:29, 5:40].all()
+    assert whole.box == block(5, 40).box
+    assert without_piece(block(5, 40), block(25, 39)).box == block(5, 25).box
 
 
 def test_a_click_keeps_what_was_brushed_and_decides_its_own_pixel(maker):

@@ -51,7 +51,7 @@ const outlineSelected = outliner($("outline"), "region");
 const outlineThing = outliner($("thing"), "glance");
 
 function showThing() {
-  const isPointing = draft && tool() === "fill" && modeOf() === "new" && !isPressed && ringPlace();
+  const isPointing = draft && tool() === "fill" && modeOf() !== "remove" && !isPressed && ringPlace();
   const point = isPointing && view.inPicture(ringPlace());
   if (pointed) outlineThing(pointed);
   else if (point && view.contains(point)) outlineThing({ edits: [{ ...clickAt(point), adds: true }] }, REST);
