@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 import huecli
-from benchmarks import cases, commands, film, kernels, painting, prints, quality, speed
+from benchmarks import cases, commands, film, kernels, painting, prints, quality, selecting, speed
 from huecli.files.folders import images_in
 from huecli.runtime.threads import available_cores
 
@@ -17,6 +17,7 @@ PARTS = {
     "quality": quality.report,
     "speed": speed.report,
     "scaling": speed.report_scaling,
+    "selecting": selecting.report,
     "painting": painting.report,
     "prints": prints.report,
     "film": film.report,

@@ -19,6 +19,7 @@ from huecli.core.model.layout import CELL, SPAN, UNIT
 from huecli.runtime.threads import single_threaded_blas
 
 POINTS = 12  # along a stroke, with which all places are compared
+SURE = 0.668  # the probability from which a cell is added to a click
 LIKENESSES, DEPTH = 4, 16  # learned ways to compare two places, and the numbers in each
 # The channels of the traits that are compared as they are: near, far, tone and true tint.
 COMPARED = slice(0, 18), slice(18, 30), slice(30, 31), slice(31, 33)
@@ -78,24 +79,22 @@ class Masker:
         return cls(Ground.of(description, true_tint), description.tokens)
 
     @single_threaded_blas()
-    def passes(self, stroke: Indices) -> tuple[Planes, Planes]:
-        """Return each cell's probability to belong to the thing under a stroke's cells, twice.
+    def first_pass(self, stroke: Indices) -> Planes:
+        """Return each cell's probability to belong to the thing under a stroke's cells."""
+        return 0.5 + 0.5 * np.tanh(self.logits(*self._ground.cues(stroke)) / 2)
 
-        The first is by the stroke as it is. A click says little, so for the second it is drawn out
-        over what the first is sure of.
-        """
-        first = self.logits(*self._ground.cues(stroke))
-        second = first
-        if stroke.sum() < POINTS:
-            sure = np.flatnonzero(first > 0.7)
-            stroke = stroke.copy()
-            stroke.flat[sure[scattered(len(sure), 2 * POINTS)]] = True
-            second = self.logits(*self._ground.cues(stroke))
-        return 0.5 + 0.5 * np.tanh(first / 2), 0.5 + 0.5 * np.tanh(second / 2)
+    def second_pass(self, stroke: Indices, first: Planes) -> Planes:
+        """Return those probabilities again, with a click drawn out over the cells that are sure."""
+        if stroke.sum() >= POINTS:
+            return first
+        sure = np.flatnonzero(first > SURE)
+        stroke = stroke.copy()
+        stroke.flat[sure[scattered(len(sure), 2 * POINTS)]] = True
+        return self.first_pass(stroke)
 
     def chances(self, stroke: Indices) -> Planes:
         """Return how likely each cell is to belong to the thing under a stroke's cells."""
-        return self.passes(stroke)[1]
+        return self.second_pass(stroke, self.first_pass(stroke))
 
     def logits(self, cues: Planes, points: Indices) -> Planes:
         """Run the part of the network that is each stroke's own."""

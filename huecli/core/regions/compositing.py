@@ -157,6 +157,13 @@ class _Rows:
         light = np.ascontiguousarray(self._light[part], np.float32)
         chroma = np.empty_like(old)
         _varied(old, light, tint, np.array(region.replaced_tint, np.float32), chroma)
+        near = region.near_stroke and intersection(box, region.near_stroke.box)
+        if region.near_stroke and near and 0 not in box_shape(near):
+            inner = relative_to(near, box)
+            exactness = region.near_stroke.within(near) / np.float32(255)
+            chroma[:, *inner] += exactness * (
+                tint[:, None, None] * light[inner] - chroma[:, *inner]
+            )
         return chroma
 
 
@@ -184,9 +191,12 @@ def with_regions(colored: Colored, regions: Sequence[Region], shading: Shading) 
             box = intersection(under.box, region.mask.box)
             if 0 in box_shape(box):
                 continue
+            alpha = region.mask.within(box)
+            if not alpha.any():
+                continue
             top, left = (side.start for side in relative_to(box, under.box))
             chroma = np.ascontiguousarray(under.chroma_of(region, box), np.float32)
-            _mix(rgb, gray, top, left, chroma, region.mask.within(box), _AXES, _WEIGHTS)
+            _mix(rgb, gray, top, left, chroma, alpha, _AXES, _WEIGHTS)
         return rgb
 
     told = {each.name: getattr(colored, each.name) for each in fields(Colored)}

@@ -23,6 +23,7 @@ DAB = 0.03  # the length up to which a stroke is a click
 SHORT_STROKE = 0.1  # the length up to which a stroke suggests a detail
 STROKE_AREA = 0.08  # of a thing in which such a stroke may mean one
 WIDEST = 0.14  # of a detail
+TIGHT = 0.6  # the overlap of a box with that of a detail, from which it means that detail
 SMALLEST_PICTURE = 250  # pixels along the side of one that has more to show than was seen
 
 
@@ -63,3 +64,22 @@ def find_detail(
     if picture.views is None:
         return prior
     return Segmenter(picture.views, picture.shape, quick).under_detail(clicks, prior)
+
+
+def detail_in_box(picture: DescribedPicture, box: Box, quick: bool) -> LogitMap | None:
+    """Return the detail in the middle of a small box, if the box is tight around it.
+
+    By the box alone, the segmenter takes a box around an iris for one around the eye.
+    """
+    side = math.sqrt(math.prod(picture.shape))
+    if max(box_shape(box)) > WIDEST * side or side < SMALLEST_PICTURE:
+        return None
+    rows, columns = box
+    middle = Click((columns.start + columns.stop) // 2, (rows.start + rows.stop) // 2)
+    frame = Frame.around(box, picture.shape)
+    detail = find_detail(picture, frame, [middle.y], [middle.x], [middle], quick)
+    extent = detail and detail.extent()
+    if not extent:
+        return None
+    shared = math.prod(box_shape(intersection(extent, box)))
+    return detail if shared > TIGHT * math.prod(box_shape(enclosing([extent, box]))) else None

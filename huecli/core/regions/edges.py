@@ -25,6 +25,7 @@ WIDEST_REACH = 7.0  # by which it may where the model is in doubt
 SOFTEST = 4.0  # the width of an edge that the model is unsure of, such as a hairline
 CRISP = 4.0  # the step of the logits over such an edge
 OUTSET = 0.04  # the opacity that a mixed pixel gets beyond its share, against a rim of old color
+SHAPE_OUTSET = 0.2  # the same where the gray shows no edge, so that two neighbors leave no seam
 
 FARTHEST = 12  # that a stray hair may lie from the edge
 STRAND_SAMPLING = 2.5  # pairs of cells over which the means around it are taken
@@ -113,6 +114,7 @@ def edge_model(logits: Planes, moments: Planes, cell_side: float) -> Planes:
     by_shape = np.sign(distance) * np.minimum(
         sharpest, np.maximum(np.minimum(np.abs(logits) / CRISP, 1), away / SOFTEST)
     )
+    by_shape += SHAPE_OUTSET
     inside = _Statistics.of(moments, smoothstep(distance, -0.2, 1.5), SAMPLING)
     outside = _Statistics.of(moments, smoothstep(-distance, -0.2, 1.5), SAMPLING)
     contrast = inside.contrast_with(outside)

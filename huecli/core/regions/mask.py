@@ -1,8 +1,8 @@
 """A soft mask at a picture's full size, small enough to keep hundreds of them."""
 
-import zlib
 from dataclasses import dataclass
 
+import imagecodecs
 import numpy as np
 from PIL import Image
 
@@ -44,7 +44,7 @@ class Mask:
         top = visible[0].start + rows.start
         left = visible[1].start + columns.start
         bands = tuple(
-            zlib.compress(alpha[start : start + BAND].data, 1)
+            imagecodecs.lz4_encode(alpha[start : start + BAND], header=True)
             for start in range(0, len(alpha), BAND)
         )
         return cls((height, width), top, left, top + len(alpha), left + alpha.shape[1], bands)
@@ -70,7 +70,8 @@ class Mask:
         rows, columns = relative_to(shared, self.box)
         first = rows.start // BAND
         last = (rows.stop - 1) // BAND
-        data = b"".join(map(zlib.decompress, self.bands[first : last + 1]))
+        bands = self.bands[first : last + 1]
+        data = b"".join(imagecodecs.lz4_decode(band, header=True) for band in bands)
         alpha = np.frombuffer(data, np.uint8).reshape(-1, self.right - self.left)
         skipped = first * BAND
         result[relative_to(shared, box)] = alpha[

@@ -75,13 +75,14 @@ class SceneMasker:
     def answer(self, rows: Places, columns: Places, outlined: bool) -> Answer:
         """Return the thing under some pixels. `outlined` draws its edge to the nearest walls."""
         touched = self._cells(rows, columns)
-        first, second = self._network.passes(touched)
+        first = self._network.first_pass(touched)
+        second = self._network.second_pass(touched, first)
         return Answer(self._logits(first, touched, False), self._logits(second, touched, outlined))
 
-    def narrow(self, rows: Places, columns: Places) -> LogitMap:
-        """Return the thing under some pixels by the prompt alone, with its edge outlined."""
+    def narrow(self, rows: Places, columns: Places, outlined: bool = True) -> LogitMap:
+        """Return the thing under some pixels by the prompt alone."""
         touched = self._cells(rows, columns)
-        return self._logits(self._network.passes(touched)[0], touched, True)
+        return self._logits(self._network.first_pass(touched), touched, outlined)
 
     def logits_in(self, box: Box) -> LogitMap:
         """Return the thing that fills the middle of a box of pixels, as far as it lies in that."""

@@ -7,7 +7,7 @@ weight, and only within its own mask.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from huecli.core.imaging.boxes import (
     intersection,
     relative_to,
 )
+from huecli.core.imaging.filters import dilate, smoothstep
 from huecli.core.imaging.masks import distance_to_marked
 from huecli.core.imaging.resample import scaled_box, working_shape
 from huecli.core.regions.mask import Mask
@@ -33,6 +34,8 @@ SMALLNESS = 0.75  # the power by which priority falls with a mask's area, as it 
 FARTHEST = 1000  # cells from which distance no longer counts
 FRINGE = 16  # the power of the opacity by which a mask's soft edge loses its priority
 PROTECTED = 0.5, 0.9  # a stroke's share against protecting ones from which it colors, and fully
+OUTRANKED = 0.3, 0.45  # the share of the highest priority at a place, from which a claim counts
+CROWDED = 60  # strokes, from which a layer gets coarser masks, to stay quick
 STRIP_PIXELS = 1 << 18
 
 
@@ -41,22 +44,50 @@ class Claim:
     """A stroke's mask, and its priority there. The claim to a pixel is that to the power 4."""
 
     mask: Mask
+    near_stroke: Mask  # where its color is to be exact
     area: float  # as a share of the picture
     cells: Box  # of a coarse grid, which cover the mask
     priority: Planes  # in those cells
+    opaque: Indices  # those of them that lie well within the mask
+    touched: Indices  # and those that lie on it at all, or beside it
+    box: Box  # of the picture's pixels, outside which it claims nothing
 
     @classmethod
-    def of(cls, mask: Mask, rows: Indices, columns: Indices) -> "Claim":
+    def of(cls, mask: Mask, rows: Indices, columns: Indices, near_stroke: Mask) -> "Claim":
         """Return the claim of a stroke whose pixels in the picture are given."""
         grid = working_shape(mask.shape, MEGAPIXELS)
         stroke = np.zeros(grid, bool)
         stroke[rows * grid[0] // mask.shape[0], columns * grid[1] // mask.shape[1]] = True
         needed = [scaled_box(mask.box, mask.shape, grid), bounding_box(stroke)]
         cells = grown(enclosing(needed), 1, grid)
-        area = float(mask.cropped().sum() + 1) / 255 / math.prod(mask.shape)
+        coarse = mask.resized(grid)
+        area = float(coarse.cropped().sum() + 1) / 255 / math.prod(grid)
+        alpha = np.maximum(coarse.within(cells), stroke[cells])
         nearness = np.maximum(FARTHEST / (distance_to_marked(stroke[cells]) + 0.01), 1)
         priority = nearness * np.float32(min(1 / area, 3000) ** SMALLNESS)
-        return cls(mask, area, cells, priority)
+        return cls(
+            mask,
+            near_stroke,
+            area,
+            cells,
+            priority,
+            ~dilate(alpha < 255, 1),
+            dilate(alpha > 0, 1),
+            mask.box,
+        )
+
+    def tapered(self, taper: Pixels) -> "Claim":
+        """Return the claim with its priority scaled by a uint8 plane, and a box that fits."""
+        if not taper.any():
+            return replace(self, box=np.s_[0:0, 0:0])
+        grid = working_shape(self.mask.shape, MEGAPIXELS)
+        rows, columns = (
+            slice(origin.start + side.start, origin.start + side.stop)
+            for origin, side in zip(self.cells, bounding_box(taper), strict=True)
+        )
+        box = scaled_box(grown((rows, columns), 1, grid), grid, self.mask.shape)
+        priority = self.priority * (taper / np.float32(255))
+        return replace(self, priority=priority, box=intersection(box, self.mask.box))
 
     def strength(self, box: Box, alpha: Pixels) -> Planes:
         """Return the claim to each pixel of a box, in which the mask is `alpha`."""
@@ -126,11 +157,11 @@ def _shared_out(strip: Box, claims: Sequence[Claim], protecting: Sequence[Claim]
     sums[2] = 1
     for total, group in zip(sums, (claims, protecting), strict=False):
         for claim in group:
-            box = intersection(strip, claim.mask.box)
+            box = intersection(strip, claim.box)
             total[relative_to(box, strip)] += claim.strength(box, claim.mask.within(box))
     parts = []
     for claim in reversed(claims):
-        box = intersection(strip, claim.mask.box)
+        box = intersection(strip, claim.box)
         alpha = claim.mask.within(box)
         top = box[0].start - strip[0].start
         _take_share(claim.strength(box, alpha), alpha, sums, top, box[1].start)
@@ -156,15 +187,31 @@ class Overlaps:
         self._shape = shape
         self._strips = [(rows, slice(0, shape[1])) for rows in strips(shape, STRIP_PIXELS)]
         self._parts = Memo[object, list[Mask]](3 * len(self._strips))
+        self._tapered = Memo[object, Claim](2 * most_claims)
         self._masks = Memo[object, Mask](2 * most_claims)
+
+    def _without_tails(self, claims: Sequence[Claim]) -> list[Claim]:
+        """Return claims that end where another far outranks them, so that few meet at any pixel."""
+        highest = np.zeros(working_shape(self._shape, MEGAPIXELS), np.float32)
+        for claim in claims:
+            # In a crowd, a far stroke does not keep the seams between nearer things alive.
+            covered = claim.touched if len(claims) >= CROWDED else claim.opaque
+            part = highest[claim.cells]
+            np.maximum(part, claim.priority * covered, out=part)
+        results = []
+        for claim in claims:
+            standing = claim.priority / np.maximum(highest[claim.cells], claim.priority)
+            taper = (255 * smoothstep(standing, *OUTRANKED)).astype(np.uint8) * claim.touched
+            key = claim, taper.tobytes()
+            results.append(self._tapered.get(key) or claim.tapered(taper))
+            self._tapered.put(key, results[-1])
+        return results
 
     def _in_strip(
         self, claims: Sequence[Claim], protecting: Sequence[Claim], strip: Box
     ) -> dict[Claim, Mask]:
         def reaching(group: Sequence[Claim]) -> tuple[Claim, ...]:
-            return tuple(
-                each for each in group if min(box_shape(intersection(strip, each.mask.box)))
-            )
+            return tuple(each for each in group if min(box_shape(intersection(strip, each.box))))
 
         claims = reaching(claims)
         protecting = reaching(protecting)
@@ -186,7 +233,7 @@ class Overlaps:
         What the `protecting` claims win is left out of all masks.
         """
         order = sorted(range(len(claims)), key=lambda index: -claims[index].area)
-        stack = [claims[index] for index in order]
+        stack = self._without_tails([claims[index] for index in order])
         by_strip = parallel_map(partial(self._in_strip, stack, protecting), self._strips)
         parts = [tuple(found[claim] for found in by_strip if claim in found) for claim in stack]
         return list(zip(order, parallel_map(self._whole, parts), strict=True))

@@ -8,13 +8,14 @@ from huecli.core.color.space import from_chroma, to_chroma
 from huecli.core.imaging.arrays import Box, Pixels, Planes, Shape, from_levels
 from huecli.core.imaging.boxes import box_shape, intersection, relative_to
 from huecli.core.imaging.filters import blur
-from huecli.core.imaging.resample import resize, scattered
+from huecli.core.imaging.resample import BILINEAR, resize, scaled_box, scattered
 from huecli.core.imaging.tone import Levels
 from huecli.core.model.seen import MOST_CONTRAST, is_halftone
 from huecli.core.regions.logits import LogitMap
 from huecli.core.regions.mask import Mask
 from huecli.core.regions.masker import Places, SceneMasker
 from huecli.core.regions.matting import matte
+from huecli.core.regions.rims import over_rim
 from huecli.core.regions.views import COARSE_SIDE, FINE_SIDE, Frame, Views
 from huecli.core.scene.scene import Scene
 from huecli.runtime.memo import Memo
@@ -27,7 +28,7 @@ SHARP_PIXELS = 2.5e6  # a larger scan shows grain rather than more detail, and i
 class DescribedPicture:
     """A scene with its masker and its views. A color photograph's `own` colors help both."""
 
-    def __init__(self, scene: Scene, own: Colored | None) -> None:
+    def __init__(self, scene: Scene, own: Colored | None, shown: Colored | None) -> None:
         self.scene = scene
         self.shape = scene.whole.shape
         self._own = own
@@ -35,6 +36,8 @@ class DescribedPicture:
         self.views: Views | None = None
         if way.segmenter:
             self.views = Views(self._resized, way.segmenter, way.feature_cache)
+        self._shown = shown
+        self.old_tint = once(self._old_tint)
         self.guide = once(self._guide)
         self.masker = once(self._masker)
         self._closer_maskers = Memo[Frame, SceneMasker](CLOSER_MASKERS)
@@ -43,6 +46,7 @@ class DescribedPicture:
         """Describe the whole picture now, for a `coarse` selection or for a fine one."""
         self.masker(with_border)
         self.guide()
+        self.old_tint()
         if self.views:
             self.views.of(Frame.whole(self.shape, COARSE_SIDE if coarse else FINE_SIDE))
 
@@ -62,6 +66,10 @@ class DescribedPicture:
             masker = SceneMasker(frame.box, part.description, tint)
             self._closer_maskers.put(frame, masker)
         return masker
+
+    def _old_tint(self) -> Planes | None:
+        """Return the whole picture's tint before any correction, at the working size."""
+        return self.scene.with_border.tint_of(self._shown) if self._shown else None
 
     def _guide(self) -> Pixels:
         """Return the uint8 luminance that masks follow, with a faded contrast restored."""
@@ -102,8 +110,16 @@ class DescribedPicture:
         across = np.asarray(columns) * within.shape[1] // self.shape[1]
         return bool(within[down, across].mean() <= 0.5)
 
+    def _tint_in(self, tint: Planes, logits: LogitMap) -> Planes:
+        """Return the picture's tint planes on the grid of some logits."""
+        part = tint[:, *scaled_box(logits.box, self.shape, tint.shape[1:])]
+        return resize(part, logits.values.shape, BILINEAR)
+
     def matte(self, logits: LogitMap, with_border: bool) -> Mask:
         """Return a thing's mask at full size. It stays off the border, unless `with_border`."""
+        old_tint = self.old_tint()
+        if old_tint is not None:
+            logits = LogitMap(logits.box, over_rim(logits.values, self._tint_in(old_tint, logits)))
         return self.trimmed(matte(logits, self.guide()), with_border)
 
     def trimmed(self, mask: Mask, with_border: bool) -> Mask:

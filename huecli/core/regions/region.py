@@ -45,6 +45,7 @@ class Region:
     color_map: ColorMap | None = None
     # The tint that a stroke was drawn over. The color then varies as the old one did around that.
     replaced_tint: tuple[float, float] | None = None
+    near_stroke: Mask | None = None  # where it does not vary
 
     def recolored(self, color: Color) -> "Region":
         return replace(self, color=color, color_map=None)
@@ -56,4 +57,10 @@ class Region:
         color_map = self.color_map
         if color_map:
             color_map = color_map._replace(box=scaled_box(color_map.box, self.mask.shape, shape))
-        return replace(self, mask=self.mask.resized(shape), prompts=Prompts(), color_map=color_map)
+        return replace(
+            self,
+            mask=self.mask.resized(shape),
+            prompts=Prompts(),
+            color_map=color_map,
+            near_stroke=self.near_stroke and self.near_stroke.resized(shape),
+        )

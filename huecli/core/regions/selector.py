@@ -8,7 +8,7 @@ import numpy as np
 from huecli.core.color.render import Colored
 from huecli.core.imaging.arrays import Shape
 from huecli.core.imaging.boxes import whole_box
-from huecli.core.regions.details import detail_frame, find_detail
+from huecli.core.regions.details import detail_frame, detail_in_box, find_detail
 from huecli.core.regions.editing import brush_stroke, union, without
 from huecli.core.regions.logits import LogitMap
 from huecli.core.regions.mask import Mask
@@ -47,13 +47,16 @@ def _deciding(mask: Mask, clicks: tuple[Click, ...]) -> Mask:
 class Selector:
     """Describes a picture once, and then selects any number of things in it.
 
-    A color photograph's `own` colors help to find them. Any thread may call any method.
+    A color photograph's `own` colors help to find them. Masks cover the rims of the colors that are
+    `shown`, which are those to be corrected. Any thread may call any method.
     """
 
-    def __init__(self, scene: Scene, own: Colored | None = None) -> None:
+    def __init__(
+        self, scene: Scene, own: Colored | None = None, shown: Colored | None = None
+    ) -> None:
         self.scene = scene
         self.own = own
-        self.picture = DescribedPicture(scene, own)
+        self.picture = DescribedPicture(scene, own, shown or own)
         self.strokes = StrokeMasks(self.picture)
         self._selections = Memo[Prompts, LogitMap](REMEMBERED)
         self._at_each_size = lru_cache(8)(self._find_sizes)
@@ -96,6 +99,8 @@ class Selector:
         segmenter = self._segmenter(quick)
         if prompts.box:
             box = prompts.box.pixels
+            if detail := detail_in_box(self.picture, box, quick):
+                return detail
             return segmenter.in_box(box) if segmenter else self.picture.masker(False).logits_in(box)
         [click] = prompts.clicks
         if segmenter is None or prompts.size == 0:

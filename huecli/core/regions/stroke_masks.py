@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from huecli.core.imaging.arrays import Indices, Shape
-from huecli.core.imaging.filters import dilate
+from huecli.core.imaging.arrays import Indices, Shape, from_levels
+from huecli.core.imaging.filters import dilate, smoothstep
 from huecli.core.imaging.masks import distance_to_marked, drawn
 from huecli.core.imaging.resample import scattered, working_shape
 from huecli.core.regions.details import DAB, detail_frame, find_detail
 from huecli.core.regions.editing import union
 from huecli.core.regions.logits import LogitMap
 from huecli.core.regions.mask import Mask
-from huecli.core.regions.masker import Answer, Places
-from huecli.core.regions.overlaps import Claim
+from huecli.core.regions.masker import Answer
+from huecli.core.regions.overlaps import CROWDED, Claim
 from huecli.core.regions.picture import DescribedPicture
 from huecli.core.regions.prompts import Click
 from huecli.core.regions.segmenting import Segmenter
@@ -26,7 +26,7 @@ from huecli.runtime.threads import parallel_map
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes
 MOST_CLOSER_LOOKS = 12  # for one layer, which its smallest things get
-CROWDED = 60  # strokes, from which a layer gets only the coarse view and no closer look
+SETTLED = 15  # working pixels from a stroke within which its color varies less
 POINTS = 5  # along a stroke, that stand for it as clicks
 BROAD = 0.05  # the width, in sides of the picture, from which a mark is a block and no line
 PROBES = 8  # places in a block at which things are sought
@@ -76,6 +76,13 @@ class _Drawn:
         inner = np.flatnonzero(depths > depths.max() / 4)
         return self._clicks_at(inner[scattered(len(inner), PROBES)])
 
+    def surroundings(self) -> Mask:
+        """Return a mask that is opaque on the stroke, and fades with the distance from it."""
+        plane = np.pad(drawn(self.pixels)[0], SETTLED)
+        nearness = 1 - smoothstep(distance_to_marked(plane), 0, SETTLED)
+        top, left = (self.pixels.min(axis=1) - 1 - SETTLED).tolist()
+        return Mask.of(from_levels(255 * nearness, 8), self.working, top, left).resized(self.shape)
+
     def mask(self) -> Mask:
         """Return the mask of its own pixels."""
         plane, _ = drawn(self.pixels)
@@ -96,15 +103,21 @@ class StrokeMasks:
     def _is_on_border(self, stroke: _Drawn) -> bool:
         return self._picture.is_on_border(stroke.rows, stroke.columns)
 
-    def _answer(self, stroke: _Drawn, rows: Places, columns: Places) -> Answer:
+    def _thing(self, stroke: _Drawn, coarse: bool, probe: Click | None = None) -> Answer:
+        """Return the thing under a stroke, or under one point of it."""
         masker = self._picture.masker(self._is_on_border(stroke))
-        return masker.answer(rows, columns, outlined=self._picture.views is None)
-
-    def _sharpened(self, answer: Answer, clicks: Sequence[Click], coarse: bool) -> LogitMap:
+        rows, columns = ([probe.y], [probe.x]) if probe else (stroke.rows, stroke.columns)
+        clicks = [probe] if probe else stroke.clicks()
         views = self._picture.views
         if views is None:
-            return answer.likeliest
-        return Segmenter(views, self._picture.shape, coarse).under(clicks, answer.likeliest)
+            return masker.answer(rows, columns, outlined=True)
+        if coarse and len(clicks) > 1:  # a second pass would add little to a line, and take long
+            narrow = masker.narrow(rows, columns, outlined=False)
+            answer = Answer(narrow, narrow)
+        else:
+            answer = masker.answer(rows, columns, outlined=False)
+        segmenter = Segmenter(views, self._picture.shape, coarse)
+        return Answer(answer.narrow, segmenter.under(clicks, answer.likeliest))
 
     def _claim(self, stroke: _Drawn, things: Sequence[LogitMap]) -> Claim:
         """Return the claim of a stroke to its things and to its own pixels."""
@@ -112,7 +125,7 @@ class StrokeMasks:
         mask = self._picture.trimmed(stroke.mask(), with_border)
         for logits in things:
             mask = union(mask, self._picture.matte(logits.without_specks([]), with_border))
-        return Claim.of(mask, stroke.rows, stroke.columns)
+        return Claim.of(mask, stroke.rows, stroke.columns, stroke.surroundings())
 
     def _under_block(self, block: _Drawn, probes: Sequence[Click], coarse: bool) -> list[LogitMap]:
         """Return the things that a block mostly covers, or the one that it lies on."""
@@ -125,9 +138,7 @@ class StrokeMasks:
         for probe in probes:
             if any(thing.covers(probe.x, probe.y) for thing in tried):
                 continue
-            tried.append(
-                self._sharpened(self._answer(block, [probe.y], [probe.x]), [probe], coarse)
-            )
+            tried.append(self._thing(block, coarse, probe).likeliest)
             thing = tried[-1].on(whole, block.working).values > 0
             shared = np.count_nonzero(thing & covered)
             if shared > MOSTLY * thing.sum() or shared > WITHIN * covered.sum():
@@ -137,11 +148,9 @@ class StrokeMasks:
     def _find(self, stroke: _Drawn, coarse: bool) -> _Found:
         if probes := stroke.probes():
             return _Found(self._claim(stroke, self._under_block(stroke, probes, coarse)))
-        answer = self._answer(stroke, stroke.rows, stroke.columns)
-        claim = self._claim(stroke, [self._sharpened(answer, stroke.clicks(), coarse)])
-        return _Found(
-            claim, detail_frame(self._picture, stroke.rows, stroke.columns, answer.narrow)
-        )
+        narrow, thing = self._thing(stroke, coarse)
+        frame = detail_frame(self._picture, stroke.rows, stroke.columns, narrow)
+        return _Found(self._claim(stroke, [thing]), frame)
 
     def _remembered(self, coarse: bool, stroke: _Drawn) -> _Found:
         memo = self._coarse if coarse or self._picture.views is None else self._fine

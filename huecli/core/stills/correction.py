@@ -83,10 +83,18 @@ def correcting(colored: Colored, selector: Selector) -> Prepared:
         coloring = [(stroke, claim) for stroke, claim in pairs if not protects(stroke)]
         regions = []
         for index, mask in overlaps.stacked([claim for _, claim in coloring], protecting):
-            stroke = coloring[index][0]
+            stroke, claim = coloring[index]
             color = tuple(stroke.rgb.tolist())
             replaced = tuple(old_tint()[:, *stroke.pixels].mean(axis=1).tolist())
-            regions.append(Region(f"stroke {index + 1}", color, mask, replaced_tint=replaced))
+            regions.append(
+                Region(
+                    f"stroke {index + 1}",
+                    color,
+                    mask,
+                    replaced_tint=replaced,
+                    near_stroke=claim.near_stroke,
+                )
+            )
         return regions
 
     def corrected(layer: Pixels, progress: Progress, quick: bool = False) -> Colored:

@@ -67,7 +67,8 @@ def prepare_exemplar(
     if isinstance(way, ExemplarAuto):
         progress("coloring", 0, 3)
         scene = Scene.of(gray, alpha_of(image), way)
-        return correcting(exemplar.transfer(scene, way, progress), Selector(scene))
+        colored = exemplar.transfer(scene, way, progress)
+        return correcting(colored, Selector(scene, shown=colored))
     if isinstance(way, PatchMatch):
         colored = match_deviations(gray, exemplar.sources, way, progress)
     else:

@@ -98,7 +98,7 @@ class _Colorizer:
             progress("coloring", 3, 3)
         colored.notes += notes
         colored.findings = treatment.findings()
-        return _Treated(colored, Selector(scene, own), levels)
+        return _Treated(colored, Selector(scene, own, shown=colored), levels)
 
     def treated_print(self, image: Pixels, neutral: Spot | None) -> tuple[Colored, Levels]:
         colored, _, levels = self.treated(image, neutral, silent)
@@ -135,4 +135,4 @@ def prepare_guess(
     colored = colored_page(image, outlines, treat, settings.saturation, neutral, progress)
     # Guessed colors must not steer the selector, nor make white strokes protect.
     own = None if "guessed" in colored.measured else colored
-    return correcting(colored, Selector(Scene(colored.gray, settings), own))
+    return correcting(colored, Selector(Scene(colored.gray, settings), own, shown=colored))
