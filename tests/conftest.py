@@ -14,6 +14,7 @@ from huecli.cli.main import run
 from huecli.core.model.description import Description
 from huecli.core.model.seen import SEEN
 from huecli.hub.models import MODELS
+from huecli.hub.pinned import hub_cache
 from huecli.runtime.threads import available_cores
 from tests.support import ROOT, gray_of, grid_hints, sample, save, scaled
 
@@ -93,6 +94,21 @@ def described_once(descriptions, monkeypatch):
     monkeypatch.setattr(Description, "of", staticmethod(remembered))
 
 
+def model_settings():
+    return hub_cache(), os.environ.get("HUECLI_MODEL"), os.environ.get("HUECLI_WITHOUT")
+
+
+OWN_MODEL_SETTINGS = model_settings()
+
+
+def is_about_this_machine(line):
+    """Tell a note on compiling, or on a model that is missing here without a test's doing."""
+    if "compiling kernels" in line:
+        return True
+    is_on_model = any(model.without_it in line for model in MODELS)
+    return is_on_model and model_settings() == OWN_MODEL_SETTINGS
+
+
 class Ending(NamedTuple):
     status: int
     out: str
@@ -109,7 +125,7 @@ def cli(capfd, tmp_path, monkeypatch, request):
     def call(line, *more):
         status = run([*line.split(), *map(str, more)])
         out, err = capfd.readouterr()
-        lines = [line for line in err.splitlines(keepends=True) if "compiling kernels" not in line]
+        lines = [line for line in err.splitlines(keepends=True) if not is_about_this_machine(line)]
         return Ending(status, out, "".join(lines))
 
     yield call

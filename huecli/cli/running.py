@@ -205,7 +205,6 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
         raise UsageError("--json and the image cannot share standard output; write to a file")
     if run.scheduler and any(path and is_stream(path) for path in outputs):
         raise UsageError("a cluster cannot write to this machine's streams; write to a file")
-    command = command.decided(paths, partial(has_model, run.note, run.progress, run.quiet))
     options = JobOptions(
         command,
         run.max_pixels,
@@ -219,6 +218,10 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
     jobs = plan(
         options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
     )
+    # Only now are models sought, so that a mistake in the names does not wait for a download.
+    command = command.decided(paths, partial(has_model, run.note, run.progress, run.quiet))
+    options = replace(options, command=command)
+    jobs = [replace(job, options=options) for job in jobs]
     if run.sheet:
         from huecli.batch import sheet
 

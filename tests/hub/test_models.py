@@ -102,6 +102,10 @@ def test_the_model_command_outlasts_a_busy_hub_and_replaces_a_damaged_copy(hub, 
     assert BACKBONE.cached_path().stat().st_size == BACKBONE.size
 
 
+def test_wrong_usage_is_told_before_any_download(hub, cli, photo):
+    assert (cli("colorize gray.png -o gray.png").status, hub.asked) == (2, [])
+
+
 def test_a_program_asks_a_refusing_hub_only_once(hub, photo, caplog):
     for _ in range(2):
         huecli.colorize(gray_of(photo))
