@@ -29,7 +29,7 @@ LINES = {
     "colorize-scribbles gray.png --regions r.ora": [PHOTO, *NAMES],
     "colorize-scribbles color.png --recolor --regions r.ora": [PHOTO, *NAMES],
     "colorize-exemplar gray.png --source color.png --retouch dab.png": [PHOTO, BASE, "Retouching"],
-    f"{WITH_REGIONS} --mask ramp.png": [PHOTO, BASE, *NAMES, "Outside the mask [huecli]"],
+    f"{WITH_REGIONS} --mask ramp.png": [PHOTO, BASE, *NAMES],
     "specify color.png --curve 1.5": [PHOTO, "Luminance [huecli]", BASE],
     "specify small.png --luminance gray.png": [PHOTO, BASE],
     "regularize color.png --set noise=20": [PHOTO, BASE],

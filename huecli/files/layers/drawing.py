@@ -4,7 +4,7 @@ A color layer holds the finished color at the picture's luminance. The blend mod
 hue and chroma, so an editor shows what huecli does, and the photograph below stays editable.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from huecli.core.color.projection import oblique
 from huecli.core.color.render import Colored
 from huecli.core.color.shading import Shading
 from huecli.core.color.space import from_chroma
-from huecli.core.imaging.arrays import Box, Planes
+from huecli.core.imaging.arrays import Box, Planes, Shape
 from huecli.core.regions.compositing import region_chroma
 from huecli.core.regions.layering import saturated_color
 from huecli.core.regions.mask import Mask
@@ -26,7 +26,8 @@ OWN_MARK = "[huecli]"
 PHOTOGRAPH_NAME = f"Photograph {OWN_MARK}"
 LUMINANCE_NAME = f"Luminance {OWN_MARK}"
 BASE_NAME = f"Base color {OWN_MARK}"
-OUTSIDE_NAME = f"Outside the mask {OWN_MARK}"
+
+MOST_FILLED_PIXELS = 250_000_000  # in all layers of a result; more takes more of an editor's memory
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,14 @@ class Drawing:
     color: Color | None = None  # unshaded; it fills the layer away from the mask
     varies: bool = True  # whether `color` only stands for the colors, and does not give them
     prompts: Prompts = Prompts()  # noqa: RUF009  # it is immutable
+
+
+def can_fill_canvas(drawings: Sequence[Drawing], shape: Shape) -> bool:
+    """Tell whether each layer of a result can have the picture's size.
+
+    GIMP paints only inside a layer, and GIMP 3.0 loses layers with an offset in OpenRaster files.
+    """
+    return len(drawings) * shape[0] * shape[1] <= MOST_FILLED_PIXELS
 
 
 def shown_colors(

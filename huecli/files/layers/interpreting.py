@@ -147,6 +147,7 @@ class _Interpreter:
             region = Region(layer.name, profiles.convert_color(entry.color, profile, target), mask)
             return self._recorded(layer, entry, region)
         if mask.is_empty:
+            self.note(layer, "is left out, as nothing of it shows")
             return None
         pixels = profiles.convert(pixels[relative_to(mask.box, layer.box)], profile, target)
         if entry:

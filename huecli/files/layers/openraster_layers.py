@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from huecli.core.imaging.arrays import Box, Pixels, Shape, as_integers, store_planes
-from huecli.core.imaging.boxes import box_shape, whole_box
+from huecli.core.imaging.arrays import Box, Pixels, Shape, as_integers, from_levels, store_planes
+from huecli.core.imaging.boxes import box_shape, intersection, relative_to, whole_box
 from huecli.files.layers import banded_png
 from huecli.files.layers.drawing import PHOTOGRAPH_NAME, Drawing
 from huecli.files.layers.openraster_writing import EncodedLayer, EncodedPng, member_name
@@ -30,34 +30,43 @@ def _pixels(drawing: Drawing, box: Box, depth: int) -> Pixels:
 
     Clear pixels get the plain color, which compresses well and shows if an editor extends the mask.
     """
-    planes = drawing.colors(box)
-    if drawing.mask:
-        alpha = drawing.mask.within(box)
-        if drawing.color:
-            plain = np.array(drawing.color, np.float32)[:, None, None]
-            planes = np.where(alpha == 0, plain, planes)
-        planes = np.concatenate([planes, alpha[None]], dtype=np.float32)
-    pixels = np.empty((*box_shape(box), len(planes)), f"uint{depth}")
-    store_planes(planes, pixels)
+    mask = drawing.mask
+    pixels = np.empty((*box_shape(box), 4 if mask else 3), f"uint{depth}")
+    if not mask:
+        store_planes(drawing.colors(box), pixels)
+        return pixels
+    plain = np.array(drawing.color or (0, 0, 0), np.float32)
+    pixels[:] = from_levels(np.append(plain, 0), depth)
+    shared = intersection(box, mask.box)
+    if 0 not in box_shape(shared):
+        alpha = mask.within(shared).astype(np.float32)
+        colors = np.where(alpha == 0, plain[:, None, None], drawing.colors(shared))
+        store_planes([*colors, alpha], pixels[relative_to(shared, box)])
     return pixels
 
 
-def encode_drawing(drawing: Drawing, shape: Shape, depth: int, profile: bytes | None) -> EncodedPng:
-    """Return the PNG of a layer, cropped to its mask. An empty one gets one clear pixel."""
-    rows, columns = whole_box(shape)
-    if drawing.mask:
-        rows, columns = whole_box((1, 1)) if drawing.mask.is_empty else drawing.mask.box
+def cropped_box(drawing: Drawing, shape: Shape) -> Box:
+    """Return the box of a layer's mask. An empty one gets one pixel."""
+    if not drawing.mask:
+        return whole_box(shape)
+    return whole_box((1, 1)) if drawing.mask.is_empty else drawing.mask.box
+
+
+def encode_drawing(drawing: Drawing, box: Box, depth: int, profile: bytes | None) -> EncodedPng:
+    """Return the PNG of a layer's pixels in a box."""
+    rows, columns = box
 
     def pixels_of(band: slice) -> Pixels:
-        box = np.s_[rows.start + band.start : rows.start + band.stop, columns]
-        return _pixels(drawing, box, depth)
+        part = np.s_[rows.start + band.start : rows.start + band.stop, columns]
+        return _pixels(drawing, part, depth)
 
-    return EncodedPng.of(banded_png.encode(pixels_of, box_shape((rows, columns)), profile))
+    return EncodedPng.of(banded_png.encode(pixels_of, box_shape(box), profile))
 
 
-def encoded_layer(drawing: Drawing, png: EncodedPng) -> EncodedLayer:
-    top, left = (drawing.mask.top, drawing.mask.left) if drawing.mask else (0, 0)
-    return EncodedLayer(drawing.name, png, top, left, drawing.blend, drawing.hidden)
+def encoded_layer(drawing: Drawing, box: Box, png: EncodedPng) -> EncodedLayer:
+    return EncodedLayer(
+        drawing.name, png, box[0].start, box[1].start, drawing.blend, drawing.hidden
+    )
 
 
 def record_of(drawings: Sequence[Drawing], layers: Sequence[EncodedLayer]) -> bytes:

@@ -31,7 +31,7 @@ from huecli.core.imaging.arrays import (
 )
 from huecli.core.imaging.boxes import box_shape, grown, relative_to, whole_box
 from huecli.files import profiles
-from huecli.files.layers.drawing import PHOTOGRAPH_NAME, Drawing
+from huecli.files.layers.drawing import PHOTOGRAPH_NAME, Drawing, can_fill_canvas
 from huecli.files.layers.stack import NORMAL
 from huecli.files.metadata import Metadata
 from huecli.runtime.threads import each_strip, parallel_map
@@ -39,10 +39,8 @@ from huecli.runtime.threads import each_strip, parallel_map
 MOST_PSD_BYTES = 2**31 - 1
 MOST_NAME_LENGTH = 255
 # A region's color is shaded up to this share of the picture's longer side from its mask's box.
+# Beyond that it is plain.
 MARGIN = 0.05
-# Beyond that it is plain, up to the picture's edges if the layers then hold no more pixels than
-# this. More lets more masks be extended freely, and takes more of an editor's memory.
-MOST_FILLED_PIXELS = 250_000_000
 
 
 class TooLarge(Exception):
@@ -185,7 +183,7 @@ def write_photoshop(
     bottom = Drawing(
         PHOTOGRAPH_NAME, lambda box: rgb_planes(photograph[box]).clip(0, 255), blend=NORMAL
     )
-    fills_canvas = len(drawings) * math.prod(shape) <= MOST_FILLED_PIXELS
+    fills_canvas = can_fill_canvas(drawings, shape)
     merged = _merged(result, encoder)
     size = len(merged.data)
     info = records.LayerInfo()

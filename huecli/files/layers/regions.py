@@ -20,6 +20,7 @@ from huecli.files.layers.banded_png import Band
 from huecli.files.layers.drawing import Drawing, region_drawing
 from huecli.files.layers.interpreting import StoredRegions, regions_in
 from huecli.files.layers.openraster_layers import (
+    cropped_box,
     encode_drawing,
     encode_photograph,
     encoded_layer,
@@ -113,11 +114,12 @@ class RegionsWriter:
         layers = []
         for region, drawing in zip(regions, drawings, strict=True):
             key = _appearance(region)
+            box = cropped_box(drawing, photograph.shape)
             if key not in self._layers:
-                png = encode_drawing(drawing, photograph.shape, 8, photograph.metadata.profile)
+                png = encode_drawing(drawing, box, 8, photograph.metadata.profile)
                 self._layers[key] = region, png
             kept[key] = self._layers[key]
-            layers.append(encoded_layer(drawing, kept[key][1]))
+            layers.append(encoded_layer(drawing, box, kept[key][1]))
         self._layers = kept
         return layers
 

@@ -12,6 +12,7 @@ from huecli.core.imaging.arrays import (
     Box,
     Pixels,
     Planes,
+    Shape,
     alpha_of,
     from_levels,
     opacity,
@@ -24,7 +25,6 @@ from huecli.core.regions.region import Color
 from huecli.files.layers.drawing import (
     BASE_NAME,
     LUMINANCE_NAME,
-    OUTSIDE_NAME,
     Drawing,
     region_drawing,
 )
@@ -74,9 +74,35 @@ def _retouching_layers(retouching: Pixels, gray: Planes) -> list[Drawing]:
     return [Drawing(RETOUCHING_NAME, colors, mask, color=_mean_color(retouching, mask))]
 
 
+def _mask_of(drawing: Drawing, shape: Shape) -> Mask:
+    return drawing.mask or Mask.of(np.full(shape[:2], 255, np.uint8))
+
+
+def _within_selection(drawings: list[Drawing], selection: Pixels) -> list[Drawing]:
+    """Thin the masks, so that the layers together show only as far as the uint8 selection says.
+
+    Multiplying each mask by the selection s would not do, as lower layers would then show through
+    upper ones. With t the share that the layers above let through, the factor is st / (1 - s + st).
+    """
+    through = np.ones(selection.shape, np.float32)
+    confined: list[Drawing] = []
+    for drawing in reversed(drawings):
+        mask = _mask_of(drawing, selection.shape)
+        alpha = mask.cropped()
+        factor = selection[mask.box] / np.float32(255)
+        if not drawing.hidden:
+            shown = factor * through[mask.box]
+            np.divide(shown, 1 - factor + shown, out=factor, where=factor < 1)
+            through[mask.box] *= 1 - alpha / np.float32(255)
+        thinned = Mask.of(np.rint(alpha * factor).astype(np.uint8), mask.shape, mask.top, mask.left)
+        if drawing.hidden or not thinned.is_empty:
+            confined.insert(0, replace(drawing, mask=thinned))
+    return confined
+
+
 def _within_picture(drawing: Drawing, result: Pixels) -> Drawing:
     """Keep a layer from showing where the result is transparent."""
-    mask = drawing.mask or Mask.of(np.full(result.shape[:2], 255, np.uint8))
+    mask = _mask_of(drawing, result.shape)
     alpha = np.rint(mask.cropped() * opacity(result[mask.box])).astype(np.uint8)
     return replace(drawing, mask=Mask.of(alpha, mask.shape, mask.top, mask.left))
 
@@ -88,8 +114,6 @@ def result_drawings(photograph: Pixels, result: Pixels, layering: Layering) -> l
         base = render(layering.base, layering.projection, layering.saturation, 8 * result.itemsize)
     drawings = []
     is_relit = _differ(photograph, result, luminance)
-    if is_relit:
-        drawings.append(_luminance_layer(result))
     if is_relit or layering.saturation != 1 or _differ(photograph, base, lambda rgb: rgb):
         drawings.append(Drawing(BASE_NAME, _colors_of(base)))
     for number, mask in enumerate(layering.things, 1):
@@ -102,7 +126,9 @@ def result_drawings(photograph: Pixels, result: Pixels, layering: Layering) -> l
     if layering.retouching is not None:
         drawings += _retouching_layers(layering.retouching, layering.base.gray)
     if layering.selection is not None:
-        drawings.append(Drawing(OUTSIDE_NAME, _colors_of(photograph), Mask.of(~layering.selection)))
+        drawings = _within_selection(drawings, layering.selection)
+    if is_relit:
+        drawings.insert(0, _luminance_layer(result))
     alpha = alpha_of(result)
     if alpha is not None and to_levels(alpha.min()) < 255:
         drawings = [_within_picture(drawing, result) for drawing in drawings]

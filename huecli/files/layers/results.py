@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 
 from huecli.core.imaging.arrays import Pixels, Shape, size_text
+from huecli.core.imaging.boxes import whole_box
 from huecli.core.regions.layering import Layering
 from huecli.errors import FileError
 from huecli.files.formats import png
-from huecli.files.layers.drawing import Drawing
+from huecli.files.layers.drawing import Drawing, can_fill_canvas
 from huecli.files.layers.openraster_layers import (
+    cropped_box,
     encode_drawing,
     encode_photograph,
     encoded_layer,
@@ -38,8 +40,9 @@ def _openraster(
     shape = result.shape[:2]
     layers = [encode_photograph(photograph, metadata.profile)]
     for drawing in drawings:
-        encoded = encode_drawing(drawing, shape, 8 * result.itemsize, metadata.profile)
-        layers.append(encoded_layer(drawing, encoded))
+        box = whole_box(shape) if can_fill_canvas(drawings, shape) else cropped_box(drawing, shape)
+        encoded = encode_drawing(drawing, box, 8 * result.itemsize, metadata.profile)
+        layers.append(encoded_layer(drawing, box, encoded))
     step = sampling_step(shape)
     return partial(
         write_openraster,
