@@ -25,7 +25,7 @@ QUICK := tests/core tests/release tests/test_api.py -k "not evaluation and not _
 WINE_TESTS ?= tests/files tests/cli tests/batch tests/runtime tests/test_shell.py
 
 .PHONY: install demo paint test quick lint package-test bench backbone models model model-test
-.PHONY: wheels test-wine test-old figures clean
+.PHONY: wheels test-wine test-old figures clean krita-plugin test-krita test-editors
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.film backbone
@@ -87,6 +87,16 @@ model: $(VENV)/.train
 # Apart from `test`, as PyTorch is a large download.
 model-test: $(VENV)/.test $(VENV)/.train backbone
 	$(RUN) pytest tests/training
+
+krita-plugin:
+	$(PYTHON) krita_plugin/build.py $(OUT)/huecli_krita.zip
+
+# These two need Debian's krita, python3-pyqt5, xvfb and xauth, and the second also gimp.
+test-krita: $(VENV)/.test models
+	$(RUN) pytest tests/editors/test_plugin.py
+
+test-editors: $(VENV)/.test models
+	$(RUN) pytest tests/editors
 
 figures: demo
 	"$(BIN)/python" docs/figures.py
