@@ -21,10 +21,12 @@ from huecli.cli.main import program
 from huecli.errors import FileError, UsageError
 from huecli.files import presets
 from huecli.files.folders import images_in
+from huecli.files.layers.regions import read_regions
 from huecli.files.origin import Origin
 from huecli.files.reading import pixel_count, read_picture, result_profile
 from huecli.files.writing import _encode
 from tests.files.builders import DEEP, RGB, WIDE, bmp_with, box, jp2_with, png_with, psd
+from tests.files.layers.documents import FROM_EDITORS, PHOTOGRAPH
 from tests.support import ROOT, SAMPLES, encoded
 
 resource = pytest.importorskip("resource")
@@ -127,6 +129,15 @@ def test_pictures(kind, tmp_path, capfd):
             _encode(RGB[:2, :2], picture.metadata, suffix)
 
     fuzz(attempt, pictures()[kind], NUMBERS, tmp_path / "a")
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("name", ["gimp2_drawn.psd", "gimp3_drawn.ora"])
+def test_files_of_layers(name, tmp_path, capfd):
+    def attempt(path):
+        read_regions(Origin(path), PHOTOGRAPH)
+
+    fuzz(attempt, (FROM_EDITORS / name).read_bytes(), NUMBERS, tmp_path / "a")
     assert capfd.readouterr() == ("", "")
 
 
