@@ -127,12 +127,18 @@ def test_bad_arrays_are_refused(image, message):
     ("line", "function", "second"),
     [
         ("specify color.png --luminance gray.png", huecli.specify, "gray.png"),
-        (
+        pytest.param(
             "colorize-scribbles color.png --scribbles marks.png",
             huecli.colorize_scribbles,
             "marks.png",
+            marks=pytest.mark.backbone,
         ),
-        ("colorize-exemplar color.png --source marks.png", huecli.colorize_exemplar, "marks.png"),
+        pytest.param(
+            "colorize-exemplar color.png --source marks.png",
+            huecli.colorize_exemplar,
+            "marks.png",
+            marks=pytest.mark.backbone,
+        ),
         (
             "regularize color.png --luminance gray.png --set noise=5",
             lambda *images, **keys: huecli.regularize(*images, noise=5, **keys),

@@ -72,7 +72,13 @@ def test_every_json_field_is_documented(cli, photo):
     assert [field for field in record if f"`{field}`" not in page("commands")] == []
 
 
-@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"paint"}))  # which serves until stopped
+@pytest.mark.parametrize(
+    "name",
+    [
+        *sorted(COMMANDS.keys() - {"paint", "model"}),  # paint serves until it is stopped
+        pytest.param("model", marks=pytest.mark.backbone),
+    ],
+)
 def test_the_example_in_the_help_runs(cli, name):
     os.symlink(SAMPLES, "sample_images")
     example = cli(f"{name} --help").out.partition("from the checkout:")[2].replace("\\\n", "")

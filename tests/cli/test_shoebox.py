@@ -26,6 +26,7 @@ def test_a_page_keeps_its_paper_and_its_color_print_and_the_others_are_colored_a
     assert gap(gray_of(result), gray_of(MIXED)) <= 1
 
 
+@pytest.mark.backbone
 def test_faded_prints_on_a_page_are_restored_as_alone():
     page = page_of([faded(photo) for photo in PHOTOS], PLACES)[0]
     result = huecli.colorize(page, old_color="restore", levels=True)
