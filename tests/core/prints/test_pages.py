@@ -97,3 +97,19 @@ def test_a_tiny_picture_is_one_print(shape):
 def test_real_scans_have_the_right_count():
     for path in (OUTSIDE_DATA / "pages").glob("*.jpg"):
         assert len(find_prints(load(path))) == int(path.name[0]), path.name
+
+
+def test_windows_in_a_stone_wall_make_no_page():
+    stones = np.random.default_rng(0).integers(-45, 45, (84, 54, 1)).repeat(6, 0).repeat(12, 1)
+    wall = np.add((150, 150, 125), stones[:500, :640])
+    windows = [photo[:130, :90] // 3 for photo in PHOTOS]
+    places = [(130, 130, 0), (330, 130, 0), (530, 130, 0)]
+    house = page_of(windows, places, wall, caption=False)[0]
+    house[380:] = scaled(sample("coffee"), 640, 120)
+    assert prints_on_page(house) == []
+
+
+@needs_outside_data
+def test_real_photographs_are_no_pages():
+    paths = sorted((OUTSIDE_DATA / "photos").iterdir())
+    assert [path.name for path in paths if prints_on_page(load(path))] == []

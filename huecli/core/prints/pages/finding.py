@@ -38,7 +38,7 @@ SMALLEST = 0.012  # the least share of the scan that a print covers
 # in a photograph fall short in one or the other.
 LEAST_SHOWN = 0.6  # the mean share of each print's least visible side that shows an edge
 LEAST_CLARITY = 0.45  # the prints' scores, for each pixel of their sides
-MOST_CLUTTER = 0.45  # the share of the rest that is no paper, beside prints of full clarity
+MOST_DISORDER = 0.7  # around prints whose outlines are perfect
 WHOLE = 0.65  # a lone, straight print that covers more of the scan is the whole scan
 SMALL = 0.35  # a lone print that covers less is on a page, and not just in a mount
 
@@ -93,6 +93,17 @@ def _with_blob(outlines: list[Points], blob: Points) -> list[Points]:
     return [*outlines, blob] if aspect_ratio(blob) < 2 else outlines
 
 
+def _disorder(gray: Planes, things: Indices, around: Indices) -> float:
+    """Return how unlike paper the pixels `around` the prints are, from 0 for blank paper.
+
+    It is the share that other `things` cover, which counts more amid texture, as on a wall.
+    """
+    if not around.any():
+        return 0
+    texture = np.mean(span(gray, 2)[around] > BLANK)
+    return float(things[around].mean() * (1 + 3 * texture) + 0.15 * texture**4)
+
+
 def _outlines(rgb: Planes, paper: Indices) -> list[Points]:
     """Return the outlines of the prints on this paper, or none if the picture is no page."""
     rows, columns = np.nonzero(paper)
@@ -102,7 +113,8 @@ def _outlines(rgb: Planes, paper: Indices) -> list[Points]:
     stained = with_stains(paper, rgb)
     found = candidates(rgb, paper, stained)
     rectangles = chosen([each for each in found if _is_picture(gray, each.corners)], paper)
-    if not rectangles or np.mean([each.shown for each in rectangles]) < LEAST_SHOWN:
+    shown = np.mean([each.shown for each in rectangles]) if rectangles else 0
+    if shown < LEAST_SHOWN:
         return []
     perimeter = sum(np.abs(sides_of(each.corners)).sum() for each in rectangles)
     clarity = sum(each.score for each in rectangles) / perimeter
@@ -112,9 +124,8 @@ def _outlines(rgb: Planes, paper: Indices) -> list[Points]:
     others = without_strokes(~paper & _outside(outlines, gray.shape, 2), STROKE)
     for blob in _blobs(others & ~stained, gray):
         outlines = _with_blob(outlines, blob)
-    around = _outside(outlines, gray.shape, 3)
-    clutter = (others & around & ~stained).sum() / max(around.sum(), 1)
-    return outlines if clutter < MOST_CLUTTER * clarity**2 else []
+    disorder = _disorder(gray, others & ~stained, _outside(outlines, gray.shape, 3))
+    return outlines if disorder < MOST_DISORDER * (clarity * shown) ** 2 else []
 
 
 def _in_reading_order(outlines: list[Points]) -> list[Points]:
