@@ -1,50 +1,53 @@
-"""How long after a stroke the page shows new color, against the command that it stands in for."""
+"""How long after a stroke or a click the page shows new color, and the memory for many regions."""
 
+import re
 import shutil
 import statistics
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import cases, commands
 from benchmarks.measure import HUECLI, heading, row, typical
 
-SMALL, LARGE = (768, 512), (6000, 4000)
-STROKES = 15
+SMALL = 768, 512
+MEDIUM = 1732, 1155  # 2 MP
+LARGE = 6000, 4000
+ACTIONS = 15
+MANY_REGIONS = 40
 
-# Notes the times at which a stroke ends, its marks are saved, and a frame with color is drawn.
+# Notes the times at which an action ends, its file is saved, and a frame with color is drawn.
 STOPWATCH = """() => {
-  const since = () => (performance.now() - window.times.start) / 1000;
+  const note = (name) => (window.times[name] ??= (performance.now() - window.times.start) / 1000);
   addEventListener("pointerup", (event) => (window.times = { start: event.timeStamp }), true);
   document.getElementById("photograph").addEventListener("colored", () =>
-    requestAnimationFrame(() => requestAnimationFrame(() => (window.times.color = since()))));
+    requestAnimationFrame(() => requestAnimationFrame(() => note("color"))));
   const kept = document.getElementById("kept");
   new MutationObserver(() => {
-    if (kept.textContent === "Marks saved") window.times.saved = since();
+    if (/^(Marks|Regions) saved/.test(kept.textContent)) note("saved");
   }).observe(kept, { childList: true });
 }"""
 
 
-def _time_strokes(page: Page) -> list[float]:
-    """Return the median seconds until the marks are saved, and until their color is shown."""
-    page.wait_for_selector("#photograph[aria-busy=false]")
-    page.evaluate(STOPWATCH)
-    box, random, times = page.locator("#photograph").bounding_box(), np.random.default_rng(0), []
-    for _ in range(STROKES):
-        x, y = random.uniform(0.1, 0.8, 2) * (box["width"], box["height"]) + (box["x"], box["y"])
-        page.mouse.move(x, y)
-        page.mouse.down()
-        page.mouse.move(x + 70, y + 30, steps=10)
-        page.mouse.up()
-        page.wait_for_function("() => window.times.color && window.times.saved", polling=200)
-        times.append(page.evaluate("window.times"))
-    return [statistics.median(each[name] for each in times) for name in ("saved", "color")]
+class Session(NamedTuple):
+    page: Page
+    server: psutil.Process
+
+    def wait_until_idle(self) -> None:
+        """Wait for the color, for the finer masks, and for the picture's description."""
+        self.page.wait_for_selector("#photograph[aria-busy=false]")
+        while self.server.cpu_percent(0.3) > 10:
+            pass
 
 
-def _paint(words: Sequence[object], chromium: str) -> list[float]:
+@contextmanager
+def _painting(words: Sequence[object], chromium: str) -> Iterator[Session]:
     words = [HUECLI, "paint", *map(str, words), "--no-browser", "--quiet"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
@@ -52,33 +55,86 @@ def _paint(words: Sequence[object], chromium: str) -> list[float]:
                 page = playwright.chromium.launch(executable_path=chromium).new_page()
                 page.set_default_timeout(300_000)
                 page.goto(server.stdout.readline().decode().strip())
-                return _time_strokes(page)
+                session = Session(page, psutil.Process(server.pid))
+                session.wait_until_idle()
+                yield session
         finally:
             server.terminate()
 
 
+def _delays(session: Session, tool: str, count: int = ACTIONS) -> list[float]:
+    """Return the median seconds until an action is saved, and until its color is shown."""
+    page = session.page
+    page.evaluate(STOPWATCH)
+    page.get_by_role("button", name=tool, exact=True).click()
+    box = page.locator("#photograph").bounding_box()
+    random = np.random.default_rng(0)
+    times = []
+    for _ in range(count):
+        x, y = random.uniform(0.1, 0.8, 2) * (box["width"], box["height"]) + (box["x"], box["y"])
+        page.locator("#color").fill(f"#{random.bytes(3).hex()}")
+        page.mouse.move(x, y)  # and does not rest there, or the thing would be selected already
+        page.mouse.down()
+        if tool == "Brush":
+            page.mouse.move(x + 70, y + 30, steps=10)
+        page.mouse.up()
+        page.wait_for_function("() => window.times.color && window.times.saved", polling=200)
+        times.append(page.evaluate("window.times"))
+        session.wait_until_idle()
+    return [statistics.median(each[name] for each in times) for name in ("saved", "color")]
+
+
+def _peak_memory(server: psutil.Process) -> str:
+    status = Path(f"/proc/{server.pid}/status")
+    if not status.exists():
+        return "not measured on this system"
+    kibibytes = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1])
+    return f"{kibibytes / 1024:.0f} MiB"
+
+
 def report(photos: Sequence[np.ndarray], folder: Path) -> None:
-    """Print the delays of a stroke that is added to a hundred others."""
-    if not (chromium := shutil.which("chromium")):
+    """Print the delays of a click, and of a stroke that is added to a hundred others."""
+    chromium = shutil.which("chromium")
+    if not chromium:
         print("Chromium is not installed, so painting is skipped.")
         return
 
-    def files(size: tuple[int, int]) -> tuple[Path, Path]:
+    def files(size: tuple[int, int], with_marks: bool = True) -> list[Path]:
+        """Write a gray picture and perhaps its marks, with no other work on it."""
+        for earlier in folder.glob("gray_*"):
+            earlier.unlink()
         color = cases.sized(photos[0], size)
-        gray = cases.save(cases.gray(color), folder / "gray.png")
-        return gray, cases.save(cases.strokes(color), folder / "gray_marks.png")
+        paths = [cases.save(cases.gray(color), folder / "gray.png")]
+        if with_marks:
+            paths.append(cases.save(cases.strokes(color), folder / "gray_marks.png"))
+        return paths
 
     words = commands.huecli("colorize-scribbles", *files(SMALL), folder / "out.png")
     command = typical(words, 7).seconds
     print(f"\ncolorize-scribbles takes {command:.2f} s at 768x512.")
-    heading("painting", "marks saved", "full color", "its ratio to that")
-    source = cases.save(cases.other_view(cases.sized(photos[0], SMALL)), folder / "source.png")
-    for name, size, options in (
-        ("768x512", SMALL, []),
-        ("768x512, --guess", SMALL, ["--guess"]),
-        ("768x512, --source", SMALL, ["--source", source]),
-        ("24 MP", LARGE, []),
-        ("24 MP, --guess", LARGE, ["--guess"]),
-    ):
-        saved, color = _paint([files(size)[0], *options], chromium)
+    heading("painting", "saved", "color shown", "its ratio to that")
+
+    def show(name: str, saved: float, color: float) -> None:
         row(name, f"{saved:.2f} s", f"{color:.2f} s", f"{color / command:.2f}")
+
+    source = cases.save(cases.other_view(cases.sized(photos[0], SMALL)), folder / "source.png")
+    for name, size, tool, options in (
+        ("a click, 2 MP, --guess", MEDIUM, "Fill", ["--guess"]),
+        ("a stroke, 2 MP, --guess", MEDIUM, "Brush", ["--guess"]),
+        ("a stroke, 2 MP", MEDIUM, "Brush", []),
+        ("a stroke, 768x512", SMALL, "Brush", []),
+        ("a stroke, 768x512, --guess", SMALL, "Brush", ["--guess"]),
+        ("a stroke, 768x512, --source", SMALL, "Brush", ["--source", source]),
+        ("a stroke, 24 MP", LARGE, "Brush", []),
+        ("a stroke, 24 MP, --guess", LARGE, "Brush", ["--guess"]),
+    ):
+        with _painting([files(size, tool == "Brush")[0], *options], chromium) as session:
+            show(name, *_delays(session, tool))
+    with _painting([*files(LARGE, with_marks=False), "--guess"], chromium) as session:
+        show("a click, 24 MP, --guess", *_delays(session, "Fill", MANY_REGIONS))
+        session.page.keyboard.press("1")
+        session.wait_until_idle()
+        count = session.page.locator("#region-list li").count()
+        print(
+            f"\nWith {count} regions at 24 MP, the server's peak is {_peak_memory(session.server)}."
+        )

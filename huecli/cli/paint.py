@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ from huecli.errors import UsageError, needs_extra
 
 if TYPE_CHECKING:
     from huecli.paint.command_line import CommandLine
-    from huecli.paint.record import Defaults
+    from huecli.paint.record import Defaults, Options
 
 # For the help alone: --guess and --source decide which command's methods and keys count.
 _METHODS = settings.ScribblesAuto, settings.Solver, settings.PatchMatch, settings.Candidates
@@ -60,23 +60,38 @@ def _command_line(
     for name in "preset", "depth", "max_pixels", "white_level":
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
             words += [options.flag_of(name), str(context.params[name])]
-    words += [word for pair in tuning.pairs for word in ("--set", pair)]
+    for pair in tuning.pairs:
+        words += ["--negative"] if pair == "negative=true" else ["--set", pair]
     return CommandLine(colorize, words, tuning.flags)
 
 
 def _defaults(
-    commands: Mapping[bool, "CommandLine"], guess: bool, levels: bool, tuning: Tuning
+    commands: Mapping[bool, "CommandLine"], flags: "Options", tuning: Tuning
 ) -> "Defaults":
     """Return the options that pictures start with, and which of them the command line names."""
-    from huecli.paint.record import Defaults, Options
+    from huecli.paint.record import Defaults
 
-    keys = commands[guess].command.settings.as_keys()
+    keys = commands[flags.guess].command.settings.as_keys()
     if True in commands:  # only the guess has a variant
         keys = commands[True].command.settings.as_keys() | keys
-    start = Options(guess, keys.get("variant", 0), levels, keys["saturation"])
+    start = replace(flags, variant=keys.get("variant", 0), saturation=keys["saturation"])
     named = {*tuning.flags, *(pair.partition("=")[0].strip() for pair in tuning.pairs)}
-    flags = {name: value for name, value in asdict(start).items() if name in named or value is True}
-    return Defaults(start, flags)
+    named |= {name for name in ("guess", "levels", "neutral") if getattr(flags, name)}
+    return Defaults(start, {name: value for name, value in asdict(start).items() if name in named})
+
+
+def _commands(
+    guess: bool, has_source: bool, recolor: bool, depth: int, tuning: Tuning, note: Notes
+) -> dict[bool, "CommandLine"]:
+    """Return the commands that the page can switch between, by whether they guess."""
+    first = _command_line(_section(guess, has_source), recolor, depth, tuning, note)
+    if recolor or first.is_for_negatives:
+        return {guess: first}
+    section = _section(not guess, has_source)
+    second = _command_line(section, False, depth, _within(tuning, section), note)
+    if second.is_for_negatives:  # by its preset; the two would show different pictures
+        return {guess: first}
+    return {guess: first, not guess: second}
 
 
 def _open_browser(address: str, note: Notes) -> None:
@@ -109,6 +124,8 @@ def _open_browser(address: str, note: Notes) -> None:
 @options.path("-o", "PATH", "Where Save writes.  [default: STEM_color.png, or FOLDER/color]")
 @usage.result("--recolor", is_flag=True, help="Change only the marked objects; white means keep.")
 @options.levels
+@options.negative
+@options.neutral
 @options.tuning_options(_EITHER)
 @options.depth
 @options.max_pixels
@@ -130,6 +147,7 @@ def command(
     output: str | None,
     recolor: bool,
     levels: bool,
+    neutral: tuple[int, int] | None,
     tuning: Tuning,
     depth: int,
     max_pixels: int,
@@ -148,6 +166,7 @@ def command(
     from huecli.commands.roles import RETOUCH, SCRIBBLES
     from huecli.paint.named_colors import DEFAULT_NAME, NamedColors
     from huecli.paint.picture_files import find_picture_files
+    from huecli.paint.record import Options
     from huecli.paint.result import ResultSaver
     from huecli.paint.server import serving
     from huecli.paint.state import PaintState
@@ -155,16 +174,22 @@ def command(
 
     note = Notes(quiet)
     progress.listeners[:] = [note]
-    other = (
-        "--source" if source else "--guess" if guess else "--levels" if levels else "--old-color"
-    )
-    guess |= levels or "old_color" in tuning.flags  # only that command has them
+    only_in_colorize = {
+        "--guess": guess,
+        "--levels": levels,
+        "--old-color": "old_color" in tuning.flags,
+        "--negative": "negative=true" in tuning.pairs,
+    }
+    implying = [flag for flag, is_given in only_in_colorize.items() if is_given]
+    guess = bool(implying)
     if recolor and (source or guess):
+        other = "--source" if source else implying[0]
         raise click.UsageError(f"--recolor keeps the picture's own colors, so it takes no {other}.")
-    commands = {guess: _command_line(_section(guess, bool(source)), recolor, depth, tuning, note)}
-    if not recolor:  # the page has a switch
-        section = _section(not guess, bool(source))
-        commands[not guess] = _command_line(section, False, depth, _within(tuning, section), note)
+    if not guess:  # --no-negative
+        tuning = replace(tuning, pairs=tuple(p for p in tuning.pairs if p != "negative=false"))
+    commands = _commands(guess, bool(source), recolor, depth, tuning, note)
+    if neutral and not commands[guess].takes_neutral:
+        raise UsageError("--neutral needs --old-color restore, --old-color mend or --negative")
     options = JobOptions(commands[guess].command, max_pixels, os.urandom(6).hex(), white_level)
     layers = {role: named[role.name] for role in (SCRIBBLES, RETOUCH)}
     subjects = find_picture_files(options, word, layers, regions, source, output, note)
@@ -174,7 +199,7 @@ def command(
     colors = NamedColors(color_pairs, colors_file, options.run)
     state = PaintState(
         commands,
-        _defaults(commands, guess, levels, tuning),
+        _defaults(commands, Options(guess, levels=levels, neutral=neutral), tuning),
         subjects,
         ResultSaver(bool(output), colors, tell),
         colors,

@@ -56,6 +56,15 @@ class SparseLayer:
         """Tell whether another layer of this size and profile has the same pixels."""
         return np.array_equal(self.where, other.where) and np.array_equal(self.values, other.values)
 
+    def added_to(self, earlier: "SparseLayer") -> "SparseLayer | None":
+        """Return the pixels that are new or changed since an earlier layer, unless it lost any."""
+        places = np.searchsorted(self.where, earlier.where).clip(0, len(self.where) - 1)
+        if not np.array_equal(self.where[places], earlier.where):
+            return None
+        is_new = np.ones(len(self.where), bool)
+        is_new[places] = (self.values[places] != earlier.values).any(axis=1)
+        return SparseLayer(self.shape, self.where[is_new], self.values[is_new], self.profile)
+
     def pixels(self) -> Pixels:
         layer = np.zeros((*self.shape, 4), self.values.dtype)
         layer.reshape(-1, 4)[self.where] = self.values

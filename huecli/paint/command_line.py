@@ -24,6 +24,16 @@ class CommandLine:
     options: Sequence[str]  # those of `huecli paint` that the command takes too
     key_flags: Mapping[str, str]  # and those among them that stand for a preset's key
 
+    @property
+    def is_for_negatives(self) -> bool:
+        return isinstance(self.command, Colorize) and self.command.settings.negative
+
+    @property
+    def takes_neutral(self) -> bool:
+        """Whether the command can use a spot that is known to be gray."""
+        way = self.command.settings.as_keys().get("old_color")
+        return self.is_for_negatives or way in ("restore", "mend")
+
     def with_options(self, options: Options) -> "CommandLine":
         """Return the line for a picture's own options, as far as the command has them."""
         keys = self.command.settings.as_keys()
@@ -34,6 +44,9 @@ class CommandLine:
         if options.levels and isinstance(command, Colorize):
             command = replace(command, levels=True)
             words.append("--levels")
+        if options.neutral and isinstance(command, Colorize) and self.takes_neutral:
+            command = replace(command, neutral=options.neutral)
+            words += ["--neutral", ",".join(map(str, options.neutral))]
         flags = {key: str(new) for key, new in changes.items()}
         return CommandLine(command, words, {**self.key_flags, **flags})
 

@@ -14,6 +14,13 @@ from huecli.paint.disk import contents_of, stamp_of
 FORMAT = "huecli paint 1"
 
 
+def _spot(value: Any) -> tuple[int, int]:
+    x, y = value
+    if not (type(x) is int and type(y) is int and min(x, y) >= 0):
+        raise ValueError("a spot is two whole numbers")
+    return x, y
+
+
 @dataclass(frozen=True)
 class Options:
     """The parts of the command that the page has controls for."""
@@ -22,6 +29,7 @@ class Options:
     variant: int = 0
     levels: bool = False
     saturation: float = 1.0
+    neutral: tuple[int, int] | None = None  # the x and y of a spot that is gray
 
     def updated(self, given: Mapping[str, Any]) -> "Options":
         """Return these with the given values, or raise ValueError or TypeError for a bad one."""
@@ -29,6 +37,8 @@ class Options:
         for name, value in changes.items():
             if name in ("variant", "saturation"):
                 changes[name] = CHECKS[name](value)
+            elif name == "neutral":
+                changes[name] = None if value is None else _spot(value)
             elif not isinstance(value, bool):
                 raise TypeError(f"{name} is true or false")
         return replace(self, **changes)
@@ -92,7 +102,10 @@ class PictureRecord:
     def _chosen(self) -> dict[str, Any]:
         """Return what was chosen in the page, unless a flag has been given anew since."""
         fields = self._read()
-        earlier = fields.get("flags", {})
+        earlier = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in fields.get("flags", {}).items()
+        }
         newer = {name for name, value in self._defaults.flags.items() if earlier.get(name) != value}
         return {
             name: value for name, value in fields.get("options", {}).items() if name not in newer

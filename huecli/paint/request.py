@@ -93,7 +93,7 @@ class PaintRequest:
 
     def _check(self) -> None:
         if self.options.guess not in self.state.commands:
-            raise ValueError("recoloring has no guess")
+            raise ValueError("this run has no switch for the guess")
         if self.format not in (None, *LAYERED_SUFFIXES):
             raise ValueError("there is no such format")
         for spec in self.specs:

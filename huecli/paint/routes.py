@@ -17,17 +17,20 @@ from starlette.routing import Route
 
 from huecli.commands.roles import RETOUCH, SCRIBBLES
 from huecli.core.imaging.boxes import box_shape
-from huecli.core.prints.own_color import chosen_way, kinds_of
+from huecli.core.prints.neutral import require_within
+from huecli.core.prints.treatment import treatment_of
 from huecli.errors import FileError, InputError, UsageError, unforeseen
 from huecli.paint import display, region_routes
+from huecli.paint.colorist import Superseded
 from huecli.paint.disk import Conflict
 from huecli.paint.draft import Draft
 from huecli.paint.picture_files import require_separate_files
-from huecli.paint.preview import Superseded, Work
+from huecli.paint.preview import Work
 from huecli.paint.proposals import UNNAMED
 from huecli.paint.request import PaintRequest, as_json
+from huecli.paint.scan import Scan
 from huecli.paint.state import PaintState
-from huecli.settings import OldColor
+from huecli.settings import Guess
 
 MEDIA = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 REFERENCE_MEGAPIXELS = 1.0  # more shows a reference sharper
@@ -54,6 +57,8 @@ def _session(request: PaintRequest) -> Response:
     return _json(
         names=[Path(subject.job.input.path).name for subject in state.subjects],
         recolor=True not in state.commands,
+        hasSwitch=len(state.commands) > 1,
+        hasSpot=any(line.takes_neutral for line in state.commands.values()),
         colors=state.colors.all(),
         unnamed=UNNAMED.pattern,
     )
@@ -95,6 +100,13 @@ def _found_regions(draft: Draft, profile: bytes | None) -> list[dict[str, object
     ]
 
 
+def _guess_keeps_colors(state: PaintState, scan: Scan) -> bool:
+    settings = state.commands[True].command.settings if True in state.commands else None
+    if not isinstance(settings, Guess):
+        return False
+    return treatment_of(scan.pixels, settings).way in ("keep", "restore")
+
+
 def _open_draft(request: PaintRequest) -> Response:
     state, preview = request.state, request.preview
     earlier = None if request.resume is None else state.drafts.get(request.resume)
@@ -103,8 +115,6 @@ def _open_draft(request: PaintRequest) -> Response:
     number = state.new_draft(request.index, request.options)
     draft = state.drafts[number]
     marks, retouch = draft.layers[SCRIBBLES], draft.layers[RETOUCH]
-    guess = state.commands.get(True)
-    asked: OldColor = guess.command.settings.as_keys()["old_color"] if guess else "keep"
     pictures = preview.scan.pictures
     return _json(
         id=number,
@@ -115,7 +125,7 @@ def _open_draft(request: PaintRequest) -> Response:
         retouch={"file": retouch.path, "painted": bool(retouch.holder)},
         regions={"file": draft.regions.path, "found": _found_regions(draft, pictures.profile)},
         light=preview.shading(np.arange(256.0)).tolist(),
-        colored=chosen_way(asked, kinds_of(preview.scan.pixels)) in ("keep", "restore"),
+        colored=_guess_keeps_colors(state, preview.scan),
         output=draft.subject.job.output,
         sources=[Path(path).name for path in draft.subject.sources],
         notes=[*pictures.notes(), *draft.notes, *state.records[request.index].notes],
@@ -123,6 +133,8 @@ def _open_draft(request: PaintRequest) -> Response:
 
 
 def _keep_options(request: PaintRequest) -> Response:
+    if request.options.neutral:  # one that is refused would keep the picture from opening
+        require_within(request.options.neutral, request.preview.scan.shape)
     request.state.records[request.index].keep_options(request.options)
     return _json()
 
@@ -159,14 +171,15 @@ def _color(request: PaintRequest) -> Response:
         box = request.window.within(request.draft.shape)
         if 0 in box_shape(box):
             raise HTTPException(400, "the window is outside the picture")
-        image = preview.detail(work, box, go_on)
+        pixels = preview.detail(work, box, go_on)
     else:
-        image, notes, is_coarse = preview.overview(work, go_on)
+        pixels, notes, is_coarse = preview.overview(work, go_on)
         request.state.warm_up(preview)
         if request.specs and not preview.command.settings.is_plain:
             notes += request.state.models.notes
-    about = {"width": image.width, "height": image.height, "notes": notes, "isCoarse": is_coarse}
-    return Response(image.tobytes(), headers={"preview": json.dumps(about)})
+    height, width = pixels.shape[:2]
+    about = {"width": width, "height": height, "notes": notes, "isCoarse": is_coarse}
+    return Response(pixels.tobytes(), headers={"preview": json.dumps(about)})
 
 
 def _refine_marks(request: PaintRequest) -> Response:

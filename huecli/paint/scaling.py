@@ -10,7 +10,7 @@ from PIL import Image
 
 from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma
-from huecli.core.imaging.arrays import Box, Planes, Shape
+from huecli.core.imaging.arrays import Box, Pixels, Planes, Shape
 from huecli.core.imaging.resample import BILINEAR, BOX, resize
 from huecli.core.regions.mask import Mask
 from huecli.core.regions.prompts import Prompts
@@ -36,18 +36,20 @@ def _reduced(colored: Colored, shape: Shape) -> Colored:
 class Reducer:
     """Brings colors and regions to the overview's size, each only once."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, picture: Pixels) -> None:
+        """The colors get the `picture`'s transparency."""
         self._shape = shape
+        self._picture = picture
         self._lock = threading.Lock()
         self._colors: tuple[ref[Colored], Colored] | None = None
         self._masks = WeakKeyDictionary[Mask, Mask]()
 
     def colors(self, colored: Colored) -> Colored:
-        if colored.gray.shape == self._shape:
-            return colored
         with self._lock:
             if self._colors is None or self._colors[0]() is not colored:
-                self._colors = ref(colored), _reduced(colored, self._shape)
+                fits = colored.gray.shape == self._shape
+                small = replace(colored) if fits else _reduced(colored, self._shape)
+                self._colors = ref(colored), small.keep_alpha(self._picture)
             return self._colors[1]
 
     def _region(self, region: Region) -> Region:
@@ -59,8 +61,7 @@ class Reducer:
 
     def regions(self, regions: Sequence[Region]) -> list[Region]:
         """Return the regions that are not hidden, reduced."""
-        with self._lock:
-            return [self._region(region) for region in regions if not region.hidden]
+        return [self._region(region) for region in regions if not region.hidden]
 
 
 def enlarged(colored: Colored, gray: Planes) -> Colored:

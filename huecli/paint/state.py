@@ -56,7 +56,9 @@ class PaintState:
     def options(self, index: int) -> Options:
         """Return a picture's options as they were last kept."""
         options = self.records[index].options
-        return options if options.guess in self.commands else replace(options, guess=False)
+        if options.guess not in self.commands:
+            options = replace(options, guess=not options.guess)
+        return options
 
     def line(self, options: Options) -> CommandLine:
         """Return the command for some options. A model is sought only once one wants it."""
@@ -70,15 +72,17 @@ class PaintState:
 
     def _scan(self, index: int, line: CommandLine) -> Scan:
         preview = self._previews.get(index)
-        is_same_command = preview and type(preview.command) is type(line.command)
-        if preview and is_same_command and preview.scan.stamps == self.subjects[index].stamps():
-            return preview.scan
+        scan = preview and preview.scan
+        if scan and scan.serves(line.command) and scan.stamps == self.subjects[index].stamps():
+            return scan
         return Scan(self.subjects[index], line.command)
 
     def preview(self, index: int, options: Options) -> Preview:
         line = self.line(replace(options, saturation=1))  # that is applied last
         with self._opening:
             scan = self._scan(index, line)
+            if options.saturation != 1 and scan.is_page:  # but there to each print by itself
+                line = self.line(options)
             preview = self._previews.pop(index, None)
             if not preview or preview.scan is not scan or preview.command != line.command:
                 preview = Preview(line.command, scan, preview)

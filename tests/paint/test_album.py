@@ -4,10 +4,11 @@ import os
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.paint.page import click, draw, marked, settle
-from tests.support import load, needs_program, save
+from tests.support import load, needs_program, sample, save, scaled
 
 pytestmark = needs_program("chromium")
 
@@ -66,3 +67,26 @@ def test_a_save_during_a_save_is_done_after_it(paint, visit, boxes):
     assert np.argmax(load("gray_color.png")[30, 68]) == 2
     page.get_by_label("Saturation").fill("0.5")
     assert page.get_by_text(re.compile("^Saved")).count() == 0
+
+
+@pytest.mark.backbone
+@pytest.mark.segmenter
+def test_a_named_thing_is_proposed_in_the_next_picture_and_shares_its_color(paint, visit):
+    gray = scaled(sample("astronaut_gray"), 200, 200)
+    save("album/a.png", gray)
+    save("album/b.png", gray[:, ::-1])
+    page = visit(paint("album"))
+    click(page, "Fill")
+    draw(page, "#4060c0", (50, 130), width=200)
+    page.keyboard.press("F2")
+    page.keyboard.type("suit\n")
+    expect(page.locator("#kept")).to_have_text("Regions saved")
+    step(page, "Next picture", "b.png")
+    click(page, "Accept suit")
+    click(page, "Recolor suit")
+    click(page, "Cloth: red")
+    click(page, "Save all")
+    expect(page.get_by_text("2 pictures written.")).to_be_visible()
+    for result in load("album/color/a.png"), load("album/color/b.png")[:, ::-1]:
+        assert result[130, 50, 0] > result[130, 50, 2] + 40
+        assert np.ptp(result[20, 140]) == 0

@@ -1,5 +1,6 @@
 """The live color and the saved result are the command's own."""
 
+import io
 import json
 import os
 import shlex
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 from tests.paint.strokes import BLUE, COAT, RED, region, stroke
-from tests.support import PROGRAM, SAMPLES, gap, gray_of, load, psnr, sample, save, scaled
+from tests.support import PROGRAM, SAMPLES, gap, gray_of, load, psnr, rounded, sample, save, scaled
 
 
 @pytest.mark.parametrize(
@@ -153,3 +154,62 @@ def test_plain_painting_seeks_the_backbone_only_for_the_guess(paint, photo, monk
     tab = paint("gray.png --preset fast").open()
     assert tab.ask("POST", "/color", guess=False).status == 200
     assert b"HUECLI_MODEL must name" in tab.ask("POST", "/color", guess=True).body
+
+
+def test_a_negative_is_painted_as_its_positive_and_keeps_its_gray_spot(paint, cli, photo):
+    density = (photo / 255 * 0.9 + 0.05) ** -0.6
+    save("film.png", rounded(density / density.max() * [240, 170, 120]))
+    line = "film.png --negative"
+    tab = paint(line).open()
+    assert tab.server.ask("GET", "session").json()["hasSwitch"] is False
+    shown = load(io.BytesIO(tab.server.ask("GET", "pictures/0/original").body))
+    assert np.corrcoef(gray_of(shown).ravel(), gray_of(photo).ravel())[0, 1] > 0.8
+    tab.put_regions(COAT)
+    assert tab.ask("PUT", "/options", neutral=[90, 5]).status == 500
+    tab.ask("PUT", "/options", neutral=[80, 5]).json()
+
+    tab = paint(line).open()
+    [coat] = tab.about["regions"]["found"]
+    assert (coat["color"], tab.about["regions"]["file"]) == (COAT["color"], "film_regions.ora")
+    command = tab.ask("POST", "/command").json()["command"]
+    assert "--negative --neutral 80,5" in command
+    assert cli("", *shlex.split(command)[1:]).status == 0
+    assert np.array_equal(tab.color(regions=[coat]), load("film_color.png"))
+    assert not np.array_equal(tab.color(regions=[coat], neutral=None), load("film_color.png"))
+
+
+@pytest.mark.parametrize(("output", "signature"), [("out.psd", b"8BPS"), ("out.png", b"PK")])
+def test_layers_are_saved_as_the_result_or_beside_it(paint, photo, output, signature):
+    tab = paint(f"gray.png --preset fast -o {output}").open()
+    tab.put(RED)
+    tab.put_regions(COAT)
+    asked = {"format": ".ora"} if output == "out.png" else {}
+    written = tab.ask("POST", "/result", **asked).json()["output"]
+    assert Path(written).read_bytes().startswith(signature)
+    again = paint(f"gray.png --preset fast --regions {written} -o other.png").open()
+    assert [each["name"] for each in again.about["regions"]["found"]] == ["coat"]
+    again.put_regions()
+    assert os.path.exists("out_regions.ora")
+
+
+def test_an_overview_that_is_mended_in_part_equals_a_fresh_one(paint, photo):
+    save("clear.png", np.dstack([gray_of(photo), 255 - gray_of(photo)]))
+    tab = paint("clear.png --preset fast").open()
+    sash = region("#c03020", (30, 35), (70, 20))
+    for regions in [COAT], [COAT, sash], [sash, COAT], [sash | {"color": "#20a040"}, COAT], [COAT]:
+        tab.color(regions=[COAT, sash])
+        mended = tab.color(regions=regions)
+        tab.color(saturation=0)
+        assert np.array_equal(mended, tab.color(regions=regions))
+
+
+def test_an_added_stroke_is_shown_at_once_and_then_as_the_command_has_it(paint, cli, photo):
+    tab = paint("gray.png --guess").open()
+    before = tab.color(RED)
+    tab.put(RED, BLUE)
+    quick = tab.color(RED, BLUE, revision=1)
+    assert (quick[45, 70].argmax(), quick[10, 20].argmax()) == (2, 0)
+    tab.ask("POST", "/marks/refinement", strokes=[RED, BLUE]).json()
+    cli("colorize gray.png --scribbles gray_marks.png -o out.png")
+    assert np.array_equal(tab.color(RED, BLUE, revision=1), load("out.png"))
+    assert np.array_equal(tab.color(RED, revision=1), before)

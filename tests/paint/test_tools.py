@@ -219,7 +219,7 @@ def test_retouch_has_its_own_size_and_weakens_in_the_shade(paint, visit, cli, bo
     assert max(gap(seen(page, *left), dark), gap(seen(page, *right), light)) < 4
 
 
-def test_the_levels_that_a_note_advises_are_offered(paint, visit, photo):
+def test_a_faded_print_is_offered_levels_and_a_gray_spot(paint, visit, photo):
     save("flat.png", rounded(photo * [0.3, 0.25, 0.2] + [150, 100, 100]))
     page = visit(paint("flat.png --old-color restore"))
     y, x = np.unravel_index(gray_of(photo).argmin(), (60, 90))
@@ -230,3 +230,13 @@ def test_the_levels_that_a_note_advises_are_offered(paint, visit, photo):
     expect(page.locator("#original")).to_have_attribute("src", re.compile("levels%22%3Atrue"))
     settle(page)
     assert gap(gray_of(seen(page, x, y)[None, None]), before) > 10
+
+    tinted = seen(page, 80, 5)
+    click(page, "Gray spot")
+    draw(page, None, (80, 5))
+    expect(page.locator("#command")).to_contain_text("--neutral 80,5")
+    click(page, "Pan")
+    settle(page)
+    assert chroma_of(seen(page, 80, 5)) < 0.7 * chroma_of(tinted)
+    click(page, "Undo")
+    expect(page.get_by_text("No gray spot")).to_be_visible()

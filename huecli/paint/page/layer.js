@@ -2,7 +2,10 @@
 // Every change is sent to the server at once. Nothing is dropped because sending failed.
 
 import { CONFLICT, ask, bitmap, request } from "./api.js";
+import { afterColor } from "./live.js";
 import { withNamedColor } from "./names.js";
+
+const COLOR_FIRST = 400; // milliseconds for which writing regions waits, so as not to delay their color
 
 class Layer {
   problem = null; // the Refusal that keeps it from being saved
@@ -119,7 +122,8 @@ export class RegionLayer extends Layer {
   /** A file of regions takes a while, so only the newest of the changes that pile up is sent. */
   send(replace = false) {
     const revision = ++this.revision;
-    this.#writing = this.#writing.then(() => (replace || revision === this.revision) && this.put(replace));
+    const colored = () => Promise.race([afterColor(), new Promise((go) => setTimeout(go, COLOR_FIRST))]);
+    this.#writing = this.#writing.then(colored).then(() => (replace || revision === this.revision) && this.put(replace));
     this.sending = this.#writing.then(() => this.#refine());
     this.report(this.problem);
   }

@@ -10,7 +10,7 @@ import { clearColor, refresh, showWork } from "./live.js";
 import { download, redraw, showMarks } from "./marks.js";
 import { areNamesKept, names, startNames } from "./names.js";
 import { note, warn, withdraw, withdrawAllBut } from "./notices.js";
-import { areOptionsKept, options, optionsOf } from "./options.js";
+import { areOptionsKept, options, optionsOf, startOptions } from "./options.js";
 import { outlinesOf, showSelected, suggestFor } from "./outlines.js";
 import { letGo } from "./pointer.js";
 import { proposeFor } from "./proposals.js";
@@ -37,6 +37,7 @@ const HINTS = {
   mask: "Paint a new region by hand, or select one in the list to change it.",
   "mask, selected": "Paint to add to the region. Hold Alt to erase from it.",
   repaint: "Click a region or a mark to give it the brush's color. With Shift, all of its color change.",
+  spot: "Click something that was white or gray in life, and is neither in deep shade nor burnt out.",
   retouch: "This colors only what is under the brush. Hide the marks to erase nothing but retouching.",
 };
 
@@ -128,7 +129,7 @@ function showOriginal() {
 
 function showOptions() {
   $("keep").hidden = !keepsColors();
-  if (tool() === "keep" && $("keep").hidden) choose("brush");
+  if ($(tool()).hidden) choose("brush");
   refresh(draft);
   ringFor(draft);
   showCommand(draft);
@@ -140,7 +141,7 @@ async function changeOptions({ detail: change }) {
   markChanged();
   withdraw("result");
   showOptions();
-  if (!("levels" in change || ("guess" in change && owner.options.levels))) return;
+  if ("saturation" in change || "variant" in change) return; // the others may change the tones
   await owner.loadOriginal().catch(() => {}); // the color tells what is wrong
   if (owner === draft) showOriginal();
 }
@@ -233,7 +234,6 @@ $("redo").onclick = () => draft.redo();
 $("save").onclick = () => saveResult(draft);
 $("export").onclick = () => askForLayers(draft);
 $("save-all").onclick = () => saveAll(session.names, drafts);
-$("start").hidden = session.recolor;
 tools.addEventListener("change", showHint);
 regions.addEventListener("change", showHint);
 options.addEventListener("change", changeOptions);
@@ -246,6 +246,7 @@ addEventListener("beforeunload", (event) => {
   if (isSaving() || [...drafts.values()].some((each) => !each.isSaved)) event.preventDefault();
 });
 startNames(session.colors, session.unnamed);
+startOptions(session);
 startAlbum(session.names, open, isSettled);
 check();
 const place = Number(location.hash.slice(1)) - 1;

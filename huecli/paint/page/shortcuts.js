@@ -26,6 +26,7 @@ const SHORTCUTS = [
   { keys: ["B"], text: "Brush", button: "brush" },
   { keys: ["N"], text: "Neutral brush, for white, gray and black things", button: "neutral" },
   { keys: ["K"], text: "Keep a thing's color as it is", button: "keep" },
+  { keys: ["W"], text: "Name a spot that is gray, to take a cast away", button: "spot" },
   { keys: ["R"], text: "Repaint a region or a mark; with Shift, all of its color", button: "repaint" },
   { keys: ["T"], text: "Retouch only what is under the brush", button: "retouch" },
   { keys: ["E"], text: "Eraser, for marks and retouching", button: "eraser" },

@@ -6,6 +6,7 @@ import { $ } from "./dom.js";
 import { filling, masking, modeOf } from "./filling.js";
 import { areHidden, isMarked, showGrowingMark } from "./marks.js";
 import { flash } from "./notices.js";
+import { setSpot } from "./options.js";
 import { allRegions, recolor, select } from "./regions.js";
 import { isRetouched, showGrowingRetouch } from "./retouching.js";
 import { seenAt } from "./ring.js";
@@ -107,6 +108,7 @@ function clicking(act) {
 
 function pressed(name, keys) {
   if (name === "eyedropper") return clicking(pick);
+  if (name === "spot") return clicking((point) => view.contains(point) && setSpot(point.map(Math.floor)));
   if (name === "fill") return filling(keys);
   if (name === "mask") return masking(keys);
   select(null);
