@@ -25,6 +25,7 @@ class JobOptions:
     suffix: str | None = None  # of the results' format, if their names do not choose it
     srgb: bool = False  # results are converted to sRGB, and carry its profile
     preview_width: int = 0  # of the previews for a contact sheet, if one is wanted
+    label: str | None = None  # for PNG results, if the run lacks a model
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def _produce(job: Job, report: Report, progress: Progress) -> None:
 
         write_image(job.marks_output, for_editing(marks), Metadata(metadata.profile), run)
     if layering is None or photograph is None:
-        write_image(job.output, pixels, metadata, run, job.suffix)
+        write_image(job.output, pixels, metadata, run, job.suffix, job.options.label)
     else:
         from huecli.files.layers.results import write_layered
 

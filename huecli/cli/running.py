@@ -18,6 +18,7 @@ from huecli.batch.job import Job, JobOptions, Report, Task
 from huecli.batch.numbered import numbered_path
 from huecli.batch.plan import plan
 from huecli.batch.resources import default_workers
+from huecli.batch.resuming import ModelRecord
 from huecli.batch.work import run_job
 from huecli.cli.options import Run, Tuning
 from huecli.cli.terminal import Bars, Notes, as_text, say
@@ -219,8 +220,9 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
         options, run.words, run.output, paths, run.save_marks, run.recursive, by_order, run.note
     )
     # Only now are models sought, so that a mistake in the names does not wait for a download.
-    command = command.decided(paths, partial(has_model, run.note, run.progress, run.quiet))
-    options = replace(options, command=command)
+    models = ModelRecord(partial(has_model, run.note, run.progress, run.quiet))
+    command = command.decided(paths, models.has)
+    options = replace(options, command=command, label=models.label)
     jobs = [replace(job, options=options) for job in jobs]
     if run.sheet:
         from huecli.batch import sheet
@@ -229,6 +231,8 @@ def run_images(kind: type[Command], run: Run, tuning: Tuning | None = None, **fl
     remove_partial_files(written := [path for job in jobs for path in job.outputs])
     if len(jobs) > 1 and not run.skip_existing:
         mark_outdated(filter(is_written, written))
+    elif len(jobs) > 1:
+        models.outdate_lesser_results(jobs, run.note)
     try:
         reports = _run_jobs(jobs, run)
         counts = Counter(report.status for report in reports.values())

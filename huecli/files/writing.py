@@ -57,15 +57,15 @@ def require_writable_kind(path: str, suffixes: tuple[str, ...]) -> None:
         raise UsageError("will not write image bytes to a terminal; redirect them or name a file")
 
 
-def _encode(pixels: Pixels, metadata: Metadata, suffix: str) -> bytes:
+def _encode(pixels: Pixels, metadata: Metadata, suffix: str, label: str | None) -> bytes:
     if suffix == ".npy":
         file = io.BytesIO()
         np.save(file, pixels)
         return file.getvalue()
     if suffix == ".png":
-        from huecli.files.formats import png
+        from huecli.files.labels import encode_labeled
 
-        return png.encode(pixels, metadata)
+        return encode_labeled(pixels, metadata, label)
     if suffix in DEEP_SUFFIXES:
         from huecli.files.formats import tiff
 
@@ -98,11 +98,16 @@ def write_bytes(path: str, data: Content, run: str = "") -> None:
 
 
 def write_image(
-    path: str, pixels: Pixels, metadata: Metadata, run: str = "", suffix: str | None = None
+    path: str,
+    pixels: Pixels,
+    metadata: Metadata,
+    run: str = "",
+    suffix: str | None = None,
+    label: str | None = None,
 ) -> None:
-    """Write pixels in the format of `suffix`, or else in that of the name."""
+    """Write pixels in the format of `suffix`, or else in that of the name. A PNG gets the label."""
     try:
-        data = _encode(pixels, metadata, suffix or suffix_of(path))
+        data = _encode(pixels, metadata, suffix or suffix_of(path), label)
     except (OSError, ValueError, RuntimeError) as error:
         raise FileError(path, f"cannot be written: {reason(error)}; try .png or .tif") from None
     write_bytes(path, data, run)

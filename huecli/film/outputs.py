@@ -11,9 +11,9 @@ from huecli.errors import unwritable
 from huecli.files.film import Film
 from huecli.files.film.dry_run import dry_run
 from huecli.files.film.encoding import is_whole_part, write_part
-from huecli.files.film.labels import encode_frame
 from huecli.files.film.target import VideoTarget
 from huecli.files.film.writing import Contents, write_video
+from huecli.files.labels import encode_labeled
 from huecli.files.replacing import remove_partial_files, scratch_file
 from huecli.files.writing import is_finished, write_bytes
 from huecli.film.shot_store import ShotStore
@@ -62,7 +62,9 @@ class FolderOutput:
         def write(frame: tuple[int, Pixels]) -> None:
             path = frame_path(self.folder, self.film, frame[0])
             if not (self.skip_existing and is_finished(path)):
-                write_bytes(path, encode_frame(frame[1], self.film.metadata, self.label), self.run)
+                write_bytes(
+                    path, encode_labeled(frame[1], self.film.metadata, self.label), self.run
+                )
 
         deque(lazy_map(write, zip(numbers, frames, strict=True)), maxlen=0)
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from huecli.files.film.labels import label_of
+from huecli.files.labels import label_of
 from huecli.files.replacing import mark_outdated
 from huecli.files.writing import is_finished
 from huecli.runtime.progress import Note

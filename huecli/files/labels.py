@@ -1,7 +1,7 @@
-"""PNG frames with a label that says which model colored them.
+"""PNG files with a label that says which model colored them.
 
 It is a text chunk right after the header, so reading it takes one short read. An editor that saves
-the frame moves or drops it, and the frame then counts as the user's own.
+the file moves or drops it, and the file then counts as the user's own.
 """
 
 from contextlib import suppress
@@ -15,7 +15,7 @@ HEADER_END = len(png.SIGNATURE) + 25  # IHDR has 13 bytes, with a length, a kind
 LONGEST = 200  # bytes of a label
 
 
-def encode_frame(pixels: Pixels, metadata: Metadata, label: str | None) -> bytes:
+def encode_labeled(pixels: Pixels, metadata: Metadata, label: str | None) -> bytes:
     data = png.encode(pixels, metadata)
     if label is None:
         return data
@@ -24,7 +24,7 @@ def encode_frame(pixels: Pixels, metadata: Metadata, label: str | None) -> bytes
 
 
 def label_of(path: str) -> str | None:
-    """Return a frame's label, or None if it has none or cannot be read."""
+    """Return a file's label, or None if it has none or cannot be read."""
     with suppress(OSError), open(path, "rb") as file:
         file.seek(HEADER_END)
         length = int.from_bytes(file.read(4))
