@@ -15,7 +15,7 @@
 ; Save GIMP's own composite of a file's layers.
 (define (composite path output)
   (let ((image (open-image path)))
-    (gimp-image-merge-visible-layers image CLIP-TO-IMAGE)
+    (gimp-image-flatten image)
     (save-image image output)
     (gimp-image-delete image)))
 

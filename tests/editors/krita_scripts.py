@@ -19,7 +19,10 @@ def _settle(document):
 
 
 def _open(name):
+    Krita.instance().setBatchmode(True)  # or an error would wait in a dialog
     document = Krita.instance().openDocument(os.path.abspath(name))
+    Krita.instance().setBatchmode(False)
+    assert document, f"Krita cannot open {name}"
     document.setBatchmode(True)
     _settle(document)
     return document

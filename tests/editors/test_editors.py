@@ -11,13 +11,19 @@ from tests.files.layers.documents import GREEN
 from tests.oracles import LUMA
 from tests.support import SAMPLES, gap, hue_of, layer_of, load, psnr, sample, save
 
-LEAST_DECIBELS = {"Krita": 45, "psd-tools": 45, "GIMP": 30}  # GIMP has no mode for this luminance
+LEAST_DECIBELS = {
+    ("Krita", "psd"): 50,
+    ("Krita", "ora"): 50,
+    ("psd-tools", "psd"): 45,
+    ("GIMP", "psd"): 30,  # its LCh Color keeps another luminance
+    ("GIMP", "ora"): 22,  # and so does its HSL Color
+}
 
 
 def test_each_editor_shows_the_flat_result(tmp_path):
     scores = measure(PHOTOGRAPHS, tmp_path)
-    assert {reader for reader, _, _ in scores} == LEAST_DECIBELS.keys()
-    assert {key: each for key, each in scores.items() if min(each) < LEAST_DECIBELS[key[0]]} == {}
+    assert {reader for reader, _, _ in scores} == {"Krita", "psd-tools", "GIMP"}
+    assert {key: each for key, each in scores.items() if min(each) < LEAST_DECIBELS[key[:2]]} == {}
 
 
 @pytest.mark.parametrize("suffix", ["psd", "ora"])

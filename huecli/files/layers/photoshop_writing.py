@@ -48,7 +48,7 @@ class TooLarge(Exception):
 
 
 class _Encoder:
-    """Compresses planes as Photoshop does: run lengths at 8 bits, and predicted zip at 16."""
+    """Compresses planes by run lengths. Krita 5.1 cannot open zipped layers that have masks."""
 
     def __init__(self, depth: int, version: int) -> None:
         self.depth = depth
@@ -63,11 +63,7 @@ class _Encoder:
     def channel(self, plane: Pixels) -> records.ChannelData:
         if not plane.size:
             return records.ChannelData(Compression.RAW, b"")
-        if self.depth == 8:
-            return records.ChannelData(Compression.RLE, b"".join(self.packed(plane)))
-        differences = np.diff(plane, prepend=np.uint16(0)).astype(">u2")
-        data = imagecodecs.deflate_encode(differences.tobytes(), 1)
-        return records.ChannelData(Compression.ZIP_WITH_PREDICTION, data)
+        return records.ChannelData(Compression.RLE, b"".join(self.packed(plane)))
 
     def widened(self, plane: Pixels) -> Pixels:
         """Return a plane of any type at the file's depth."""
@@ -98,7 +94,8 @@ def _layer(
         box = box if fills_canvas else drawn
     colors = np.empty((3, *box_shape(box)), f"uint{encoder.depth}")
     if drawing.color:
-        colors[:] = from_levels(np.array(drawing.color, np.float32), encoder.depth)[:, None, None]
+        plain = from_levels(np.array(drawing.color, np.float32), 8)  # only equal bytes make runs
+        colors[:] = encoder.widened(plain)[:, None, None]
     _draw(drawing.colors, drawn, colors[:, *relative_to(drawn, box)])
     if alpha is None:
         alpha = np.broadcast_to(np.array(full_scale(colors), colors.dtype), box_shape(box))
