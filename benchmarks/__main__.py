@@ -9,7 +9,18 @@ from pathlib import Path
 import click
 
 import huecli
-from benchmarks import cases, commands, film, kernels, painting, prints, quality, selecting, speed
+from benchmarks import (
+    cases,
+    commands,
+    film,
+    kernels,
+    layers,
+    painting,
+    prints,
+    quality,
+    selecting,
+    speed,
+)
 from huecli.files.folders import images_in
 from huecli.runtime.threads import available_cores
 
@@ -19,6 +30,7 @@ PARTS = {
     "scaling": speed.report_scaling,
     "selecting": selecting.report,
     "painting": painting.report,
+    "layers": layers.report,
     "prints": prints.report,
     "film": film.report,
     "kernels": kernels.report,

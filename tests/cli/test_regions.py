@@ -2,17 +2,21 @@
 
 import json
 import os
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from distributed import LocalCluster
 
 from huecli.files import color_tags, profiles
 from huecli.files.layers.regions import write_regions
+from tests.batch.test_workers import LOOPBACK
+from tests.files import builders
 from tests.files.layers.documents import GRAY, GREEN, PHOTOGRAPH, RED, REGIONS, shown
 from tests.oracles import LUMA
-from tests.support import gap, hue_of, load, save
+from tests.support import PROGRAM, gap, hue_of, load, save
 
 COVERED = (REGIONS[0].mask.whole() > 0) | (REGIONS[1].mask.whole() > 0)
 SPOON = np.s_[35, 60]
@@ -72,6 +76,22 @@ def test_a_folder_pairs_regions_and_does_without_missing_ones(cli):
     ]
     assert "3 done, 0 skipped, 0 failed; 1 had no regions" in ending.err
     assert has_hue(load("out/b.png")[SPOON], RED)
+
+
+def test_regions_and_named_colors_reach_a_cluster(cli):
+    line = "colorize-scribbles album/a.png album/b.png --regions album --color cup=#3c9646"
+    cli(f"{line} --format ora -o here")
+    with LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as local:
+        assert cli(f"{line} --format ora -o there --scheduler", local.scheduler_address).status == 0
+    for name in "a.ora", "b.ora":
+        assert Path("there", name).read_bytes() == Path("here", name).read_bytes()
+
+
+def test_layers_go_through_pipes():
+    line = [*PROGRAM, "colorize-scribbles", "gray.png", "--regions", "-", "--format", "psd"]
+    regions = Path("r.ora").read_bytes()
+    done = subprocess.run([*line, "-o", "-"], input=regions, capture_output=True, check=True)
+    assert (builders.read(done.stdout).pixels == shown(REGIONS)).all()
 
 
 def test_files_of_regions_are_no_inputs(cli):
