@@ -144,10 +144,12 @@ def test_stray_hairs_before_a_plain_backdrop_are_taken_but_not_the_gaps():
 
 
 @pytest.mark.parametrize(
-    ("rim", "is_taken"), [((20, -10), True), ((0, 0), False), ((10, 25), False)]
+    ("rim", "edge_width", "is_taken"),
+    [((20, -10), 16, True), ((0, 0), 16, False), ((10, 25), 16, False), ((20, -10), 1, False)],
 )
-def test_a_rim_of_the_things_old_color_is_taken_but_no_other_color(rim, is_taken):
-    logits = np.tile(np.float32(np.repeat([5, -2, -10], [30, 6, 28])), (64, 1))
+def test_a_rim_of_the_things_old_color_is_taken_beyond_a_fuzzy_edge(rim, edge_width, is_taken):
+    steps = np.interp(np.arange(64), [30 - edge_width, 30, 35, 36], [5, -1, -2, -10])
+    logits = np.tile(np.float32(steps), (64, 1))
     tint = np.zeros((2, 64, 64), np.float32)
     tint[..., :30] = np.reshape((20, -10), (2, 1, 1))
     tint[..., 30:36] = np.reshape(rim, (2, 1, 1))
