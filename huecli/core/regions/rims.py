@@ -24,7 +24,7 @@ CEILING = 1.5  # above which they do not rise, so that the gray can still shape 
 
 
 def _mean_nearby(values: Planes, weight: Planes) -> tuple[Planes, Planes]:
-    """Return the weighted mean of some planes around each cell, and how far there is any, from 0 to 1."""
+    """Return the weighted mean of some planes around each cell, and from 0 to 1 if it has one."""
     coarse = divided(weight.shape, REDUCTION)
     sums = np.stack([resize(plane, coarse, BOX) for plane in (weight, *(weight * values))])
     total, *planes = blur(sums, SAMPLING)
@@ -35,7 +35,7 @@ def _mean_nearby(values: Planes, weight: Planes) -> tuple[Planes, Planes]:
 
 def _fuzziness(logits: Planes) -> Planes:
     """Return how far the nearest stretch of the edge is one that the logits cross slowly."""
-    slope = magnitude(np.stack(np.gradient(logits)))
+    slope = np.hypot(np.gradient(logits, axis=0), np.gradient(logits, axis=1))
     is_edge = dilate(logits > 0, 1) & dilate(logits <= 0, 1)
     [mean_slope], _ = _mean_nearby(slope[None], is_edge.astype(np.float32))
     return 1 - smoothstep(mean_slope, *CRISP)
