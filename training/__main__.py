@@ -11,7 +11,7 @@ from training import train_appraiser, train_film, train_guesser, train_head, tra
 from training.backbone import Backbone
 from training.describe import DRAWINGS, describe
 from training.export import reference
-from training.fitting import fit, refining
+from training.fitting import averaged, fit, refining
 from training.views import Views
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,13 +29,16 @@ COURSES = {
 @click.option("--work", type=Path, default="out/model", help="For the views and checkpoints.")
 @click.option("--only", type=click.Choice(COURSES), multiple=True, help="Leave the others alone.")
 @click.option("--refine", is_flag=True, help="Start from the weights in this checkout.")
+@click.option(
+    "--keep", type=click.FloatRange(0, 1), default=0, help="The share of those that --refine keeps."
+)
 @click.option("--steps", type=click.IntRange(1), help="For each network, in place of its own.")
 @click.option("--seed", type=click.IntRange(0), default=0)
 @click.option("--threads", type=click.IntRange(1), default=1)
 @click.option("--float32", is_flag=True, help="Quicker on a processor without bfloat16.")
 def train(
-    folder: Path, work: Path, only: tuple[str, ...], refine: bool, steps: int | None, seed: int,
-    threads: int, float32: bool,
+    folder: Path, work: Path, only: tuple[str, ...], refine: bool, keep: float, steps: int | None,
+    seed: int, threads: int, float32: bool,
 ) -> None:  # fmt: skip
     """Train on the color photographs under FOLDER, and replace the weights in this checkout.
 
@@ -63,7 +66,11 @@ def train(
         # A full run must not go on from a refining run's checkpoint, nor the reverse.
         checkpoint = work / (f"{name}-refined.pt" if refine else f"{name}.pt")
         fit(course._replace(steps=steps or course.steps), views, held_out, checkpoint, seed)
-        np.savez_compressed(path, **course.network.exported())
+        weights = course.network.exported()
+        if refine and keep:
+            weights = averaged(weights, dict(np.load(path)), keep)
+            course.network.adopt(weights, lambda: None)
+        np.savez_compressed(path, **weights)
         click.echo(f"wrote {path}")
     np.savez_compressed(ROOT / "tests/core/model/model_reference.npz", **reference(*networks))
 

@@ -57,6 +57,20 @@ def refining(course: Course, weights: Mapping[str, np.ndarray], views: Views) ->
     return course._replace(steps=round(GENTLER * course.steps), rate=GENTLER * course.rate)
 
 
+def averaged(
+    refined: Mapping[str, np.ndarray], start: Mapping[str, np.ndarray], share: float
+) -> dict[str, np.ndarray]:
+    """Return refined weights with a share of those they started from (Wortsman et al., 2022).
+
+    That keeps some of what was learned from photographs that the refining did not see.
+    """
+    result = dict(refined)
+    for name in refined.keys() & start.keys():
+        mean = share * start[name].astype(float) + (1 - share) * refined[name].astype(float)
+        result[name] = mean.astype(refined[name].dtype)
+    return result
+
+
 def rate_at(step: int, steps: int) -> float:
     """Return a share of the full rate. It falls steeply at first, as small batches are noisy."""
     cooled = max(0, 1 - (1 - step / steps) / COOLDOWN)

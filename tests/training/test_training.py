@@ -46,8 +46,9 @@ def test_a_folder_becomes_weights_that_the_package_runs_as_pytorch_does(python, 
 
 def test_one_network_is_refined_from_its_weights_and_the_others_are_left(python, tmp_path):
     save(tmp_path / "photos/astronaut.png", sample("astronaut"))
-    done = python("training photos --refine --only guesser --steps 1 --float32 --threads 2")
+    done = python("training photos --refine --only guesser --steps 1 --keep 0.5 --float32")
     assert done.returncode == 0, done.stderr
+    assert [path.name for path in tmp_path.glob("out/model/*.pt")] == ["guesser-refined.pt"]
     for shipped in (ROOT / WEIGHTS).iterdir():
         is_same = shipped.read_bytes() == (tmp_path / WEIGHTS / shipped.name).read_bytes()
         assert is_same == (shipped.stem != "guesser")

@@ -34,7 +34,8 @@ class Kinds(NamedTuple):
 
     @property
     def is_faded(self) -> bool:
-        return self.has_color and self.faded > self.color
+        """In doubt, a picture is sound, as any film has a slight cast."""
+        return self.has_color and self.faded > 2 * self.color
 
 
 @single_threaded_blas()
