@@ -32,10 +32,9 @@ def test_faded_prints_on_a_page_are_restored_as_alone():
     result = huecli.colorize(page, old_color="restore", levels=True)
     assert np.array_equal(result[PAPER], page[PAPER])
     assert gap(result[THIRD], huecli.colorize(page[THIRD], old_color="restore", levels=True)) <= 1
-    tilted = page_of(PHOTOS, PLACES)[0][90:190, 390:530]
-    assert color_error(result[90:190, 390:530], tilted) < 0.6 * color_error(
-        page[90:190, 390:530], tilted
-    )
+    alone = huecli.colorize(faded(PHOTOS[1]), old_color="restore", levels=True)
+    tilted = huecli.split(result)[1].pixels
+    assert color_error(tilted[8:160, 8:230], alone[8:160, 8:230]) < 3
 
 
 def test_a_stroke_on_a_page_changes_its_own_print_only():

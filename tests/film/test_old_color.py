@@ -72,5 +72,5 @@ def test_levels_are_the_same_for_a_whole_shot(cli):
 
 
 def test_tints_are_for_stills():
-    with pytest.raises(ValueError, match="auto, keep, replace or restore, not 'tints'"):
+    with pytest.raises(ValueError, match="auto, keep, replace, restore or mend, not 'tints'"):
         huecli.colorize_film(FADED, guess=True, old_color="tints")

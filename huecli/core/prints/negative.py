@@ -40,7 +40,6 @@ THINNEST = 0.25  # the least range of densities that is spread; a blank frame's 
 UNEQUAL = 1.45  # the most that one layer's contrast exceeds another's
 USUAL_RANGE = 1.4  # of a negative's densities
 SATURATION = 1.2  # makes up for what each dye absorbs in the other channels
-BALANCE = 0.5  # how far the appraiser's correction applies
 # How far the channels stray from one another, as a share of the contrast: at most in a negative
 # that is surely gray, and at least in one that surely has color. The appraiser judges the others.
 SURELY_GRAY = 0.07
@@ -83,12 +82,11 @@ def _colorfulness(rgb: Planes, film: Indices) -> float:
 def _lift(median: float, density_range: float) -> float:
     """Return how much to lighten a picture whose median lies at this share of its range.
 
-    As a printer does, this lightens a very dark one somewhat. It goes further if a few bright
-    lights have made the range longer than a print can show.
+    Only a dark one is lightened, as far as a few bright lights have made its range longer than a
+    print can show.
     """
     darkness = (1 - median) / max(median, 0.05)
-    length = max(1, density_range / USUAL_RANGE)
-    return float(np.clip(darkness / 2, 1, 2) ** 0.4 * np.clip(darkness, 1, length))
+    return float(np.clip(darkness, 1, max(1, density_range / USUAL_RANGE)))
 
 
 class Negative(NamedTuple):
@@ -127,8 +125,7 @@ class Negative(NamedTuple):
             negative = cls._spread_over(samples)
             pictures = [negative._within(rgb, film) for rgb, film in copies]
             if colorfulness > SURELY_COLOR or any(kinds_of(each).has_color for each in pictures):
-                balance = Restoration.of(pictures, None)._replace(share=BALANCE)
-                return negative._replace(balance=balance)
+                return negative._replace(balance=Restoration.of(pictures, None))
         return cls._spread_over(luminance(samples)[None])
 
     def _exposed(self, scan: Planes) -> Planes:

@@ -6,6 +6,7 @@ from huecli.core.color.space import VISIBLE, luminance, luminance_of, magnitude,
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, is_gray
 from huecli.core.imaging.filters import blur
 from huecli.core.imaging.resample import resize_colors, sampled, working_shape
+from huecli.core.imaging.tone import Levels
 from huecli.core.model.appraiser import Appraiser, Kinds
 from huecli.core.model.layout import CELL, THUMBNAIL
 from huecli.core.prints.border import find_inside
@@ -13,6 +14,7 @@ from huecli.runtime.threads import single_threaded_blas
 from huecli.settings import OldColor
 
 SURE = 0.9  # the chance from which a judgment needs no note
+SOUND_GAIN = 1.5  # few sound photographs need their tones stretched further than this
 
 
 def _reduced(image: Pixels, shape: tuple[int, ...]) -> Planes:
@@ -25,12 +27,27 @@ def thumbnail(image: Pixels) -> Planes:
     return _reduced(image, (THUMBNAIL, THUMBNAIL))
 
 
+def weighing_tones(kinds: Kinds, rgb: Planes) -> Kinds:
+    """Return a thumbnail's chances, with fading likelier if much of the range of tones is gone.
+
+    The appraiser goes by color, and passes a slide whose dyes have all weakened alike.
+    """
+    gain = Levels.of(luminance(rgb).ravel(), most_gain=4).gain
+    if gain <= SOUND_GAIN or not kinds.has_color:
+        return kinds
+    odds = max(kinds.faded, 0.03) / max(kinds.color, 1e-6) * (gain / SOUND_GAIN) ** 8
+    color = (1 - kinds.monochrome) / (1 + odds)
+    weighed = Kinds(kinds.monochrome, color, odds * color)
+    return weighed if weighed.has_color else kinds
+
+
 def kinds_of(image: Pixels) -> Kinds:
     """Judge what lies within any border or mount."""
     if is_gray(image) or np.ptp(thumbnail(image), axis=0).max() < 1:
         return Kinds(1, 0, 0)
     image = sampled(image, working_shape(image.shape, 1))
-    return Appraiser(thumbnail(find_inside(luminance_of(image), alpha_of(image)).crop(image))).kinds
+    rgb = thumbnail(find_inside(luminance_of(image), alpha_of(image)).crop(image))
+    return weighing_tones(Appraiser(rgb).kinds, rgb)
 
 
 def _tones(rgb: Planes) -> Planes:

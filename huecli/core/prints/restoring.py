@@ -1,8 +1,8 @@
 """Bring back faded color by one smooth map of a picture's own colors.
 
-The appraiser says what each place once was, helped by the guess. Only the part of that which is a
-function of the place's present color is used, so nothing is invented locally. Where the appraiser
-sees that the fade is uneven, the map also varies slowly across the picture.
+The appraiser says what each place once was, helped by the guess and by each dye's levels. Only the
+part of that which is a function of the place's present color is used, so nothing is invented
+locally. Where the appraiser sees an uneven fade, the map also varies slowly across the picture.
 """
 
 from collections.abc import Sequence
@@ -13,18 +13,25 @@ import numpy as np
 from huecli.core.color.render import Colored
 from huecli.core.color.space import from_chroma, luminance, luminance_of, to_chroma
 from huecli.core.imaging.arrays import Pixels, Planes, alpha_of, rgb_planes
+from huecli.core.imaging.filters import smoothstep
 from huecli.core.imaging.resample import resize, working_shape
+from huecli.core.imaging.tone import Levels
 from huecli.core.model.appraiser import Appraiser, hints_of, place_terms
 from huecli.core.model.backbone import token_grid, tokens_of
 from huecli.core.model.layout import CELL, THUMBNAIL, UNIT
 from huecli.core.model.seen import SEEN, TOKEN_SIDE, leveled
 from huecli.core.prints.border import PictureArea, find_inside
-from huecli.core.prints.own_color import thumbnail
+from huecli.core.prints.dye_levels import with_dyes_leveled
+from huecli.core.prints.own_color import thumbnail, weighing_tones
 from huecli.pretrained import Pretrained
 from huecli.runtime.threads import single_threaded_blas
 
-GUESSED = 0.25  # the share of the guess that is added, as the mean of what may have been is pale
-UNEVEN = 0.6  # the chance of an uneven fade from which the map depends on the place too
+GUESSED = 0.3  # the share of the guess that is added, as the mean of what may have been is pale
+LEVELED = 0.55  # the weight of the dyes' own levels, whose errors are unlike the appraiser's
+LEVELED_IF_UNEVEN = 0.2  # they know of one fade only
+MOST_CONTRAST = 1.15  # the most that chroma rises along with the levels
+DOUBT = 0.05, 0.6  # the chances of fading at which the map begins to apply, and applies in full
+UNEVEN = 0.3  # the chance of an uneven fade from which the map depends on the place too
 
 
 def _terms(rgb: Planes, tones: tuple[float, float], places: list[Planes]) -> list[Planes]:
@@ -56,13 +63,31 @@ def _hints(picture: Pixels, backbone: Pretrained | None) -> Planes:
     return hints_of(tokens_of(backbone.tensors(), gray, grid), gray)
 
 
+class _Estimate(NamedTuple):
+    """What a thumbnail was like before it faded."""
+
+    chroma: Planes  # (side, side, 2)
+    sound: float  # the chance that it has not faded
+    is_uneven: bool
+
+
+def _estimate(rgb: Planes, hints: Planes, may_vary: bool) -> _Estimate:
+    appraiser = Appraiser(rgb)
+    chroma, uneven = appraiser.unfaded(hints)
+    is_uneven = may_vary and uneven > UNEVEN
+    by_levels = np.dstack(list(to_chroma(with_dyes_leveled(rgb))))
+    chroma += (LEVELED_IF_UNEVEN if is_uneven else LEVELED) * (by_levels - chroma)
+    chroma += GUESSED * UNIT * hints[..., :2].repeat(CELL, 0).repeat(CELL, 1)
+    return _Estimate(chroma, weighing_tones(appraiser.kinds, rgb).color, is_uneven)
+
+
 class Restoration(NamedTuple):
     """The map of one picture, or of all frames of a shot."""
 
     weights: list[list[float]]  # of the terms, for each plane of chroma
     tones: tuple[float, float]  # the darkest and the lightest that it was fitted to
     inside: PictureArea
-    share: float  # how far it applies: the chance that the picture is no sound one
+    share: float  # how far it applies, from 0 for a picture that is surely sound
     is_uneven: bool  # whether it varies across the picture
 
     @classmethod
@@ -75,24 +100,28 @@ class Restoration(NamedTuple):
         With `may_vary`, the fade of a single picture may be found to be uneven.
         """
         inside = find_inside(luminance_of(images[0]), alpha_of(images[0]))
-        thumbnails, wanted, sound, uneven = [], [], [], []
-        for picture in map(inside.crop, images):
-            thumbnails.append(thumbnail(picture))
-            appraiser = Appraiser(thumbnails[-1])
-            hints = _hints(picture, backbone)
-            chroma, uneven_chance = appraiser.unfaded(hints)
-            wanted.append(chroma + GUESSED * UNIT * hints[..., :2].repeat(CELL, 0).repeat(CELL, 1))
-            sound.append(appraiser.kinds.color)
-            uneven.append(uneven_chance)
-        is_uneven = may_vary and len(images) == 1 and uneven[0] > UNEVEN
+        pictures = [inside.crop(image) for image in images]
+        thumbnails = [thumbnail(picture) for picture in pictures]
+        may_vary = may_vary and len(images) == 1
+        estimates = [
+            _estimate(rgb, _hints(picture, backbone), may_vary)
+            for rgb, picture in zip(thumbnails, pictures, strict=True)
+        ]
+        is_uneven = estimates[0].is_uneven
         side = range(THUMBNAIL)
         places = _places((slice(0, THUMBNAIL),) * 2, side, side) if is_uneven else []
         rgb = np.hstack(thumbnails)
         tones = float(luminance(rgb).min()), float(luminance(rgb).max())
         terms = np.stack([each.ravel() for each in _terms(rgb, tones, places)], dtype=float)
-        targets = np.vstack(wanted).reshape(-1, 2)
+        targets = np.vstack([each.chroma for each in estimates]).reshape(-1, 2)
         weights = np.linalg.solve(terms @ terms.T + np.eye(len(terms)), terms @ targets)
-        return cls(weights.T.tolist(), tones, inside, 1 - float(np.mean(sound)), is_uneven)
+        share = float(smoothstep(1 - np.mean([each.sound for each in estimates]), *DOUBT))
+        return cls(weights.T.tolist(), tones, inside, share, is_uneven)
+
+    def for_levels(self, levels: Levels) -> "Restoration":
+        """Return the map for a luminance with these levels, whose contrast needs more chroma."""
+        gain = min(levels.gain, MOST_CONTRAST)
+        return self._replace(weights=(gain * np.array(self.weights)).tolist())
 
     def colored(self, image: Pixels, gray: Planes) -> Colored:
         """Return a picture's restored colors. Its border becomes neutral."""

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import huecli
+from huecli.core.prints import restoring
 from tests.oracles import LUMA
-from tests.prints import CUP, PORTRAIT, color_error, faded, in_oval, mounted
+from tests.prints import CUP, PORTRAIT, color_error, faded, in_oval, mounted, slide_without
 from tests.support import chroma_of, gap, gray_of, hue_of, layer_of, load, psnr, rounded, save
 
 FADED = faded(PORTRAIT)
@@ -22,6 +23,23 @@ def test_the_cast_goes_and_the_pictures_own_colors_come_back(restored):
     assert gap(restored @ LUMA, FADED @ LUMA) <= 0.501
     suit = restored[SUIT].mean(axis=(0, 1))  # which no guess makes orange
     assert (5 < hue_of(suit) < 35, chroma_of(suit) > 50) == (True, True)
+
+
+@pytest.mark.parametrize("channel", range(3), ids=["cyan", "magenta", "yellow"])
+def test_the_loss_of_any_dye_is_mended(channel):
+    slide = slide_without(PORTRAIT, channel)
+    mended = huecli.colorize(slide, old_color="restore")
+    assert color_error(mended, PORTRAIT) < 0.65 * color_error(slide, PORTRAIT)
+
+
+def test_a_fade_that_varies_across_the_print_is_evened_out(monkeypatch):
+    exposure = np.linspace(0.3, 1, 256)[:, None]
+    old = rounded(PORTRAIT + exposure * (slide_without(PORTRAIT, 1).astype(float) - PORTRAIT))
+    errors = []
+    for least_chance in 0, 1:  # so that the fade is taken for uneven, and then for even
+        monkeypatch.setattr(restoring, "UNEVEN", least_chance)
+        errors.append(color_error(huecli.colorize(old, old_color="restore"), PORTRAIT))
+    assert errors[0] < 0.95 * errors[1]
 
 
 def test_it_is_one_map_of_the_colors(restored):

@@ -14,7 +14,7 @@ from huecli.core.prints.pages.finding import prints_on_page
 from huecli.core.prints.pages.lines import Points
 from huecli.core.prints.restoring import Restoration
 from huecli.core.prints.tints import with_tints
-from huecli.core.prints.treatment import treatment_of
+from huecli.core.prints.treatment import Treatment, treatment_of
 from huecli.core.regions.selector import Selector
 from huecli.core.scene.scene import Scene
 from huecli.core.stills.correction import Prepared, correcting
@@ -65,9 +65,10 @@ class _Colorizer:
         colored.measured["guessed"] = True
         return colored
 
-    def treated(self, image: Pixels, neutral: Spot | None, progress: Progress) -> _Treated:
+    def treated(
+        self, image: Pixels, treatment: Treatment, neutral: Spot | None, progress: Progress
+    ) -> _Treated:
         settings = self.settings
-        treatment = treatment_of(image, settings, neutral is not None)
         notes = list(treatment.notes)
         gray = luminance_of(image)
         alpha = alpha_of(image)
@@ -87,7 +88,8 @@ class _Colorizer:
                 notes.append("the sources are not used, as its own color is kept")
         elif is_restored:
             progress("coloring", 0, 3)
-            own = Restoration.of([image], settings.backbone, may_vary=True).colored(image, gray)
+            restoration = Restoration.of([image], settings.backbone, may_vary=True)
+            own = restoration.for_levels(levels).colored(image, gray)
             colored = own = neutralized(own, neutral) if neutral else own
             if self.exemplar:
                 colored = self.exemplar.transfer(scene, settings, progress, scene.tint_of(own))
@@ -101,7 +103,10 @@ class _Colorizer:
         return _Treated(colored, Selector(scene, own, shown=colored), levels)
 
     def treated_print(self, image: Pixels, neutral: Spot | None) -> tuple[Colored, Levels]:
-        colored, _, levels = self.treated(image, neutral, silent)
+        margin = min(image.shape[:2]) // 50  # into which the paper's color bleeds
+        inner = image[margin : len(image) - margin, margin : image.shape[1] - margin]
+        treatment = treatment_of(inner, self.settings, neutral is not None)
+        colored, _, levels = self.treated(image, treatment, neutral, silent)
         return colored, levels
 
 
@@ -129,7 +134,8 @@ def prepare_guess(
     colorizer = _Colorizer(exemplar, settings, levels)
     outlines = outlines_to_treat(image, settings)
     if not outlines:
-        colored, selector, _ = colorizer.treated(image, neutral, progress)
+        treatment = treatment_of(image, settings, neutral is not None)
+        colored, selector, _ = colorizer.treated(image, treatment, neutral, progress)
         return correcting(colored, selector)
     treat = colorizer.treated_print
     colored = colored_page(image, outlines, treat, settings.saturation, neutral, progress)
