@@ -14,6 +14,7 @@ from PIL import Image
 from huecli.core.imaging.arrays import Pixels, Shape, from_levels, to_levels
 from huecli.files.formats import png
 from huecli.files.layers.openraster_reading import MERGED, RECORD, STACK
+from huecli.files.layers.spooling import Pieces, size_of
 from huecli.files.layers.stack import NORMAL
 from huecli.files.metadata import Metadata
 
@@ -26,7 +27,7 @@ _UNIX = 3
 class EncodedPng(NamedTuple):
     """A PNG file in pieces, with its CRC-32."""
 
-    pieces: tuple[bytes, ...]
+    pieces: Pieces
     checksum: int
 
     @classmethod
@@ -95,11 +96,11 @@ def _stack_xml(
     return ElementTree.tostring(image, encoding="UTF-8", xml_declaration=True)
 
 
-def _store(archive: zipfile.ZipFile, member: str, pieces: Sequence[bytes]) -> None:
+def _store(archive: zipfile.ZipFile, member: str, pieces: Pieces) -> None:
     info = zipfile.ZipInfo(member)  # its date is the earliest that a zip can hold
     info.create_system = _UNIX
     info.external_attr = 0o100644 << 16
-    info.file_size = sum(map(len, pieces))
+    info.file_size = size_of(pieces)
     with archive.open(info, "w") as file:
         for piece in pieces:
             file.write(piece)
@@ -115,10 +116,10 @@ def write_openraster(
 ) -> None:
     """Write layers, given from the bottom up, to a seekable file."""
     with zipfile.ZipFile(file, "w") as archive:
-        _store(archive, "mimetype", [b"image/openraster"])
-        _store(archive, STACK, [_stack_xml(layers, shape, dpi)])
-        _store(archive, RECORD, [record])
+        _store(archive, "mimetype", (b"image/openraster",))
+        _store(archive, STACK, (_stack_xml(layers, shape, dpi),))
+        _store(archive, RECORD, (record,))
         for index, layer in enumerate(layers):
             _store(archive, member_name(index), layer.png.pieces)
         _store(archive, MERGED, preview.pieces)
-        _store(archive, "Thumbnails/thumbnail.png", [_thumbnail(preview.sample)])
+        _store(archive, "Thumbnails/thumbnail.png", (_thumbnail(preview.sample),))

@@ -35,6 +35,7 @@ from huecli.files.layers.openraster_writing import (
     write_openraster,
 )
 from huecli.files.layers.photograph import Photograph
+from huecli.files.layers.spooling import SpooledPieces, size_of
 from huecli.files.layers.stack import MOST_LAYERS, Stack
 from huecli.files.origin import Origin
 from huecli.files.reading import opened
@@ -47,6 +48,8 @@ if TYPE_CHECKING:
 __all__ = ["RegionsWriter", "StoredRegions", "read_regions", "regions_path", "write_regions"]
 
 REGIONS_ENDING = "_regions"
+MOST_HELD_BYTES = 80e6  # of encoded layers in memory; a wall in a 24 MP scan takes 40 MB
+LEAST_SPOOLED_BYTES = 2e6  # a smaller layer is not worth an open file
 
 
 def regions_path(picture: str | Path) -> Path:
@@ -105,8 +108,19 @@ class RegionsWriter:
         self._layers: dict[Hashable, tuple[Region, EncodedPng]] = {}
         self._bands: dict[int, _PreviewBand] = {}
 
+    def _to_keep(self, png: EncodedPng, folder: Path) -> EncodedPng:
+        """Return a PNG as it is, or on disk if it is large and memory holds enough already."""
+        kept = [each.pieces for _, each in self._layers.values()]
+        held = sum(size_of(pieces) for pieces in kept if isinstance(pieces, tuple))
+        if held < MOST_HELD_BYTES or size_of(png.pieces) < LEAST_SPOOLED_BYTES:
+            return png
+        try:
+            return png._replace(pieces=SpooledPieces(png.pieces, folder))
+        except OSError:  # writing the file itself tells what is wrong
+            return png
+
     def _encode_layers(
-        self, regions: Sequence[Region], drawings: Sequence[Drawing]
+        self, regions: Sequence[Region], drawings: Sequence[Drawing], folder: Path
     ) -> list[EncodedLayer]:
         """Return the regions' layers, and forget the PNGs of regions that are gone."""
         photograph = self._photograph
@@ -117,7 +131,7 @@ class RegionsWriter:
             box = cropped_box(drawing, photograph.shape)
             if key not in self._layers:
                 png = encode_drawing(drawing, box, 8, photograph.metadata.profile)
-                self._layers[key] = region, png
+                self._layers[key] = region, self._to_keep(png, folder)
             kept[key] = self._layers[key]
             layers.append(encoded_layer(drawing, box, kept[key][1]))
         self._layers = kept
@@ -168,7 +182,7 @@ class RegionsWriter:
         drawings = [
             region_drawing(each, photograph.colored, photograph.shading) for each in regions
         ]
-        layers = [self._bottom, *self._encode_layers(regions, drawings)]
+        layers = [self._bottom, *self._encode_layers(regions, drawings, Path(path).parent)]
         content = partial(
             write_openraster,
             shape=photograph.shape,

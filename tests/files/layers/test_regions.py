@@ -112,6 +112,16 @@ def test_saving_again_encodes_only_what_changed_and_gives_the_same_bytes(path, m
     assert path.read_bytes() == path.with_name("fresh.ora").read_bytes()
 
 
+def test_layers_that_wait_on_disk_give_the_same_bytes(path, monkeypatch):
+    expected = path.read_bytes()
+    monkeypatch.setattr(regions, "MOST_HELD_BYTES", 0)
+    monkeypatch.setattr(regions, "LEAST_SPOOLED_BYTES", 0)
+    writer = RegionsWriter(PHOTOGRAPH)
+    for _ in range(2):
+        writer.write(path, REGIONS)
+        assert path.read_bytes() == expected
+
+
 @pytest.mark.parametrize("kind", [np.uint8, np.uint16])
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_a_png_of_many_bands_is_read_by_libpng(monkeypatch, kind, channels):
