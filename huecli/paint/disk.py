@@ -37,7 +37,11 @@ def stamp_of(path: str) -> str | None:
 
 @lru_cache(10_000)
 def _digest(path: str, identity: object) -> str:
-    return hashlib.sha256(contents_of(path) or b"").hexdigest()
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        return f"unreadable: {error.errno}"
 
 
 def digest_of(path: str) -> str | None:

@@ -18,6 +18,7 @@ from huecli.core.regions.prompts import Click, Prompts
 from huecli.core.regions.region import Region
 from huecli.core.regions.selector import Selector
 from huecli.files import profiles
+from huecli.files.layers.regions import RegionsWriter
 from huecli.paint import display, scaling
 from huecli.paint.canvas import SparseLayer
 from huecli.paint.colorist import Colorist
@@ -116,6 +117,11 @@ class Preview:
             return self.scan.pixels
         colored = Colored.of_pixels(self.scan.pixels, self._full.prepared.unmarked.gray)
         return render(colored.keep_alpha(self.scan.pixels), "oblique", 1, 8)
+
+    @property
+    def writer(self) -> RegionsWriter:
+        has_own_tones = self.ground is self.scan.pixels
+        return self.scan.writer(self.selector.scene.whole if has_own_tones else None)
 
     def warming_up(self) -> Iterator[Callable[[], object]]:
         """Yield the work that makes the first stroke and the first click quick, in order."""

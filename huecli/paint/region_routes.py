@@ -34,7 +34,7 @@ def save_file(request: PaintRequest) -> Response:
     """Write the masks as they are now, and tell whether finer ones can be had."""
     draft, preview = request.draft, request.preview
     is_coarse = bool(request.specs and draft.maker.coarse(request.specs, preview.selector))
-    draft.regions.save(request.revision, request.regions, preview.scan, request.replace)
+    draft.regions.save(request.revision, request.regions, preview, request.replace)
     if len(request.state.subjects) > 1:
         _learn(request)
     return as_json({"file": draft.regions.path, "isCoarse": is_coarse})

@@ -7,7 +7,7 @@ from huecli.batch.pictures import Pictures
 from huecli.commands.colorize import Colorize, Colorizing
 from huecli.commands.roles import SOURCE
 from huecli.core.color.space import luminance_of
-from huecli.core.imaging.arrays import alpha_of
+from huecli.core.imaging.arrays import Planes, alpha_of
 from huecli.core.papers.sources import require_color
 from huecli.core.prints.neutral import require_within
 from huecli.core.scene.scene import Scene
@@ -27,6 +27,7 @@ class Scan:
             raise FileError(*subject.job.problem.split(": ", 1))
         self.stamps = subject.stamps()
         self._command = command
+        self._writer: RegionsWriter | None = None
         options = replace(subject.job.options, command=command)
         try:
             self.pictures = Pictures(replace(subject.job, options=options))
@@ -64,7 +65,10 @@ class Scan:
         """Return a new scene of the picture, for selecting without coloring."""
         return Scene.of(luminance_of(self.pixels), alpha_of(self.pixels), settings)
 
-    @cached_property
-    def writer(self) -> RegionsWriter:
-        """It keeps the layers that it has encoded, so a change to one region is written quickly."""
-        return RegionsWriter(self.photograph)
+    def writer(self, gray: Planes | None) -> RegionsWriter:
+        """Return the one writer, which keeps the layers that it has encoded.
+
+        The picture's luminance saves memory, if it is at hand.
+        """
+        self._writer = self._writer or RegionsWriter(replace(self.photograph, gray=gray))
+        return self._writer

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.paint.page import click, draw, marked, on_screen, seen, settle
-from tests.support import hue_of, needs_program, sample, save
+from tests.support import hue_of, load, needs_program, sample, save
 
 pytestmark = needs_program("chromium")
 
@@ -149,3 +149,39 @@ def test_likely_colors_appear_and_move_no_control(paint, visit, tmp_path):
     assert [control.bounding_box() for control in controls] == before
     likely.first.click()
     assert 5 < hue_of([*bytes.fromhex(page.locator("#hex").input_value()[1:])]) < 40
+
+
+def test_one_key_goes_round_the_sizes_and_a_later_choice_stays(paint, visit, boxes):
+    page, held = visit(paint("gray.png --preset fast")), []
+    click(page, "Fill")
+    draw(page, BLUE, LEFT)
+    draw(page, RED, RIGHT)
+    settle(page)
+    page.route("**/sizes", lambda route: held.append(route))
+    for size, following in (0, -1), (-1, 1):
+        click(page, "Region 2")
+        with page.expect_request("**/sizes"):
+            page.keyboard.press("s")
+        click(page, "Region 1")
+        with page.expect_request("**/color") as sent:
+            held.pop().fulfill(json={"size": size, "sizes": [-1, 0, 1]})
+        assert sent.value.post_data_json["regions"][1]["edits"][0]["size"] == following
+        expect(page.locator("#region-list [aria-current=true]")).to_have_text("Region 1")
+        settle(page)
+
+
+def test_at_100_percent_a_large_scan_shows_the_masks_own_edge(paint, visit):
+    save("scan.png", np.full((1600, 3200), 128, np.uint8))
+    page = visit(paint("scan.png --preset fast"))
+    page.keyboard.press("1")
+    page.keyboard.press("m")
+    page.get_by_label("Size").fill("2")
+    draw(page, "#c04040", (1600, 780), (1600, 820), width=3200)
+    page.keyboard.press("h")
+    page.mouse.move(0, 0)
+    settle(page)
+    left, top = on_screen(page, 1596, 800, 3200)
+    page.screenshot(path="seen.png", clip={"x": left - 0.5, "y": top, "width": 9, "height": 1})
+    chroma = np.ptp(load("seen.png")[0, :, :3], axis=1)
+    assert chroma.max() > 120
+    assert np.count_nonzero(chroma) <= 3
