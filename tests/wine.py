@@ -6,9 +6,10 @@ from huecli.batch import workers
 
 
 def pytest_collection_modifyitems(items):
-    """Skip the tests that start a Dask cluster, which would hang."""
+    """Skip the tests that start Dask's client, which would hang."""
     for item in items:
-        if "cluster" in item.name and "extra" not in item.name:
+        uses_dask = "cluster" in item.name or "scheduler" in item.name
+        if uses_dask and "extra" not in item.name:
             item.add_marker(pytest.mark.skip(reason="tests with a Dask cluster hang under Wine"))
 
 
