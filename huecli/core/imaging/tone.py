@@ -11,10 +11,11 @@ from huecli.core.imaging.resample import BILINEAR, divided, resize
 
 
 class Levels(NamedTuple):
-    """A stretch of the tones."""
+    """A stretch of the tones, which may be bent by a multiple of their square."""
 
     gain: float = 1
     offset: float = 0
+    bend: float = 0
 
     @classmethod
     def of(cls, samples: Planes, most_gain: float) -> "Levels":
@@ -26,7 +27,11 @@ class Levels(NamedTuple):
 
     def applied(self, gray: Planes) -> Planes:
         """Return the new tones, a few of which lie beyond black and white."""
-        return gray * self.gain + self.offset
+        if not self.bend:
+            return gray * self.gain + self.offset
+        turning_point = -self.gain / (2 * self.bend)  # beyond which the curve would run backward
+        gray = np.maximum(gray, turning_point) if self.bend > 0 else np.minimum(gray, turning_point)
+        return gray * (self.gain + self.bend * gray) + self.offset
 
 
 def curve(gray: Planes, gamma: float) -> Planes:

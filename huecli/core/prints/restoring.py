@@ -26,10 +26,12 @@ from huecli.core.prints.own_color import thumbnail, weighing_tones
 from huecli.pretrained import Pretrained
 from huecli.runtime.threads import single_threaded_blas
 
-GUESSED = 0.3  # the share of the guess that is added, as the mean of what may have been is pale
+GUESSED = 0.2  # the share of the guess that is added, as the mean of what may have been is pale
 LEVELED = 0.55  # the weight of the dyes' own levels, whose errors are unlike the appraiser's
 LEVELED_IF_UNEVEN = 0.2  # they know of one fade only
+LEVELED_TONES = 0.5  # the weight of the dyes' own levels in the tones, beside a plain stretch
 MOST_CONTRAST = 1.15  # the most that chroma rises along with the levels
+FLAT = 40  # the range of tones below which no curve is fitted to them
 DOUBT = 0.05, 0.6  # the chances of fading at which the map begins to apply, and applies in full
 UNEVEN = 0.3  # the chance of an uneven fade from which the map depends on the place too
 
@@ -81,6 +83,18 @@ def _estimate(rgb: Planes, hints: Planes, may_vary: bool) -> _Estimate:
     return _Estimate(chroma, weighing_tones(appraiser.kinds, rgb).color, is_uneven)
 
 
+def _unfaded_tones(rgb: Planes) -> Levels | None:
+    """Return the curve that best gives the luminance of R, G, B planes with leveled dyes."""
+    gray = luminance(rgb).ravel().astype(float)
+    if np.ptp(gray) < FLAT:
+        return None
+    terms = np.column_stack([gray, np.ones_like(gray), np.square(gray)])
+    wanted = luminance(with_dyes_leveled(rgb)).ravel()
+    gain, offset, bend = np.linalg.lstsq(terms, wanted)[0].tolist()
+    stretch = Levels.of(Levels(gain, offset, bend).applied(gray).clip(0, 255), 4)
+    return Levels(stretch.gain * gain, stretch.gain * offset + stretch.offset, stretch.gain * bend)
+
+
 class Restoration(NamedTuple):
     """The map of one picture, or of all frames of a shot."""
 
@@ -89,6 +103,7 @@ class Restoration(NamedTuple):
     inside: PictureArea
     share: float  # how far it applies, from 0 for a picture that is surely sound
     is_uneven: bool  # whether it varies across the picture
+    unfaded_tones: Levels | None  # what the dyes' own levels make of the luminance
 
     @classmethod
     @single_threaded_blas()
@@ -116,7 +131,15 @@ class Restoration(NamedTuple):
         targets = np.vstack([each.chroma for each in estimates]).reshape(-1, 2)
         weights = np.linalg.solve(terms @ terms.T + np.eye(len(terms)), terms @ targets)
         share = float(smoothstep(1 - np.mean([each.sound for each in estimates]), *DOUBT))
-        return cls(weights.T.tolist(), tones, inside, share, is_uneven)
+        return cls(weights.T.tolist(), tones, inside, share, is_uneven, _unfaded_tones(rgb))
+
+    def bent(self, levels: Levels) -> Levels:
+        """Return a stretch of the tones that also undoes how fading has bent them."""
+        if self.unfaded_tones is None:
+            return levels
+        weight = LEVELED_TONES * self.share
+        pairs = zip(levels, self.unfaded_tones, strict=True)
+        return Levels(*(plain + weight * (unfaded - plain) for plain, unfaded in pairs))
 
     def for_levels(self, levels: Levels) -> "Restoration":
         """Return the map for a luminance with these levels, whose contrast needs more chroma."""

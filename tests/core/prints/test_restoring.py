@@ -86,7 +86,17 @@ def test_a_gray_picture_has_nothing_to_restore(caplog):
     assert "little color to restore; --old-color replace" in caplog.text
 
 
-@pytest.mark.parametrize("old_color", ["restore", "replace", "keep"])
+def test_restored_levels_are_one_rising_curve_that_comes_closer_than_a_stretch():
+    truth = huecli.specify(PORTRAIT, levels=True)
+    slide = slide_without(truth, 1)
+    tones = huecli.colorize(slide, old_color="restore", levels=True, depth=16) @ LUMA / 257
+    in_order = tones.ravel()[np.argsort((slide @ LUMA).ravel())]
+    assert np.diff(in_order).min() > -0.02
+    stretched = huecli.specify(slide, levels=True) @ LUMA
+    assert psnr(tones, truth @ LUMA) > psnr(stretched, truth @ LUMA) + 1
+
+
+@pytest.mark.parametrize("old_color", ["replace", "keep"])
 def test_levels_are_one_stretch_that_a_border_has_no_say_in(old_color, caplog):
     old = mounted(FADED, 250)
     wanted = huecli.specify(old, levels=True, depth=16) @ LUMA / 257

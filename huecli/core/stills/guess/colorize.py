@@ -73,9 +73,16 @@ class _Colorizer:
         gray = luminance_of(image)
         alpha = alpha_of(image)
         is_restored = treatment.way == "restore"
+        restoration = None
+        if is_restored:
+            progress("coloring", 0, 3)
+            restoration = Restoration.of([image], settings.backbone, may_vary=True)
         levels = Levels()
         if self.levels or (settings.old_color == "mend" and treatment.is_faded):
             levels = levels_within([gray], alpha)
+            if restoration:
+                restoration = restoration.for_levels(levels)
+                levels = restoration.bent(levels)
             gray = levels.applied(gray).clip(0, 255)
         elif is_restored and treatment.is_faded and levels_within([gray], alpha).gain > 1.25:
             notes.append("its faded tones are kept; --levels brings back its black and white")
@@ -86,10 +93,8 @@ class _Colorizer:
             colored.keeps_saturation = not treatment.is_negative
             if self.exemplar:
                 notes.append("the sources are not used, as its own color is kept")
-        elif is_restored:
-            progress("coloring", 0, 3)
-            restoration = Restoration.of([image], settings.backbone, may_vary=True)
-            own = restoration.for_levels(levels).colored(image, gray)
+        elif restoration:
+            own = restoration.colored(image, gray)
             colored = own = neutralized(own, neutral) if neutral else own
             if self.exemplar:
                 colored = self.exemplar.transfer(scene, settings, progress, scene.tint_of(own))
