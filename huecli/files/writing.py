@@ -57,7 +57,7 @@ def require_writable_kind(path: str, suffixes: tuple[str, ...]) -> None:
         raise UsageError("will not write image bytes to a terminal; redirect them or name a file")
 
 
-def _encode(pixels: Pixels, metadata: Metadata, suffix: str, label: str | None) -> bytes:
+def _encode(pixels: Pixels, metadata: Metadata, suffix: str, label: str | None = None) -> bytes:
     if suffix == ".npy":
         file = io.BytesIO()
         np.save(file, pixels)

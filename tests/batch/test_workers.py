@@ -91,11 +91,11 @@ def test_an_interrupted_batch_leaves_whole_files_and_no_workers(running, number)
 def test_a_job_that_always_kills_its_worker_fails_alone(cli, photo, monkeypatch):
     write = work.write_image
 
-    def die_while_writing(path, pixels, metadata, run):
+    def die_while_writing(path, pixels, metadata, run, *more):
         if "gray" in path:
             Path("out", f".huecli-{run}-0.part").touch()
             os.kill(os.getpid(), signal.SIGKILL)
-        write(path, pixels, metadata, run)
+        write(path, pixels, metadata, run, *more)
 
     Path("out").mkdir()
     monkeypatch.setattr(work, "write_image", die_while_writing)

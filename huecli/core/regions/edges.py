@@ -106,7 +106,8 @@ def edge_model(logits: Planes, moments: Planes, cell_side: float) -> Planes:
     """Return four planes from which pixels get their opacity, for cells of so many pixels a side.
 
     They are the opacity by the model's shape, less a half; the trust in the gray; and the slope and
-    the offset of the opacity by the gray.
+    the offset of the opacity by the gray. Those two are multiplied by the trust, so that a cell
+    with none has no say when they are interpolated.
     """
     distance = _signed_distance(logits)
     away = np.abs(distance)
@@ -124,4 +125,5 @@ def edge_model(logits: Planes, moments: Planes, cell_side: float) -> Planes:
     by_gray = inside.opacity_over(outside)
     strands, by_strands = _strands(logits, distance, moments)
     by_gray += strands / (strands + (1 - strands) * trust + 1e-6) * (by_strands - by_gray)
-    return np.stack([by_shape, np.maximum(trust, strands), *by_gray], dtype=np.float32)
+    trust = np.maximum(trust, strands)
+    return np.stack([by_shape, trust, *(trust * by_gray)], dtype=np.float32)

@@ -13,11 +13,15 @@ from huecli.core.regions.mask import Mask
 from huecli.runtime.jit import helper, kernel
 from huecli.runtime.threads import each_strip
 
+SAMPLES = 4  # pixels along a cell that are enough for its mean and variance
 COARSEST = 6  # pixels along a cell, beyond which the edge is interpolated more finely
 
 
 def _moments(gray: Pixels, area: tuple[float, float, float, float], shape: Shape) -> Planes:
     """Return planes of the mean and the mean square of each cell, for left, top, right, bottom."""
+    step = max(1, len(gray) // shape[0] // SAMPLES)
+    gray = np.ascontiguousarray(gray[::step, ::step])
+    area = area[0] / step, area[1] / step, area[2] / step, area[3] / step
     image = Image.fromarray(gray)
     squares = Image.fromarray(np.square(gray, dtype=np.float32))
     size = shape[1], shape[0]
@@ -56,7 +60,7 @@ def _opacities(
                 slope += weight * model[row, column, 2]
                 offset += weight * model[row, column, 3]
             by_shape = _ramp(shape, 1.0)
-            share = slope * gray[y, x] + offset
+            share = (slope * gray[y, x] + offset) / max(trust, 1e-6)
             by_gray = _ramp(share - 0.5, 1.4)
             opacity = by_shape + trust * (by_gray - by_shape)
             # Nearly clear and nearly opaque pixels are wholly so, and grain leaves no haze.

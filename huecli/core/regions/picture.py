@@ -115,10 +115,10 @@ class DescribedPicture:
         part = tint[:, *scaled_box(logits.box, self.shape, tint.shape[1:])]
         return resize(part, logits.values.shape, BILINEAR)
 
-    def matte(self, logits: LogitMap, with_border: bool) -> Mask:
+    def matte(self, logits: LogitMap, with_border: bool, with_rim: bool = True) -> Mask:
         """Return a thing's mask at full size. It stays off the border, unless `with_border`."""
         old_tint = self.old_tint()
-        if old_tint is not None:
+        if with_rim and old_tint is not None:
             logits = LogitMap(logits.box, over_rim(logits.values, self._tint_in(old_tint, logits)))
         return self.trimmed(matte(logits, self.guide()), with_border)
 

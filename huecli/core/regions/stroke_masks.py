@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ from huecli.runtime.memo import Memo
 from huecli.runtime.threads import parallel_map
 
 MOST_STROKES = 300  # in a layer; more are samples of the picture's colors, and not strokes
+PACKED = 150  # strokes, from which the segmenter is left out
 MOST_CLOSER_LOOKS = 12  # for one layer, which its smallest things get
 SETTLED = 15  # working pixels from a stroke within which its color varies less
 POINTS = 5  # along a stroke, that stand for it as clicks
@@ -32,6 +34,14 @@ BROAD = 0.05  # the width, in sides of the picture, from which a mark is a block
 PROBES = 8  # places in a block at which things are sought
 MOSTLY = 0.5  # the share of a thing that a block must cover
 WITHIN = 0.8  # or the share of a block that must lie on the thing
+
+
+class _Effort(Enum):
+    """What finds a stroke's thing. A layer with more strokes gets less, to stay quick."""
+
+    FINE = auto()  # the segmenter's fine view, and closer looks
+    COARSE = auto()  # its coarse view
+    ROUGH = auto()  # our masker alone
 
 
 class _Found(NamedTuple):
@@ -96,14 +106,13 @@ class StrokeMasks:
     def __init__(self, picture: DescribedPicture) -> None:
         self._picture = picture
         self.working_shape = working_shape(picture.shape, picture.scene.megapixels)
-        self._coarse = Memo[bytes, _Found](MOST_STROKES + 50)
-        self._fine = Memo[bytes, _Found](2 * CROWDED)
+        self._found = {effort: Memo[bytes, _Found](MOST_STROKES + 50) for effort in _Effort}
         self._closer = Memo[bytes, Claim](2 * CROWDED)
 
     def _is_on_border(self, stroke: _Drawn) -> bool:
         return self._picture.is_on_border(stroke.rows, stroke.columns)
 
-    def _thing(self, stroke: _Drawn, coarse: bool, probe: Click | None = None) -> Answer:
+    def _thing(self, stroke: _Drawn, effort: _Effort, probe: Click | None = None) -> Answer:
         """Return the thing under a stroke, or under one point of it."""
         masker = self._picture.masker(self._is_on_border(stroke))
         rows, columns = ([probe.y], [probe.x]) if probe else (stroke.rows, stroke.columns)
@@ -111,23 +120,30 @@ class StrokeMasks:
         views = self._picture.views
         if views is None:
             return masker.answer(rows, columns, outlined=True)
-        if coarse and len(clicks) > 1:  # a second pass would add little to a line, and take long
+        if effort is not _Effort.FINE and len(clicks) > 1:  # a second pass adds little to a line
             narrow = masker.narrow(rows, columns, outlined=False)
             answer = Answer(narrow, narrow)
         else:
             answer = masker.answer(rows, columns, outlined=False)
-        segmenter = Segmenter(views, self._picture.shape, coarse)
+        if effort is _Effort.ROUGH:
+            return answer
+        segmenter = Segmenter(views, self._picture.shape, effort is _Effort.COARSE)
         return Answer(answer.narrow, segmenter.under(clicks, answer.likeliest))
 
-    def _claim(self, stroke: _Drawn, things: Sequence[LogitMap]) -> Claim:
+    def _claim(self, stroke: _Drawn, things: Sequence[LogitMap], effort: _Effort) -> Claim:
         """Return the claim of a stroke to its things and to its own pixels."""
         with_border = self._is_on_border(stroke)
         mask = self._picture.trimmed(stroke.mask(), with_border)
         for logits in things:
-            mask = union(mask, self._picture.matte(logits.without_specks([]), with_border))
+            with_rim = effort is not _Effort.ROUGH
+            thing = self._picture.matte(logits.without_specks([]), with_border, with_rim)
+            is_covered = (thing.within(mask.box) >= mask.cropped()).all()
+            mask = thing if is_covered else union(mask, thing)
         return Claim.of(mask, stroke.rows, stroke.columns, stroke.surroundings())
 
-    def _under_block(self, block: _Drawn, probes: Sequence[Click], coarse: bool) -> list[LogitMap]:
+    def _under_block(
+        self, block: _Drawn, probes: Sequence[Click], effort: _Effort
+    ) -> list[LogitMap]:
         """Return the things that a block mostly covers, or the one that it lies on."""
         covered = np.zeros(block.working, bool)
         covered[*block.pixels] = True
@@ -138,35 +154,37 @@ class StrokeMasks:
         for probe in probes:
             if any(thing.covers(probe.x, probe.y) for thing in tried):
                 continue
-            tried.append(self._thing(block, coarse, probe).likeliest)
+            tried.append(self._thing(block, effort, probe).likeliest)
             thing = tried[-1].on(whole, block.working).values > 0
             shared = np.count_nonzero(thing & covered)
             if shared > MOSTLY * thing.sum() or shared > WITHIN * covered.sum():
                 things.append(tried[-1])
         return things
 
-    def _find(self, stroke: _Drawn, coarse: bool) -> _Found:
+    def _find(self, stroke: _Drawn, effort: _Effort) -> _Found:
         if probes := stroke.probes():
-            return _Found(self._claim(stroke, self._under_block(stroke, probes, coarse)))
-        narrow, thing = self._thing(stroke, coarse)
+            return _Found(self._claim(stroke, self._under_block(stroke, probes, effort), effort))
+        narrow, thing = self._thing(stroke, effort)
         frame = detail_frame(self._picture, stroke.rows, stroke.columns, narrow)
-        return _Found(self._claim(stroke, [thing]), frame)
+        return _Found(self._claim(stroke, [thing], effort), frame)
 
-    def _remembered(self, coarse: bool, stroke: _Drawn) -> _Found:
-        memo = self._coarse if coarse or self._picture.views is None else self._fine
-        found = memo.get(stroke.key) or self._find(stroke, coarse)
+    def _remembered(self, effort: _Effort, stroke: _Drawn) -> _Found:
+        if self._picture.views is None:
+            effort = _Effort.FINE  # there is only the masker
+        memo = self._found[effort]
+        found = memo.get(stroke.key) or self._find(stroke, effort)
         memo.put(stroke.key, found)
         return found
 
     def _at_hand(self, stroke: _Drawn) -> _Found:
-        return self._fine.get(stroke.key) or self._remembered(True, stroke)
+        return self._found[_Effort.FINE].get(stroke.key) or self._remembered(_Effort.COARSE, stroke)
 
     def _looked_closer(self, stroke: _Drawn, found: _Found, quick: bool) -> Claim:
         claim = self._closer.get(stroke.key)
         if claim is None and found.frame and not quick:
             prompt = stroke.rows, stroke.columns, stroke.clicks()
             detail = find_detail(self._picture, found.frame, *prompt, quick)
-            claim = self._claim(stroke, [detail]) if detail else found.claim
+            claim = self._claim(stroke, [detail], _Effort.FINE) if detail else found.claim
             self._closer.put(stroke.key, claim)
         return claim or found.claim
 
@@ -178,10 +196,15 @@ class StrokeMasks:
         placed = [_Drawn(pixels, self.working_shape, self._picture.shape) for pixels in strokes]
         is_crowded = len(strokes) >= CROWDED
         for on_border in {self._is_on_border(stroke) for stroke in placed}:
-            self._picture.prepare(quick or is_crowded, on_border)  # before the threads each wait
+            if len(strokes) < PACKED:
+                self._picture.prepare(quick or is_crowded, on_border)  # with all threads
         if is_crowded:
-            return [found.claim for found in parallel_map(partial(self._remembered, True), placed)]
-        found = parallel_map(self._at_hand if quick else partial(self._remembered, False), placed)
+            effort = _Effort.COARSE if len(strokes) < PACKED else _Effort.ROUGH
+            return [
+                found.claim for found in parallel_map(partial(self._remembered, effort), placed)
+            ]
+        find = self._at_hand if quick else partial(self._remembered, _Effort.FINE)
+        found = parallel_map(find, placed)
         claims = [each.claim for each in found]
         small = [(each.frame.by_size(), index) for index, each in enumerate(found) if each.frame]
         for _, index in sorted(small)[:MOST_CLOSER_LOOKS]:

@@ -77,6 +77,8 @@ def correcting(colored: Colored, selector: Selector) -> Prepared:
         return bool(selector.own and stroke.rgb.min() >= WHITE)
 
     def regions_of(strokes: Sequence[Stroke], quick: bool) -> list[Region]:
+        if all(map(protects, strokes)):
+            return []
         claims = selector.strokes.claims([stroke.pixels for stroke in strokes], quick)
         pairs = list(zip(strokes, claims, strict=True))
         protecting = [claim for stroke, claim in pairs if protects(stroke)]
