@@ -52,12 +52,17 @@ class Reducer:
                 self._colors = ref(colored), small.keep_alpha(self._picture)
             return self._colors[1]
 
+    def _mask(self, mask: Mask) -> Mask:
+        if mask not in self._masks:
+            self._masks[mask] = mask.resized(self._shape)
+        return self._masks[mask]
+
     def _region(self, region: Region) -> Region:
         if region.color_map or region.mask.shape == self._shape:
             return region.resized(self._shape)
-        if region.mask not in self._masks:
-            self._masks[region.mask] = region.mask.resized(self._shape)
-        return replace(region, mask=self._masks[region.mask], prompts=Prompts())
+        mask = self._mask(region.mask)
+        near_stroke = region.near_stroke and self._mask(region.near_stroke)
+        return replace(region, mask=mask, near_stroke=near_stroke, prompts=Prompts())
 
     def regions(self, regions: Sequence[Region]) -> list[Region]:
         """Return the regions that are not hidden, reduced."""
