@@ -18,6 +18,7 @@ def restored():
     return huecli.colorize(FADED, old_color="restore")
 
 
+@pytest.mark.backbone
 def test_the_cast_goes_and_the_pictures_own_colors_come_back(restored):
     assert color_error(restored, PORTRAIT) < 0.6 * color_error(FADED, PORTRAIT)
     assert gap(restored @ LUMA, FADED @ LUMA) <= 0.501
